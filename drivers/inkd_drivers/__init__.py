@@ -1,0 +1,1 @@
+"""Printers and instruments, found by inkd through entry points."""

@@ -1,0 +1,38 @@
+from pathlib import Path
+
+from inkd import devices
+from inkd.devices import Context, DeviceError, Operator, Sheet
+from inkd.files import publish, stage, staging_path, write_atomically
+from inkd.formats.quad import format_quad
+from inkd.sheets.chart import format_ti2
+from inkd.sheets.render import tiff_bytes
+
+
+class FolderPrinter:
+    """Writes ID.quad, ID.ti2 and, last, ID.tif."""
+
+    class Options(devices.Options):
+        outbox: Path = Path("outbox")
+
+    def __init__(self, options: Options, context: Context) -> None:
+        self._outbox = context.path(options.outbox)
+        self._receipts = context.state_dir / "drivers" / "folder"
+
+    def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
+        # A hot folder may swallow the TIFF, so its absence proves nothing. The receipt is written while
+        # the TIFF is still staged: with a receipt and no staged file, the rename has happened.
+        image, receipt = self._outbox / f"{sheet.id}.tif", self._receipts / sheet.id
+        try:
+            if not receipt.exists():
+                write_atomically(image.with_suffix(".quad"), format_quad(sheet.quad, [f"inkd sheet {sheet.id}"]))
+                write_atomically(image.with_suffix(".ti2"), format_ti2(sheet))
+                stage(image, tiff_bytes(sheet))
+                write_atomically(receipt, "")
+            if staging_path(image).exists():
+                publish(image)
+        except OSError as error:
+            raise DeviceError(
+                f"{error.filename}: cannot be written ({error.strerror}). "
+                "Check the outbox and the free space, then run the same command again."
+            ) from None
+        operator.tell(f"print {image} through {sheet.id}.quad, at 100% and with colour management off")

@@ -1,0 +1,97 @@
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from inkd import devices
+from inkd.arrays import FloatArray
+from inkd.devices import Clock, Context, Operator, Sheet
+from inkd.errors import InputError
+from inkd.sheets.render import pixels, render
+from inkd_drivers.virtual.room import InkedSheet, Room
+
+# Standard deviations of ink flow: all channels from sheet to sheet, each channel besides, patch to patch.
+_SHEET_NOISE, _CHANNEL_NOISE, _PATCH_NOISE = 0.009, 0.008, 0.005
+# Gamma 2.2 grey converted to gamma 1.8.
+_COLOUR_MANAGEMENT = 2.2 / 1.8
+
+
+class PrintFault(devices.Options):
+    """`sheets` counts from the room's first sheet; empty means all of them."""
+
+    kind: Literal["dead_channel", "swapped_inks", "colour_managed"]
+    sheets: tuple[int, ...] = ()
+    channels: tuple[str, ...] = ()
+    flow: Annotated[float, Field(ge=0, le=1)] = 0.0
+
+    @model_validator(mode="after")
+    def _names_its_channels(self) -> "PrintFault":
+        if self.kind == "swapped_inks" and len(self.channels) != 2:
+            raise ValueError('swapped_inks needs two channels, such as channels = ["M", "LC"]')
+        if self.kind == "dead_channel" and not self.channels:
+            raise ValueError('dead_channel needs a channel, such as channels = ["M"]')
+        return self
+
+
+class VirtualPrinter:
+    """Inks a sheet from its rendered pixels and its quad, as a RIP would."""
+
+    class Options(devices.Options):
+        seed: Annotated[int, Field(ge=0)] = 1
+        noise: Annotated[float, Field(ge=0, le=20)] = 1.0
+        variation: Annotated[float, Field(ge=0, le=2)] = 1.0
+        toner_strength: Annotated[float, Field(gt=0, le=10)] = 1.0
+        drift: dict[str, Annotated[float, Field(ge=-100, le=100)]] = Field(default_factory=dict)
+        drift_per_month: Annotated[float, Field(ge=0, le=50)] = 0.0
+        faults: tuple[PrintFault, ...] = ()
+
+    def __init__(self, options: Options, context: Context) -> None:
+        self._options, self._name, self._room = options, context.name, Room(context.state_dir)
+
+    @property
+    def clock(self) -> Clock:
+        return self._room
+
+    def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
+        if self._room.find(sheet.id):
+            return
+        options, channels, number = self._options, sheet.quad.channels, self._room.count_sheets() + 1
+        named = [*options.drift, *(channel for fault in options.faults for channel in fault.channels)]
+        if unknown := [channel for channel in named if channel not in channels]:
+            raise InputError(f"printers.{self._name}: no channel {unknown[0]}. Choose from: {', '.join(channels)}.")
+
+        page = render(sheet)
+        values = np.array([page[pixels(y), pixels(x)] for x, y in sheet.layout.centres(len(sheet.rows))], float)
+        inks = {
+            channel: replace(ink, strength=ink.strength * options.toner_strength) if ink.kind == "toner" else ink
+            for channel, ink in sheet.inks.items()
+        }
+        flow, slots = self._drifted_flow(channels), list(range(len(channels)))
+        for fault in options.faults:
+            if fault.sheets and number not in fault.sheets:
+                continue
+            hit = [channels.index(channel) for channel in fault.channels]
+            if fault.kind == "colour_managed":
+                values = np.rint(255 * (values / 255) ** _COLOUR_MANAGEMENT)
+            elif fault.kind == "dead_channel":
+                flow[hit] *= fault.flow
+            else:
+                slots[hit[0]], slots[hit[1]] = slots[hit[1]], slots[hit[0]]
+
+        random = np.random.default_rng([options.seed, number])
+        wobble = random.normal(0, _SHEET_NOISE) + random.normal(0, _CHANNEL_NOISE, len(channels))
+        wobble = wobble + random.normal(0, _PATCH_NOISE, (len(values), 1))
+        amounts = sheet.quad.amounts[255 - values.astype(int)] * flow * np.exp(options.noise * wobble)
+        inked = InkedSheet(
+            number, self._room.now(), options.seed, options.variation, sheet.finish, channels, inks, amounts[:, slots]
+        )
+        self._room.lay_down(sheet.id, inked)
+
+    def _drifted_flow(self, channels: tuple[str, ...]) -> FloatArray:
+        """Each channel creeps at a seeded rate of its own from the room's first sheet on."""
+        options = self._options
+        rates = np.random.default_rng([options.seed, 0]).uniform(-1, 1, len(channels)) * options.drift_per_month
+        percent = rates * self._room.age() / (30 * 86400) + [options.drift.get(channel, 0.0) for channel in channels]
+        flow: FloatArray = np.maximum(1 + percent / 100, 0.0)
+        return flow

@@ -1,0 +1,3 @@
+from inkd.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,37 @@
+"""CIELAB (CIE 15) under D50, and its way to the screen."""
+
+import numpy as np
+
+from inkd.arrays import ByteArray, FloatArray
+
+D50 = np.array([0.96422, 1.0, 0.82521])
+_KNEE = 6 / 29
+# Bradford-adapted, so that D50 white is the screen's white.
+_XYZ_TO_SRGB = np.array(
+    [
+        [3.1338561, -1.6168667, -0.4906146],
+        [-0.9787684, 1.9161415, 0.0334540],
+        [0.0719453, -0.2289914, 1.4052427],
+    ]
+)
+
+
+def xyz_to_lab(xyz: FloatArray) -> FloatArray:
+    ratio = xyz / D50
+    f = np.where(ratio > _KNEE**3, np.cbrt(ratio), ratio / (3 * _KNEE**2) + 4 / 29)
+    fx, fy, fz = np.moveaxis(f, -1, 0)
+    return np.stack([116 * fy - 16, 500 * (fx - fy), 200 * (fy - fz)], axis=-1)
+
+
+def lab_to_xyz(lab: FloatArray) -> FloatArray:
+    fy = (lab[..., 0] + 16) / 116
+    f = np.stack([fy + lab[..., 1] / 500, fy, fy - lab[..., 2] / 200], axis=-1)
+    xyz: FloatArray = D50 * np.where(f > _KNEE, f**3, 3 * _KNEE**2 * (f - 4 / 29))
+    return xyz
+
+
+def lab_to_srgb(lab: FloatArray) -> ByteArray:
+    """8-bit sRGB (IEC 61966-2-1), clipped to its gamut."""
+    linear = np.clip(lab_to_xyz(lab) @ _XYZ_TO_SRGB.T, 0, 1)
+    encoded = np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
+    return np.rint(255 * encoded).astype(np.uint8)

@@ -1,0 +1,94 @@
+"""A profile with its references followed, in inkd's own units."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from inkd.devices import Context, Role, load_driver
+from inkd.inks import Finish, Ink
+from inkd.sheets.layout import Layout
+
+
+@dataclass(frozen=True)
+class Device:
+    role: Role
+    driver: str
+    options: BaseModel
+    context: Context
+
+    def open(self) -> Any:
+        return load_driver(self.role, self.driver)(self.options, self.context)
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    lightness: float
+    tone: float
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`inks` is everything in the printer; `inks_used` is what this paper and tone call for."""
+
+    name: str
+    printer: Device
+    instrument: Device
+    channels: tuple[str, ...]
+    inks: dict[str, Ink]
+    finish: Finish
+    layout: Layout
+    drying: float
+    reread_wait: float
+    tone: Literal["paper", "none"] | float
+    tolerance: Tolerance
+    total_ink: float
+    ink_limits: dict[str, float]
+    black_point: float | None
+    max_sheets: int
+
+    @property
+    def inks_used(self) -> dict[str, Ink]:
+        unused = {"matte-black" if self.finish == "glossy" else "", "toner" if self.tone == "none" else ""}
+        return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unused}
+
+    @property
+    def is_toned(self) -> bool:
+        return any(ink.kind == "toner" for ink in self.inks_used.values())
+
+    @property
+    def aim_b(self) -> float | None:
+        """None stands for the paper's own b*."""
+        return None if isinstance(self.tone, str) else self.tone
+
+    @property
+    def slug(self) -> str:
+        """The name made safe for files and QuadToneRIP curve names, and still unique."""
+        safe = re.sub(r"[^a-z0-9_-]+", "-", self.name.lower()).strip("-")
+        if safe == self.name and len(safe) <= 30:
+            return safe
+        return f"{safe[:23] or 'profile'}-{hashlib.sha256(self.name.encode()).hexdigest()[:6]}"
+
+    @property
+    def setup(self) -> str:
+        """All that earlier sheets depend on, as JSON. If it changes, they no longer apply."""
+        setup = {
+            "printer": self.printer.context.name,
+            "driver": self.printer.driver,
+            "channels": self.channels,
+            "inks": {channel: [ink.kind, ink.strength] for channel, ink in self.inks_used.items()},
+            "paper": self.finish,
+            "total_ink": self.total_ink,
+            "ink_limits": self.ink_limits,
+            "black_point": self.black_point,
+        }
+        return json.dumps(setup, sort_keys=True)
+
+    @property
+    def goals(self) -> str:
+        """What may change between two sheets of a run, as JSON."""
+        tolerance = [self.tolerance.lightness, self.tolerance.tone]
+        return json.dumps({"tone": self.tone, "tolerance": tolerance, "max_sheets": self.max_sheets})

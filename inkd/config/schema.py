@@ -1,0 +1,140 @@
+"""The file's tables, in the file's own units: percent, and durations such as "90m"."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
+
+from inkd.devices import Options
+from inkd.errors import suggest
+from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
+from inkd.sheets.layout import PAGES, LayoutName
+
+_SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_DURATION_PART = r"(\d+(?:\.\d+)?) *(min|[smhd]) *"
+_KIND_SPELLINGS = {
+    "mk": "matte-black",
+    "matte": "matte-black",
+    "pk": "photo-black",
+    "photo": "photo-black",
+    "grey": "photo-black",
+    "gray": "photo-black",
+}
+
+
+def _duration(value: object) -> float:
+    if not isinstance(value, str) or not re.fullmatch(f"(?:{_DURATION_PART})+", value):
+        raise ValueError('write a number and a unit in quotes, such as "0s", "90m", "1h" or "1d"')
+    seconds = sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_DURATION_PART, value))
+    if seconds > 30 * 86400:
+        raise ValueError('the longest wait is "30d"')
+    return seconds
+
+
+def _page(value: object) -> str:
+    for page in PAGES:
+        if str(value).lower().replace("plus", "+") == page.lower():
+            return page
+    raise ValueError(f"unknown page size '{value}'. Choose from: {', '.join(PAGES)}")
+
+
+def _model(value: object) -> str:
+    if (name := model_name(str(value))) not in MODELS:
+        raise ValueError(f"unknown printer model '{value}'. {suggest(name, MODELS)} Or list its `channels`")
+    return name
+
+
+def _is_number(value: object, low: float, high: float) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def _tone(value: object) -> object:
+    if value not in ("paper", "none") and not _is_number(value, -30, 30):
+        raise ValueError('write "paper", "none", or a b* from -30 to 30 without quotes')
+    return value
+
+
+def _ink_limit(value: object) -> object:
+    limits = value.values() if isinstance(value, dict) else [] if value == "auto" else [value]
+    if not all(_is_number(limit, 5, 100) for limit in limits):
+        raise ValueError('write "auto", a percentage from 5 to 100, or a table such as { K = 60 }')
+    return value
+
+
+def _black_point(value: object) -> object:
+    if value != "auto" and not _is_number(value, 0, 60):
+        raise ValueError('write "auto", or an L* from 0 to 60 without quotes')
+    return value
+
+
+def _kind(value: object) -> object:
+    spelling = re.sub(r"[ _]", "-", str(value).lower())
+    return _KIND_SPELLINGS.get(spelling, spelling)
+
+
+def _inks(value: object) -> object:
+    if not isinstance(value, dict) and not (isinstance(value, str) and value in PRESETS):
+        raise ValueError(f"unknown ink set '{value}'. {suggest(str(value), PRESETS)} Or give a table of inks")
+    return value
+
+
+Duration = Annotated[float, PlainValidator(_duration)]
+Number = Annotated[float, Field(strict=True)]
+
+
+class InkTable(Options):
+    kind: Annotated[InkKind, BeforeValidator(_kind)]
+    dilution: Annotated[Number, Field(gt=0, le=100)] | None = None
+
+
+class ToleranceTable(Options):
+    lightness: Annotated[Number, Field(gt=0, le=50)] = 1.0
+    tone: Annotated[Number, Field(gt=0, le=50)] = 1.0
+
+
+class ProfileTable(Options):
+    printer: str
+    instrument: str
+    inks: Annotated[str | dict[str, Any], PlainValidator(_inks)] = "gcvt"
+    paper: Finish = "matte"
+    page: Annotated[str, PlainValidator(_page)] = "A4"
+    drying: Duration = 3600.0
+    reread_wait: Duration | None = None
+    target: Literal["linear"] = "linear"
+    tone: Annotated[Literal["paper", "none"] | float, PlainValidator(_tone)] = "paper"
+    tolerance: ToleranceTable = ToleranceTable()
+    total_ink: Annotated[Number, Field(ge=10, le=1000)] = 120.0
+    ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"
+    black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
+    max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
+
+
+class DeviceTable(Options):
+    """Further keys belong to the driver."""
+
+    model_config = ConfigDict(extra="allow")
+    driver: str
+
+
+class PrinterTable(DeviceTable):
+    model: Annotated[str, PlainValidator(_model)] | None = None
+    channels: Annotated[
+        tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12)
+    ] = ()
+
+
+class InstrumentTable(DeviceTable):
+    layout: LayoutName = "colormunki"
+
+
+class ServiceTable(Options):
+    listen: str = "127.0.0.1:8631"
+
+
+class FileTable(Options):
+    state_dir: Path = Path("state")
+    service: ServiceTable = ServiceTable()
+    printers: dict[str, Any] = Field(default_factory=dict)
+    instruments: dict[str, Any] = Field(default_factory=dict)
+    profiles: dict[str, Any] = Field(default_factory=dict)

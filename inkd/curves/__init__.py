@@ -1,0 +1,1 @@
+"""Ink responses, limits, targets, blends and shifts. Amounts and blackness are 0..1."""

@@ -1,0 +1,90 @@
+"""Fine tuning: moving each row of ink to the blackness it really prints (Kuhlmann 7)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import isotonic_regression
+
+from inkd.arrays import BoolArray, FloatArray
+from inkd.curves.quad import BLACKNESS, Quad, resample
+from inkd.curves.smoothing import smooth_within_noise
+from inkd.curves.targets import linear_lightness
+
+# A reading's standard error in L* where a wedge cannot tell its own: about that of one patch on a sheet.
+_USUAL_ERROR = 0.2
+_STEPS_THAT_SHOW_NOISE = 40
+
+
+def source_positions(lightness: FloatArray) -> FloatArray:
+    """For each row of a linear curve, where to read a 256-row curve that prints `lightness`.
+
+    Ink measured at K belongs at K + ΔK, so this is the inverse of that map. It always rises.
+    """
+    falling = np.clip(isotonic_regression(lightness, increasing=False).x, lightness[-1], lightness[0])
+    # The slight tilt gives a plateau one inverse.
+    darkness = falling[0] - falling + 1e-6 * BLACKNESS
+    return np.interp(BLACKNESS * darkness[-1], darkness, BLACKNESS)
+
+
+@dataclass(frozen=True, eq=False)
+class Linearization:
+    """The corrected curve, the worst |ΔL*| before and as predicted after, and what was set aside."""
+
+    quad: Quad
+    error_before: float
+    error_after: float
+    stray_blackness: FloatArray
+    black_at: float
+
+
+def linearize(quad: Quad, blackness: FloatArray, lightness: FloatArray, error: FloatArray) -> Linearization:
+    """Correct `quad` from a wedge that runs from blackness 0 to 1. `error` is NaN where it is unknown."""
+    error = np.where(np.isnan(error), _noise_between_steps(blackness, lightness), np.maximum(error, 0.05))
+    before = np.abs(lightness - linear_lightness(blackness, lightness[0], lightness[-1])).max()
+    stray = _strays(lightness, error)
+    steps, readings, error = blackness[~stray], lightness[~stray], error[~stray]
+
+    # Past the deepest step more ink only lightens the print, so the new curve ends there.
+    last = len(steps) - 1
+    if readings[-1] - readings.min() > 3 * np.hypot(error[-1], error[readings.argmin()]):
+        last = int(readings.argmin())
+    steps, readings, error = steps[: last + 1], readings[: last + 1], error[: last + 1]
+
+    response = _falling_response(steps / steps[-1], readings, error)
+    positions = source_positions(response(BLACKNESS)) * steps[-1]
+    counts = np.rint(resample(quad.counts.astype(np.float64), positions)).astype(np.int64)
+    after = np.interp(positions, steps, readings) - linear_lightness(BLACKNESS, readings[0], readings[-1])
+    return Linearization(
+        Quad(quad.channels, counts), float(before), float(np.abs(after).max()), blackness[stray], steps[-1]
+    )
+
+
+def _falling_response(steps: FloatArray, readings: FloatArray, error: FloatArray) -> PchipInterpolator:
+    ordered = isotonic_regression(readings, weights=error**-2, increasing=False).x
+    # The ends define the target, so the smoother may hardly move them.
+    pinned = error * np.where((steps == 0) | (steps == 1), 0.3, 1.0)
+    smooth = smooth_within_noise(steps, ordered, pinned)
+    return PchipInterpolator(steps, isotonic_regression(smooth, increasing=False).x)
+
+
+def _noise_between_steps(blackness: FloatArray, lightness: FloatArray) -> float:
+    """On a fine wedge, a step's distance from the line through its neighbours is nearly all noise."""
+    if len(blackness) < _STEPS_THAT_SHOW_NOISE:
+        return _USUAL_ERROR
+    share = (blackness[1:-1] - blackness[:-2]) / (blackness[2:] - blackness[:-2])
+    off_line = lightness[1:-1] - (1 - share) * lightness[:-2] - share * lightness[2:]
+    scaled = off_line / np.sqrt(1 + share**2 + (1 - share) ** 2)
+    return max(1.4826 * float(np.median(np.abs(scaled))), 0.05)
+
+
+def _strays(lightness: FloatArray, error: FloatArray) -> BoolArray:
+    """Single inner steps far outside the range of their two neighbours: misreads, not the printer."""
+    stray = np.zeros(len(lightness), dtype=bool)
+    before, here, after = lightness[:-2], lightness[1:-1], lightness[2:]
+    outside = np.maximum(here - before, after - here) - np.maximum(1.5, 5 * error[1:-1])
+    suspect = np.flatnonzero((outside > 0) & (before > after))
+    # A reversal accuses two steps. The culprit is the one further from its neighbours' mean.
+    for index in sorted(suspect, key=lambda i: -abs(here[i] - (before[i] + after[i]) / 2)):
+        stray[index + 1] = not (stray[index] or stray[index + 2])
+    return stray

@@ -1,0 +1,30 @@
+"""Errors meant for the user. Each names the place and the remedy, and carries the exit status."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InkdError(Exception):
+    exit_status = 2
+
+
+class InputError(InkdError):
+    """A file, argument or setting cannot be used."""
+
+
+class IncompleteFileError(InputError):
+    """A file stops short, perhaps because it is still being written."""
+
+
+class DeviceError(InkdError):
+    """A printer, an instrument or the disk is in trouble."""
+
+    exit_status = 3
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    by_lower = {choice.lower(): choice for choice in known}
+    if nearest := get_close_matches(word.lower(), by_lower, n=1):
+        return f"Did you mean '{by_lower[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower.values())}." if by_lower else "None is defined."

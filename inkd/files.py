@@ -1,0 +1,41 @@
+"""Files that appear whole or not at all."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+
+def staging_path(path: Path) -> Path:
+    """Fixed, so that a retry overwrites what a killed process left; hidden from hot folders."""
+    return path.with_name(f".{path.name}.part")
+
+
+def stage(path: Path, content: bytes) -> None:
+    """Put `content` safely on disk beside `path`, ready for `publish`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    staged = staging_path(path)
+    try:
+        with staged.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        with suppress(OSError):
+            staged.unlink()
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def publish(path: Path) -> None:
+    staging_path(path).replace(path)
+    # Windows and some network shares cannot sync a folder.
+    with suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    stage(path, content.encode() if isinstance(content, str) else content)
+    publish(path)

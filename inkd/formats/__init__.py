@@ -1,0 +1,1 @@
+"""Reading and writing .quad, CGATS and tables of readings."""

@@ -1,0 +1,135 @@
+"""A measurement file's patches, with every scale and spelling brought to one."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.colour.lab import xyz_to_lab
+from inkd.colour.spectra import spectra_to_xyz
+from inkd.errors import IncompleteFileError, InputError
+from inkd.formats.cgats import is_cgats, parse_cgats
+from inkd.formats.table import Table, parse_table
+from inkd.formats.text import decode, parse_number, read_bytes
+
+MEGABYTES = 16
+# Brighteners lift reflectance past 1, but never this far: above it, a file counts in percent.
+_PERCENT_ABOVE = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """`lab` has NaN where the file gives no value. `spectra` is (patches, 0) where it gives none."""
+
+    table: Table
+    lab: FloatArray
+    wavelengths: FloatArray
+    spectra: FloatArray
+
+    @property
+    def instrument(self) -> str:
+        return self.table.keywords.get("INSTRUMENTATION") or self.table.keywords.get("TARGET_INSTRUMENT", "")
+
+    @property
+    def condition(self) -> str:
+        """M0 to M3 (ISO 13655), or empty where the file does not say."""
+        keywords = self.table.keywords
+        stated = " ".join(keywords.get(key, "") for key in ("MEASUREMENT_SOURCE", "MEASUREMENT_CONDITION"))
+        if match := re.search(r"\bM[0-3]\b", stated):
+            return match[0]
+        filters = {"D50": "M1", "UVCUT": "M2", "POLARIZED": "M3"}
+        return filters.get(keywords.get("INSTRUMENT_FILTER", "").upper(), "")
+
+
+def read_measurements(path: Path) -> Measurements:
+    return parse_measurements(read_bytes(path, MEGABYTES), str(path))
+
+
+def parse_measurements(content: bytes, name: str) -> Measurements:
+    text = decode(content, name)
+    table = parse_cgats(text, name) if is_cgats(text) else parse_table(text, name)
+    if not table.rows:
+        raise IncompleteFileError(f"{name}: has headings but no readings. Save it again after measuring.")
+    wavelengths, spectra = _spectra(table)
+    # Stored Lab may be for another observer or illuminant, so spectra come first.
+    lab = xyz_to_lab(spectra_to_xyz(spectra, wavelengths)) if len(wavelengths) else _stored_lab(table)
+    return Measurements(table, lab, wavelengths, spectra)
+
+
+def _spectra(table: Table) -> tuple[FloatArray, FloatArray]:
+    bands = sorted({field for field in table.fields if re.fullmatch(r"SPEC_\d{3}", field)})
+    wavelengths = np.array([float(band[5:]) for band in bands])
+    if not bands or wavelengths[0] > 420 or wavelengths[-1] < 680 or np.diff(wavelengths).max() > 20:
+        return np.empty(0), np.empty((len(table.rows), 0))
+    # Argyll rounds the names of its 3.33 nm bands.
+    start, end = (parse_number(table.keywords.get(f"SPECTRAL_{key}_NM", "")) for key in ("START", "END"))
+    if start and end and np.abs((exact := np.linspace(start, end, len(bands))) - wavelengths).max() < 1:
+        wavelengths = exact
+    spectra = np.stack([table.numbers(band, -5, 250) for band in bands], axis=1)
+    return wavelengths, _as_fraction(spectra, table)
+
+
+def _as_fraction(values: FloatArray, table: Table) -> FloatArray:
+    over = values.max(axis=1) > _PERCENT_ABOVE
+    if over.sum() == 1 and len(over) > 10:
+        raise InputError(
+            f"{table.name}, line {table.lines[int(over.argmax())]}: this reading is on a scale of 0 to 100, "
+            "and all the others on 0 to 1. Correct the line or measure the patch again."
+        )
+    return values / 100 if over.any() else values
+
+
+def _stored_lab(table: Table) -> FloatArray:
+    if table.has("XYZ_X", "XYZ_Y", "XYZ_Z") and not table.has("LAB_L", "LAB_A", "LAB_B"):
+        xyz = np.stack([table.numbers(f"XYZ_{axis}", -1, 200) for axis in "XYZ"], axis=1)
+        return xyz_to_lab(_as_fraction(xyz, table))
+    if not table.has("LAB_L"):
+        raise InputError(f"{table.name}: has no L*, XYZ or spectral columns. Export the readings with Lab.")
+    lab = np.full((len(table.rows), 3), np.nan)
+    lab[:, 0] = table.numbers("LAB_L", -1, 110)
+    for column, field in ((1, "LAB_A"), (2, "LAB_B")):
+        if table.has(field):
+            lab[:, column] = table.numbers(field, -160, 160, blanks=True)
+    return lab
+
+
+def stated_blackness(measurements: Measurements) -> FloatArray | None:
+    """Each patch's blackness, 0..1, from whichever device columns the file has."""
+    table = measurements.table
+    if table.has("GRAY_K") or table.has("GRAY_W"):
+        values = table.numbers("GRAY_K" if table.has("GRAY_K") else "GRAY_W", 0, 255)
+        if values.max() == 255 and measurements.lab[values.argmax(), 0] > measurements.lab[values.argmin(), 0]:
+            return 1 - values / 255  # Pixel values.
+        share = _share_of_scale(values, table)
+        return share if table.has("GRAY_K") else 1 - share
+    if table.has("RGB_R", "RGB_G", "RGB_B"):
+        rgb = np.stack([table.numbers(f"RGB_{band}", 0, 255) for band in "RGB"], axis=1)
+        _refuse_colour(table, np.ptp(rgb, axis=1))
+        top = 100 if table.signature == "CTI3" or rgb.max() == 100 else 1 if rgb.max() == 1 else 255
+        blackness: FloatArray = 1 - rgb[:, 1] / top
+        return blackness
+    if table.has("CMYK_K"):
+        for ink in ("CMYK_C", "CMYK_M", "CMYK_Y"):
+            if table.has(ink):
+                _refuse_colour(table, table.numbers(ink, 0, 255))
+        return _share_of_scale(table.numbers("CMYK_K", 0, 255), table)
+    return None
+
+
+def _share_of_scale(values: FloatArray, table: Table) -> FloatArray:
+    if 100 < values.max() < 255:
+        raise InputError(
+            f"{table.name}, line {table.lines[int(values.argmax())]}: a grey value of {values.max():g} fits "
+            "neither a scale that ends at 100 nor one that ends at 255. Give the steps in percent."
+        )
+    return values / (255 if values.max() == 255 else 1 if values.max() == 1 else 100)
+
+
+def _refuse_colour(table: Table, colour: FloatArray) -> None:
+    if (coloured := colour > 0.01).any():
+        raise InputError(
+            f"{table.name}, line {table.lines[int(coloured.argmax())]}: this is a colour chart, not a grey "
+            f"wedge ({coloured.sum()} of {len(coloured)} patches are coloured). Measure a grey step wedge."
+        )

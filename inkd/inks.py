@@ -1,0 +1,63 @@
+"""Printer models, their channels, and the inks that can sit in them."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+Finish = Literal["matte", "glossy"]
+InkKind = Literal["matte-black", "photo-black", "black", "toner"]
+
+
+@dataclass(frozen=True)
+class Ink:
+    """Kind "black" is a slot whose cartridge is changed to suit the paper."""
+
+    kind: InkKind
+    strength: float = 1.0
+
+
+_MODELS_BY_CHANNELS = {
+    "K C M Y": "860 980 3000",
+    "K C M Y LC LM": "870 890 1200 1270 1280 1290 1400 1430 2000 7000 7500 9000 9500 10000 EX "
+    "R200 R220 R260 R280 R300 R320 R340 R380",
+    "K C M Y LC LM LK": "2100 2200 4000 7600 9600",
+    "K C M Y LC LM LK LLK": "3800 3880 4800 4880 7800 7880 7890 9800 9880 9890 11880 "
+    "R2400 R2880 R3000 P600 P800 P6000 P8000",
+    "K C M Y LC LM LK LLK OR GR": "4900 7900 9900 P5000 P7000 P9000",
+    "K C M Y LC LM LK LLK V MK": "P700 P900",
+    "MK C M Y R B PK GL": "R800 R1800",
+    "MK C M Y R OR PK GL": "R1900 R2000 P400",
+    "K C M Y LK R": "15000",
+}
+MODELS = {
+    model: tuple(channels.split())
+    for channels, models in _MODELS_BY_CHANNELS.items()
+    for model in models.split()
+}
+
+
+def _greys(**percent: float) -> dict[str, Ink]:
+    return {channel: Ink("photo-black", value / 100) for channel, value in percent.items()}
+
+
+# Only gcvt's dilutions are published. The others are estimates, of which only the order matters.
+PRESETS: dict[str, dict[str, Ink]] = {
+    "gcvt": {"K": Ink("matte-black"), "Y": Ink("matte-black")}
+    | _greys(LK=100, C=50, M=30, LC=15, LM=9)
+    | {"LLK": Ink("toner")},
+    "seven-grey": {"K": Ink("black")} | _greys(C=60, LC=35, M=20, LM=12, LK=7, LLK=4),
+    "oem-three-grey": {"K": Ink("black")} | _greys(LK=30, LLK=10),
+}
+
+
+def model_name(spelling: str) -> str:
+    """'Epson SC-P800', 'QuadP800' and 'p800' are all 'P800'."""
+    return re.sub(r"EPSON|STYLUS|PHOTO|PRO|SURECOLOR|^QUAD|SC-|XP-|\s", "", spelling.upper())
+
+
+def preset_inks(name: str, channels: tuple[str, ...]) -> dict[str, Ink]:
+    inks = PRESETS[name]
+    if inks["K"].kind == "black" and "MK" in channels and "K" in channels:
+        # These printers hold both blacks at once.
+        return inks | {"K": Ink("photo-black"), "MK": Ink("matte-black")}
+    return dict(inks)

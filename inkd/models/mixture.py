@@ -1,0 +1,91 @@
+"""A first guess at any mixture, from its inks measured alone. Expect it to be a few units of Lab off."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.curves.limits import ink_limit
+from inkd.curves.response import InkResponse, fit_response
+
+_POINTS_TO_FIT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredInk:
+    """One ink on one paper: its ramp as read, and the formulas fitted to it.
+
+    `tint` is a cubic in darkening that gives the change of a* and b* from the paper's.
+    """
+
+    amounts: FloatArray
+    lab: FloatArray
+    response: InkResponse
+    tint: FloatArray
+    limit: float
+
+    @classmethod
+    def fit(cls, amounts: FloatArray, lab: FloatArray, noise: float) -> "MeasuredInk":
+        """From a ramp in ascending amounts whose first step is bare paper."""
+        lightness, paper = lab[:, 0], float(lab[0, 0])
+        # The formula cannot follow a flooded paper back up, so it is kept to the part that falls.
+        bottom = np.flatnonzero(lightness < lightness.min() + max(4 * noise, 0.5))[-1]
+        falling = slice(max(int(bottom) + 1, _POINTS_TO_FIT))
+        response = fit_response(amounts[falling], lightness[falling], paper, noise)
+        powers = _powers(paper - response.lightness(amounts[falling]))
+        shift = np.nan_to_num(lab[falling, 1:] - lab[0, 1:])
+        tint = np.linalg.solve(powers.T @ powers + 1e-6 * np.eye(3), powers.T @ shift).astype(np.float64)
+        return cls(amounts, lab, response, tint, ink_limit(amounts, lightness, response, noise))
+
+    @property
+    def deepest(self) -> float:
+        return float(self.lab[:, 0].min())
+
+    @property
+    def darkening(self) -> float:
+        return self.response.paper - self.deepest
+
+    @property
+    def witness(self) -> int:
+        """The step of the ramp that best shows a change in flow: about half-way down."""
+        halfway = self.response.paper - 0.5 * self.darkening
+        return 1 + int(np.argmin(np.abs(self.lab[1:, 0] - halfway)))
+
+    def tint_at(self, lightness: FloatArray) -> FloatArray:
+        return _powers(np.minimum(self.response.paper - lightness, self.darkening)) @ self.tint
+
+
+def _powers(darkening: FloatArray) -> FloatArray:
+    return np.asarray((darkening[..., None] / 100) ** np.arange(1, 4), dtype=np.float64)
+
+
+def mix_greys(paper: FloatArray, inks: Sequence[MeasuredInk], amounts: FloatArray) -> FloatArray:
+    """Lab of each row of `amounts` (rows, inks).
+
+    It is the lightness at which the inks' shares add up to one, a share being the amount present over
+    the amount needed alone: the hypothesis of Kuhlmann 6.1, read backwards.
+    """
+    light, dark = np.full(len(amounts), paper[0]), np.zeros(len(amounts))
+    for _ in range(20):
+        middle = (light + dark) / 2
+        needed = np.stack([ink.response.amount_for(middle) for ink in inks], axis=1)
+        shares = amounts / np.maximum(needed, 1e-12)
+        darker = shares.sum(axis=1) > 1
+        light, dark = np.where(darker, middle, light), np.where(darker, dark, middle)
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-12)
+    tint = np.einsum("ri,irc->rc", shares, np.array([ink.tint_at(light) for ink in inks]))
+    return np.column_stack([light, paper[1:] + tint])
+
+
+def add_toner(grey: FloatArray, paper: FloatArray, toner: MeasuredInk, amount: FloatArray) -> FloatArray:
+    """Lab of `grey` seen through the toner as through a filter: X, Y and Z are each multiplied."""
+    lightness = toner.response.lightness(amount)
+    alone = np.concatenate([lightness[..., None], paper[1:] + toner.tint_at(lightness)], axis=-1)
+    fx, fy, fz = np.moveaxis(_cube_roots(grey) * _cube_roots(alone) / _cube_roots(paper), -1, 0)
+    return np.stack([116 * fy - 16, 500 * (fx - fy), 200 * (fy - fz)], axis=-1)
+
+
+def _cube_roots(lab: FloatArray) -> FloatArray:
+    fy = (lab[..., 0] + 16) / 116
+    return np.stack([fy + lab[..., 1] / 500, fy, fy - lab[..., 2] / 200], axis=-1)

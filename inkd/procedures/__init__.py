@@ -1,0 +1,1 @@
+"""The decisions of a run, as pure functions: no clock, file or device."""

@@ -1,0 +1,19 @@
+"""One small wedge through the released curve."""
+
+from inkd.config import Profile
+from inkd.procedures.records import Checked, Decision, History, Print, Stop
+from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.wedges import plan_check
+
+
+def check(profile: Profile, history: History) -> Decision:
+    if not history.sheets:
+        return Print(plan_check(history), "the released curve")
+    sheet = history.sheets[-1]
+    if sheet.fault:
+        return Stop(sheet.fault.kind, f"Sheet {sheet.id}: {sheet.fault.finding}. {sheet.fault.remedy}")
+    verdict = judge_sheet(profile, sheet)
+    message = f"Sheet {sheet.id} measures {verdict}."
+    if not verdict.passes:
+        message += " If it was printed with colour management off, run `inkd calibrate` to correct the curve."
+    return Checked(sheet, verdict.passes, message)

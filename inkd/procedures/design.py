@@ -1,0 +1,174 @@
+"""From measured inks to a blend of greys, and the range of toner worth trying on it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.config import Profile
+from inkd.curves.blend import blend
+from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
+from inkd.curves.targets import tone_aim
+from inkd.inks import Ink
+from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
+
+# Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.
+_GREY_BUDGETS = (1.0, 0.85, 0.7, 0.55)
+# Less darkening than this at full ink, and a channel is not printing.
+DEAD_INK_DARKENING = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The ink path that the rest of a run tones and shifts.
+
+    `greys` runs from the lightest ink to the black, and `blend` is their amounts at 256 positions.
+    `bracket` is the most toner that a survey tries at each position.
+    """
+
+    separation: str
+    black_point: float | None
+    channels: tuple[str, ...]
+    total_ink: float
+    paper: FloatArray
+    inks: dict[str, MeasuredInk]
+    greys: tuple[str, ...]
+    toner: str | None
+    blend: FloatArray
+    bracket: FloatArray
+
+    @property
+    def used(self) -> tuple[str, ...]:
+        return (*self.greys, self.toner) if self.toner else self.greys
+
+    @property
+    def toner_room(self) -> FloatArray:
+        limit = self.inks[self.toner].limit if self.toner else 0.0
+        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, limit)
+        return room
+
+    def amounts(self, position: FloatArray, toner: FloatArray) -> FloatArray:
+        """(rows, channels) for places along the blend."""
+        amounts = np.zeros((len(position), len(self.channels)))
+        amounts[:, [self.channels.index(grey) for grey in self.greys]] = resample(self.blend, position)
+        if self.toner:
+            amounts[:, self.channels.index(self.toner)] = toner
+        return amounts
+
+    def toner_in(self, quad: Quad) -> FloatArray:
+        return quad.amounts[:, self.channels.index(self.toner)] if self.toner else np.zeros(ROWS)
+
+    def guess(self, amounts: FloatArray) -> FloatArray:
+        """Rough Lab of any rows of ink."""
+        columns = [self.channels.index(grey) for grey in self.greys]
+        grey = mix_greys(self.paper, [self.inks[channel] for channel in self.greys], amounts[:, columns])
+        return self._toned(grey, amounts[:, self.channels.index(self.toner or self.greys[0])])
+
+    def guess_along(self, position: FloatArray, toner: FloatArray) -> FloatArray:
+        return self._toned(resample(self._untoned, position), toner)
+
+    @cached_property
+    def _untoned(self) -> FloatArray:
+        return self.guess(self.amounts(BLACKNESS, np.zeros(ROWS)))
+
+    def _toned(self, grey: FloatArray, amount: FloatArray) -> FloatArray:
+        return add_toner(grey, self.paper, self.inks[self.toner], amount) if self.toner else grey
+
+
+def make_design(profile: Profile, separation: str, inks: dict[str, MeasuredInk]) -> Design:
+    greys = _order_greys(profile, inks)
+    inks = {channel: replace(ink, limit=_limit(profile, channel, ink)) for channel, ink in inks.items()}
+    black = inks[greys[-1]]
+    if profile.black_point is not None:
+        limit = min(float(black.response.amount_for(profile.black_point)), float(black.amounts[-1]))
+        inks[greys[-1]] = black = replace(black, limit=limit)
+
+    for budget in _GREY_BUDGETS:
+        limits = [min(inks[grey].limit, budget * profile.total_ink) for grey in greys[:-1]]
+        design = Design(
+            separation=separation,
+            black_point=profile.black_point,
+            channels=profile.channels,
+            total_ink=profile.total_ink,
+            paper=np.nan_to_num(black.lab[0]),
+            inks=inks,
+            greys=greys,
+            toner=None,
+            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit]),
+            bracket=np.ones(ROWS),
+        )
+        if not profile.is_toned:
+            break
+        aim = tone_aim(BLACKNESS, design.paper[2], profile.aim_b)
+        wanted = aim - design.guess_along(BLACKNESS, np.zeros(ROWS))[:, 2]
+        design = replace(design, toner=_choose_toner(profile, inks, float(wanted.mean())))
+        design = replace(design, bracket=_bracket(design, wanted))
+        if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
+            break
+    return design
+
+
+def _limit(profile: Profile, channel: str, ink: MeasuredInk) -> float:
+    """A limit that was given holds, unless the print turns lighter again before it."""
+    floods = ink.lab[-1, 0] > ink.deepest + 1.0
+    return float(ink.amounts[-1]) if channel in profile.ink_limits and not floods else ink.limit
+
+
+def strengths(inks: dict[str, MeasuredInk]) -> dict[str, float]:
+    """The inverse of the amount of each ink that prints one light grey which all of them can reach."""
+    darkening = min(15.0, 0.7 * min(ink.darkening for ink in inks.values()))
+    return {
+        channel: 1 / float(np.clip(ink.response.amount_for(ink.response.paper - darkening), 1e-4, 2.0))
+        for channel, ink in inks.items()
+    }
+
+
+def living_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> dict[str, MeasuredInk]:
+    return {
+        channel: ink
+        for channel, ink in inks.items()
+        if profile.inks[channel].kind != "toner" and ink.darkening > DEAD_INK_DARKENING
+    }
+
+
+def blackest_first(ink: Ink) -> tuple[float, bool]:
+    """Sorts labels so that the ink meant to print black leads."""
+    return -ink.strength, ink.kind == "photo-black"
+
+
+def _order_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[str, ...]:
+    """Lightest first, as measured. Of two channels with the same ink, the one that gets darker is used."""
+    greys = living_greys(profile, inks)
+    strength = strengths(greys)
+    kept: list[str] = []
+    for channel in greys:
+        alike = [k for k in kept if profile.inks[k] == profile.inks[channel]]
+        twin = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < 0.3), None)
+        if twin is None:
+            kept.append(channel)
+        elif greys[channel].deepest < greys[twin].deepest - 0.25:
+            kept[kept.index(twin)] = channel
+    black = min(kept, key=lambda channel: (blackest_first(profile.inks[channel]), -strength[channel]))
+    return (*sorted((channel for channel in kept if channel != black), key=strength.__getitem__), black)
+
+
+def _choose_toner(profile: Profile, inks: dict[str, MeasuredInk], wanted: float) -> str:
+    """The one that moves b* furthest in the direction wanted."""
+    toners = [channel for channel, ink in profile.inks_used.items() if ink.kind == "toner"]
+    return max(toners, key=lambda c: float(np.max(wanted * (inks[c].lab[:, 2] - inks[c].lab[0, 2]))))
+
+
+def _bracket(design: Design, wanted: FloatArray) -> FloatArray:
+    """Toner for well over the change in b* that is `wanted`, since the guess at its effect is rough."""
+    assert design.toner
+    trials = np.linspace(0.0, design.inks[design.toner].limit, 200)
+    b = design.guess_along(np.repeat(BLACKNESS, len(trials)), np.tile(trials, ROWS))[:, 2].reshape(ROWS, -1)
+    moved = np.abs(b - b[:, :1])
+    enough = np.minimum(1.7 * np.abs(wanted) + 1.5, 0.9 * moved.max(axis=1))
+    needed = np.maximum(trials[np.argmax(moved >= enough[:, None], axis=1)], trials[1])
+    # Deep shadows hardly respond to toner, and would ask for a flood of it.
+    needed = np.minimum(needed, 1.5 * needed[BLACKNESS <= 0.7].max())
+    window = np.exp(-0.5 * ((BLACKNESS[:, None] - BLACKNESS) / 0.06) ** 2)
+    bracket: FloatArray = window @ needed / window.sum(axis=1)
+    return bracket

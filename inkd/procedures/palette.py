@@ -1,0 +1,44 @@
+"""Throw-away quads whose rows are whatever mixtures a sheet should show."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.config import Profile
+from inkd.curves.quad import ROWS, Quad
+from inkd.procedures.records import Plan, SheetKind
+from inkd.sheets.layout import Layout
+
+# Blank rows between dark ones. If the print path changes a pixel by even one count, they print dark.
+GUARDS = (48, 128, 208)
+_FREE_ROWS = np.array([row for row in range(1, ROWS - 1) if min(abs(row - guard) for guard in GUARDS) > 12])
+_EXTRA_PAPER_PATCHES = 2
+
+
+def palette_size(layout: Layout) -> int:
+    """How many mixtures fit on a sheet, each printed twice, beside paper and guards."""
+    return min((layout.capacity - _EXTRA_PAPER_PATCHES) // 2 - 1 - len(GUARDS), len(_FREE_ROWS))
+
+
+def palette_plan(
+    kind: SheetKind,
+    profile: Profile,
+    mixtures: FloatArray,
+    expected: FloatArray,
+    dark: FloatArray,
+    ends: FloatArray,
+    position: FloatArray | None = None,
+) -> Plan:
+    """`dark` is the ink for labels, spacers and unused rows; `ends` is the Lab of paper and of `dark`."""
+    rows, blank = _FREE_ROWS[: len(mixtures)], [0, *GUARDS]
+    amounts, lab = np.tile(dark, (ROWS, 1)), np.tile(ends[1], (ROWS, 1))
+    amounts[rows], lab[rows] = mixtures, expected
+    amounts[blank], lab[blank] = 0.0, ends[0]
+    patches = np.concatenate([np.repeat([*blank, *rows], 2), np.zeros(_EXTRA_PAPER_PATCHES, dtype=np.int64)])
+    plan = Plan(kind, Quad.from_amounts(profile.channels, amounts, profile.total_ink), patches, lab, guards=GUARDS)
+    if position is None:
+        return plan
+    places = np.full(ROWS, np.nan)
+    places[rows], places[blank] = position, 0.0
+    return replace(plan, position=places)

@@ -1,0 +1,164 @@
+"""What a procedure is given and what it answers. The journal stores these as JSON."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from inkd.arrays import FloatArray, IntArray
+from inkd.curves.quad import Quad
+from inkd.procedures.design import Design
+
+SheetKind = Literal["separation", "survey", "proof", "check"]
+FaultKind = Literal[
+    "wrong_sheet",
+    "misreads",
+    "condition",
+    "no_tone",
+    "dead_channel",
+    "slots",
+    "colour_managed",
+    "paper",
+    "shifted",
+]
+Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point"]
+
+_READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone")
+_LEAST_NOISE = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A sheet to print. `rows` lists each patch's quad row; the other arrays have one entry per quad row.
+
+    `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
+    far L* and b* may be from `expected` before the sheet is suspect.
+    """
+
+    kind: SheetKind
+    quad: Quad
+    rows: IntArray
+    expected: FloatArray
+    design: Design | None = None
+    position: FloatArray | None = None
+    allowance: FloatArray | None = None
+    guards: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: FaultKind
+    finding: str
+    remedy: str
+
+    @property
+    def is_in_the_reading(self) -> bool:
+        """If so, the print may be fine and is worth reading again."""
+        return self.kind in _READING_FAULTS
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """Readings put in the sheet's order, with NaN for those set aside, and what was found."""
+
+    lab: FloatArray
+    condition: str = ""
+    notes: tuple[str, ...] = ()
+    fault: Fault | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """A sheet with its repeats averaged. `noise` is one patch's standard deviation in L*, a* and b*."""
+
+    rows: IntArray
+    lab: FloatArray
+    repeats: IntArray
+    noise: FloatArray
+
+    @property
+    def paper(self) -> FloatArray:
+        return np.array(self.lab[0])
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredSheet:
+    """`rows` is in reading order, like the inspection's Lab."""
+
+    id: str
+    run: str
+    plan: Plan
+    rows: IntArray
+    inspection: Inspection
+
+    @property
+    def fault(self) -> Fault | None:
+        return self.inspection.fault
+
+    @cached_property
+    def steps(self) -> Steps:
+        read = ~np.isnan(self.inspection.lab[:, 0])
+        lab = np.nan_to_num(self.inspection.lab[read])
+        rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
+        means = np.stack([np.bincount(step_of, column) / repeats for column in lab.T], axis=1)
+        scatter = np.sum((lab - means[step_of]) ** 2, axis=0) / max(len(lab) - len(rows), 1)
+        return Steps(rows, means, repeats, np.maximum(np.sqrt(scatter), _LEAST_NOISE))
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The run so far.
+
+    `earlier` are the sheets behind the released curve, its proof last. The operator has answered the
+    faults of the first `acknowledged` sheets by starting the run again.
+    """
+
+    sheets: tuple[MeasuredSheet, ...] = ()
+    earlier: tuple[MeasuredSheet, ...] = ()
+    acknowledged: int = 0
+
+    def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
+        """Sheets without a fault, oldest first."""
+        sheets = (sheet for sheet in (*self.earlier, *self.sheets) if sheet.fault is None)
+        return [sheet for sheet in sheets if not kinds or sheet.plan.kind in kinds]
+
+    @property
+    def has_seen_the_printer(self) -> bool:
+        """Until this run has a good sheet, expectations date from the release and drift is normal."""
+        return any(sheet.fault is None for sheet in self.sheets)
+
+
+@dataclass(frozen=True, eq=False)
+class Print:
+    plan: Plan
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    """`basis` names the sheets that a recalibration should start from, `proof` last."""
+
+    proof: MeasuredSheet
+    basis: tuple[str, ...]
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    sheet: MeasuredSheet
+    in_tolerance: bool
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """A `resumable` run goes on from here once the operator has mended the cause."""
+
+    cause: Cause
+    message: str
+    best: Quad | None = None
+    resumable: bool = False
+
+
+Decision = Print | Release | Checked | Stop

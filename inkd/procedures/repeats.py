@@ -1,0 +1,94 @@
+"""What repeats reveal about a reading. Every mixture is on a sheet at least twice, and whatever the
+printer did, its copies look alike: so these tests need no model of the printer.
+"""
+
+import numpy as np
+
+from inkd.arrays import BoolArray, FloatArray, IntArray
+from inkd.sheets.layout import strip_letter
+
+# Unrelated patches are some 20 L* apart; repeats, a few tenths.
+_UNRELATED = 6.0
+_LEAST_MISREAD, _SUREST_MISREAD = 2.0, 8.0
+
+
+def _pairs(rows: IntArray) -> tuple[IntArray, IntArray]:
+    order = np.argsort(rows, kind="stable")
+    same = rows[order[1:]] == rows[order[:-1]]
+    return order[:-1][same], order[1:][same]
+
+
+def reading_order(rows: IntArray, lightness: FloatArray, per_strip: int) -> tuple[IntArray, str]:
+    """For each patch, which reading belongs to it; and how the sheet was read, if not as laid out."""
+    first, second = _pairs(rows)
+
+    def discord(grid: IntArray) -> float:
+        values = lightness[grid.ravel()]
+        return float(np.fmin(np.abs(values[first] - values[second]), 10.0).sum())
+
+    as_read = np.arange(len(rows)).reshape(-1, per_strip)
+    across = np.arange(len(rows)).reshape(per_strip, -1).T
+    candidates = {
+        "": as_read,
+        "it was read backwards": as_read[::-1, ::-1],
+        "every strip was read backwards": as_read[:, ::-1],
+        "its strips were read from right to left": as_read[::-1],
+        "it was read across instead of down": across,
+        "it was read across and backwards": across[::-1, ::-1],
+    }
+    results = []
+    for how, start in candidates.items():
+        grid, turned = start.copy(), np.zeros(len(start), dtype=bool)
+        while True:
+            trials = [_turn(grid, strip) for strip in range(len(grid))]
+            strip = int(np.argmin([discord(trial) for trial in trials]))
+            if discord(trials[strip]) > discord(grid) - 20:
+                break
+            grid, turned[strip] = trials[strip], ~turned[strip]
+        letters = ", ".join(strip_letter(int(strip)) for strip in np.flatnonzero(turned))
+        strips = f"strip {letters} was" if turned.sum() == 1 else f"strips {letters} were"
+        if letters:
+            how = f"{how}, but {strips} not" if how else f"{strips} read backwards"
+        results.append((discord(grid) + 5 * turned.sum() + 10 * bool(how), how, grid))
+    _, how, grid = min(results, key=lambda result: result[0])
+    return grid.ravel(), how
+
+
+def _turn(grid: IntArray, strip: int) -> IntArray:
+    turned = grid.copy()
+    turned[strip] = grid[strip, ::-1]
+    return turned
+
+
+def is_another_sheet(rows: IntArray, lightness: FloatArray) -> bool:
+    first, second = _pairs(rows)
+    return bool(np.mean(np.abs(lightness[first] - lightness[second]) < _UNRELATED) < 0.55)
+
+
+def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> BoolArray:
+    """Patches that are unread, or that their repeats contradict. `expected` is Lab for each quad row."""
+    misread = np.isnan(lab[:, 0])
+    first, second = _pairs(rows)
+    apart = _distance(lab[first], lab[second])[~misread[first] & ~misread[second]]
+    limit = float(np.clip(6 * np.median(apart), _LEAST_MISREAD, _SUREST_MISREAD))
+
+    groups = {int(row): np.flatnonzero((rows == row) & ~misread) for row in np.unique(rows[~misread])}
+    agreed: dict[int, FloatArray] = {}
+    for row, patches in groups.items():
+        alike = _distance(lab[patches, None], lab[None, patches]) <= limit
+        majority = alike[alike.sum(axis=1).argmax()]
+        if majority.sum() > len(patches) / 2:
+            agreed[row] = lab[patches[majority]].mean(axis=0)
+            misread[patches[~majority]] = True
+    for row in groups.keys() - agreed.keys():
+        # No majority, so the steps on either side decide.
+        neighbours = sorted(agreed, key=lambda other: abs(other - row))[:4] or [row]
+        offset = np.median([agreed.get(other, expected[other]) - expected[other] for other in neighbours], axis=0)
+        off = _distance(lab[groups[row]], expected[row] + offset)
+        misread[groups[row]] = (off > off.min()) | (off > max(limit, 0.5 * off.max()))
+    return misread
+
+
+def _distance(one: FloatArray, other: FloatArray) -> FloatArray:
+    distance: FloatArray = np.sqrt(np.nansum((one - other) ** 2, axis=-1))
+    return distance

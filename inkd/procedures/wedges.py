@@ -1,0 +1,72 @@
+"""Sheets printed along a design's blend: the survey, the proof and the check."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from inkd.arrays import FloatArray, IntArray
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS, ROWS
+from inkd.procedures.design import Design
+from inkd.procedures.forecast import Curve, Forecast
+from inkd.procedures.palette import palette_plan, palette_size
+from inkd.procedures.records import History, Plan, SheetKind
+
+# Neighbouring steps take turns, so that one wedge shows both the blend's detail and the toner's effect.
+_TONER_LEVELS = (0.5, 0.0, 0.75, 0.25, 1.0)
+_MOST_SURVEY_STEPS = 110
+# Two prints on a healthy printer have been measured 1.4 L* apart.
+LEAST_ALLOWANCE = 2.5
+# About a sixth of the flow of every ink.
+_DRIFT_ALLOWANCE = 4.5
+_EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
+
+
+def plan_survey(profile: Profile, design: Design) -> Plan:
+    """The blend at a range of toner levels, and one patch of each ink alone to show that it still flows."""
+    steps = min(palette_size(profile.layout) - len(design.used), _MOST_SURVEY_STEPS if design.toner else 64)
+    along = np.append(np.linspace(0.0, 1.0, steps)[1:], 1.0)
+    levels = np.append(np.resize(_TONER_LEVELS, steps - 2), [0.0, 0.0])
+    toner = levels * np.interp(along, BLACKNESS, np.minimum(design.bracket, design.toner_room))
+    wedge = design.amounts(along, toner)
+
+    alone = np.zeros((len(design.used), len(design.channels)))
+    for row, channel in zip(alone, design.used, strict=True):
+        ink = design.inks[channel]
+        row[design.channels.index(channel)] = ink.amounts[ink.witness]
+    mixtures = np.vstack([wedge, alone])
+    expected = design.guess(mixtures)
+    ends = np.array([design.paper, expected[steps - 1]])
+    position = np.concatenate([along, np.full(len(alone), np.nan)])
+    return replace(palette_plan("survey", profile, mixtures, expected, wedge[-1], ends, position), design=design)
+
+
+def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Curve) -> Plan:
+    """Every fifth row twice; noisy readings get more repeats, of fewer rows if need be."""
+    noise = history.trusted()[-1].steps.noise
+    tolerances = (profile.tolerance.lightness, profile.tolerance.tone if profile.is_toned else np.inf)
+    wanted = max(2, int(np.ceil((5.5 * np.max(noise[[0, 2]] / tolerances)) ** 2)))
+    room = profile.layout.capacity - len(_EXTRA_END_PATCHES)
+    for stride in (5, 8):
+        steps = np.unique([2, *range(0, ROWS - 2, stride), ROWS - 1])
+        if wanted <= room // len(steps):
+            break
+    return _through_curve("proof", history, forecast, curve, np.repeat(steps, min(wanted, room // len(steps))))
+
+
+def plan_check(history: History) -> Plan:
+    forecast, curve = released_curve(history)
+    return _through_curve("check", history, forecast, curve, np.repeat(np.arange(0, ROWS, 15), 2))
+
+
+def released_curve(history: History) -> tuple[Forecast, Curve]:
+    proof = history.earlier[-1].plan
+    assert proof.design
+    return Forecast(proof.design, history), Curve.of(proof)
+
+
+def _through_curve(kind: SheetKind, history: History, forecast: Forecast, curve: Curve, rows: IntArray) -> Plan:
+    least = LEAST_ALLOWANCE if history.has_seen_the_printer else _DRIFT_ALLOWANCE
+    allowance: FloatArray = np.maximum(4 * forecast.doubt(curve), least)
+    patches = np.concatenate([rows, _EXTRA_END_PATCHES])
+    return Plan(kind, curve.quad, patches, forecast.lab(curve), forecast.design, curve.position, allowance)

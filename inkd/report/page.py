@@ -1,0 +1,105 @@
+"""Filling in the report's template."""
+
+import base64
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from inkd import __version__
+from inkd.colour.lab import lab_to_xyz
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS, ROWS
+from inkd.procedures.calibrate import best_curve, current_design
+from inkd.procedures.design import Design
+from inkd.procedures.forecast import Curve, Forecast
+from inkd.procedures.records import History, MeasuredSheet
+from inkd.procedures.verdict import judge_sheet
+from inkd.report import pictures, plots
+from inkd.runs.journal import Journal, Run
+
+
+def render_report(profile: Profile, journal: Journal, run: Run, history: History) -> str:
+    assert run.outcome
+    released = journal.in_force(profile.name)
+    facts: dict[str, Any] = {
+        "version": __version__,
+        "profile": profile,
+        "run": run,
+        "outcome": run.outcome,
+        "ended": _moment(run.outcome.ended_at),
+        "released": released,
+        "simulated": profile.printer.driver == "virtual",
+        "sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets],
+        "inks": None,
+        "curve": None,
+    }
+    # A check is of the released curve, whatever the profile says by now.
+    design = history.earlier[-1].plan.design if run.kind == "check" else current_design(profile, history)
+    if design:
+        facts["inks"] = _inks(profile, design)
+        forecast = Forecast(design, history)
+        if run.outcome.status == "failed":
+            curve = best_curve(profile, history, forecast)
+        else:
+            curve = Curve.of(history.sheets[-1].plan)
+        facts["curve"] = _curve(forecast, curve) if curve else None
+    templates = Environment(loader=PackageLoader("inkd.report", "."), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template("report.html").render(facts)
+
+
+def _moment(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds):%d %b %Y, %H:%M}"
+
+
+def _embedded(content: bytes, kind: str = "svg+xml") -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _inks(profile: Profile, design: Design) -> dict[str, Any]:
+    rows = [
+        {
+            "channel": channel,
+            "colour": colour,
+            "label": profile.inks[channel],
+            "ink": design.inks[channel],
+            "used": channel in design.used,
+        }
+        for channel, colour in plots.ink_colours(design).items()
+    ]
+    return {"plot": _embedded(plots.ink_responses(design)), "rows": rows, "sheet": design.separation}
+
+
+def _curve(forecast: Forecast, curve: Curve) -> dict[str, Any]:
+    lab, design = forecast.lab(curve), forecast.design
+    return {
+        "plot": _embedded(plots.ink_curves(design, curve.quad)),
+        "gradient": _embedded(pictures.gradient(lab), "png"),
+        "bulls_eye": _embedded(pictures.bulls_eye(lab), "png"),
+        "greys_alone": _embedded(pictures.bulls_eye(forecast.lab_along(BLACKNESS, np.zeros(ROWS))), "png"),
+        "toned": design.toner is not None,
+        "paper": lab[0],
+        "black": lab[-1],
+        "dmax": -np.log10(max(lab_to_xyz(lab[-1])[1], 1e-4)),
+        "most_ink": curve.quad.amounts.sum(axis=1).max(),
+    }
+
+
+def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str, Any]:
+    record, kind = journal.sheet(sheet.id), sheet.plan.kind
+    earlier = [reading.inspection.fault for reading in record.readings[:-1] if reading.inspection]
+    notes = [f"{fault.finding}; it was read again" for fault in earlier if fault] + list(sheet.inspection.notes)
+    readable = not (sheet.fault and sheet.fault.is_in_the_reading)
+    charted = readable and kind != "separation" and not (sheet.fault and kind == "survey")
+    return {
+        "id": sheet.id,
+        "kind": kind,
+        "patches": len(sheet.rows),
+        "read": _moment(record.readings[-1].read_at),
+        "noise": sheet.steps.noise[0] if readable else None,
+        "notes": notes,
+        "fault": sheet.fault,
+        "verdict": judge_sheet(profile, sheet) if kind in ("proof", "check") and not sheet.fault else None,
+        "plots": [_embedded(plot) for plot in plots.wedge_errors(profile, sheet)] if charted else [],
+    }

@@ -1,0 +1,32 @@
+"""What a curve would print, as PNG for the screen."""
+
+import io
+
+import numpy as np
+from PIL import Image
+
+from inkd.arrays import FloatArray
+from inkd.colour.lab import lab_to_srgb
+from inkd.curves.quad import ROWS
+
+
+def _png(lab: FloatArray, blackness: FloatArray) -> bytes:
+    """One palette entry for each quad row, just as the printer would see the image."""
+    image = Image.fromarray(np.rint((ROWS - 1) * blackness).astype(np.uint8))
+    image.putpalette(lab_to_srgb(lab).tobytes())
+    file = io.BytesIO()
+    image.save(file, format="PNG")
+    return file.getvalue()
+
+
+def gradient(lab: FloatArray) -> bytes:
+    """A smooth ramp above 21 steps."""
+    across = np.linspace(0.0, 1.0, 1008)
+    steps = np.minimum(np.floor(across * 21), 20) / 20
+    return _png(lab, np.repeat([across, steps], [84, 36], axis=0))
+
+
+def bulls_eye(lab: FloatArray) -> bytes:
+    """Blackness grows with the radius, so that any band shows as a ring (Kuhlmann 11)."""
+    axis = np.linspace(-1.04, 1.04, 520)
+    return _png(lab, np.minimum(np.hypot(axis[:, None], axis), 1.0))

@@ -1,0 +1,116 @@
+"""The report's charts, as SVG."""
+
+import io
+from collections.abc import Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS, Quad
+from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
+from inkd.procedures.design import Design
+from inkd.procedures.records import MeasuredSheet
+
+matplotlib.rcParams.update(
+    {
+        "svg.fonttype": "none",
+        "font.family": "sans-serif",
+        "font.sans-serif": ["Helvetica", "Arial", "DejaVu Sans"],
+        "font.size": 10.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": "#b5b0a8",
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#eeebe5",
+        "xtick.color": "#5f5a53",
+        "ytick.color": "#5f5a53",
+        "legend.frameon": False,
+    }
+)
+_BLACK, _TONER, _SPARE, _BAND = "#1d1b19", "#2f6fd0", "#b5b0a8", "#dcebd9"
+_A, _B = "#b0568c", "#b9801a"
+_GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
+
+
+def _axes(xlabel: str, ylabel: str, size: tuple[float, float]) -> Axes:
+    figure = Figure(figsize=size)
+    figure.subplots_adjust(0.68 / size[0], 0.5 / size[1], 1 - 0.15 / size[0], 1 - 0.12 / size[1])
+    axes = figure.add_subplot()
+    axes.set(xlabel=xlabel, ylabel=ylabel, xlim=(-1, 101))
+    return axes
+
+
+def _svg(axes: Axes) -> bytes:
+    figure, file = axes.get_figure(), io.BytesIO()
+    assert isinstance(figure, Figure)
+    figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None}, transparent=True)
+    return file.getvalue()
+
+
+def ink_colours(design: Design) -> dict[str, str]:
+    """Lightest grey first. Grey inks get colours, since seven greys cannot be told apart."""
+    colours = {grey: _GREYS[index % len(_GREYS)] for index, grey in enumerate(design.greys)}
+    colours[design.greys[-1]] = _BLACK
+    if design.toner:
+        colours[design.toner] = _TONER
+    return colours | {channel: _SPARE for channel in design.inks if channel not in colours}
+
+
+def ink_responses(design: Design) -> bytes:
+    axes = _axes("Ink, % of the channel's maximum", "L*", (8.4, 4.2))
+    for channel, colour in ink_colours(design).items():
+        ink = design.inks[channel]
+        fine = np.linspace(0.0, 1.0, 120) ** 2 * ink.amounts[-1]
+        axes.plot(100 * fine, ink.response.lightness(fine), color=colour, linewidth=1.4, label=channel)
+        axes.plot(100 * ink.amounts, ink.lab[:, 0], "o", color=colour, markersize=3)
+        if channel in design.used:
+            axes.plot(100 * ink.limit, ink.response.lightness(ink.limit), "D", color=colour, fillstyle="none", ms=8)
+    axes.set_ylim(0, 105)
+    axes.legend(ncols=5, loc="upper right")
+    return _svg(axes)
+
+
+def ink_curves(design: Design, quad: Quad) -> bytes:
+    axes = _axes("Blackness, %", "Ink, %", (8.4, 4.2))
+    for channel, colour in ink_colours(design).items():
+        if channel in design.used:
+            amounts = 100 * quad.amounts[:, quad.channels.index(channel)]
+            axes.plot(100 * BLACKNESS, amounts, color=colour, linewidth=1.8, label=channel)
+            axes.fill_between(100 * BLACKNESS, amounts, color=colour, alpha=0.08, linewidth=0)
+    axes.plot(100 * BLACKNESS, 100 * quad.amounts.sum(axis=1), ":", color="#5f5a53", label="all inks")
+    axes.set_ylim(bottom=0)
+    axes.legend(ncols=4, loc="upper left")
+    return _svg(axes)
+
+
+def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
+    """ΔL*, and a* with b*. A survey's steps are dots, since neighbours differ in toner."""
+    steps, plan = sheet.steps, sheet.plan
+    assert plan.position is not None
+    places = (plan.position if plan.kind == "survey" else BLACKNESS)[steps.rows]
+    shown = ~np.isnan(places)
+    blackness, lab = places[shown], steps.lab[shown]
+    style = "o" if plan.kind == "survey" else "o-"
+
+    lightness = _axes("Blackness, %", "ΔL*", (4.4, 2.7))
+    error = lab[:, 0] - linear_lightness(blackness, lab[0, 0], lab[blackness.argmax(), 0])
+    band = profile.tolerance.lightness
+    lightness.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
+    lightness.plot(100 * blackness, error, style, color=_BLACK, markersize=2.6, linewidth=0.9)
+    lightness.set_ylim(min(-1.8 * band, 1.1 * error.min()), max(1.8 * band, 1.1 * error.max()))
+
+    tone = _axes("Blackness, %", "a* and b*", (4.4, 2.7))
+    if profile.is_toned:
+        judged = BLACKNESS[BLACKNESS <= TONE_JUDGED_UP_TO]
+        aim, band = tone_aim(judged, lab[0, 2], profile.aim_b), profile.tolerance.tone
+        tone.fill_between(100 * judged, aim - band, aim + band, color=_BAND, linewidth=0, zorder=0)
+    for column, colour, label in ((1, _A, "a*"), (2, _B, "b*")):
+        tone.plot(100 * blackness, lab[:, column], style, color=colour, markersize=2.6, linewidth=0.9, label=label)
+    low, high = tone.get_ylim()
+    tone.set_ylim(low - 0.3, high + 0.3 + 0.22 * (high - low))
+    tone.legend(ncols=2, loc="upper left", borderpad=0, handletextpad=0.3)
+    return _svg(lightness), _svg(tone)

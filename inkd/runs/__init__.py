@@ -1,0 +1,1 @@
+"""The doing: engine, journal and library of released curves."""

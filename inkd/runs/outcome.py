@@ -1,0 +1,36 @@
+"""How a run ended."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from inkd.errors import DeviceError, InputError
+from inkd.procedures.records import Cause
+
+Status = Literal["released", "in_tolerance", "drifted", "failed"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder."""
+
+    status: Status
+    message: str
+    ended_at: float
+    sheets: int
+    patches: int
+    quad: str | None = None
+    best_quad: str | None = None
+    cause: Cause | None = None
+    resumable: bool = False
+    worst_lightness: float | None = None
+    worst_tone: float | None = None
+
+    @property
+    def exit_status(self) -> int:
+        if self.status in ("released", "in_tolerance"):
+            return 0
+        if self.cause in (None, "toner", "unsteady", "sheets_used_up"):
+            return 1
+        if self.cause in ("slots", "black_point", "condition", "no_tone"):
+            return InputError.exit_status
+        return DeviceError.exit_status

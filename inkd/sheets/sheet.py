@@ -1,0 +1,47 @@
+"""A sheet as handed to a printer, and its readings as handed back by an instrument."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from inkd.arrays import FloatArray, IntArray
+from inkd.curves.quad import Quad
+from inkd.inks import Finish, Ink
+from inkd.sheets.layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A palette and the patches that pick from it.
+
+    `rows` is each patch's quad row, in reading order. `expected` is a rough Lab for each of the 256 rows.
+    """
+
+    id: str
+    title: str
+    quad: Quad
+    rows: IntArray
+    expected: FloatArray
+    layout: Layout
+    finish: Finish
+    inks: dict[str, Ink]
+
+    @property
+    def locations(self) -> list[str]:
+        return [self.layout.location(index) for index in range(len(self.rows))]
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One Lab per patch in the sheet's order, NaN where unread, and the raw spectra if there are any.
+
+    `source` tells one reading of a sheet from another. `taken_at` is None if the readings were taken just now.
+    """
+
+    lab: FloatArray
+    source: str = ""
+    wavelengths: FloatArray = field(default_factory=lambda: np.empty(0))
+    spectra: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    instrument: str = ""
+    condition: str = ""
+    taken_at: float | None = None
