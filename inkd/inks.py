@@ -30,9 +30,7 @@ _MODELS_BY_CHANNELS = {
     "K C M Y LK R": "15000",
 }
 MODELS = {
-    model: tuple(channels.split())
-    for channels, models in _MODELS_BY_CHANNELS.items()
-    for model in models.split()
+    model: tuple(channels.split()) for channels, models in _MODELS_BY_CHANNELS.items() for model in models.split()
 }
 
 

@@ -2,7 +2,7 @@
 
 import json
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Result:
         """Worst errors at all 256 levels, by sums of its own rather than inkd's."""
         lightness, _, b = self.press.lab(self.quad.amounts).T
         aim = b[0] if self.profile.aim_b is None else self.profile.aim_b
-        judged = (BLACKNESS <= 0.9) & (BLACKNESS >= (0 if self.profile.aim_b is None else 0.2))
+        judged = (BLACKNESS <= 0.9) & ((0 if self.profile.aim_b is None else 0.2) <= BLACKNESS)
         channels = self.quad.channels
         ramp = np.linspace(0, min(1, self.profile.total_ink), 101)
         deepest = min(
@@ -68,6 +68,7 @@ class Result:
             lightness=np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max(),
             tone=np.abs(b - aim)[judged].max() if self.profile.is_toned else 0.0,
             falls=bool((np.diff(lightness) < 0).all()),
+            step=np.abs(np.diff(lightness) - np.diff(lightness).mean()).max(),
             black=lightness[-1],
             black_given_up=lightness[-1] - deepest,
         )
@@ -75,11 +76,15 @@ class Result:
 
 @dataclass
 class Truth:
-    """`black_given_up` is measured from the darkest that any ink gets at any amount allowed."""
+    """`step` is the most that the fall in L* between two levels differs from an even one.
+
+    `black_given_up` is measured from the darkest that any ink gets at any amount allowed.
+    """
 
     lightness: float
     tone: float
     falls: bool
+    step: float
     black: float
     black_given_up: float
 
@@ -91,7 +96,11 @@ class Truth:
 class _Drifted:
     def __init__(self, profile):
         options = profile.printer.options
-        self._physics = Physics(options.seed, profile.finish, profile.channels, profile.inks, options.variation)
+        inks = {
+            channel: replace(ink, strength=options.toner_strength) if ink.kind == "toner" else ink
+            for channel, ink in profile.inks.items()
+        }
+        self._physics = Physics(options.seed, profile.finish, profile.channels, inks, options.variation)
         self._flow = [1 + options.drift.get(channel, 0) / 100 for channel in profile.channels]
 
     def lab(self, amounts):

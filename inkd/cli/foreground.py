@@ -8,7 +8,12 @@ from inkd.files import write_atomically
 from inkd.runs.engine import open_engine
 from inkd.runs.journal import RunKind
 
-_HEADLINES = {"released": "Released", "in_tolerance": "In tolerance", "drifted": "Drifted", "failed": "Stopped"}
+_HEADLINES = {
+    "released": "Released",
+    "in_tolerance": "In tolerance",
+    "drifted": "Drifted",
+    "failed": "Stopped",
+}
 
 
 def run_profile(config: Config, name: str, kind: RunKind, *, as_json: bool, fresh: bool = False) -> int:
@@ -18,7 +23,9 @@ def run_profile(config: Config, name: str, kind: RunKind, *, as_json: bool, fres
         outcome, released = run.outcome, engine.journal.in_force(name)
         assert outcome
 
-        from inkd.report.page import render_report  # Slow to import, and the first sheet should not wait for it.
+        from inkd.report.page import (
+            render_report,
+        )  # Slow to import, and the first sheet should not wait for it.
 
         report = engine.library.report_path(run)
         write_atomically(report, render_report(profile, engine.journal, run, engine.history(run)))
@@ -31,9 +38,16 @@ def run_profile(config: Config, name: str, kind: RunKind, *, as_json: bool, fres
             text = json.dumps(result | {"report": str(report), "profile": name, "run": run.id})
         else:
             sheets = f"{outcome.sheets} sheet{'s' * (outcome.sheets != 1)}"
-            lines = ["", f"{_HEADLINES[outcome.status]}: {name}, after {sheets} and {outcome.patches} patches."]
+            lines = [
+                "",
+                f"{_HEADLINES[outcome.status]}: {name}, after {sheets} and {outcome.patches} patches.",
+            ]
             lines += textwrap.wrap(outcome.message, 100, break_on_hyphens=False)
-            labelled = {"Curve": paths["quad"], "Best so far, not released": paths["best_quad"], "Report": report}
+            labelled = {
+                "Curve": paths["quad"],
+                "Best so far, not released": paths["best_quad"],
+                "Report": report,
+            }
             if outcome.status == "failed":
                 labelled["Still in force"] = paths["in_force"]
             text = "\n".join(lines + [f"  {label}: {path}" for label, path in labelled.items() if path])

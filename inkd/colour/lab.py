@@ -34,4 +34,4 @@ def lab_to_srgb(lab: FloatArray) -> ByteArray:
     """8-bit sRGB (IEC 61966-2-1), clipped to its gamut."""
     linear = np.clip(lab_to_xyz(lab) @ _XYZ_TO_SRGB.T, 0, 1)
     encoded = np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
-    return np.rint(255 * encoded).astype(np.uint8)
+    return np.array(np.rint(255 * encoded), dtype=np.uint8)

@@ -119,9 +119,7 @@ class DeviceTable(Options):
 
 class PrinterTable(DeviceTable):
     model: Annotated[str, PlainValidator(_model)] | None = None
-    channels: Annotated[
-        tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12)
-    ] = ()
+    channels: Annotated[tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12)] = ()
 
 
 class InstrumentTable(DeviceTable):

@@ -23,8 +23,8 @@ def source_positions(lightness: FloatArray) -> FloatArray:
     """
     falling = np.clip(isotonic_regression(lightness, increasing=False).x, lightness[-1], lightness[0])
     # The slight tilt gives a plateau one inverse.
-    darkness = falling[0] - falling + 1e-6 * BLACKNESS
-    return np.interp(BLACKNESS * darkness[-1], darkness, BLACKNESS)
+    darkness: FloatArray = falling[0] - falling + 1e-6 * BLACKNESS
+    return np.asarray(np.interp(BLACKNESS * darkness[-1], darkness, BLACKNESS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def linearize(quad: Quad, blackness: FloatArray, lightness: FloatArray, error: F
 
 def _falling_response(steps: FloatArray, readings: FloatArray, error: FloatArray) -> PchipInterpolator:
     ordered = isotonic_regression(readings, weights=error**-2, increasing=False).x
-    # The ends define the target, so the smoother may hardly move them.
+    # The target runs between the ends as measured, so the smoother may hardly move them.
     pinned = error * np.where((steps == 0) | (steps == 1), 0.3, 1.0)
     smooth = smooth_within_noise(steps, ordered, pinned)
     return PchipInterpolator(steps, isotonic_regression(smooth, increasing=False).x)

@@ -20,4 +20,5 @@ def tone_aim(blackness: FloatArray, paper_b: float, tone: float | None) -> Float
     """
     gap = 0.0 if tone is None else tone - paper_b
     progress = np.minimum(blackness / (0.1 * max(1.0, abs(gap) / 3)), 1.0)
-    return paper_b + gap * (1 - (1 - progress) ** 2)
+    aim: FloatArray = paper_b + gap * (1 - (1 - progress) ** 2)
+    return aim

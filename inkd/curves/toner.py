@@ -14,9 +14,7 @@ _CONTROL_POSITIONS = (_KNOTS[1:-3] + _KNOTS[2:-2] + _KNOTS[3:-1]) / 3
 _STIFFNESS = 3e-4
 
 
-def toner_curve(
-    positions: FloatArray, wanted: FloatArray, weights: FloatArray, ceiling: FloatArray
-) -> FloatArray:
+def toner_curve(positions: FloatArray, wanted: FloatArray, weights: FloatArray, ceiling: FloatArray) -> FloatArray:
     """Toner for each of 256 rows: none on paper or black, and never above `ceiling`.
 
     `weights` is the error in b* that one unit of toner too many or too few causes at each of `positions`.

@@ -34,12 +34,13 @@ def parse_quad(text: str, name: str) -> Quad:
                 counts.append(_count(line.partition("#")[0].strip(), f"{name}, line {number}"))
         elif (match := _HEADER.fullmatch(line.replace('"', ""))) and not header:
             header = _header_channels(match[1])
-        elif match := _MARKER.fullmatch(line):
-            markers.append((match[1], len(counts), number))
+        elif (match := _MARKER.fullmatch(line)) and (not header or match[1] in header):
+            # A marker with no values under it was only a comment.
+            markers = [*(marker for marker in markers if marker[1] < len(counts)), (match[1], len(counts), number)]
 
     ends = [*(start for _, start, _ in markers), len(counts)][1:]
     for (channel, start, number), end in zip(markers, ends, strict=True):
-        if end == start or (end - start) % ROWS:
+        if (end - start) % ROWS:
             raise InputError(
                 f"{name}, line {number}: channel {channel} has {end - start} values and needs {ROWS}. "
                 "Restore the file from its source."

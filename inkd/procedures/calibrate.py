@@ -11,7 +11,7 @@ from inkd.procedures.forecast import Curve, Forecast, wedges_of
 from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Print, Release, Stop
 from inkd.procedures.separation import measure_inks, plan_separation
 from inkd.procedures.stopping import toner_exhausted, unsteadiness
-from inkd.procedures.verdict import judge, judge_sheet
+from inkd.procedures.verdict import Verdict, judge, judge_sheet
 from inkd.procedures.wedges import plan_proof, plan_survey, released_curve
 
 
@@ -62,20 +62,34 @@ def _refine(profile: Profile, history: History, forecast: Forecast) -> Decision:
     elif not history.sheets:
         return Print(plan_proof(profile, history, *released_curve(history)), "the released curve, as it prints now")
 
-    curve = forecast.best_curve(profile)
-    if wedges and (proof := wedges[-1]).plan.kind == "proof":
+    pooled = None
+    if wedges and (proof := wedges[-1]).plan.kind == "proof" and proof is history.sheets[-1]:
         verdict = judge_sheet(profile, proof)
         pooled = judge(profile, BLACKNESS, forecast.lab(Curve.of(proof.plan)))
         # One lucky sheet is not enough when the others say that this curve misses.
-        if verdict.passes and pooled.passes:
+        if verdict.passes and pooled.passes and not _is_worth_correcting(profile, history, verdict):
             surveys = [sheet.id for sheet in wedges if sheet.plan.kind == "survey"]
             proofs = [sheet.id for sheet in wedges if sheet.plan.kind == "proof"]
             basis = (design.separation, *surveys[-1:], *proofs[-2:])
             return Release(proof, basis, f"Sheet {proof.id} proves the curve: {verdict}.")
-        reachable = judge(profile, BLACKNESS, forecast.lab(curve))
-        if stop := toner_exhausted(forecast, pooled, reachable) or unsteadiness(profile, history, sure=True):
-            return stop
+
+    curve = forecast.best_curve(profile)
+    reachable = judge(profile, BLACKNESS, forecast.lab(curve))
+    needs_more_toner = forecast.needs_more_toner(curve, reachable.tone_error, profile.tolerance.tone)
+    if needs_more_toner and len(history.sheets) < profile.max_sheets - 1:
+        wider = replace(design, bracket=forecast.wider_bracket(profile))
+        return Print(plan_survey(profile, wider), "more toner than any sheet has shown yet")
+    if pooled and not needs_more_toner and (stop := toner_exhausted(forecast, pooled, reachable)):
+        return stop
+    if stop := unsteadiness(profile, history, sure=True):
+        return stop
     return Print(plan_proof(profile, history, forecast, curve), "the curve itself")
+
+
+def _is_worth_correcting(profile: Profile, history: History, verdict: Verdict) -> bool:
+    """A recalibration does not hand back the old curve if that only just passes."""
+    only_the_old_curve = len([sheet for sheet in history.sheets if not sheet.fault]) == 1
+    return only_the_old_curve and verdict.share_of_tolerance > 0.75 and len(history.sheets) < profile.max_sheets
 
 
 def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault: Fault) -> Decision:
@@ -98,7 +112,7 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
 
 def _out_of_sheets(profile: Profile, history: History) -> Stop:
     last = history.sheets[-1]
-    used = f"All {profile.max_sheets} sheets allowed are used up"
+    used = f"The sheets allowed are used up (max_sheets = {profile.max_sheets})"
     if last.fault and last.fault.kind != "shifted":
         message = f"{used}. Sheet {last.id}: {last.fault.finding}. {last.fault.remedy} Raise max_sheets to go on."
         return Stop(last.fault.kind, message)

@@ -9,12 +9,15 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.blend import blend
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
-from inkd.curves.targets import tone_aim
+from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
 from inkd.inks import Ink
 from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
 
 # Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.
 _GREY_BUDGETS = (1.0, 0.85, 0.7, 0.55)
+_BLACK_DELAYS = (0.0, 0.35, 0.7)
+# Black carries no toner, and reaching that too suddenly would show as a step.
+_STEEPEST_TONER_FADE = 5.0
 # Less darkening than this at full ink, and a channel is not printing.
 DEAD_INK_DARKENING = 3.0
 
@@ -43,10 +46,22 @@ class Design:
         return (*self.greys, self.toner) if self.toner else self.greys
 
     @property
+    def toner_push(self) -> float:
+        """-1 for a toner that cools, 1 for one that warms."""
+        assert self.toner
+        ink = self.inks[self.toner]
+        return float(np.sign(ink.lab[ink.witness, 2] - self.paper[2]))
+
+    @property
     def toner_room(self) -> FloatArray:
         limit = self.inks[self.toner].limit if self.toner else 0.0
-        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, limit)
+        fading = np.minimum(limit, _STEEPEST_TONER_FADE * (1 - BLACKNESS))
+        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, fading)
         return room
+
+    @property
+    def survey_toner(self) -> FloatArray:
+        return np.minimum(self.bracket, self.toner_room)
 
     def amounts(self, position: FloatArray, toner: FloatArray) -> FloatArray:
         """(rows, channels) for places along the blend."""
@@ -70,7 +85,10 @@ class Design:
 
     @cached_property
     def _untoned(self) -> FloatArray:
-        return self.guess(self.amounts(BLACKNESS, np.zeros(ROWS)))
+        lab = self.guess(self.amounts(BLACKNESS, np.zeros(ROWS)))
+        # The guess has a kink where an ink gives out, which no print has. The blend was built to be straight.
+        lab[:, 0] = linear_lightness(BLACKNESS, lab[0, 0], lab[-1, 0])
+        return lab
 
     def _toned(self, grey: FloatArray, amount: FloatArray) -> FloatArray:
         return add_toner(grey, self.paper, self.inks[self.toner], amount) if self.toner else grey
@@ -84,9 +102,9 @@ def make_design(profile: Profile, separation: str, inks: dict[str, MeasuredInk])
         limit = min(float(black.response.amount_for(profile.black_point)), float(black.amounts[-1]))
         inks[greys[-1]] = black = replace(black, limit=limit)
 
-    for budget in _GREY_BUDGETS:
+    def untoned(budget: float, delay: float) -> Design:
         limits = [min(inks[grey].limit, budget * profile.total_ink) for grey in greys[:-1]]
-        design = Design(
+        return Design(
             separation=separation,
             black_point=profile.black_point,
             channels=profile.channels,
@@ -95,18 +113,34 @@ def make_design(profile: Profile, separation: str, inks: dict[str, MeasuredInk])
             inks=inks,
             greys=greys,
             toner=None,
-            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit]),
+            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit], delay),
             bracket=np.ones(ROWS),
         )
-        if not profile.is_toned:
-            break
-        aim = tone_aim(BLACKNESS, design.paper[2], profile.aim_b)
-        wanted = aim - design.guess_along(BLACKNESS, np.zeros(ROWS))[:, 2]
-        design = replace(design, toner=_choose_toner(profile, inks, float(wanted.mean())))
-        design = replace(design, bracket=_bracket(design, wanted))
+
+    design = untoned(1.0, 0.0)
+    if not profile.is_toned:
+        return design
+    toner = _choose_toner(profile, inks, float(_wanted(profile, design).mean()))
+    push = replace(design, toner=toner).toner_push
+
+    # A neutral black on a warm paper can be past the aim with no toner at all. The warm grey then stays longer.
+    shadows = (BLACKNESS > 0.75) & (BLACKNESS <= TONE_JUDGED_UP_TO)
+    overshoot = {d: float(np.max(-push * _wanted(profile, untoned(1.0, d))[shadows])) for d in _BLACK_DELAYS}
+    enough = max(0.6 * profile.tolerance.tone, min(overshoot.values()) + 0.1)
+    delay = next(delay for delay in _BLACK_DELAYS if overshoot[delay] <= enough)
+
+    for budget in _GREY_BUDGETS:
+        design = replace(untoned(budget, delay), toner=toner)
+        design = replace(design, bracket=_bracket(design, _wanted(profile, design)))
         if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
             break
     return design
+
+
+def _wanted(profile: Profile, design: Design) -> FloatArray:
+    """The change in b* that the toner has to make."""
+    aim = tone_aim(BLACKNESS, design.paper[2], profile.aim_b)
+    return aim - design.guess_along(BLACKNESS, np.zeros(ROWS))[:, 2]
 
 
 def _limit(profile: Profile, channel: str, ink: MeasuredInk) -> float:
@@ -168,7 +202,10 @@ def _bracket(design: Design, wanted: FloatArray) -> FloatArray:
     enough = np.minimum(1.7 * np.abs(wanted) + 1.5, 0.9 * moved.max(axis=1))
     needed = np.maximum(trials[np.argmax(moved >= enough[:, None], axis=1)], trials[1])
     # Deep shadows hardly respond to toner, and would ask for a flood of it.
-    needed = np.minimum(needed, 1.5 * needed[BLACKNESS <= 0.7].max())
+    return smooth_bracket(np.minimum(needed, 1.5 * needed[BLACKNESS <= 0.7].max()))
+
+
+def smooth_bracket(toner: FloatArray) -> FloatArray:
     window = np.exp(-0.5 * ((BLACKNESS[:, None] - BLACKNESS) / 0.06) ** 2)
-    bracket: FloatArray = window @ needed / window.sum(axis=1)
+    bracket: FloatArray = window @ toner / window.sum(axis=1)
     return bracket

@@ -11,8 +11,8 @@ from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.shift import source_positions
 from inkd.curves.targets import TONE_JUDGED_UP_TO, tone_aim
 from inkd.curves.toner import toner_curve
-from inkd.models.surface import Correction, Observations
-from inkd.procedures.design import Design
+from inkd.models.surface import Correction, Mixtures, Observations
+from inkd.procedures.design import Design, smooth_bracket
 from inkd.procedures.records import History, MeasuredSheet, Plan
 
 # Standard deviations, in mid-tone L*, of how the printer may move from one sheet to the next...
@@ -23,8 +23,8 @@ _DRIFT = 2.5
 _UNSTEADINESS = (1.0, 0.3, 0.5)
 # How far past the most toner yet printed the next curve may go.
 _TONER_VENTURE = 1.6
-# The b* error accepted to save a full bracket of toner where toner does next to nothing.
-_TONER_PRICE = 0.3
+# The b* error accepted to save a whole channel of toner, where toner does next to nothing.
+_TONER_PRICE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,47 +50,48 @@ class Forecast:
     def __init__(self, design: Design, history: History) -> None:
         self.design = design
         self._corrections: list[Correction] = []
-        self._highest_level = 1.0
+        self._explored = design.bracket
         if wedges := wedges_of(design, history):
-            self._learn(wedges)
+            surprises = [b.id for a, b in pairwise(history.sheets) if a.fault and a.fault.kind == "shifted"]
+            self._learn(wedges, surprises)
 
-    def _learn(self, wedges: list[MeasuredSheet]) -> None:
+    def _learn(self, wedges: list[MeasuredSheet], after_surprises: list[str]) -> None:
         moves = [
-            _DRIFT if after.run != before.run or after.plan.kind == "survey" else _CREEP
+            _DRIFT
+            if after.run != before.run or (after.plan.kind == "survey" and after.id in after_surprises)
+            else _CREEP
             for before, after in pairwise(wedges)
         ]
         columns = []
         for index, wedge in enumerate(wedges):
-            steps, places = wedge.steps, wedge.plan.position
-            assert places is not None
+            steps, places = wedge.steps, Curve.of(wedge.plan).position
             on_path = ~np.isnan(places[steps.rows])
             rows = steps.rows[on_path]
-            position, toner = places[rows], self.design.toner_in(wedge.plan.quad)[rows]
             columns.append(
                 (
-                    position,
-                    self._level(position, toner),
-                    steps.lab[on_path] - self.design.guess_along(position, toner),
+                    places[rows],
+                    self.design.toner_in(wedge.plan.quad)[rows],
+                    steps.lab[on_path],
                     steps.noise**2 / steps.repeats[on_path, None] + 0.03**2,
                     np.full(len(rows), index),
                     np.full(len(rows), sum(move**2 for move in moves[index:]), dtype=np.float64),
                 )
             )
-        position, level, miss, variance, sheet, staleness = map(np.concatenate, zip(*columns, strict=True))
-        self._highest_level = max(float(level.max()), 1.0)
-        self._corrections = [
-            Correction(Observations(position, level, miss[:, axis], variance[:, axis], sheet, staleness), scale)
-            for axis, scale in enumerate(_UNSTEADINESS)
-        ]
+        position, toner, lab, variance, sheet, staleness = map(np.concatenate, zip(*columns, strict=True))
+        for axis, scale in enumerate(_UNSTEADINESS):
+            guess, mixtures = self._guess(position, toner, axis)
+            seen = Observations(mixtures, lab[:, axis] - guess, variance[:, axis], sheet, staleness)
+            self._corrections.append(Correction(seen, scale))
+        self._explored = self.design.bracket * max(float(mixtures.level.max()), 1.0)
 
-    def _level(self, position: FloatArray, toner: FloatArray) -> FloatArray:
-        return toner / np.interp(position, BLACKNESS, self.design.bracket)
+    def _guess(self, position: FloatArray, toner: FloatArray, axis: int) -> tuple[FloatArray, Mixtures]:
+        toned, untoned = (self.design.guess_along(position, amount)[:, axis] for amount in (toner, 0 * toner))
+        level = toner / np.interp(position, BLACKNESS, self.design.bracket)
+        return toned, Mixtures(position, level, toned - untoned)
 
     def _predict(self, position: FloatArray, toner: FloatArray, axis: int) -> FloatArray:
-        values = self.design.guess_along(position, toner)[:, axis]
-        if self._corrections:
-            values += self._corrections[axis](position, self._level(position, toner))
-        return values
+        guess, mixtures = self._guess(position, toner, axis)
+        return guess + self._corrections[axis](mixtures) if self._corrections else guess
 
     def lab(self, curve: Curve) -> FloatArray:
         return self.lab_along(curve.position, self.design.toner_in(curve.quad))
@@ -99,11 +100,11 @@ class Forecast:
         return np.stack([self._predict(position, toner, axis) for axis in range(3)], axis=1)
 
     def doubt(self, curve: Curve) -> FloatArray:
-        """Standard deviation of L* and of b* on the next print of `curve`, (256, 2)."""
+        """Standard deviation of L* on the next print of `curve`."""
         if not self._corrections:
-            return np.full((ROWS, 2), 3.0)
-        level = self._level(curve.position, self.design.toner_in(curve.quad))
-        return np.stack([self._corrections[axis].doubt(curve.position, level) for axis in (0, 2)], axis=1)
+            return np.full(ROWS, 3.0)
+        _, mixtures = self._guess(curve.position, self.design.toner_in(curve.quad), 0)
+        return self._corrections[0].doubt(mixtures)
 
     def best_curve(self, profile: Profile) -> Curve:
         """Toner first, then the K-shift of greys and toner together."""
@@ -112,9 +113,28 @@ class Forecast:
         amounts = self.design.amounts(position, np.interp(position, BLACKNESS, toner))
         return Curve(Quad.from_amounts(self.design.channels, amounts, self.design.total_ink), position)
 
+    def needs_more_toner(self, curve: Curve, tone_error: FloatArray, tolerance: float) -> bool:
+        """Whether `curve` is short of toner where there is room for more than any sheet has shown."""
+        if not self.design.toner or not self._corrections:
+            return False
+        explored, room = (np.interp(curve.position, BLACKNESS, top) for top in (self._explored, self.design.toner_room))
+        shortfall = -self.design.toner_push * tone_error / tolerance
+        # Half the tolerance is left for the noise of the proof.
+        short = shortfall > np.where(self.design.toner_in(curve.quad) > explored, 0.5, 0.9)
+        return bool(np.any(short & (room > 1.3 * explored)))
+
+    def wider_bracket(self, profile: Profile) -> FloatArray:
+        """From the toner's effect across the present bracket, carried on in a straight line."""
+        bracket = self.design.bracket
+        untoned, toned = (self._predict(BLACKNESS, share * bracket, 2) for share in (0.0, 1.0))
+        wanted = tone_aim(BLACKNESS, float(untoned[0]), profile.aim_b) - untoned
+        needed = np.abs(wanted) / np.maximum(np.abs(toned - untoned), 0.05)
+        wider = smooth_bracket(bracket * np.clip(1.8 * needed, 1.0, 10.0))
+        return wider.clip(max=max(self.design.toner_room.max(), bracket.max()))
+
     def _neutralize(self, profile: Profile) -> FloatArray:
         design = self.design
-        ceiling = np.minimum(design.toner_room, _TONER_VENTURE * self._highest_level * design.bracket)
+        ceiling = np.minimum(design.toner_room, _TONER_VENTURE * self._explored)
         sampled = np.unique(np.concatenate([np.arange(12), np.arange(0, ROWS, 5)]))
         places = BLACKNESS[sampled]
         trials = np.outer(np.maximum(ceiling[sampled], 1e-6), np.linspace(0.0, 1.0, 17))
@@ -123,16 +143,25 @@ class Forecast:
         between = np.array([np.interp(fine, np.linspace(0.0, 1.0, 17), pick) for pick in np.eye(17)])
         slope = np.abs(np.gradient(b, axis=1) / trials[:, 1:2]) @ between
         trials, b = trials @ between, b @ between
-        price = (_TONER_PRICE * trials / design.bracket[sampled, None]) ** 2
+        price = (_TONER_PRICE * trials) ** 2
 
         # Toner darkens, which moves each position to another blackness, and the aim goes by blackness.
-        toner = np.zeros(ROWS)
-        for _ in range(5):
+        toner, urgency = np.zeros(ROWS), np.ones(len(places))
+        for attempt in range(8):
             lightness = self._predict(places, toner[sampled], 0)
             blackness = np.clip((lightness[0] - lightness) / (lightness[0] - lightness[-1]), 0.0, 1.0)
             aim = tone_aim(blackness, float(b[0, 0]), profile.aim_b)
-            best = np.arange(len(places)), np.argmin((b - aim[:, None]) ** 2 + price, axis=1)
+            miss = np.abs(b - aim[:, None])
+            best = (
+                np.arange(len(places)),
+                np.argmin(miss**2 + price, axis=1) * (design.toner_push * (aim - b[:, 0]) > 0),
+            )
+            if attempt > 1:
+                # Smoothness gives way wherever it costs a real part of the tolerance.
+                now = miss[best[0], np.argmin(np.abs(trials - toner[sampled, None]), axis=1)]
+                costly = (now - miss[best] > 0.1) & (now > 0.3 * profile.tolerance.tone)
+                urgency *= np.where(costly & (blackness <= TONE_JUDGED_UP_TO + 0.01), 1.8, 1.0)
             judged = np.interp(blackness, [TONE_JUDGED_UP_TO + 0.01, TONE_JUDGED_UP_TO + 0.05], [1.0, 0.05])
-            weights = np.maximum(slope[best], 0.1 * np.median(slope[best])) * judged
+            weights = np.maximum(slope[best], 0.1 * np.median(slope[best])) * judged * urgency
             toner = toner_curve(places, trials[best], weights, ceiling)
         return toner

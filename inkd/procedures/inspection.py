@@ -20,8 +20,8 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
     lab = readings.lab[order]
     if is_another_sheet(sheet.rows, lab[:, 0]):
         finding = "the readings do not fit its patches in any order, so they are probably of another sheet"
-        fault = Fault("wrong_sheet", finding, "Check the id in the sheet's margin before reading it.")
-        return Inspection(readings.lab, readings.condition, fault=fault)
+        remedy = "Check the id in the sheet's margin before reading it."
+        return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
 
     notes = [f"{how}; put right without a new reading"] if how else []
     misread = find_misreads(sheet.rows, lab, plan.expected)

@@ -33,7 +33,7 @@ class Plan:
     """A sheet to print. `rows` lists each patch's quad row; the other arrays have one entry per quad row.
 
     `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
-    far L* and b* may be from `expected` before the sheet is suspect.
+    far L* may be from `expected` before the sheet is suspect.
     """
 
     kind: SheetKind

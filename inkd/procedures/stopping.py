@@ -18,12 +18,12 @@ def toner_exhausted(forecast: Forecast, printed: Verdict, reachable: Verdict) ->
     if best <= reachable.tolerance.tone or best < now - 0.2:
         return None
     step = int(np.nanargmax(np.abs(reachable.tone_error)))
-    error, toner = reachable.tone_error[step], design.inks[design.toner]
+    error = reachable.tone_error[step]
     where = (
         f"at blackness {100 * reachable.blackness[step]:.0f} the print stays {abs(error):.1f} b* too "
         f"{'warm' if error > 0 else 'cool'}"
     )
-    if error * (toner.lab[toner.witness, 2] - toner.lab[0, 2]) < 0:
+    if error * design.toner_push < 0:
         message = (
             f"The toner in {design.toner} is too weak: {where} with all that the ink limits allow. "
             "Mix it stronger, raise total_ink, or loosen the tone aim or tolerance."

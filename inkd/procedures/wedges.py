@@ -25,9 +25,11 @@ _EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
 def plan_survey(profile: Profile, design: Design) -> Plan:
     """The blend at a range of toner levels, and one patch of each ink alone to show that it still flows."""
     steps = min(palette_size(profile.layout) - len(design.used), _MOST_SURVEY_STEPS if design.toner else 64)
-    along = np.append(np.linspace(0.0, 1.0, steps)[1:], 1.0)
+    even = np.linspace(0.0, 1.0, steps)[1:-1]
+    # Closer together at both ends, and black twice.
+    along = np.append(even - 0.06 * np.sin(2 * np.pi * even), [1.0, 1.0])
     levels = np.append(np.resize(_TONER_LEVELS, steps - 2), [0.0, 0.0])
-    toner = levels * np.interp(along, BLACKNESS, np.minimum(design.bracket, design.toner_room))
+    toner = levels * np.interp(along, BLACKNESS, design.survey_toner)
     wedge = design.amounts(along, toner)
 
     alone = np.zeros((len(design.used), len(design.channels)))

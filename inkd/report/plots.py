@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
@@ -88,19 +89,29 @@ def ink_curves(design: Design, quad: Quad) -> bytes:
 
 
 def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
-    """ΔL*, and a* with b*. A survey's steps are dots, since neighbours differ in toner."""
+    """ΔL*, and a* with b*. A survey gets a line for each level of toner, fainter where there is more."""
     steps, plan = sheet.steps, sheet.plan
     assert plan.position is not None
     places = (plan.position if plan.kind == "survey" else BLACKNESS)[steps.rows]
     shown = ~np.isnan(places)
     blackness, lab = places[shown], steps.lab[shown]
-    style = "o" if plan.kind == "survey" else "o-"
+    level = np.zeros(len(blackness))
+    if plan.kind == "survey" and plan.design and plan.design.toner:
+        most = np.interp(blackness, BLACKNESS, plan.design.survey_toner)
+        level = np.rint(4 * plan.design.toner_in(plan.quad)[steps.rows[shown]] / np.maximum(most, 1e-9)) / 4
+
+    def draw(axes: Axes, values: FloatArray, colour: str, label: str) -> None:
+        for share in np.unique(level):
+            line = np.flatnonzero(level == share)
+            line = line[np.argsort(blackness[line])]
+            style = {"color": colour, "alpha": 1 - 0.7 * share, "markersize": 2.6, "linewidth": 0.9}
+            axes.plot(100 * blackness[line], values[line], "o-", label=label if share == 0 else None, **style)
 
     lightness = _axes("Blackness, %", "ΔL*", (4.4, 2.7))
     error = lab[:, 0] - linear_lightness(blackness, lab[0, 0], lab[blackness.argmax(), 0])
     band = profile.tolerance.lightness
     lightness.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
-    lightness.plot(100 * blackness, error, style, color=_BLACK, markersize=2.6, linewidth=0.9)
+    draw(lightness, error, _BLACK, "ΔL*")
     lightness.set_ylim(min(-1.8 * band, 1.1 * error.min()), max(1.8 * band, 1.1 * error.max()))
 
     tone = _axes("Blackness, %", "a* and b*", (4.4, 2.7))
@@ -108,8 +119,8 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
         judged = BLACKNESS[BLACKNESS <= TONE_JUDGED_UP_TO]
         aim, band = tone_aim(judged, lab[0, 2], profile.aim_b), profile.tolerance.tone
         tone.fill_between(100 * judged, aim - band, aim + band, color=_BAND, linewidth=0, zorder=0)
-    for column, colour, label in ((1, _A, "a*"), (2, _B, "b*")):
-        tone.plot(100 * blackness, lab[:, column], style, color=colour, markersize=2.6, linewidth=0.9, label=label)
+    draw(tone, lab[:, 1], _A, "a*")
+    draw(tone, lab[:, 2], _B, "b*")
     low, high = tone.get_ylim()
     tone.set_ylim(low - 0.3, high + 0.3 + 0.22 * (high - low))
     tone.legend(ncols=2, loc="upper left", borderpad=0, handletextpad=0.3)

@@ -100,7 +100,9 @@ class Engine:
         if released and earlier:
             self._say(f"run {run.id} starts from released curve v{released.version}")
         else:
-            self._say(f"run {run.id} starts from nothing" + (f": the profile has changed ({changed})" if changed else ""))
+            self._say(
+                f"run {run.id} starts from nothing" + (f": the profile has changed ({changed})" if changed else "")
+            )
         if profile.tone == "paper" and not profile.is_toned:
             self._say("the inks hold no toner, so only lightness is calibrated and judged")
         return run
@@ -128,7 +130,14 @@ class Engine:
         rows = profile.layout.arrange(plan.rows, seed=self.journal.count_sheets())
         title = f"{profile.slug}    {plan.kind}"
         sheet = Sheet(
-            f"{run.id}-{number}", title, plan.quad, rows, plan.expected, profile.layout, profile.finish, profile.inks
+            f"{run.id}-{number}",
+            title,
+            plan.quad,
+            rows,
+            plan.expected,
+            profile.layout,
+            profile.finish,
+            profile.inks,
         )
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
@@ -197,9 +206,15 @@ class Engine:
             else:
                 outcome = replace(outcome, status="in_tolerance" if decision.in_tolerance else "drifted")
                 wedge = decision.sheet
-            curve, verdict = release or self.journal.in_force(self.profile.name), judge_sheet(self.profile, wedge)
+            curve, verdict = (
+                release or self.journal.in_force(self.profile.name),
+                judge_sheet(self.profile, wedge),
+            )
             assert curve
             outcome = replace(
-                outcome, quad=curve.file, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone
+                outcome,
+                quad=curve.file,
+                worst_lightness=verdict.worst_lightness,
+                worst_tone=verdict.worst_tone,
             )
         return self.journal.end_run(run, self.profile.goals, outcome, release)

@@ -135,13 +135,20 @@ class Journal:
 
     def run(self, run: str) -> Run:
         kind, setup, goals, earlier, started_at, acknowledged, outcome, announced = self._db.execute(
-            "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced "
-            "FROM runs WHERE id = ?",
+            "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced FROM runs WHERE id = ?",
             (run,),
         ).fetchone()
         ended = _OUTCOME.validate_json(outcome) if outcome else None
         return Run(
-            run, kind, setup, goals, tuple(json.loads(earlier)), started_at, acknowledged, ended, bool(announced)
+            run,
+            kind,
+            setup,
+            goals,
+            tuple(json.loads(earlier)),
+            started_at,
+            acknowledged,
+            ended,
+            bool(announced),
         )
 
     def latest_run(self, profile: str, kind: RunKind) -> Run | None:
@@ -220,5 +227,11 @@ class Journal:
             )
         )
         return SheetRecord(
-            run, _PLAN.validate_json(plan), _SHEET.validate_json(printed), printed_at, dry_at, bool(closed), readings
+            run,
+            _PLAN.validate_json(plan),
+            _SHEET.validate_json(printed),
+            printed_at,
+            dry_at,
+            bool(closed),
+            readings,
         )

@@ -89,12 +89,10 @@ class Layout:
         """Top left (x, y) of each patch, in reading order."""
         g = self.geometry
         strip, step = np.divmod(np.arange(count), self.per_strip)
-        return np.stack(
-            [g.left_margin + strip * (g.width + g.gutter), self.top + step * (g.length + g.spacer)], axis=1
-        )
+        return np.stack([g.left_margin + strip * (g.width + g.gutter), self.top + step * (g.length + g.spacer)], axis=1)
 
     def centres(self, count: int) -> FloatArray:
-        return self.corners(count) + np.array([self.geometry.width, self.geometry.length]) / 2
+        return self.corners(count) + np.array([self.geometry.width / 2, self.geometry.length / 2], dtype=np.float64)
 
     def location(self, index: int) -> str:
         strip, step = divmod(index, self.per_strip)

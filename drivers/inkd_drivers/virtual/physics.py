@@ -64,7 +64,12 @@ class Physics:
     """One printer, ink set and paper. With `variation` 0 the inks are exactly those of the tables."""
 
     def __init__(
-        self, seed: int, finish: Finish, channels: tuple[str, ...], inks: dict[str, Ink], variation: float = 1.0
+        self,
+        seed: int,
+        finish: Finish,
+        channels: tuple[str, ...],
+        inks: dict[str, Ink],
+        variation: float = 1.0,
     ) -> None:
         self._finish, self._channels, self._variation = finish, channels, variation
         self._random = np.random.default_rng([seed, zlib.crc32(finish.encode())])
@@ -77,9 +82,7 @@ class Physics:
         self._dry_down = 0.05 + self._vary(0.015)
         meeting = 0.1 + variation * self._random.uniform(-0.15, 0.15, (len(channels), len(channels)))
         self._meeting = np.triu(meeting, 1)
-        self._colourants = {
-            channel: self._colourant(inks[channel], channel) for channel in channels if channel in inks
-        }
+        self._colourants = {channel: self._colourant(inks[channel], channel) for channel in channels if channel in inks}
 
     def _vary(self, by: float) -> float:
         return self._variation * float(self._random.uniform(-by, by))

@@ -84,7 +84,14 @@ class VirtualPrinter:
         wobble = wobble + random.normal(0, _PATCH_NOISE, (len(values), 1))
         amounts = sheet.quad.amounts[255 - values.astype(int)] * flow * np.exp(options.noise * wobble)
         inked = InkedSheet(
-            number, self._room.now(), options.seed, options.variation, sheet.finish, channels, inks, amounts[:, slots]
+            number,
+            self._room.now(),
+            options.seed,
+            options.variation,
+            sheet.finish,
+            channels,
+            inks,
+            amounts[:, slots],
         )
         self._room.lay_down(sheet.id, inked)
 

@@ -1,0 +1,92 @@
+"""Whether the separation sheet shows the configured ink in each channel."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+
+from inkd.config import Profile
+from inkd.models.mixture import MeasuredInk
+from inkd.procedures.design import DEAD_INK_DARKENING, blackest_first, living_greys, strengths
+from inkd.procedures.records import Fault
+
+UNCLOG = "Run a nozzle check, and clean the head or refill if it shows gaps."
+_IN_OTHER_SLOTS = "the inks seem to be in other slots than configured"
+_RESLOT = "Move the cartridges, or describe the slots as they are under `inks`."
+
+
+def clog(channel: str, flow: float) -> Fault:
+    state = "prints little or nothing" if flow < 0.25 else f"delivers about {round(flow, 1):.0%} of the ink it should"
+    return Fault("dead_channel", f"channel {channel} {state}", UNCLOG)
+
+
+def diagnose_inks(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[Fault | None, list[str]]:
+    greys, remarks = living_greys(profile, inks), []
+    for channel, ink in inks.items():
+        label = profile.inks[channel]
+        # A pale toner may change the colour and hardly darken.
+        coloured = label.kind == "toner" and np.abs(ink.lab[:, 1:] - ink.lab[0, 1:]).max() > DEAD_INK_DARKENING
+        if ink.darkening > DEAD_INK_DARKENING or coloured:
+            continue
+        twins = [other for other in greys if profile.inks[other] == label]
+        if label.kind != "matte-black" or not twins:
+            return clog(channel, 0.0), []
+        remarks.append(f"channel {channel} is dead; {twins[0]} holds the same ink and is used instead")
+    misplaced = _misplaced_toner(profile, inks, greys) or _misplaced_grey(profile, greys)
+    return misplaced or _misplaced_black(profile, greys), remarks
+
+
+def _misplaced_toner(profile: Profile, inks: dict[str, MeasuredInk], greys: dict[str, MeasuredInk]) -> Fault | None:
+    def tint_per_darkening(ink: MeasuredInk) -> float:
+        darkening = max(min(15.0, ink.darkening), 1.0)
+        return float(np.linalg.norm(ink.tint_at(np.array(ink.response.paper - darkening)))) / darkening
+
+    colour = {channel: tint_per_darkening(ink) for channel, ink in inks.items()}
+    odd = max(greys, key=colour.__getitem__)
+    usual = float(np.median([colour[grey] for grey in greys if grey != odd] or [0.3]))
+    if colour[odd] < max(0.55, 1.8 * usual):
+        return None
+    grey_toners = [c for c in inks if profile.inks[c].kind == "toner" and colour[c] < 0.6 * colour[odd]]
+    if not grey_toners and colour[odd] < 1.0:
+        return None
+    finding = f"channel {odd} should hold a grey ink but prints in colour"
+    if grey_toners:
+        finding += f", and {grey_toners[0]} prints grey instead of toner: they seem to be in each other's slots"
+    return Fault("slots", finding, _RESLOT)
+
+
+def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | None:
+    """Only the order of the dilutions is trusted, since labels and flow can be well off."""
+    labels, strength = profile.inks, strengths(greys)
+    reversals = []
+    for strong, weak in permutations(greys, 2):
+        clearly = 1.2 if labels[strong].kind == labels[weak].kind else 2.5
+        if labels[strong].strength > clearly * labels[weak].strength and strength[weak] > 1.1 * strength[strong]:
+            reversals.append((strength[weak] / strength[strong], strong, weak))
+    if not reversals:
+        return None
+    _, strong, weak = max(reversals)
+    others = [strength[c] / labels[c].strength for c in greys if c not in (strong, weak)]
+
+    def flow(channel: str, holding: str) -> float:
+        return strength[channel] / labels[holding].strength / float(np.median(others))
+
+    if others:
+        if_swapped = abs(np.log(flow(weak, strong))) + abs(np.log(flow(strong, weak)))
+        if abs(np.log(flow(weak, weak))) + 0.55 < if_swapped:
+            return replace(clog(strong, flow(strong, strong)), remedy=f"{UNCLOG} If not, check which ink it holds.")
+    finding = f"channel {weak} prints darker than {strong}, whose ink should be the stronger: {_IN_OTHER_SLOTS}"
+    return Fault("slots", finding, f"{_RESLOT} If they are right, run a nozzle check on {strong}.")
+
+
+def _misplaced_black(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | None:
+    """Matte black and photo black are about as strong, but each gets deeper on its own kind of paper."""
+    rank = {channel: blackest_first(profile.inks[channel]) for channel in greys}
+    for black, grey in permutations(greys, 2):
+        comparable = (
+            rank[black] == min(rank.values()) != rank[grey] and greys[black].amounts[-1] >= greys[grey].amounts[-1]
+        )
+        if comparable and greys[grey].deepest < greys[black].deepest - 2.5:
+            finding = f"channel {grey} prints a deeper black than {black}, which should hold this paper's black"
+            return Fault("slots", f"{finding}: {_IN_OTHER_SLOTS}", _RESLOT)
+    return None

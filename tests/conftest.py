@@ -1,0 +1,42 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+SHARED = Path(os.environ.get("INKD_SHARED", Path(__file__).parents[2] / "shared"))
+
+
+@pytest.fixture
+def shared():
+    """Other people's measurements, which are read in place and are not part of the project."""
+    if not (SHARED / "data").is_dir():
+        pytest.skip(f"real measurement files not found in {SHARED}; set INKD_SHARED")
+    return SHARED
+
+
+@pytest.fixture
+def inkd(capsys):
+    """Runs the command in this process, and gives its exit status, output and errors."""
+    from inkd.cli import main
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and os.environ.get("CI") and item.get_closest_marker("integration"):
+        report.outcome = "failed"
+        report.longrepr = f"An integration test may not be skipped in CI: {report.longrepr}"
+    return report
