@@ -161,6 +161,7 @@ def test_a_wedge_without_grey_values_may_run_either_way(saved):
     [
         (TABLE.replace("80.25", "8O.25"), "line 3: LAB_L is '8O.25'"),
         (TABLE.replace("80.25", "nan"), "line 3: LAB_L"),
+        (TABLE.replace("12.5", "#DIV/0!"), "line 3: GRAY_K is '#DIV/0!'"),
         (TABLE.replace("80.25", "8025"), "line 3: LAB_L"),
         (TABLE.replace("80.25", ""), "line 3: LAB_L"),
         (TABLE.replace("\t", ",").replace(".", ","), "line 2: has 7 values under 4 headings"),

@@ -27,6 +27,7 @@ _SPELLINGS = {
     f"{space}_{letter}": space + letter for space in ("RGB", "CMYK", "XYZ") for letter in space
 }  # fmt: skip
 _FIELDS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!|#{3,}[\t,;]\s*\d)")
 _BAND = re.compile(r"(?:SPECTRALNM|SPECTRAL|SPEC|NM|R)(\d{3})(?:NM)?|(\d{3})NM")
 
 
@@ -87,7 +88,7 @@ def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     lines = []
     for number, line in enumerate(text.split("\n"), start=1):
         bare = line.strip(' \t,;"')
-        if bare and not bare.startswith(("#", "//")):
+        if bare and (not bare.startswith(("#", "//")) or _SPREADSHEET_ERROR.match(bare)):
             lines.append((number, line))
             if len(line) > MAX_LINE or len(lines) > MAX_ROWS:
                 raise InputError(

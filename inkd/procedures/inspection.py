@@ -35,7 +35,7 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
         remedy = "Calibrate the instrument, read slowly, and look for marks on the sheet."
         return replace(inspection, fault=Fault("misreads", finding, remedy))
     if places:
-        notes.append(f"misread at {listed}; set aside, and the repeats need no new reading")
+        notes.append(f"misread at {listed}; set aside in favour of the repeats, without a new reading")
 
     inspection = replace(inspection, notes=tuple(notes))
     if fault := _unusable_measurement(profile, history, readings):

@@ -71,7 +71,7 @@ def ink_responses(design: Design) -> bytes:
         if channel in design.used:
             axes.plot(100 * ink.limit, ink.response.lightness(ink.limit), "D", color=colour, fillstyle="none", ms=8)
     axes.set_ylim(0, 105)
-    axes.legend(ncols=5, loc="upper right")
+    axes.legend(ncols=10, loc="upper right", handlelength=1.2, columnspacing=1.2, borderaxespad=0)
     return _svg(axes)
 
 
