@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo demo-rig test lint benchmark clean
 
 demo: .venv/installed
 	$(BIN)/inkd demo
+
+demo-rig: .venv/installed
+	PYTHONPATH=tests $(BIN)/python -m rig inkd-demo-rig
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto
@@ -21,7 +24,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 
 clean:
-	rm -rf .venv inkd-demo
+	rm -rf .venv inkd-demo inkd-demo-rig
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "inkd needs Python 3.11+: try make PYTHON=python3.12")'

@@ -18,7 +18,7 @@ import numpy as np
 
 from foreign import KINDS, ForeignPrinter
 from inkd.runs.outcome import Outcome
-from rig import Truth, run_foreign, run_virtual
+from trials import Truth, run_foreign, run_virtual
 
 
 def calibrate(physics: str, paper: str, seed: int) -> tuple[Outcome, Truth | None]:

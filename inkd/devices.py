@@ -1,5 +1,9 @@
-"""What inkd asks of printers, instruments and people. Drivers are built against this module."""
+"""What inkd asks of printers, instruments and people. Drivers are built against this module.
 
+A driver implements `Printer` or `Instrument`. The other protocols are capabilities that it may add.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -8,21 +12,36 @@ from typing import Any, Literal, Protocol, cast, runtime_checkable
 from pydantic import BaseModel, ConfigDict
 
 from inkd.clock import Clock
+from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
-from inkd.sheets.sheet import Readings, Sheet
+from inkd.sheets.picture import Picture
+from inkd.sheets.sheet import Readings, Sheet, Stock
 
 __all__ = [
     "Clock",
     "Context",
     "DeviceError",
+    "Discovers",
+    "Examines",
+    "Finding",
+    "Found",
+    "HoldsSheets",
+    "InstallsCurves",
     "Instrument",
     "KeepsTime",
+    "KnowsChannels",
+    "Maintains",
     "Operator",
     "Options",
+    "Picture",
     "Printer",
+    "PrintsPictures",
+    "Quad",
     "ReadRequest",
     "Readings",
     "Sheet",
+    "Stock",
+    "Upkeep",
 ]
 
 
@@ -31,22 +50,39 @@ class Options(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
+    def print_settings(self) -> Mapping[str, object]:
+        """The options that change how ink lands. A curve holds only for the ones it was made with."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Context:
-    """A device's name, the folder its relative paths start at, and where it may keep state."""
+    """A device's name, the folder its relative paths start at, where it may keep state, and its model."""
 
     name: str
     config_dir: Path
     state_dir: Path
+    model: str | None = None
 
     def path(self, configured: Path) -> Path:
         return self.config_dir / configured.expanduser()
 
 
 class Operator(Protocol):
+    def note(self, news: str) -> None:
+        """Say something that needs no action."""
+
     def tell(self, request: str) -> None:
         """Show a person what the run is waiting for. Returns at once."""
+
+    def ask(
+        self, request: str, choices: tuple[str, ...] = ("",), until: Callable[[], bool] | None = None
+    ) -> str | None:
+        """Wait for one of `choices`, in which "" is a plain go-ahead.
+
+        `until` says that the request has settled itself, and the answer is then None. Without it,
+        and with nobody there who could answer, this raises DeviceError.
+        """
 
 
 class Printer(Protocol):
@@ -79,13 +115,77 @@ class KeepsTime(Protocol):
     def clock(self) -> Clock: ...
 
 
+@runtime_checkable
+class KnowsChannels(Protocol):
+    def channels(self) -> tuple[str, ...]:
+        """Asked when the configuration gives neither a model nor channels."""
+
+
+@runtime_checkable
+class PrintsPictures(Protocol):
+    def print_picture(self, picture: Picture, operator: Operator) -> None: ...
+
+
+@runtime_checkable
+class InstallsCurves(Protocol):
+    def install(self, name: str, quad: Quad, operator: Operator) -> None:
+        """Offer a released curve to the user's own printing, keeping any that it replaces. May be repeated."""
+
+
+Upkeep = Literal["nozzle-check", "clean"]
+
+
+@runtime_checkable
+class Maintains(Protocol):
+    def status(self) -> list[str]:
+        """Lines for a person: identity, state and ink, as far as they can be had."""
+
+    def maintain(self, task: Upkeep, operator: Operator) -> None: ...
+
+
+@runtime_checkable
+class HoldsSheets(Protocol):
+    def receive(self, sheet: Sheet, operator: Operator) -> None:
+        """Called before the drying wait, so that nobody need come back afterwards. May be repeated."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A `fix` makes it a failure, unless it is only `advice`."""
+
+    text: str
+    fix: str = ""
+    advice: bool = False
+
+
+@runtime_checkable
+class Examines(Protocol):
+    def examine(self, stock: Stock) -> Iterable[Finding]:
+        """Check everything that can be checked without printing. An InkdError ends the list as a failure."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment."""
+
+    description: str
+    keys: Mapping[str, tuple[object, str]]
+
+
+@runtime_checkable
+class Discovers(Protocol):
+    """Of a driver's class, not of an instance."""
+
+    def discover(self) -> Iterable[Found]: ...
+
+
 Role = Literal["printers", "instruments"]
 
 
 class Driver(Protocol):
     """The class that an entry point in the group `inkd.printers` or `inkd.instruments` names."""
 
-    Options: type[BaseModel]
+    Options: type[Options]
 
     def __call__(self, options: Any, context: Context) -> Any: ...
 

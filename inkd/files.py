@@ -39,3 +39,9 @@ def publish(path: Path) -> None:
 def write_atomically(path: Path, content: bytes | str) -> None:
     stage(path, content.encode() if isinstance(content, str) else content)
     publish(path)
+
+
+def can_write_in(folder: Path) -> bool:
+    """Whether files can be made there, once the folder itself has been."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    return existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from foreign import ForeignPrinter
-from rig import run_foreign, run_virtual
 from test_calibration import assert_released_well, assert_stopped
+from trials import run_foreign, run_virtual
 
 CLEAN = ["separation", "survey", "proof"]
 EACH_SHEET = pytest.mark.parametrize("sheet", [1, 2, 3])

@@ -5,7 +5,7 @@ import pytest
 
 from foreign import KINDS, ForeignPrinter
 from inkd.curves.quad import BLACKNESS
-from rig import run_foreign, run_virtual
+from trials import run_foreign, run_virtual
 
 FOUR_CHANNELS = {"K": "black", "C": {"kind": "photo-black", "dilution": 20}, "Y": "toner"}
 TEN_CHANNELS = {"MK": "matte-black", "V": "toner", "LLK": "toner"} | {

@@ -13,7 +13,7 @@ import pytest
 
 from inkd.curves.quad import Quad
 from inkd.formats.quad import format_quad, read_quad
-from rig import write_config
+from trials import write_config
 
 PROJECT = Path(__file__).parents[1]
 

@@ -5,7 +5,7 @@ import pytest
 from inkd.config import load_config
 from inkd.errors import InputError
 from inkd.inks import Ink
-from rig import write_config
+from trials import write_config
 
 
 def profile(folder, **settings):
@@ -14,7 +14,7 @@ def profile(folder, **settings):
 
 @pytest.mark.parametrize("path", sorted((Path(__file__).parents[1] / "config").glob("*.toml")), ids=lambda p: p.name)
 def test_the_examples_load(path):
-    assert load_config(path).profiles
+    assert load_config(path).profile_names
 
 
 def test_defaults_and_relative_paths(tmp_path):
@@ -88,7 +88,7 @@ def test_broken_toml_names_the_line(tmp_path):
 def test_a_file_from_notepad(tmp_path):
     path = write_config(tmp_path)
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-16"))
-    assert list(load_config(path).profiles) == ["rag"]
+    assert list(load_config(path).profile_names) == ["rag"]
 
 
 def test_any_name_gives_a_safe_and_distinct_file_name(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from darkroom import Darkroom
 from inkd.formats.quad import read_quad
 from inkd.runs.journal import Journal
-from rig import write_config
+from trials import write_config
 
 WRITES = ["start_run", "add_sheet", "mark_printed", "add_readings", "add_inspection", "close_sheet", "end_run"]
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from inkd.errors import InputError
-from rig import run_virtual
 from test_calibration import assert_released_well, assert_stopped
+from trials import run_virtual
 
 DRIFT = {"drift": {"M": -12, "C": 9, "LC": -8, "LLK": 10}}
 

@@ -12,9 +12,9 @@ from inkd.procedures.repeats import find_misreads, is_another_sheet, reading_ord
 from inkd.procedures.separation import plan_separation
 from inkd.sheets.chart import format_ti2, match_patches
 from inkd.sheets.layout import PAGES, Layout
-from inkd.sheets.render import PPI, pixels, tiff_bytes
+from inkd.sheets.render import PPI, pixels, render, tiff_bytes
 from inkd.sheets.sheet import Sheet
-from rig import write_config
+from trials import write_config
 
 LAYOUTS = ["colormunki", "i1", "table", "spot"]
 
@@ -23,7 +23,7 @@ def separation_sheet(folder, layout="colormunki", page="A4", seed=0):
     profile = load_config(write_config(folder, instrument={"layout": layout}, page=page)).profile("rag")
     plan = plan_separation(profile)
     rows = profile.layout.arrange(plan.rows, seed)
-    return Sheet("7F3K-1", "rag", plan.quad, rows, plan.expected, profile.layout, "matte", profile.inks)
+    return Sheet("7F3K-1", plan.kind, "rag", plan.quad, rows, plan.expected, profile.stock)
 
 
 @pytest.fixture
@@ -39,7 +39,7 @@ def test_colormunki_gets_210_patches_on_a4():
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_image_and_the_chart_agree_and_keep_clear_of_the_edges(tmp_path, layout, page):
     sheet = separation_sheet(tmp_path, layout, page)
-    with Image.open(io.BytesIO(tiff_bytes(sheet))) as image:
+    with Image.open(io.BytesIO(tiff_bytes(render(sheet)))) as image:
         assert (image.mode, image.info["dpi"], image.info.get("icc_profile")) == ("L", (PPI, PPI), None)
         grey = np.asarray(image)
     assert np.array(grey.shape[::-1]) / PPI * 25.4 == pytest.approx(PAGES[page], abs=0.1)

@@ -6,7 +6,7 @@ import pytest
 from inkd.curves.quad import BLACKNESS
 from inkd.inks import MODELS, PRESETS
 from inkd_drivers.virtual.physics import Physics
-from rig import run_virtual
+from trials import run_virtual
 
 CHANNELS = MODELS["R2880"]
 

@@ -6,6 +6,12 @@ from pathlib import Path
 from inkd import __version__
 
 
+def _resolution(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal() or not 10 <= float(text) <= 10_000:
+        raise argparse.ArgumentTypeError("give a number from 10 to 10000")
+    return float(text)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="inkd",
@@ -22,10 +28,26 @@ def build_parser() -> argparse.ArgumentParser:
     demo = command("demo", "a whole calibration in the virtual print room")
     demo.add_argument("--out", type=Path, default=Path("inkd-demo"), metavar="DIR", help="default: inkd-demo")
 
+    init = command("init", "find the printer and the instrument, and write a configuration")
+    doctor = command("doctor", "check programs, queue, permissions and instrument")
+    doctor.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
+    doctor.add_argument("--print", action="store_true", help="also print and read one small sheet")
+
     calibrate = command("calibrate", "calibrate a profile, or continue its unfinished run")
     check = command("check", "print and measure one small wedge through the released curve")
     for run in (calibrate, check):
         run.add_argument("profile", metavar="PROFILE")
+
+    picture = command("print", "print a photograph, or a bull's eye, with the released curve")
+    picture.add_argument("image", metavar="IMAGE", help="a TIFF, PNG or JPEG, or the word bulls-eye")
+    picture.add_argument("--profile", required=True, metavar="PROFILE")
+    picture.add_argument("--ppi", type=_resolution, help="print at this resolution instead of filling the page")
+
+    printer = command("printer", "show a printer's state and ink, check its nozzles, or clean its head")
+    printer.add_argument("printer", metavar="PRINTER")
+    printer.add_argument("task", choices=["status", "nozzle-check", "clean"], nargs="?", default="status")
+
+    for run in (init, doctor, calibrate, check, picture, printer):
         run.add_argument("--config", type=Path, default=Path("inkd.toml"), metavar="FILE", help="default: inkd.toml")
     calibrate.add_argument("--fresh", action="store_true", help="start from nothing, as for new ink or paper")
     for run in (demo, calibrate, check):

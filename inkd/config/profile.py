@@ -6,9 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pydantic import BaseModel
-
-from inkd.devices import Context, Role, load_driver
+from inkd.devices import Context, Options, Role, Stock, load_driver
 from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
 
@@ -17,7 +15,7 @@ from inkd.sheets.layout import Layout
 class Device:
     role: Role
     driver: str
-    options: BaseModel
+    options: Options
     context: Context
 
     def open(self) -> Any:
@@ -56,6 +54,10 @@ class Profile:
         return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unused}
 
     @property
+    def stock(self) -> Stock:
+        return Stock(self.channels, self.inks, self.finish, self.layout)
+
+    @property
     def is_toned(self) -> bool:
         return any(ink.kind == "toner" for ink in self.inks_used.values())
 
@@ -83,12 +85,17 @@ class Profile:
             "paper": self.finish,
             "total_ink": self.total_ink,
             "ink_limits": self.ink_limits,
-            "black_point": self.black_point,
         }
-        return json.dumps(setup, sort_keys=True)
+        return json.dumps(setup | dict(self.printer.options.print_settings()), sort_keys=True)
+
+    def changes_since(self, setup: str) -> str:
+        """In words; empty if there are none."""
+        then, now = json.loads(setup), json.loads(self.setup)
+        return ", ".join(f"other {key}" for key in then | now if then.get(key) != now.get(key))
 
     @property
     def goals(self) -> str:
         """What may change between two sheets of a run, as JSON."""
         tolerance = [self.tolerance.lightness, self.tolerance.tone]
-        return json.dumps({"tone": self.tone, "tolerance": tolerance, "max_sheets": self.max_sheets})
+        goals = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
+        return json.dumps(goals | {"max_sheets": self.max_sheets})

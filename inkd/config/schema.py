@@ -107,6 +107,7 @@ class ProfileTable(Options):
     total_ink: Annotated[Number, Field(ge=10, le=1000)] = 120.0
     ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"
     black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
+    printer_options: dict[str, Any] = Field(default_factory=dict)
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
 
 

@@ -151,6 +151,11 @@ class Checked:
     message: str
 
 
+@dataclass(frozen=True)
+class Passed:
+    message: str
+
+
 @dataclass(frozen=True, eq=False)
 class Stop:
     """A `resumable` run goes on from here once the operator has mended the cause."""
@@ -161,4 +166,4 @@ class Stop:
     resumable: bool = False
 
 
-Decision = Print | Release | Checked | Stop
+Decision = Print | Release | Checked | Passed | Stop

@@ -9,10 +9,8 @@ from inkd.procedures.design import blackest_first
 from inkd.procedures.palette import palette_plan, palette_size
 from inkd.procedures.records import MeasuredSheet, Plan
 
-_MOST_STEPS = 24
 
-
-def plan_separation(profile: Profile) -> Plan:
+def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
     inks = profile.inks_used
     greys = sorted((c for c in inks if inks[c].kind != "toner"), key=lambda c: blackest_first(inks[c]))
     tops = {channel: min(profile.ink_limits.get(channel, 1.0), profile.total_ink) for channel in inks}
@@ -22,9 +20,11 @@ def plan_separation(profile: Profile) -> Plan:
 
     ramps, lightness = [], []
     for channel, ink in inks.items():
-        even = np.linspace(0.0, 1.0, min(int(per_share * shares[channel]), _MOST_STEPS) + 1)[1:]
+        even = np.linspace(0.0, 1.0, min(int(per_share * shares[channel]), most_steps) + 1)[1:]
         # Strong inks do most of their darkening early, so their steps crowd towards paper.
         amounts = tops[channel] * (0.25 * even + 0.75 * even ** (1.3 + ink.strength))
+        # Whole 255ths, which QuadToneRIP's calibration mode can print exactly as well.
+        amounts = np.unique(np.maximum(np.floor(255 * amounts + 1e-9), 1)) / 255
         ramps.append(np.outer(amounts, [c == channel for c in profile.channels]))
         strength = 0.25 if ink.kind == "toner" else ink.strength
         lightness.append(_typical_lightness(strength * amounts, profile))

@@ -8,6 +8,7 @@ from PIL import Image
 from inkd.arrays import FloatArray
 from inkd.colour.lab import lab_to_srgb
 from inkd.curves.quad import ROWS
+from inkd.sheets import picture
 
 
 def _png(lab: FloatArray, blackness: FloatArray) -> bytes:
@@ -27,6 +28,4 @@ def gradient(lab: FloatArray) -> bytes:
 
 
 def bulls_eye(lab: FloatArray) -> bytes:
-    """Blackness grows with the radius, so that any band shows as a ring (Kuhlmann 11)."""
-    axis = np.linspace(-1.04, 1.04, 520)
-    return _png(lab, np.minimum(np.hypot(axis[:, None], axis), 1.0))
+    return _png(lab, 1 - picture.bulls_eye(520).astype(np.float64) / picture.WHITE)

@@ -1,9 +1,7 @@
 """Print, dry, measure, record, ask again. Each step is chosen from the journal, so resuming is just running."""
 
-import json
-import logging
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -12,21 +10,22 @@ from filelock import FileLock, Timeout
 
 from inkd.clock import Clock, SystemClock
 from inkd.config import Profile
-from inkd.devices import Instrument, KeepsTime, Printer, ReadRequest
-from inkd.errors import DeviceError, InputError
+from inkd.devices import HoldsSheets, InstallsCurves, Instrument, KeepsTime, Printer, ReadRequest
+from inkd.errors import DeviceError
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
 from inkd.procedures.inspection import inspect
-from inkd.procedures.records import Checked, History, Print, Release, Stop
+from inkd.procedures.records import Checked, History, Passed, Print, Release, Stop
+from inkd.procedures.trial import trial
 from inkd.procedures.verdict import judge_sheet
+from inkd.runs.console import Console
 from inkd.runs.journal import Journal, Run, RunKind, SheetRecord
 from inkd.runs.library import Library
 from inkd.runs.outcome import Outcome
 from inkd.sheets.sheet import Sheet
 
-_PROCEDURES = {"calibrate": calibrate, "check": check}
+_PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial}
 _MOST_READINGS = 3
-_log = logging.getLogger("inkd")
 
 
 @contextmanager
@@ -42,7 +41,7 @@ def open_engine(state_dir: Path, profile: Profile) -> Iterator["Engine"]:
             f"Profile '{profile.name}' is already running in another inkd process. Let it finish, or stop it."
         ) from None
     try:
-        with closing(Journal(state_dir / "journal.sqlite")) as journal:
+        with library.open_journal() as journal:
             yield Engine(library, journal, profile.printer.open(), profile.instrument.open())
     finally:
         lock.release()
@@ -53,12 +52,8 @@ class Engine:
         self.library, self.journal, self.profile = library, journal, library.profile
         self._printer, self._instrument = printer, instrument
         self.clock: Clock = printer.clock if isinstance(printer, KeepsTime) else SystemClock()
-
-    def tell(self, request: str) -> None:
-        self._say(f"waiting for you: {request}")
-
-    def _say(self, message: str) -> None:
-        _log.info("%s %s  %s", f"{datetime.fromtimestamp(self.clock.now()):%H:%M}", self.profile.name, message)
+        self.operator = Console(self.profile.name, self.clock)
+        self._say = self.operator.note
 
     def run(self, kind: RunKind, *, fresh: bool = False) -> Run:
         """Take the profile's unfinished run, or a new one, to its outcome."""
@@ -71,6 +66,8 @@ class Engine:
                 self._add_sheet(run, len(history.sheets) + 1, decision)
             else:
                 run = self._end(run, history, decision)
+        if run.outcome.status == "released" and isinstance(self._printer, InstallsCurves):
+            self._printer.install(self.profile.slug, self.history(run).sheets[-1].plan.quad, self.operator)
         return run
 
     def history(self, run: Run) -> History:
@@ -85,18 +82,19 @@ class Engine:
     def _open_run(self, kind: RunKind, fresh: bool) -> Run:
         profile, journal = self.profile, self.journal
         released = journal.in_force(profile.name)
-        changed = self._changes(journal.run(released.run)) if released else ""
-        earlier = released.basis if released and not changed and not fresh else ()
+        changed = profile.changes_since(journal.run(released.run).setup) if released else ""
+        earlier = released.basis if released and not changed and not fresh and kind != "trial" else ()
         if released:
             self.library.restore(journal, released)
-        if kind == "check" and not earlier:
-            problem = f"has changed ({changed}) since its curve was released" if released else "has no released curve"
-            raise InputError(f"Profile '{profile.name}' {problem}. Run `inkd calibrate` first.")
+        if kind == "check":
+            self.library.usable_release(journal)
 
         last = journal.latest_run(profile.name, kind)
         if last and (kept := self._continuation(last, earlier, fresh)):
             return kept
         run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, self.clock.now())
+        if kind == "trial":
+            return run
         if released and earlier:
             self._say(f"run {run.id} starts from released curve v{released.version}")
         else:
@@ -111,34 +109,20 @@ class Engine:
         outcome = last.outcome
         if outcome and last.announced:
             mended = outcome.resumable or (outcome.status == "failed" and last.goals != self.profile.goals)
-            if last.kind == "check" or not mended:
+            if last.kind != "calibrate" or not mended:
                 return None
         outdated = last.kind == "check" and last.earlier != earlier
-        if why := "--fresh" if fresh else "a new release" if outdated else self._changes(last):
+        if why := "--fresh" if fresh else "a new release" if outdated else self.profile.changes_since(last.setup):
             self._say(f"run {last.id} is set aside ({why}); its sheets stay in the journal")
             return None
         self._say(f"continuing run {last.id}")
         return self.journal.reopen(last) if last.announced else last
 
-    def _changes(self, run: Run) -> str:
-        then, now = json.loads(run.setup), json.loads(self.profile.setup)
-        return ", ".join(f"other {key}" for key in now if then.get(key) != now[key])
-
     def _add_sheet(self, run: Run, number: int, decision: Print) -> None:
         profile, plan = self.profile, decision.plan
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         rows = profile.layout.arrange(plan.rows, seed=self.journal.count_sheets())
-        title = f"{profile.slug}    {plan.kind}"
-        sheet = Sheet(
-            f"{run.id}-{number}",
-            title,
-            plan.quad,
-            rows,
-            plan.expected,
-            profile.layout,
-            profile.finish,
-            profile.inks,
-        )
+        sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
 
@@ -146,10 +130,12 @@ class Engine:
         """One step of one sheet, written to the journal before the next begins."""
         sheet, last = record.sheet, record.readings[-1] if record.readings else None
         if record.dry_at is None:
-            self._printer.print_sheet(sheet, self)
+            self._printer.print_sheet(sheet, self.operator)
             now = self.clock.now()
             self.journal.mark_printed(sheet.id, now, now + self.profile.drying)
         elif last is None:
+            if isinstance(self._instrument, HoldsSheets):
+                self._instrument.receive(sheet, self.operator)
             self._wait_until_dry(sheet, record.dry_at)
             self._measure(ReadRequest(sheet))
         elif last.inspection is None:
@@ -170,7 +156,7 @@ class Engine:
             self.clock.sleep_until(dry_at)
 
     def _measure(self, request: ReadRequest) -> None:
-        if readings := self._instrument.read_sheet(request, self):
+        if readings := self._instrument.read_sheet(request, self.operator):
             self.journal.add_readings(request.sheet.id, readings, self.clock.now())
         else:
             self._say(f"no new reading of sheet {request.sheet.id} came, so it is not used")
@@ -192,13 +178,15 @@ class Engine:
         else:
             self._say(f"sheet {sheet.id} read")
 
-    def _end(self, run: Run, history: History, decision: Release | Checked | Stop) -> Run:
+    def _end(self, run: Run, history: History, decision: Release | Checked | Passed | Stop) -> Run:
         now, release = self.clock.now(), None
         patches = sum(len(sheet.rows) for sheet in history.sheets)
         outcome = Outcome("failed", decision.message, now, len(history.sheets), patches)
         if isinstance(decision, Stop):
             best = self.library.keep_unreleased(run, decision.best) if decision.best else None
             outcome = replace(outcome, cause=decision.cause, resumable=decision.resumable, best_quad=best)
+        elif isinstance(decision, Passed):
+            outcome = replace(outcome, status="in_tolerance")
         else:
             if isinstance(decision, Release):
                 release = self.library.add(self.journal, run, decision, now)

@@ -39,7 +39,7 @@ _ID_LETTERS = "23456789ACDFHJKMNPRTVWXY"
 _PLAN, _SHEET, _READINGS = TypeAdapter(Plan), TypeAdapter(Sheet), TypeAdapter(Readings)
 _INSPECTION, _OUTCOME = TypeAdapter(Inspection), TypeAdapter(Outcome)
 
-RunKind = Literal["calibrate", "check"]
+RunKind = Literal["calibrate", "check", "trial"]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from inkd import __version__
 from inkd.config import Profile
 from inkd.curves.quad import Quad
+from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.quad import format_quad
 from inkd.procedures.records import Release
@@ -26,6 +28,9 @@ class Library:
     @property
     def folder(self) -> Path:
         return self.state_dir / "profiles" / self.profile.slug
+
+    def open_journal(self) -> closing[Journal]:
+        return closing(Journal(self.state_dir / "journal.sqlite"))
 
     def report_path(self, run: Run) -> Path:
         return self.folder / "reports" / f"{run.id}.html"
@@ -74,6 +79,15 @@ class Library:
         write_atomically(path.with_suffix(".json"), json.dumps(provenance, indent=2) + "\n")
         write_atomically(path, text)
         return curve
+
+    def usable_release(self, journal: Journal) -> ReleasedCurve:
+        """The curve in force, provided that the profile still prints the way it did then."""
+        released, name = journal.in_force(self.profile.name), self.profile.name
+        if released is None:
+            raise InputError(f"Profile '{name}' has no released curve. Run `inkd calibrate` first.")
+        if changes := self.profile.changes_since(journal.run(released.run).setup):
+            raise InputError(f"Profile '{name}' has changed ({changes}) since its release. Run `inkd calibrate` first.")
+        return released
 
     def restore(self, journal: Journal, curve: ReleasedCurve) -> None:
         """Write a released .quad again if it has gone missing."""

@@ -3,10 +3,11 @@
 import io
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray
-from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, strip_letter
+from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, Layout, strip_letter
 from inkd.sheets.sheet import Sheet
 
 PPI = 360
@@ -18,11 +19,15 @@ def pixels(millimetres: float) -> int:
     return round(millimetres * PPI / 25.4)
 
 
+def blank_page(layout: Layout) -> ByteArray:
+    width, height = (int(side * PPI / 25.4 + 1e-6) for side in layout.page)
+    return np.full((height, width), _PAPER, dtype=np.uint8)
+
+
 def render(sheet: Sheet) -> ByteArray:
     """The whole page, blank margins included."""
     layout, g = sheet.layout, sheet.layout.geometry
-    width, height = (int(side * PPI / 25.4 + 1e-6) for side in layout.page)
-    page = np.full((height, width), _PAPER, dtype=np.uint8)
+    page = blank_page(layout)
 
     def fill(x: float, top: float, bottom: float, value: int) -> None:
         page[pixels(top) : pixels(bottom), pixels(x) : pixels(x + g.width)] = value
@@ -34,6 +39,8 @@ def render(sheet: Sheet) -> ByteArray:
         if step == 0:
             letter = _text(strip_letter(strip), LETTER_HEIGHT)
             _stamp(page, letter, pixels(x + g.width / 2) - letter.shape[1] // 2, pixels(FEED_MARGIN))
+        if layout.name == "spot" and index >= len(sheet.rows) - layout.per_strip:
+            _stamp(page, _text(str(step + 1), LETTER_HEIGHT), pixels(x + g.width + 1), pixels(y + g.length / 2 - 1))
         if layout.read_in_strips:
             previous = sheet.rows[index - 1] if step else 0
             fill(x, y - g.spacer, y, _spacer(lightness, previous, row))
@@ -44,8 +51,8 @@ def render(sheet: Sheet) -> ByteArray:
             top, bottom, left, right = pixels(y), pixels(y + g.length), pixels(x), pixels(x + g.width)
             page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = _BLACK
 
-    title = np.rot90(_text(f"{sheet.id}    {sheet.title}", _TITLE_HEIGHT), -1)
-    _stamp(page, title[: height - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN))
+    title = np.rot90(_text(f"{sheet.id}    {sheet.profile}    {sheet.kind}", _TITLE_HEIGHT), -1)
+    _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN))
     return page
 
 
@@ -67,8 +74,8 @@ def _stamp(page: ByteArray, marks: BoolArray, left: int, top: int) -> None:
     page[top : top + marks.shape[0], left : left + marks.shape[1]][marks] = _BLACK
 
 
-def tiff_bytes(sheet: Sheet) -> bytes:
-    """8-bit grey, uncompressed and with no profile."""
+def tiff_bytes(page: NDArray[np.uint8] | NDArray[np.uint16]) -> bytes:
+    """Uncompressed and with no profile."""
     file = io.BytesIO()
-    Image.fromarray(render(sheet)).save(file, format="TIFF", dpi=(PPI, PPI))
+    Image.fromarray(page).save(file, format="TIFF", dpi=(PPI, PPI))
     return file.getvalue()

@@ -11,6 +11,16 @@ from inkd.sheets.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
+class Stock:
+    """What a profile prints with and on. `layout` includes the size of the page."""
+
+    channels: tuple[str, ...]
+    inks: dict[str, Ink]
+    finish: Finish
+    layout: Layout
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """A palette and the patches that pick from it.
 
@@ -18,13 +28,16 @@ class Sheet:
     """
 
     id: str
-    title: str
+    kind: str
+    profile: str
     quad: Quad
     rows: IntArray
     expected: FloatArray
-    layout: Layout
-    finish: Finish
-    inks: dict[str, Ink]
+    stock: Stock
+
+    @property
+    def layout(self) -> Layout:
+        return self.stock.layout
 
     @property
     def locations(self) -> list[str]:
@@ -36,6 +49,7 @@ class Readings:
     """One Lab per patch in the sheet's order, NaN where unread, and the raw spectra if there are any.
 
     `source` tells one reading of a sheet from another. `taken_at` is None if the readings were taken just now.
+    If the sheet was read several times, `spectra` is the mean of `passes`.
     """
 
     lab: FloatArray
@@ -45,3 +59,4 @@ class Readings:
     instrument: str = ""
     condition: str = ""
     taken_at: float | None = None
+    passes: FloatArray = field(default_factory=lambda: np.empty((0, 0, 0)))

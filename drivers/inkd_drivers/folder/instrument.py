@@ -1,13 +1,15 @@
 import hashlib
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from inkd import devices
-from inkd.devices import Context, DeviceError, Operator, Readings, ReadRequest
+from inkd.devices import Context, DeviceError, Finding, Operator, Readings, ReadRequest, Stock
 from inkd.errors import InputError
 from inkd.formats.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
 from inkd.sheets.chart import match_patches
+from inkd_drivers.access import folder_access
 
 _POLL = 0.1
 # A plain table has no last line to know it by, so it must rest for longer than a writer would pause.
@@ -34,6 +36,9 @@ class FolderInstrument:
                 f"{error.filename}: cannot be used ({error.strerror}). "
                 "Check the inbox, then run the same command again."
             ) from None
+
+    def examine(self, stock: Stock) -> Iterator[Finding]:
+        yield folder_access("inbox", self._inbox)
 
     def _watch(self, request: ReadRequest, operator: Operator) -> Readings | None:
         sheet = request.sheet.id

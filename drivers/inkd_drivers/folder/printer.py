@@ -1,11 +1,13 @@
+from collections.abc import Iterator
 from pathlib import Path
 
 from inkd import devices
-from inkd.devices import Context, DeviceError, Operator, Sheet
+from inkd.devices import Context, DeviceError, Finding, Operator, Picture, Sheet, Stock
 from inkd.files import publish, stage, staging_path, write_atomically
 from inkd.formats.quad import format_quad
 from inkd.sheets.chart import format_ti2
-from inkd.sheets.render import tiff_bytes
+from inkd.sheets.render import render, tiff_bytes
+from inkd_drivers.access import folder_access
 
 
 class FolderPrinter:
@@ -26,7 +28,7 @@ class FolderPrinter:
             if not receipt.exists():
                 write_atomically(image.with_suffix(".quad"), format_quad(sheet.quad, [f"inkd sheet {sheet.id}"]))
                 write_atomically(image.with_suffix(".ti2"), format_ti2(sheet))
-                stage(image, tiff_bytes(sheet))
+                stage(image, tiff_bytes(render(sheet)))
                 write_atomically(receipt, "")
             if staging_path(image).exists():
                 publish(image)
@@ -36,3 +38,12 @@ class FolderPrinter:
                 "Check the outbox and the free space, then run the same command again."
             ) from None
         operator.tell(f"print {image} through {sheet.id}.quad, at 100% and with colour management off")
+
+    def print_picture(self, picture: Picture, operator: Operator) -> None:
+        image = self._outbox / f"{picture.id}.tif"
+        write_atomically(image.with_suffix(".quad"), format_quad(picture.quad))
+        write_atomically(image, tiff_bytes(picture.page))
+        operator.tell(f"print {image} through {picture.id}.quad, at 100% and with colour management off")
+
+    def examine(self, stock: Stock) -> Iterator[Finding]:
+        yield folder_access("outbox", self._outbox)

@@ -33,7 +33,7 @@ class VirtualInstrument:
         self._options, self._room = options, Room(context.state_dir)
 
     def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
-        inked, attempt = self._room.find(request.sheet.id), len(request.refused) + 1
+        inked, attempt = self._room.sheet(request.sheet.id).read(), len(request.refused) + 1
         if inked is None:
             raise DeviceError(
                 f"Sheet {request.sheet.id} is not in the virtual room. "

@@ -8,6 +8,7 @@ from inkd import devices
 from inkd.arrays import FloatArray
 from inkd.devices import Clock, Context, Operator, Sheet
 from inkd.errors import InputError
+from inkd.inks import MODELS
 from inkd.sheets.render import pixels, render
 from inkd_drivers.virtual.room import InkedSheet, Room
 
@@ -53,8 +54,11 @@ class VirtualPrinter:
     def clock(self) -> Clock:
         return self._room
 
+    def channels(self) -> tuple[str, ...]:
+        return MODELS["R2880"]
+
     def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
-        if self._room.find(sheet.id):
+        if self._room.sheet(sheet.id).read():
             return
         options, channels, number = self._options, sheet.quad.channels, self._room.count_sheets() + 1
         named = [*options.drift, *(channel for fault in options.faults for channel in fault.channels)]
@@ -65,7 +69,7 @@ class VirtualPrinter:
         values = np.array([page[pixels(y), pixels(x)] for x, y in sheet.layout.centres(len(sheet.rows))], float)
         inks = {
             channel: replace(ink, strength=ink.strength * options.toner_strength) if ink.kind == "toner" else ink
-            for channel, ink in sheet.inks.items()
+            for channel, ink in sheet.stock.inks.items()
         }
         flow, slots = self._drifted_flow(channels), list(range(len(channels)))
         for fault in options.faults:
@@ -88,12 +92,12 @@ class VirtualPrinter:
             self._room.now(),
             options.seed,
             options.variation,
-            sheet.finish,
+            sheet.stock.finish,
             channels,
             inks,
             amounts[:, slots],
         )
-        self._room.lay_down(sheet.id, inked)
+        self._room.sheet(sheet.id).write(inked)
 
     def _drifted_flow(self, channels: tuple[str, ...]) -> FloatArray:
         """Each channel creeps at a seeded rate of its own from the room's first sheet on."""

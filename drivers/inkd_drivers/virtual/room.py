@@ -4,14 +4,9 @@ import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from inkd.arrays import FloatArray
-from inkd.errors import InputError
-from inkd.files import write_atomically
 from inkd.inks import Finish, Ink
-
-_FORMAT = 1
+from inkd_drivers.stored import Stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +26,7 @@ class InkedSheet:
 @dataclass(frozen=True)
 class _State:
     opened_at: float
-    format: int = _FORMAT
     skipped: float = 0.0
-
-
-_SHEET, _STATE = TypeAdapter(InkedSheet), TypeAdapter(_State)
 
 
 class Room:
@@ -43,14 +34,11 @@ class Room:
 
     def __init__(self, state_dir: Path) -> None:
         self._folder = state_dir / "drivers" / "virtual"
+        self._file = Stored(self._folder / "room.json", _State)
 
     def _state(self) -> _State:
-        path = self._folder / "room.json"
-        if not path.exists():
-            write_atomically(path, _STATE.dump_json(_State(time.time())))
-        state = _STATE.validate_json(path.read_bytes())
-        if state.format > _FORMAT:
-            raise InputError(f"{path}: written by a newer inkd (format {state.format}). Upgrade inkd to open it.")
+        if (state := self._file.read()) is None:
+            self._file.write(state := _State(time.time()))
         return state
 
     def now(self) -> float:
@@ -62,14 +50,10 @@ class Room:
     def sleep_until(self, moment: float) -> None:
         state = self._state()
         state = replace(state, skipped=max(moment - time.time(), state.skipped))
-        write_atomically(self._folder / "room.json", _STATE.dump_json(state))
+        self._file.write(state)
 
     def count_sheets(self) -> int:
         return sum(1 for _ in self._folder.glob("sheets/*.json"))
 
-    def find(self, sheet: str) -> InkedSheet | None:
-        path = self._folder / "sheets" / f"{sheet}.json"
-        return _SHEET.validate_json(path.read_bytes()) if path.exists() else None
-
-    def lay_down(self, sheet: str, inked: InkedSheet) -> None:
-        write_atomically(self._folder / "sheets" / f"{sheet}.json", _SHEET.dump_json(inked))
+    def sheet(self, sheet: str) -> Stored[InkedSheet]:
+        return Stored(self._folder / "sheets" / f"{sheet}.json", InkedSheet)

@@ -1,0 +1,30 @@
+"""Findings about permissions, shared by the drivers."""
+
+import os
+import sys
+from pathlib import Path
+
+from inkd.devices import Finding
+from inkd.files import can_write_in
+
+UDEV_RULES = Path(__file__).with_name("70-inkd.rules")
+
+
+def folder_access(role: str, folder: Path) -> Finding:
+    if can_write_in(folder):
+        return Finding(f"{role} {folder} can be written")
+    return Finding(f"{role} {folder} cannot be written", f'Give yourself the folder: sudo chown "$USER" "{folder}"')
+
+
+def device_remedy(device: str) -> str:
+    if sys.platform != "linux":
+        return "Close any other program that uses it."
+    if device.startswith("/dev/bus/usb"):
+        return f"Run `sudo cp {UDEV_RULES} /etc/udev/rules.d/`, join the group lp, log in again and replug it."
+    return 'Run `sudo usermod -aG dialout "$USER"` and log in again.'
+
+
+def device_access(device: str) -> Finding:
+    if os.access(device, os.R_OK | os.W_OK):
+        return Finding(f"{device} can be opened")
+    return Finding(f"no permission to open {device}", device_remedy(device))

@@ -1,0 +1,1 @@
+"""Talking to CUPS, and what every printer behind it has in common."""

@@ -1,0 +1,114 @@
+"""What the QuadToneRIP and Gutenprint drivers share: an Epson behind a CUPS queue."""
+
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from inkd import devices
+from inkd.devices import Context, Finding, Operator, Upkeep
+from inkd_drivers.cups.ipp import Server
+from inkd_drivers.cups.queue import Queue
+from inkd_drivers.cups.spooler import Document, Spooler
+from inkd_drivers.epson.link import NoStatusError, read_status
+from inkd_drivers.epson.status import Status
+from inkd_drivers.epson.upkeep import upkeep_job
+
+RAW = "application/vnd.cups-raw"
+_STATUS_POLL = 3.0
+
+
+class QueueOptions(devices.Options):
+    queue: Annotated[str, Field(pattern=r"^[^\s/#\\'\"?.\x00-\x1f-][^\s/#\\'\"?\x00-\x1f]*$", max_length=127)]
+    server: str | None = None
+    outage: Annotated[float, Field(ge=0)] = 120.0
+    usb_status: bool = True
+
+
+class QueuePrinter:
+    def __init__(self, options: QueueOptions, context: Context) -> None:
+        self._queue = Queue(Server(options.server), options.queue)
+        self._queue_options, self._context = options, context
+        self._has_introduced_itself = False
+
+    def _print_once(self, label: str, make: Callable[[Path], Document], operator: Operator) -> None:
+        def checked(scratch: Path) -> Document:
+            self._wait_until_ready(operator)
+            return make(scratch)
+
+        self._spooler(operator).print_once(label, checked)
+
+    def _spooler(self, operator: Operator) -> Spooler:
+        return Spooler(self._queue, self._context.state_dir / "drivers" / "cups", self._queue_options.outage, operator)
+
+    def _epson_status(self) -> Status:
+        if not self._queue_options.usb_status:
+            raise NoStatusError("usb_status is off")
+        state = self._queue.state()
+        if not self._queue.server.is_local or not state.device.startswith("usb://"):
+            raise NoStatusError("the queue does not lead to this machine's USB")
+        if not state.idle:
+            raise NoStatusError("the queue is busy")
+        return read_status(state.device, self._context.state_dir / "drivers" / "epson.lock")
+
+    def _wait_until_ready(self, operator: Operator) -> None:
+        """An error that the printer reports is worth waiting for. A printer that reports nothing is not."""
+        try:
+            status = self._epson_status()
+        except NoStatusError:
+            return
+        if not self._has_introduced_itself:
+            self._has_introduced_itself = True
+            operator.note("; ".join(status.lines()))
+        if status.error:
+            operator.ask(f"the printer reports: {status.error}. Mend that", ("ignore",), until=self._error_has_gone)
+
+    def _error_has_gone(self) -> bool:
+        time.sleep(_STATUS_POLL)
+        try:
+            return not self._epson_status().error
+        except NoStatusError:
+            return True
+
+    def status(self) -> list[str]:
+        state = self._queue.state()
+        doing = "stopped" if state.stopped else "idle" if state.idle else "busy"
+        lines = [f"Queue {state.name} is {', '.join([doing, *state.reasons])}"]
+        try:
+            return lines + self._epson_status().lines()
+        except NoStatusError as reason:
+            levels = ", ".join(f"{name} {level}%" for name, level in state.ink.items())
+            return [
+                *lines,
+                f"Ink, as CUPS last saw it: {levels}" if levels else f"No status from the printer: {reason}",
+            ]
+
+    def maintain(self, task: Upkeep, operator: Operator) -> None:
+        """Through the queue, which keeps it in turn with the prints."""
+
+        def make(scratch: Path) -> Document:
+            (path := scratch / "upkeep").write_bytes(upkeep_job(task))
+            return Document(path, RAW)
+
+        self._spooler(operator).print_once(f"{task}-{secrets.token_hex(4)}", make)
+
+    def _examine_queue(self) -> Iterator[Finding]:
+        state, name = self._queue.state(), self._queue.name
+        yield Finding(f"CUPS at {self._queue.server.address} has queue {name}")
+        if state.stopped:
+            yield Finding(f"queue {name} is stopped", f"Check the printer, then run `cupsenable {name}`.")
+        if not state.accepting:
+            yield Finding(f"queue {name} takes no jobs", f"Run `cupsaccept {name}`.")
+        if state.error_policy not in ("abort-job", ""):
+            fix = f"Run `lpadmin -p {name} -o printer-error-policy=abort-job`."
+            yield Finding(
+                f"after an error, CUPS may print a sheet again by itself ({state.error_policy})", fix, advice=True
+            )
+        try:
+            status = self._epson_status()
+            yield Finding("; ".join(status.lines()), "Mend that at the printer." if status.error else "")
+        except NoStatusError as reason:
+            yield Finding(f"no ink levels or errors from the printer, which inkd can do without: {reason}", advice=True)

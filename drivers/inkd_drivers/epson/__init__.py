@@ -1,0 +1,1 @@
+"""An Epson's own status over USB, and its upkeep commands."""

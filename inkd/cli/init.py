@@ -1,0 +1,149 @@
+import json
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+
+from inkd.config import load_config
+from inkd.devices import Discovers, Found, Role, driver_names, load_driver
+from inkd.errors import InputError, suggest
+from inkd.files import write_atomically
+from inkd.inks import MODELS, PRESETS, model_name, preset_inks
+
+_Keys = dict[str, tuple[object, str]]
+_INK_SETS = {
+    "gcvt": "GCVT: two matte blacks, five dilutions of photo black, and a blue toner",
+    "seven-grey": "seven greys without toner",
+    "oem-three-grey": "Epson's own three blacks",
+}
+_LAYOUTS = {
+    "colormunki": "strips, with a ColorMunki or i1Studio",
+    "i1": "strips, with an i1Pro",
+    "table": "an XY table",
+    "spot": "one patch at a time",
+}
+_GOALS: _Keys = {
+    "drying": ("1h", 'wait before reading; "1d" is safest'),
+    "tolerance": ({"lightness": 1.0, "tone": 1.0}, "the largest errors in L* and b*"),
+    "total_ink": (120, "percent, all channels together"),
+    "max_sheets": (8, "per run"),
+}
+
+
+def run(arguments: Namespace) -> int:
+    path = arguments.config
+    if path.exists():
+        raise InputError(f"{path}: exists already, and is left alone. Move it away, or name another with --config.")
+
+    printer = _choose_device("printers", "Which printer?", "another RIP, through an outbox folder")
+    if "model" not in printer and "channels" not in printer:
+        printer["model"] = (
+            model_name(_ask("Epson model", "R2880", _model_problem)),
+            "gives the channels and their order",
+        )
+    listed = printer["channels"][0] if "channels" in printer else MODELS[str(printer["model"][0])]
+    assert isinstance(listed, Sequence)
+
+    instrument = _choose_device(
+        "instruments", "Which instrument?", "another measuring program, through an inbox folder"
+    )
+    if "layout" not in instrument:
+        instrument["layout"] = (_choose("How do you read a sheet?", _LAYOUTS), "the patch geometry")
+
+    paper = _choose("Which kind of paper?", {"matte": "matte", "glossy": "glossy, baryta or pearl"})
+    page = _choose("Which size for test sheets?", {size: size for size in ("A4", "Letter", "A3", "13x19")})
+    inks, has_toner = _choose_inks(tuple(listed), paper)
+    name = _ask(
+        "A name for this paper",
+        paper,
+        lambda word: "" if re.fullmatch(r"[\w -]+", word) else "Use letters, digits, spaces, _ and -.",
+    )
+    profile: _Keys = {
+        "printer": ("main", ""),
+        "instrument": ("main", ""),
+        "inks": (inks, "a preset, or each channel's kind and dilution"),
+        "paper": (paper, "glossy leaves matte black unused"),
+        "page": (page, ""),
+        "tone": ("paper" if has_toner else "none", '"paper", "none", or a b* to aim at'),
+    }
+    tables = {"printers.main": printer, "instruments.main": instrument, f"profiles.{_toml(name)}": profile | _GOALS}
+    heading = '# Written by `inkd init`. Relative paths start at this file.\nstate_dir = "state"\n'
+    write_atomically(path, heading + "".join(_table(title, keys) for title, keys in tables.items()))
+    load_config(path)
+    where = "" if str(path) == "inkd.toml" else f' --config "{path}"'
+    print(f'Wrote {path}. Next:\n  inkd doctor{where}\n  inkd calibrate "{name}"{where}')
+    return 0
+
+
+def _choose_device(role: Role, question: str, by_folder: str) -> _Keys:
+    offers: list[tuple[str, Found]] = []
+    for name in driver_names(role):
+        if isinstance(driver := load_driver(role, name), Discovers):
+            offers += [(name, found) for found in driver.discover()]
+    folder = "outbox" if role == "printers" else "inbox"
+    offers.append(("folder", Found(by_folder, {folder: (folder, "a folder for the files of each sheet")})))
+    name, found = offers[int(_choose(question, {str(n): found.description for n, (_, found) in enumerate(offers)}))]
+    return {"driver": (name, "")} | dict(found.keys)
+
+
+def _choose_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:
+    fitting = {name: words for name, words in _INK_SETS.items() if set(preset_inks(name, channels)) <= set(channels)}
+    preset = _choose("Which inks?", fitting | {"": "others, which I will describe"})
+    if preset:
+        return preset, any(ink.kind == "toner" for ink in PRESETS[preset].values())
+    _say("For each channel: 'matte' for matte black, 'toner', a photo black's dilution in percent, or 'none'.")
+    while True:
+        inks: dict[str, dict[str, object]] = {}
+        for channel in channels:
+            answer = _ask(f"  {channel}", "none", _ink_problem).lower().rstrip("% ").replace(",", ".")
+            if answer in ("matte", "toner"):
+                inks[channel] = {"kind": "matte-black" if answer == "matte" else "toner"}
+            elif answer != "none":
+                inks[channel] = {"kind": "photo-black", "dilution": float(answer)}
+        kinds = {ink["kind"] for ink in inks.values()}
+        if "photo-black" in kinds or (paper == "matte" and "matte-black" in kinds):
+            return inks, "toner" in kinds
+        _say(f"That leaves no black or grey ink for {paper} paper. Once more:")
+
+
+def _model_problem(answer: str) -> str:
+    return "" if model_name(answer) in MODELS else suggest(model_name(answer), MODELS)
+
+
+def _ink_problem(answer: str) -> str:
+    number = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%?", answer)
+    fine = answer.lower() in ("matte", "toner", "none") or (number and 1 < float(number[1].replace(",", ".")) <= 100)
+    return "" if fine else "Answer matte, toner, none, or a percentage above 1 and up to 100."
+
+
+def _say(text: str, end: str = "\n") -> None:
+    print(text, end=end, file=sys.stderr, flush=True)
+
+
+def _ask(question: str, default: str, problem: Callable[[str], str]) -> str:
+    while True:
+        _say(f"{question} [{default}]: ", end="")
+        if not (line := sys.stdin.readline()):
+            raise InputError("The answers ended early, so nothing was written. Run `inkd init` in a terminal.")
+        if not (complaint := problem(answer := line.strip() or default)):
+            return answer
+        _say(complaint)
+
+
+def _choose(question: str, options: Mapping[str, str]) -> str:
+    keys = {str(number): key for number, key in enumerate(options, start=1)}
+    _say("\n".join([f"\n{question}", *(f"  {number}  {options[key]}" for number, key in keys.items())]))
+    return keys[_ask("Number", "1", lambda answer: "" if answer in keys else f"Answer with 1 to {len(keys)}.")]
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _table(title: str, keys: _Keys) -> str:
+    lines = [f"\n[{title}]"]
+    for key, (value, comment) in keys.items():
+        lines.append(f"{f'{key} = {_toml(value)}':32} # {comment}" if comment else f"{key} = {_toml(value)}")
+    return "\n".join(lines) + "\n"

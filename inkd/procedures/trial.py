@@ -1,0 +1,17 @@
+"""One small sheet that shows whether pixel values and channel order survive the print path."""
+
+from inkd.config import Profile
+from inkd.procedures.records import Decision, History, Passed, Print, Stop
+from inkd.procedures.separation import plan_separation
+
+_STEPS = 4
+
+
+def trial(profile: Profile, history: History) -> Decision:
+    if not history.sheets:
+        return Print(plan_separation(profile, most_steps=_STEPS), "a short trial of the print path")
+    sheet = history.sheets[-1]
+    if sheet.fault:
+        return Stop(sheet.fault.kind, f"Sheet {sheet.id}: {sheet.fault.finding}. {sheet.fault.remedy}")
+    inks = ", ".join(profile.inks_used)
+    return Passed(f"Sheet {sheet.id}: pixel values arrive unchanged, and {inks} print in the order configured.")

@@ -1,0 +1,35 @@
+"""Has a profile's instrument read one known sheet, and saves the readings: one_sheet CONFIG STRIPS OUT."""
+
+import logging
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from inkd.clock import SystemClock
+from inkd.config import load_config
+from inkd.devices import ReadRequest, Sheet
+from inkd.errors import InkdError
+from inkd.procedures.separation import plan_separation
+from inkd.runs.console import Console
+
+
+def known_sheet(config, strips):
+    profile = load_config(Path(config)).profile("rag")
+    plan, count = plan_separation(profile), strips * profile.layout.per_strip
+    rows = np.unique(plan.rows)
+    spread = rows[np.linspace(0, len(rows) - 1, count // 2).astype(int)]
+    patches = profile.layout.arrange(np.repeat(spread, 2), seed=0)
+    return profile, Sheet("7F3K-1", plan.kind, "rag", plan.quad, patches, plan.expected, profile.stock)
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    profile, sheet = known_sheet(sys.argv[1], int(sys.argv[2]))
+    try:
+        readings = profile.instrument.open().read_sheet(ReadRequest(sheet), Console("rag", SystemClock()))
+    except InkdError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+    np.savez(sys.argv[3], **asdict(readings) | {"taken_at": 0})
