@@ -22,6 +22,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/linearize.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/photograph.py
 
 clean:
 	rm -rf .venv inkd-demo inkd-demo-rig

@@ -1,3 +1,4 @@
+import ctypes.util
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -40,3 +41,35 @@ def pytest_runtest_makereport(item):
         report.outcome = "failed"
         report.longrepr = f"An integration test may not be skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def no_real_devices(monkeypatch, tmp_path):
+    """Whatever a test does, it cannot fall back on this machine's own CUPS or USB."""
+    monkeypatch.setenv("CUPS_SERVER", str(tmp_path / "no-cups.sock"))
+    for backend in ("libusb1", "openusb", "libusb0"):
+        monkeypatch.setattr(f"usb.backend.{backend}.get_backend", lambda: None)
+
+
+@pytest.fixture
+def cups():
+    from rig.cupsd import INSTALLED, Cupsd
+
+    if not INSTALLED:
+        pytest.skip("CUPS and its filters are not installed")
+    with Cupsd() as server:
+        yield server
+
+
+@pytest.fixture
+def argyll():
+    from rig.isolation import argyll_is_usable
+
+    if not argyll_is_usable():
+        pytest.skip("ArgyllCMS is not installed, or there are no user namespaces to isolate it in")
+
+
+@pytest.fixture
+def gutenprint():
+    if not ctypes.util.find_library("gutenprint"):
+        pytest.skip("Gutenprint is not installed")

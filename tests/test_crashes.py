@@ -36,7 +36,8 @@ def test_dying_at_every_write_loses_nothing_and_repeats_nothing(tmp_path, inkd, 
     for name in WRITES:
         write = fatal(getattr(Journal, name), lambda journal, *_, name=name: (name, journal.count_sheets()))
         monkeypatch.setattr(Journal, name, write)
-    monkeypatch.setattr(Path, "replace", fatal(Path.replace, lambda _, target: target))
+    replace = Path.replace
+    monkeypatch.setattr(Path, "replace", fatal(replace, lambda _, target: target))
 
     config, status = write_config(tmp_path, driver="folder", drying="0s", inks="oem-three-grey"), None
     with Darkroom(tmp_path) as room:
@@ -51,3 +52,8 @@ def test_dying_at_every_write_loses_nothing_and_repeats_nothing(tmp_path, inkd, 
     (released,) = tmp_path.glob("state/profiles/rag/curves/*.quad")
     assert read_quad(released).counts.any()
     assert not list(tmp_path.rglob("*.part"))
+
+    monkeypatch.setattr(Path, "replace", replace)
+    assert inkd("print", "bulls-eye", "--profile", "rag", "--config", config)[0] == 0
+    (picture,) = (tmp_path / "outbox").glob("print-*.tif")
+    assert (read_quad(picture.with_suffix(".quad")).counts == read_quad(released).counts).all()

@@ -33,7 +33,9 @@ def write_config(folder, printer=None, instrument=None, driver="virtual", name="
     }
     text = ""
     for title, table in tables.items():
-        text += f"[{title}]\n" + "".join(f"{key} = {toml(value)}\n" for key, value in table.items() if value is not None)
+        text += f"[{title}]\n" + "".join(
+            f"{key} = {toml(value)}\n" for key, value in table.items() if value is not None
+        )
     (path := folder / "inkd.toml").write_text(text, encoding="utf-8")
     return path
 

@@ -39,6 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
         run.add_argument("profile", metavar="PROFILE")
 
     picture = command("print", "print a photograph, or a bull's eye, with the released curve")
+    picture.set_defaults(command="print_picture")  # A module named print would hide the built-in.
     picture.add_argument("image", metavar="IMAGE", help="a TIFF, PNG or JPEG, or the word bulls-eye")
     picture.add_argument("--profile", required=True, metavar="PROFILE")
     picture.add_argument("--ppi", type=_resolution, help="print at this resolution instead of filling the page")

@@ -19,7 +19,7 @@ _STRIP = 128
 _log = logging.getLogger("inkd")
 
 
-def read_photograph(path: Path) -> NDArray[np.float32]:
+def read_photograph(path: Path) -> NDArray[np.uint16]:
     """Upright, from 0 for black to 65535 for white."""
     try:
         with warnings.catch_warnings():
@@ -31,14 +31,14 @@ def read_photograph(path: Path) -> NDArray[np.float32]:
 
     samples = np.atleast_3d(samples)
     top, colours = np.iinfo(samples.dtype).max, 3 if samples.shape[2] > 2 else 1
-    grey = np.empty(samples.shape[:2], dtype=np.float32)
+    grey = np.empty(samples.shape[:2], dtype=np.uint16)
     for row in range(0, len(grey), _STRIP):
         strip = samples[row : row + _STRIP].astype(np.float32) / top
         # Equal red, green and blue keep their value.
         value = (strip[..., :3] ** _GAMMA @ _LUMINANCE) ** (1 / _GAMMA) if colours == 3 else strip[..., 0]
         if samples.shape[2] > colours:
             value = 1 - strip[..., colours] * (1 - value)
-        grey[row : row + _STRIP] = 65535 * value
+        grey[row : row + _STRIP] = np.rint(65535 * value)
     return grey
 
 

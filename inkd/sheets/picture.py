@@ -46,7 +46,7 @@ class Picture:
         return page
 
 
-def place(grey: NDArray[np.float32], stock: Stock, ppi: float | None) -> NDArray[np.uint16]:
+def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None) -> NDArray[np.uint16]:
     """`grey`, 0..65535, centred on the page and turned to suit it. Without `ppi` it fills the margins."""
     page = blank_page(stock.layout) * np.uint16(257)
     room = np.array(page.shape) - 2 * np.array([pixels(FEED_MARGIN), pixels(SIDE_MARGIN)])
@@ -58,17 +58,13 @@ def place(grey: NDArray[np.float32], stock: Stock, ppi: float | None) -> NDArray
         raise InputError(f"At {ppi:g} ppi the picture does not fit the page. Use {np.ceil(PPI / fitting):.0f} or more.")
     height, width = (max(int(side), 1) for side in np.rint(upright * scale))
     size = (height, width) if landscape else (width, height)
-    # A view of `grey`, not a copy: a large photograph is most of the memory used.
-    source = Image.frombuffer("F", grey.shape[::-1], grey.data, "raw", "F", 0, 1)  # type: ignore[arg-type]
-    resized = np.array(source.resize(size, Image.Resampling.LANCZOS))
-    np.rint(resized.clip(0, WHITE, out=resized), out=resized)
+    resized = np.asarray(Image.fromarray(grey).resize(size, Image.Resampling.LANCZOS))
     top, left = (len(page) - height) // 2, (page.shape[1] - width) // 2
     page[top : top + height, left : left + width] = np.rot90(resized) if landscape else resized
     return page
 
 
-def bulls_eye(side: int) -> NDArray[np.float32]:
+def bulls_eye(side: int) -> NDArray[np.uint16]:
     """White in the middle and black at the rim, so that any band shows as a ring (Kuhlmann 11)."""
     axis = np.linspace(-1.04, 1.04, side, dtype=np.float32)
-    grey: NDArray[np.float32] = WHITE * (1 - np.minimum(np.hypot(axis[:, None], axis), 1))
-    return grey
+    return np.array(np.rint(WHITE * (1 - np.minimum(np.hypot(axis[:, None], axis), 1))), dtype=np.uint16)

@@ -18,6 +18,7 @@ from rig.quadcurves import CHANNELS
 COLOUR_IDS = {0x00: "K", 0x10: "LK", 0x30: "LLK", 0x02: "C", 0x12: "LC", 0x01: "M", 0x11: "LM", 0x04: "Y"}
 DROP_VOLUMES = np.array([0, 0.18, 0.44, 1.0])
 POINTS = (842, 612)
+LEFT_MARGIN = 9  # Where the head of a 3880 counts from.
 
 
 def read_raster(raster):
@@ -47,7 +48,10 @@ def from_escp2(job):
     amounts = np.zeros((*POINTS, len(CHANNELS)))
     for band in bands(job):
         rows, columns = np.nonzero(band.dots)
-        y, x = (72 * (band.top + rows * band.down)).astype(int), (72 * (band.left + columns * band.across)).astype(int)
+        y, x = (
+            (72 * (band.top + rows * band.down)).astype(int),
+            (LEFT_MARGIN + 72 * (band.left + columns * band.across)).astype(int),
+        )
         np.add.at(amounts[..., CHANNELS.index(COLOUR_IDS[band.colour])], (y, x), DROP_VOLUMES[band.dots[rows, columns]])
     return amounts / (20 * 10)
 

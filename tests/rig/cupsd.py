@@ -12,7 +12,9 @@ from darkroom import wait_for
 HERE = Path(__file__).parent
 SEARCH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
 CUPS = Path("/usr/lib/cups")
-INSTALLED = all(shutil.which(name, path=SEARCH) for name in ("cupsd", "lpadmin")) and (CUPS / "filter/imagetoraster").exists()
+INSTALLED = (
+    all(shutil.which(name, path=SEARCH) for name in ("cupsd", "lpadmin")) and (CUPS / "filter/imagetoraster").exists()
+)
 
 # Jobs belong to their owners, as under Debian's own policy.
 CUPSD_CONF = """
@@ -41,7 +43,14 @@ LogLevel info
   </Limit>
 </Policy>
 """
-FOLDERS = {"ServerRoot": "etc", "ServerBin": "bin", "RequestRoot": "spool", "CacheDir": "cache", "StateDir": "state", "TempDir": "tmp"}
+FOLDERS = {
+    "ServerRoot": "etc",
+    "ServerBin": "bin",
+    "RequestRoot": "spool",
+    "CacheDir": "cache",
+    "StateDir": "state",
+    "TempDir": "tmp",
+}
 # The filter may run as another user, to whom this Python is closed. So it only hands on the curve with the raster.
 FILTER = """#!/bin/sh
 if [ -e {root}/controls/filter-fails ]; then echo "ERROR: The filter broke" >&2; exit 1; fi
@@ -61,10 +70,13 @@ class Cupsd:
         self.environment = os.environ | {"CUPS_SERVER": self.socket, "PATH": SEARCH}
         for folder in (*FOLDERS.values(), "log", "bin/filter", "bin/backend", "tray", "curves", "controls"):
             (root / folder).mkdir(mode=0o755)
+        (root / "tmp").chmod(0o1777)  # The image filter swaps large pages there.
         (root / "bin/daemon").symlink_to(CUPS / "daemon")
         for stock in (CUPS / "filter").iterdir():
             (root / "bin/filter" / stock.name).symlink_to(stock)
-        python = f'#!/bin/sh\nRIG={root} PYTHONPATH={HERE.parent} CUPS_SERVER={self.socket} exec {sys.executable} -m rig.'
+        python = (
+            f"#!/bin/sh\nRIG={root} PYTHONPATH={HERE.parent} CUPS_SERVER={self.socket} exec {sys.executable} -m rig."
+        )
         self._script("bin/filter/standin", FILTER.format(root=root), 0o755)
         self._script("bin/backend/rig", python + 'backend "$@"\n', 0o700)  # Which makes cupsd run it as itself.
         self._script("quadcurves", python + 'quadcurves "$@"\n', 0o755)

@@ -24,7 +24,7 @@ class Hands:
     def inkd(self, *arguments):
         return self.run("-m", "inkd", *arguments)
 
-    def run(self, *arguments, seconds=280):
+    def run(self, *arguments, seconds=180):
         """Runs Python in isolation; gives its exit status, output and log."""
         command = isolated(self.folder, [sys.executable, *arguments], self.instrument.port)
         environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1]), "XDG_CACHE_HOME": str(self.folder)}

@@ -45,7 +45,9 @@ class Emulator(threading.Thread):
 
     def _handle(self, request):
         self.requests.append(request)
-        queued = next((replies for start, replies in self.faults.items() if request.startswith(start) and replies), None)
+        queued = next(
+            (replies for start, replies in self.faults.items() if request.startswith(start) and replies), None
+        )
         reply = queued.pop(0) if queued else self.answer(request)
         if reply is not None and not self.silent:
             self.send(reply)

@@ -31,7 +31,10 @@ def isolated(folder, command, port=""):
 @cache
 def can_isolate():
     with tempfile.TemporaryDirectory() as folder:
-        return bool(shutil.which("unshare")) and not subprocess.run(isolated(folder, ["true"]), capture_output=True).returncode
+        return (
+            bool(shutil.which("unshare"))
+            and not subprocess.run(isolated(folder, ["true"]), capture_output=True).returncode
+        )
 
 
 def argyll_is_usable():

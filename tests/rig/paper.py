@@ -28,6 +28,8 @@ class Paper:
         """At millimetres from the top left."""
         row, column = (round(mm * 72 / 25.4) for mm in (y, x))
         reach = APERTURE_POINTS
-        window = self._amounts[max(row - reach, 0) : max(row + reach, 0), max(column - reach, 0) : max(column + reach, 0)]
+        window = self._amounts[
+            max(row - reach, 0) : max(row + reach, 0), max(column - reach, 0) : max(column + reach, 0)
+        ]
         amounts = window.mean(axis=(0, 1)) if window.size else np.zeros(len(CHANNELS))
         return (np.cbrt(PHYSICS.spectra(amounts[None])[0]) + self._random.normal(0, 0.001 * self._noise)) ** 3

@@ -41,7 +41,9 @@ def ppd(curves):
     for name, (w, h) in PAGES.items():
         text += f'*ImageableArea {name}/{name}: "9 40 {w - 9} {h - 9}"\n*PaperDimension {name}/{name}: "{w} {h}"\n'
     text += option("ColorModel", {"QTRIP16": raster(0, 16), "QTRIP": raster(0, 8), "QTCAL": raster(1, 8)})
-    text += option("Resolution", {r: f"<</HWResolution[{d} {d}]>>setpagedevice" for r, d in (("1440", 360), ("2880", 720))})
+    text += option(
+        "Resolution", {r: f"<</HWResolution[{d} {d}]>>setpagedevice" for r, d in (("1440", 360), ("2880", 720))}
+    )
     text += option("ripSpeed", {"Uni": "", "Bi": ""})
     return text + "".join(option(f"ripCurve{n}", dict.fromkeys(["-", *curves], "")) for n in (1, 2, 3))
 

@@ -40,12 +40,12 @@ class Chartread(ArgyllProgram):
         reads_strips, table_failures = False, 0
         while unread := tally.unread():
             number, first = unread[0]
-            command, condition = self._command(self._port())
+            command, condition = self._command(port := self._port())
             # -N spares a hand-held instrument the white tile between strips. It would stop a table ever calibrating.
             command += ["-N"] * reads_strips + ["sheet"]
             with tempfile.TemporaryDirectory(prefix="inkd-") as name:
                 (Path(name) / "sheet.ti2").write_text(format_ti2(sheet))
-                with Session(command, self._argyll.timeout, Path(name)) as session:
+                with Session(command, self._argyll.timeout, Path(name), port.path) as session:
                     talk = _Talk(session, sheet, first, tally.of_pass(number), operator)
                     trouble = talk.run()
                 reads_strips = talk.reads_strips
@@ -148,15 +148,12 @@ class _Talk:
         """A badly printed sheet looks wrong however often it is read. inkd needs its readings to say why."""
         other = re.search(r"read strip pass (\w+) rather than", text)
         doubt = (
-            f"that looked like strip {other[1]}, not {self._wanted}"
-            if other
-            else "that strip looks unlike its design"
+            f"that looked like strip {other[1]}, not {self._wanted}" if other else "that strip looks unlike its design"
         )
         self._strangers += 1
         if self._strangers == 1:
             self._operator.note(doubt)
             return False
         return (
-            self._operator.ask(f"{doubt} again. If it really was {self._wanted}, keep it", ("keep", "again"))
-            == "keep"
+            self._operator.ask(f"{doubt} again. If it really was {self._wanted}, keep it", ("keep", "again")) == "keep"
         )

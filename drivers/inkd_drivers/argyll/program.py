@@ -95,7 +95,8 @@ class ArgyllProgram:
         fixed = "M2" if re.search("munki|i1studio", name) else "M0" if re.search(r"i1pro2?$", name) else None
         if fixed and wanted not in (None, fixed):
             raise InputError(
-                f"instruments.{self._context.name}.condition: the {port.instrument} measures in {fixed} only. Leave it out."
+                f"instruments.{self._context.name}.condition: the {port.instrument} measures in {fixed} only. "
+                "Leave it out."
             )
         flag = ["-F", _FILTER_FLAGS[wanted]] if not fixed and wanted in _FILTER_FLAGS else []
         return [self._path(), "-v", "-c", str(port.number), *flag], fixed or wanted or "M0"

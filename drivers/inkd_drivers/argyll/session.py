@@ -47,10 +47,11 @@ class Session:
     `patience` is how many seconds it may work without prompting.
     """
 
-    def __init__(self, command: Sequence[str], patience: float, folder: Path | None = None) -> None:
+    def __init__(self, command: Sequence[str], patience: float, folder: Path | None = None, port: str = "") -> None:
         require_usb_bus()
         self.name, self.transcript = Path(command[0]).name, ""
         self.patience, self._unread, self._ended = patience, "", False
+        self._port = Path(port) if port and Path(port).exists() else None
         self._terminal, inner = os.openpty()
         try:
             self._process = subprocess.Popen(
@@ -100,6 +101,9 @@ class Session:
     def has_news(self) -> bool:
         """Whether the program has moved on by itself, as when the instrument's button is pressed."""
         self._pump(0)
+        # Waiting for a serial instrument's button, Argyll does not notice that it has gone.
+        if self._port and not self._port.exists():
+            raise DeviceError("The instrument was unplugged. Plug it in, then run the same command to go on.")
         return self._ended or bool(self._unread.strip())
 
     def next(self) -> tuple[str, bool]:
@@ -109,8 +113,8 @@ class Session:
             if time.monotonic() > deadline:
                 last = self.transcript.strip().splitlines()[-1:] or ["nothing"]
                 raise DeviceError(
-                    f"{self.name} has not moved for {self.patience:.0f} s, and was stopped; it last said {last[0][:100]!r}. "
-                    "Replug the instrument, then run the same command to go on."
+                    f"{self.name} has not moved for {self.patience:.0f} s, and was stopped; "
+                    f"it last said {last[0][:100]!r}. Replug the instrument, then run the same command to go on."
                 )
             self._pump(0.1)
         text, self._unread = self._unread, ""

@@ -35,7 +35,7 @@ class Spotread(ArgyllProgram):
         port = self._port()
         command, condition = self._command(port)
         done: list[tuple[int, int]] = []
-        with Session([*command, "-s"], self._argyll.timeout) as session:
+        with Session([*command, "-s"], self._argyll.timeout, port=port.path) as session:
             for text in prompts(session, operator):
                 if "Result is" in text:
                     named = re.search(r"(?:Device|Instrument Type): +(.+)", session.transcript)

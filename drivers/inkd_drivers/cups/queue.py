@@ -142,8 +142,14 @@ class Queue:
         return self.server.get(f"{self._path}.ppd")
 
     def submit_held(self, user: str, name: str, document: Path, kind: str, options: Mapping[str, str | int]) -> int:
-        settings: tuple[Attribute, ...] = tuple((ipp.NAME if isinstance(v, str) else ipp.INTEGER, key, v) for key, v in options.items())
-        job: tuple[Attribute, ...] = ((ipp.KEYWORD, "job-hold-until", "indefinite"), (ipp.INTEGER, "copies", 1), *settings)
+        settings: tuple[Attribute, ...] = tuple(
+            (ipp.NAME if isinstance(v, str) else ipp.INTEGER, key, v) for key, v in options.items()
+        )
+        job: tuple[Attribute, ...] = (
+            (ipp.KEYWORD, "job-hold-until", "indefinite"),
+            (ipp.INTEGER, "copies", 1),
+            *settings,
+        )
         naming: tuple[Attribute, ...] = ((ipp.NAME, "job-name", name), (ipp.MIME_TYPE, "document-format", kind))
         return int(self._call(ipp.PRINT_JOB, user, *naming, job=job, document=document)[-1]["job-id"][0])
 

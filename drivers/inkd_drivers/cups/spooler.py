@@ -79,7 +79,9 @@ class Spooler:
             else:
                 with _scratch(file.path.with_suffix(".scratch")) as scratch:
                     document = make(scratch)
-                    job_id = queue.submit_held(receipt.user, receipt.name, document.path, document.kind, document.options)
+                    job_id = queue.submit_held(
+                        receipt.user, receipt.name, document.path, document.kind, document.options
+                    )
                 file.write(replace(receipt, job=job_id))
                 self._operator.note(f"{label} is job {job_id} on {queue.name}")
         else:

@@ -77,6 +77,8 @@ def printable(raw: bytes) -> str:
 
 def parse_status(reply: bytes, model: str = "") -> Status:
     """Raises ValueError if `reply` holds no whole status block."""
+    if _MARK not in reply:
+        raise ValueError("the printer's answer is no status block")
     at = reply.index(_MARK) + len(_MARK) + 2
     end = at + int.from_bytes(reply[at - 2 : at], "little")
     records = {}

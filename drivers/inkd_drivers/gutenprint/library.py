@@ -144,5 +144,6 @@ class Settings:
         if status != _SUCCESS or failures:
             why = failures[0] if failures else self._complaints.decode(errors="replace").strip().replace("\n", "; ")
             raise RenderError(
-                f"Gutenprint could not render the page ({why or 'no reason given'}). Check the printer's settings and the free space."
+                f"Gutenprint could not render the page ({why or 'no reason given'}). "
+                "Check the printer's settings and the free space."
             )

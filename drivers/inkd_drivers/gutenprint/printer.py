@@ -110,7 +110,8 @@ class GutenprintPrinter(QueuePrinter):
             said = ["it did not finish"]
         if not (folder / "answer.json").exists():
             raise DeviceError(
-                f"Gutenprint crashed, and nothing was printed ({said[0]}). Check the free space, or try another resolution."
+                f"Gutenprint crashed, and nothing was printed ({said[0]}). "
+                "Check the free space, or try another resolution."
             )
         answer = json.loads((folder / "answer.json").read_text())
         if "error" in answer:

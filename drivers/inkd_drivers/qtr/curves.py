@@ -1,5 +1,6 @@
 """A queue's folder of curves, and the command that makes QuadToneRIP list them."""
 
+import re
 import subprocess
 import time
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from inkd_drivers.qtr.ppd import Ppd
 
 _COMMAND_TIMEOUT = 120
 _LISTING_DELAY = 3.0
+_THROW_AWAY = re.compile(r"inkd-([0-9A-Z]{4}-\d+|print-[0-9a-f]{8})")
+_ABANDONED_AFTER = 86400
 
 
 class CurveFolder:
@@ -47,8 +50,14 @@ class CurveFolder:
         return kept.stem if kept else None
 
     def remove(self, name: str) -> None:
-        if (path := self.folder / f"{name}.quad").exists():
-            path.unlink()
+        """Also any throw-away curve that an abandoned run left, once no job can need it."""
+        paths = list(self.folder.glob(f"{name}.quad"))
+        if self._queue.state().idle:
+            throw_away = (path for path in self.folder.glob("inkd-*.quad") if _THROW_AWAY.fullmatch(path.stem))
+            paths += [path for path in throw_away if time.time() - path.stat().st_mtime > _ABANDONED_AFTER]
+        for path in paths:
+            path.unlink(missing_ok=True)
+        if paths:
             self._register()
 
     def _write(self, path: Path, content: bytes) -> None:

@@ -136,7 +136,8 @@ class QtrPrinter(QueuePrinter):
         height = ppd.papers[page][1] * PPI / 72
         # A pixel short of it, or rounding may start a second page.
         box = math.ceil(left) + 1, math.ceil(height - top) + 1, math.floor(right) - 1, math.floor(height - bottom) - 1
-        box = max(box[0], 0), max(box[1], 0), box[2], box[3]
+        x, y = max(box[0], 0), max(box[1], 0)
+        box = x, y, x + _exact_length(box[2] - x), y + _exact_length(box[3] - y)
         inked = picture.inked_box()
         if inked[0] < box[0] or inked[1] < box[1] or inked[2] > box[2] or inked[3] > box[3]:
             raise DeviceError(
@@ -162,6 +163,12 @@ class QtrPrinter(QueuePrinter):
             self._job_options(ppd, stock, True)
         options = self._job_options(ppd, stock, False)
         yield Finding("it offers " + ", ".join(f"{k}={v}" for k, v in options.items() if k in ppd.options))
+
+
+def _exact_length(most: int) -> int:
+    """CUPS goes from pixels to inches and back in single precision. If that loses a pixel, it resamples the image."""
+    ppi = np.float32(PPI)
+    return next(length for length in range(most, 0, -1) if int(np.float32(length) / ppi * ppi) == length)
 
 
 def _calibration_colours(quad: Quad) -> ByteArray:
