@@ -166,10 +166,14 @@ class Examines(Protocol):
 
 @dataclass(frozen=True)
 class Found:
-    """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment."""
+    """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment.
+
+    A `guess` is a port with something unknown on it, and is never the default.
+    """
 
     description: str
     keys: Mapping[str, tuple[object, str]]
+    guess: bool = False
 
 
 @runtime_checkable

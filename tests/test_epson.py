@@ -110,11 +110,11 @@ def test_usb_is_left_alone_while_the_queue_has_work(inkd, tmp_path, cups, epson,
 
 
 @pytest.mark.integration
-@pytest.mark.parametrize(("task", "flag"), [("nozzle-check", "-n"), ("clean", "-c")])
-def test_upkeep_arrives_as_escputil_would_send_it(inkd, tmp_path, cups, task, flag):
+@pytest.mark.parametrize(("task", "flag", "driver"), [("nozzle-check", "-n", "gutenprint"), ("clean", "-c", "qtr")])
+def test_upkeep_arrives_as_escputil_would_send_it(inkd, tmp_path, cups, task, flag, driver):
     if not shutil.which("escputil"):
         pytest.skip("escputil is not installed")
     (expected := tmp_path / "expected").touch()
     subprocess.run(["escputil", "-q", "-m", "escp2-r2880", "-r", expected, flag], check=True, capture_output=True)
-    assert inkd("printer", "p", task, "--config", write_config(tmp_path, printer=cups.gutenprint()))[0] == 0
+    assert inkd("printer", "p", task, "--config", write_config(tmp_path, printer=getattr(cups, driver)()))[0] == 0
     assert (cups.printed()[0] / "job").read_bytes() == expected.read_bytes() == upkeep_job(task)

@@ -36,6 +36,12 @@ def test_with_nothing_found_the_defaults_give_folders_that_the_doctor_accepts(in
     assert init()[0] == 2 and (tmp_path / "inkd.toml").read_text() == text
 
 
+def test_a_serial_port_is_never_the_default(init, tmp_path, monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [ListPortInfo("/dev/ttyUSB9")])
+    assert "/dev/ttyUSB9" in init(*[""] * 8)[2]
+    assert "ttyUSB9" not in (tmp_path / "inkd.toml").read_text()
+
+
 def test_inks_are_described_and_wrong_answers_asked_again(init, tmp_path):
     inks = ["none"] * 4 + ["matte", "lots", "33,5 %", "", "toner"]
     status, _, err = init("7", "1", "8600", "Epson 860", "", "2", "", "2", "", *inks, 'a"b', "Mein Büttenpapier")
@@ -53,7 +59,7 @@ def test_answers_that_end_early_write_nothing(init, tmp_path):
     ("answers", "printer", "instrument"),
     [
         (
-            ("1", "2"),
+            ("1", "4"),
             {"driver": "gutenprint", "queue": "Epson", "model": "3880"},
             {"driver": "spectroscan", "port": "/dev/ttyUSB9"},
         ),

@@ -82,6 +82,7 @@ def _choose_device(role: Role, question: str, by_folder: str) -> _Keys:
             offers += [(name, found) for found in driver.discover()]
     folder = "outbox" if role == "printers" else "inbox"
     offers.append(("folder", Found(by_folder, {folder: (folder, "a folder for the files of each sheet")})))
+    offers.sort(key=lambda offer: offer[1].guess)
     name, found = offers[int(_choose(question, {str(n): found.description for n, (_, found) in enumerate(offers)}))]
     return {"driver": (name, "")} | dict(found.keys)
 

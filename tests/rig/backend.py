@@ -75,7 +75,7 @@ def main(root, title, options, path=None):
     (sheet / "job").write_bytes(job)
     (sheet / "title").write_text(title)
     (sheet / "options").write_text(options)
-    if os.environ["DEVICE_URI"].endswith("qtr"):
+    if b"END OF CURVE\n" in job[:50_000]:
         np.save(sheet / "amounts.npy", from_qtr(job).astype(np.float32))
     elif b"\x1bi" in job:
         np.save(sheet / "amounts.npy", from_escp2(job).astype(np.float32))

@@ -57,7 +57,7 @@ class GutenprintPrinter(QueuePrinter):
                     "model": (model, ""),
                     "resolution": ("1440x720", "a curve holds for one resolution only"),
                 }
-                yield Found(f"{queue.name}, an Epson {model}, through Gutenprint", keys)
+                yield Found(f"queue {queue.name}, an Epson {model}, through Gutenprint", keys)
 
     def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
         self.print_picture(Picture.of(sheet), operator)

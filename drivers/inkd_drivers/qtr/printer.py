@@ -64,7 +64,7 @@ class QtrPrinter(QueuePrinter):
                 if resolutions := list(ppd.options.get("Resolution", {})):
                     chosen = next((choice for choice in resolutions if "2880" in choice), resolutions[-1])
                     keys["options"] = ({"Resolution": chosen}, f"as for your photographs: {', '.join(resolutions)}")
-                yield Found(f"{name}, through QuadToneRIP", keys)
+                yield Found(f"queue {name}, through QuadToneRIP", keys)
 
     def channels(self) -> tuple[str, ...]:
         return Ppd.of(self._queue).channels

@@ -31,7 +31,7 @@ class SpectroScan:
         """Only lists the ports: writing to one that belongs to something else could do harm."""
         for port in sorted(list_ports.comports()):
             keys: dict[str, tuple[object, str]] = {"port": (port.device, "the serial port"), "layout": ("table", "")}
-            yield Found(f"a SpectroScan table on {port.device} ({port.description})", keys)
+            yield Found(f"a SpectroScan table, if one is on {port.device} ({port.description})", keys, guess=True)
 
     def _jig_file(self, layout: Layout) -> Stored[Jig]:
         name = f"{quote(self._context.name, safe='')}-{layout.page[0]:.0f}x{layout.page[1]:.0f}.json"

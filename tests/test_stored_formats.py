@@ -1,0 +1,43 @@
+"""State folders as released versions wrote them. Add one for each new format, and never rewrite an old one."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from inkd.errors import InputError
+from inkd_drivers.cups.spooler import _Receipt
+from inkd_drivers.spectroscan.jig import Jig
+from inkd_drivers.stored import Stored
+from inkd_drivers.tally import _Progress
+
+ARCHIVES = sorted((Path(__file__).parent / "stored").glob("*.tar.xz"))
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
+def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archive):
+    with tarfile.open(archive) as files:
+        files.extractall(tmp_path, filter="data")
+    status, out, _ = inkd("check", "rag", "--config", tmp_path / "inkd.toml", "--json")
+    assert status == 0 and json.loads(out)["quad"].endswith("rag-v1.quad")
+    status, out, log = inkd("calibrate", "rag", "--config", tmp_path / "inkd.toml", "--json")
+    assert status == 0 and json.loads(out)["quad"].endswith("rag-v2.quad") and "separation" not in log
+
+
+@pytest.mark.parametrize(
+    ("kind", "record"),
+    [
+        (_Receipt, {"name": "inkd 7F3K-1 a1b2c3", "user": "lp", "job": 12, "done": False}),
+        (Jig, {"turn": [[0, -1], [1, 0]], "shift": [4, 219]}),
+        (_Progress, {"wavelengths": [400], "spectra": [[[0.5]]], "instrument": "Spectrolino", "condition": "M0"}),
+    ],
+)
+def test_the_drivers_records_in_format_1(tmp_path, kind, record):
+    (path := tmp_path / "record.json").write_text(json.dumps({"format": 1, "record": record}))
+    read = Stored(path, kind).read()
+    assert all(np.array_equal(getattr(read, key), value) for key, value in record.items())
+    path.write_text(json.dumps({"format": 99, "record": record}))
+    with pytest.raises(InputError, match="newer inkd"):
+        Stored(path, kind).read()
