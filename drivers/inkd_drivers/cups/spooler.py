@@ -100,7 +100,7 @@ class Spooler:
 
     def _settle(self, label: str, file: Stored[_Receipt], receipt: _Receipt, job: Job | None, failure: str) -> None:
         """Only a person can see what came out of the printer."""
-        question = f"job {receipt.job} {failure}. Did {label} get through whole, or shall it be sent again, once that is mended?"
+        question = f"job {receipt.job} {failure}. Did {label} get through whole? If not, mend that first"
         if job and job.state == JobState.HELD:
             # CUPS may try such a job again by itself.
             answer = self._operator.ask(question, ("whole", "again"), until=lambda: self._has_moved(receipt, job))
