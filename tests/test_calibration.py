@@ -65,6 +65,14 @@ def test_printers_with_other_physics(tmp_path, kind, paper):
     assert result.truth().black_given_up < 1
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_without_noise_real_structure_is_not_taken_for_a_sheets_error(tmp_path, seed):
+    result = run_foreign(
+        tmp_path, lambda p: ForeignPrinter("dots", seed, p.finish, p.channels, p.inks, 0), paper="glossy"
+    )
+    assert result.outcome.sheets == 3 and result.truth().lightness < 0.15
+
+
 def test_glossy_never_prints_matte_black_and_highlights_get_no_dark_ink(tmp_path):
     result = run_virtual(tmp_path, paper="glossy")
     column = result.quad.channels.index

@@ -127,3 +127,10 @@ def test_only_the_misread_patches_are_set_aside(sheet):
     lab[90, 2] -= 8
     lab[130] = np.nan
     assert np.flatnonzero(find_misreads(sheet.rows, lab, sheet.expected)).tolist() == [17, 90, 130]
+
+
+def test_noisy_blacks_are_not_misreads(sheet):
+    lab = noisy(sheet)
+    dark = lab[:, 0] < 27
+    lab[dark] += np.random.default_rng(2).normal(0, 0.9, (dark.sum(), 3))
+    assert dark.sum() >= 30 and not find_misreads(sheet.rows, lab, sheet.expected).any()

@@ -15,7 +15,7 @@ from inkd.arrays import FloatArray, IntArray
 # The sizes, in Lab units, that the readings choose from: one line for each of `_patterns`, in its order.
 _SIZES = (
     (3.0,),
-    (0.5, 0.1, 1.5, 4.0),
+    (1.5, 0.7, 4.0),
     (0.1, 0.02, 0.25, 0.6, 1.5),
     (0.5,),
     (3.0, 1.0, 8.0),
@@ -60,7 +60,9 @@ class Correction:
         # The constant is the instrument's calibration, which differs from day to day.
         noise = drift + 0.1**2 * same_sheet + np.diag(seen.variance)
         parts = np.array([*_patterns(printed, printed), swing * same_sheet])
-        sizes = _likeliest_sizes(parts, noise, seen.miss)
+        # One sheet cannot tell its own error from the blend's, and would explain real structure away.
+        sheet_errors = _SHEET_ERRORS[:1] if same_sheet.all() else _SHEET_ERRORS
+        sizes = _likeliest_sizes(parts, noise, seen.miss, sheet_errors)
         self._variances, self._sheet_error = sizes[:-1] ** 2, sizes[-1] * scale
 
         covariance = noise + np.tensordot(sizes**2, parts, 1)
@@ -88,9 +90,11 @@ class Correction:
         return np.tensordot(self._variances, np.array(_patterns(one, other)), 1)
 
 
-def _likeliest_sizes(parts: FloatArray, noise: FloatArray, miss: FloatArray) -> FloatArray:
+def _likeliest_sizes(
+    parts: FloatArray, noise: FloatArray, miss: FloatArray, sheet_errors: tuple[float, ...]
+) -> FloatArray:
     """One size at a time, twice over."""
-    choices = (*_SIZES, _SHEET_ERRORS)
+    choices = (*_SIZES, sheet_errors)
     sizes = np.array([options[0] for options in choices])
     least = _surprise(noise + np.tensordot(sizes**2, parts, 1), miss)
     for index in 2 * list(range(len(choices))):

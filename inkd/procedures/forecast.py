@@ -72,7 +72,7 @@ class Forecast:
                     places[rows],
                     self.design.toner_in(wedge.plan.quad)[rows],
                     steps.lab[on_path],
-                    steps.noise**2 / steps.repeats[on_path, None] + 0.03**2,
+                    steps.variance[on_path] + 0.03**2,
                     np.full(len(rows), index),
                     np.full(len(rows), sum(move**2 for move in moves[index:]), dtype=np.float64),
                 )

@@ -70,12 +70,15 @@ class Inspection:
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """A sheet with its repeats averaged. `noise` is one patch's standard deviation in L*, a* and b*."""
+    """A sheet with its repeats averaged. `noise` is one patch's standard deviation in L*, a* and b*.
+
+    `variance` is that of each step's mean, from the repeats of about its lightness.
+    """
 
     rows: IntArray
     lab: FloatArray
-    repeats: IntArray
     noise: FloatArray
+    variance: FloatArray
 
     @property
     def paper(self) -> FloatArray:
@@ -102,8 +105,13 @@ class MeasuredSheet:
         lab = np.nan_to_num(self.inspection.lab[read])
         rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
         means = np.stack([np.bincount(step_of, column) / repeats for column in lab.T], axis=1)
-        scatter = np.sum((lab - means[step_of]) ** 2, axis=0) / max(len(lab) - len(rows), 1)
-        return Steps(rows, means, repeats, np.maximum(np.sqrt(scatter), _LEAST_NOISE))
+        squares = np.stack([np.bincount(step_of, column) for column in ((lab - means[step_of]) ** 2).T], axis=1)
+        scatter = squares.sum(axis=0) / max(len(lab) - len(rows), 1)
+        near = np.exp(-0.5 * ((means[:, :1] - means[:, 0]) / 6) ** 2)
+        # The whole sheet counts for five more repeats, where few are near.
+        local = (near @ squares + 5 * scatter) / (near @ (repeats - 1) + 5)[:, None]
+        variance = np.maximum(local, _LEAST_NOISE**2) / repeats[:, None]
+        return Steps(rows, means, np.maximum(np.sqrt(scatter), _LEAST_NOISE), variance)
 
 
 @dataclass(frozen=True, eq=False)

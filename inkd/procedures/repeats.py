@@ -10,6 +10,7 @@ from inkd.sheets.layout import strip_letter
 # Unrelated patches are some 20 L* apart; repeats, a few tenths.
 _UNRELATED = 6.0
 _LEAST_MISREAD, _SUREST_MISREAD = 2.0, 8.0
+_SIMILAR_PAIRS = 13
 
 
 def _pairs(rows: IntArray) -> tuple[IntArray, IntArray]:
@@ -69,13 +70,18 @@ def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> Bool
     """Patches that are unread, or that their repeats contradict. `expected` is Lab for each quad row."""
     misread = np.isnan(lab[:, 0])
     first, second = _pairs(rows)
-    apart = _distance(lab[first], lab[second])[~misread[first] & ~misread[second]]
-    limit = float(np.clip(6 * np.median(apart), _LEAST_MISREAD, _SUREST_MISREAD))
+    both_read = ~misread[first] & ~misread[second]
+    apart, lightness = _distance(lab[first], lab[second])[both_read], lab[first, 0][both_read]
+
+    def limit_for(patches: IntArray) -> float:
+        """Deep blacks reflect so little that they can be far noisier than the rest."""
+        similar = apart[np.argsort(np.abs(lightness - lab[patches, 0].mean()))[:_SIMILAR_PAIRS]]
+        return float(np.clip(6 * max(np.median(apart), np.median(similar)), _LEAST_MISREAD, _SUREST_MISREAD))
 
     groups = {int(row): np.flatnonzero((rows == row) & ~misread) for row in np.unique(rows[~misread])}
     agreed: dict[int, FloatArray] = {}
     for row, patches in groups.items():
-        alike = _distance(lab[patches, None], lab[None, patches]) <= limit
+        alike = _distance(lab[patches, None], lab[None, patches]) <= limit_for(patches)
         majority = alike[alike.sum(axis=1).argmax()]
         if majority.sum() > len(patches) / 2:
             agreed[row] = lab[patches[majority]].mean(axis=0)
@@ -85,7 +91,7 @@ def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> Bool
         neighbours = sorted(agreed, key=lambda other: abs(other - row))[:4] or [row]
         offset = np.median([agreed.get(other, expected[other]) - expected[other] for other in neighbours], axis=0)
         off = _distance(lab[groups[row]], expected[row] + offset)
-        misread[groups[row]] = (off > off.min()) | (off > max(limit, 0.5 * off.max()))
+        misread[groups[row]] = (off > off.min()) | (off > max(limit_for(groups[row]), 0.5 * off.max()))
     return misread
 
 
