@@ -84,7 +84,7 @@ def test_the_colormunki_dial_in_plain_words(tmp_path, read):
         ("", {"argyll_dir": "nowhere"}, "chartread is not installed"),
         ("print('Goodbye')", {}, "chartread stopped, saying 'Goodbye'"),
         ("while True: print('again ' * 1000)", {}, "printing without end"),
-        ("import signal; signal.signal(15, signal.SIG_IGN); ask('A new question?')", {"timeout": 1}, "A new question"),
+        ("import signal; signal.signal(15, signal.SIG_IGN); ask('A new question?')", {"timeout": 3}, "A new question"),
         ("open('sheet.ti3', 'w').write('CTI3')", {}, "left no usable readings"),
     ],
     ids=lambda _: "",

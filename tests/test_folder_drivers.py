@@ -63,8 +63,6 @@ def test_killed_again_and_again_it_prints_each_sheet_once(tmp_path, calibrate):
             process.kill()
             kills += 1
             process.wait()
-            if query(tmp_path, "SELECT 1 FROM runs WHERE announced"):
-                break
         result, _ = finish(process)
     assert kills >= 1
     assert_linear(room, result)
