@@ -125,7 +125,7 @@ def test_an_unsteady_printer(tmp_path):
 
 
 def test_more_sheets_do_not_lead_away_from_the_target(tmp_path):
-    result = run_virtual(tmp_path, tolerance={"lightness": 0.25}, max_sheets=8)
+    result = run_virtual(tmp_path, tolerance={"lightness": 0.15}, max_sheets=8)
     errors = []
     for sheet in result.history.sheets[2:]:
         result.quad = sheet.plan.quad

@@ -40,7 +40,7 @@ _GLOSS_FLOOR = 2.3
 
 # Chosen so that untoned b* and the toner needed come out as in his sections 8 and 15.4.
 _WARMTH = {"matte": 0.15, "glossy": 0.24}
-_TONER_BLUENESS = {"matte": 0.95, "glossy": 0.89}
+_TONER_BLUENESS = {"matte": 0.87, "glossy": 0.93}
 _PIGMENT_EXPONENT = 0.87
 _DROP_SIZE_CHANGES = (0.18, 0.44)
 _DRYING_TIME_CONSTANT = 1200.0
