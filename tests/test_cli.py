@@ -98,6 +98,14 @@ def test_errors_are_one_line_and_json_stays_json(inkd, tmp_path):
         assert words in err
 
 
+def test_a_fresh_run_is_continued_without_the_flag_and_says_so(inkd, tmp_path):
+    config = write_config(tmp_path, printer={"faults": [{"kind": "colour_managed", "sheets": [2, 3]}]})
+    status, stopped, log = inkd("calibrate", "rag", "--config", config, "--fresh", "--json")
+    assert status == 3 and "to continue this run later, leave it out" in log
+    status, resumed, _ = inkd("calibrate", "rag", "--config", config, "--json")
+    assert status == 0 and json.loads(resumed)["run"] == json.loads(stopped)["run"]
+
+
 def test_a_damaged_journal_is_named_and_left_alone(inkd, tmp_path):
     (tmp_path / "state").mkdir()
     (journal := tmp_path / "state/journal.sqlite").write_text("not a database, but precious" * 20)

@@ -1,3 +1,4 @@
+import sys
 from argparse import Namespace
 
 from inkd.cli.foreground import run_profile
@@ -6,4 +7,6 @@ from inkd.config import load_config
 
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
+    if arguments.fresh:
+        print("--fresh starts anew each time: to continue this run later, leave it out.", file=sys.stderr)
     return run_profile(config, arguments.profile, "calibrate", as_json=arguments.json, fresh=arguments.fresh)
