@@ -23,9 +23,8 @@ def run_profile(config: Config, name: str, kind: RunKind, *, as_json: bool, fres
         outcome, released = run.outcome, engine.journal.in_force(name)
         assert outcome
 
-        from inkd.report.page import (
-            render_report,
-        )  # Slow to import, and the first sheet should not wait for it.
+        # Slow to import, and the first sheet should not wait for it.
+        from inkd.report.page import render_report
 
         report = engine.library.report_path(run)
         write_atomically(report, render_report(profile, engine.journal, run, engine.history(run)))

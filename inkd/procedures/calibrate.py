@@ -93,9 +93,8 @@ def _is_worth_correcting(profile: Profile, history: History, verdict: Verdict) -
 
 
 def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault: Fault) -> Decision:
-    problem = f"Sheet {sheet.id}: {fault.finding}. {fault.remedy}"
     if fault.kind == "slots":
-        return Stop("slots", problem)
+        return Stop("slots", sheet.problem)
     unanswered = history.sheets[history.acknowledged :]
     before = unanswered[-2].fault if len(unanswered) > 1 else None
     if fault.kind == "shifted":
@@ -106,7 +105,7 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
             reason = "to tell a changed printer from a colour-managed print"
             return Print(plan_survey(profile, sheet.plan.design), reason)
     elif before and unanswered:
-        return Stop(fault.kind, f"{problem} Then run the same command to go on from here.", resumable=True)
+        return Stop(fault.kind, f"{sheet.problem} Then run the same command to go on from here.", resumable=True)
     return Print(sheet.plan, f"a reprint of {sheet.id}")
 
 
@@ -114,7 +113,7 @@ def _out_of_sheets(profile: Profile, history: History) -> Stop:
     last = history.sheets[-1]
     used = f"The sheets allowed are used up (max_sheets = {profile.max_sheets})"
     if last.fault and last.fault.kind != "shifted":
-        message = f"{used}. Sheet {last.id}: {last.fault.finding}. {last.fault.remedy} Raise max_sheets to go on."
+        message = f"{used}. {last.problem} Raise max_sheets to go on."
         return Stop(last.fault.kind, message)
     if stop := unsteadiness(profile, history, sure=False):
         return stop

@@ -11,7 +11,7 @@ def check(profile: Profile, history: History) -> Decision:
         return Print(plan_check(history), "the released curve")
     sheet = history.sheets[-1]
     if sheet.fault:
-        return Stop(sheet.fault.kind, f"Sheet {sheet.id}: {sheet.fault.finding}. {sheet.fault.remedy}")
+        return Stop(sheet.fault.kind, sheet.problem)
     verdict = judge_sheet(profile, sheet)
     message = f"Sheet {sheet.id} measures {verdict}."
     if not verdict.passes:

@@ -99,6 +99,12 @@ class MeasuredSheet:
     def fault(self) -> Fault | None:
         return self.inspection.fault
 
+    @property
+    def problem(self) -> str:
+        """Its fault and the remedy, for the user."""
+        assert self.fault
+        return f"Sheet {self.id}: {self.fault.finding}. {self.fault.remedy}"
+
     @cached_property
     def steps(self) -> Steps:
         read = ~np.isnan(self.inspection.lab[:, 0])

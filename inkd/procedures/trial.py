@@ -12,6 +12,6 @@ def trial(profile: Profile, history: History) -> Decision:
         return Print(plan_separation(profile, most_steps=_STEPS), "a short trial of the print path")
     sheet = history.sheets[-1]
     if sheet.fault:
-        return Stop(sheet.fault.kind, f"Sheet {sheet.id}: {sheet.fault.finding}. {sheet.fault.remedy}")
+        return Stop(sheet.fault.kind, sheet.problem)
     inks = ", ".join(profile.inks_used)
     return Passed(f"Sheet {sheet.id}: pixel values arrive unchanged, and {inks} print in the order configured.")

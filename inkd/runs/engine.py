@@ -194,10 +194,8 @@ class Engine:
             else:
                 outcome = replace(outcome, status="in_tolerance" if decision.in_tolerance else "drifted")
                 wedge = decision.sheet
-            curve, verdict = (
-                release or self.journal.in_force(self.profile.name),
-                judge_sheet(self.profile, wedge),
-            )
+            curve = release or self.journal.in_force(self.profile.name)
+            verdict = judge_sheet(self.profile, wedge)
             assert curve
             outcome = replace(
                 outcome,

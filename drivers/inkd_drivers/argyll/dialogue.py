@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from inkd.devices import DeviceError, Operator
 from inkd_drivers.argyll.session import Session
+from inkd_drivers.tally import GO_ON
 
-_GO_ON = "then run the same command to go on; what was read is kept."
-_RECONNECT = f"Check its cable and power, {_GO_ON}"
+_RECONNECT = f"Check its cable and power, {GO_ON}"
 _FATAL = (
-    (r"[Ll]amp failure", f"The instrument reports a lamp failure. Let it cool or have it serviced, {_GO_ON}"),
+    (r"[Ll]amp failure", f"The instrument reports a lamp failure. Let it cool or have it serviced, {GO_ON}"),
     (r"communication problem|Communications failure", f"The instrument stopped answering. {_RECONNECT}"),
     (
         r"No instrument at port|no instrument detected|communications with instrument|Initialising instrument failed"
@@ -49,7 +49,7 @@ def failure(session: Session, text: str) -> DeviceError:
             return DeviceError(message)
     lines = [line.strip() for line in (text.strip() or session.transcript).splitlines() if line.strip()]
     said = next((line for line in reversed(lines) if re.search(r"[Ee]rror|fail", line)), lines[-1] if lines else "")
-    return DeviceError(f"{session.name} stopped, saying {said[:160]!r}. Mend that, {_GO_ON}")
+    return DeviceError(f"{session.name} stopped, saying {said[:160]!r}. Mend that, {GO_ON}")
 
 
 def prompts(session: Session, operator: Operator) -> Iterator[str]:

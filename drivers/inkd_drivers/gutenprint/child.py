@@ -50,10 +50,10 @@ def _configure(order: dict[str, Any]) -> tuple[Settings, dict[str, str]]:
     return settings, chosen
 
 
-def _raw_order(order: dict[str, Any]) -> list[str]:
+def _raw_order(order: dict[str, Any], count: int) -> list[str]:
     """Which ink each raw channel drives. Found by printing a dot of each, since no table of it is published."""
     names = []
-    for index in range(count := int(_configure(order)[1]["RawChannels"])):
+    for index in range(count):
         settings, job = _configure(order)[0], io.BytesIO()
         settings.printable_area()
         pixel = struct.pack(f"{count}H", *(30000 * (channel == index) for channel in range(count)))
@@ -66,8 +66,7 @@ def _raw_order(order: dict[str, Any]) -> list[str]:
     return names
 
 
-def _render(folder: Path, order: dict[str, Any], raw_order: list[str]) -> None:
-    settings = _configure(order)[0]
+def _render(folder: Path, order: dict[str, Any], settings: Settings, raw_order: list[str]) -> None:
     area, box = settings.printable_area(), [edge / _PIXELS_PER_POINT for edge in order["box"]]
     if box[0] < area[0] or box[1] < area[1] or box[2] > area[2] or box[3] > area[3]:
         raise RenderError("The printer's margins would cut the image. Use a larger page.")
@@ -87,15 +86,16 @@ def main(folder: Path) -> None:
     order = json.loads((folder / "order.json").read_text())
     answer: dict[str, object]
     try:
-        raw_order = _raw_order(order)
+        settings, chosen = _configure(order)
+        raw_order = _raw_order(order, int(chosen["RawChannels"]))
         if missing := [channel for channel in order["needed"] if channel not in raw_order]:
             raise RenderError(
                 f"inkd cannot tell how {order['driver']} drives channel {', '.join(missing)}. "
                 "Leave it out of `inks`, or print through QuadToneRIP."
             )
         if "quad" in order:
-            _render(folder, order, raw_order)
-        answer = {"settings": _configure(order)[1], "channels": raw_order}
+            _render(folder, order, settings, raw_order)
+        answer = {"settings": chosen, "channels": raw_order}
     except RenderError as error:
         answer = {"error": str(error)}
     (folder / "answer.json").write_text(json.dumps(answer))

@@ -24,7 +24,7 @@ class Ppd:
         content = queue.ppd()
         if content is None:
             queue.state()  # Says so if the queue itself is missing.
-        ppd = cls.parse((content or b"").decode("latin-1"))
+        ppd = cls.parse(content)
         if not ppd.is_quadtonerip:
             raise DeviceError(
                 f"Queue {queue.name} is not a QuadToneRIP queue. Name one that its installer made, such as Quad3880."
@@ -32,8 +32,8 @@ class Ppd:
         return ppd
 
     @classmethod
-    def parse(cls, text: str) -> "Ppd":
-        text = re.sub(r"\r\n?", "\n", text)
+    def parse(cls, content: bytes | None) -> "Ppd":
+        text = re.sub(r"\r\n?", "\n", (content or b"").decode("latin-1"))
         entries: dict[str, dict[str, str]] = {}
         for key, choice, value in re.findall(r'^\*([\w-]+)[ \t]+([^\s/:]+)[^:\n]*:\s*"([^"]*)"', text, re.MULTILINE):
             entries.setdefault(key, {})[choice] = value

@@ -50,9 +50,7 @@ class QtrPrinter(QueuePrinter):
     def discover(cls) -> Iterator[Found]:
         server = Server()
         try:
-            ppds = {
-                q.name: Ppd.parse((Queue(server, q.name).ppd() or b"").decode("latin-1")) for q in all_queues(server)
-            }
+            ppds = {q.name: Ppd.parse(Queue(server, q.name).ppd()) for q in all_queues(server)}
         except DeviceError:
             return
         for name, ppd in ppds.items():

@@ -11,6 +11,7 @@ import serial
 from inkd.arrays import FloatArray
 from inkd.devices import DeviceError
 from inkd_drivers.access import device_remedy
+from inkd_drivers.tally import GO_ON
 
 SIZE = (310.0, 230.0)
 _TABLE_OK, _HEAD_OK = "D18000", "1F0000"
@@ -18,7 +19,6 @@ _CONDITIONS = {1: "M0", 2: "M3", 3: "D65 filter", 5: "M2"}
 _READS_PER_CALIBRATION = 50
 _TRIES = 3
 _LAMP_FAILURE = 0x04
-_GO_ON = "then run the same command to go on; what was read is kept."
 
 
 class _BadReplyError(DeviceError):
@@ -53,17 +53,15 @@ class Table:
             raw = b""
         if not raw.endswith(b"\n"):
             raise DeviceError(
-                f"The SpectroScan on {self._line.port} does not answer. Check its cable and power, {_GO_ON}"
+                f"The SpectroScan on {self._line.port} does not answer. Check its cable and power, {GO_ON}"
             )
         reply = raw.decode("latin-1").strip("\0\r\n:")
         if reply == f"25{_LAMP_FAILURE:02X}":
-            raise DeviceError(f"The SpectroScan reports a lamp failure. Have it serviced, {_GO_ON}")
+            raise DeviceError(f"The SpectroScan reports a lamp failure. Have it serviced, {GO_ON}")
         with suppress(ValueError):
             if reply.startswith(expected) and len(data := bytes.fromhex(reply[len(expected) :])) == length:
                 return data
-        raise _BadReplyError(
-            f"The SpectroScan answered {reply[:24]!r} to {request[:4]}. Switch it off and on, {_GO_ON}"
-        )
+        raise _BadReplyError(f"The SpectroScan answered {reply[:24]!r} to {request[:4]}. Switch it off and on, {GO_ON}")
 
     def _table(self, *requests: str) -> None:
         for request in requests:
@@ -116,7 +114,7 @@ class Table:
                     self._reads_left -= 1
                     return spectrum
             self._reads_left = 0
-        raise DeviceError(f"The SpectroScan cannot measure at {x:.0f}, {y:.0f} mm. Check its head and lamp, {_GO_ON}")
+        raise DeviceError(f"The SpectroScan cannot measure at {x:.0f}, {y:.0f} mm. Check its head and lamp, {GO_ON}")
 
     def _calibrate(self) -> None:
         for _ in range(_TRIES):
@@ -128,4 +126,4 @@ class Table:
             self._table("D003")
             if self._reads_left:
                 return
-        raise DeviceError(f"The SpectroScan's white calibration keeps failing. Clean its white tile, {_GO_ON}")
+        raise DeviceError(f"The SpectroScan's white calibration keeps failing. Clean its white tile, {GO_ON}")
