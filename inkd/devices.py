@@ -5,6 +5,7 @@ A driver implements `Printer` or `Instrument`. The other protocols are capabilit
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any, Literal, Protocol, cast, runtime_checkable
@@ -23,6 +24,7 @@ __all__ = [
     "DeviceError",
     "Discovers",
     "Examines",
+    "FeedsItself",
     "Finding",
     "Found",
     "HoldsSheets",
@@ -39,9 +41,12 @@ __all__ = [
     "Quad",
     "ReadRequest",
     "Readings",
+    "ReportsInk",
     "Sheet",
     "Stock",
+    "TakesFiles",
     "Upkeep",
+    "Withdraws",
 ]
 
 
@@ -95,11 +100,15 @@ class Printer(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class ReadRequest:
-    """`refused` holds the `source` of each earlier reading of this sheet. `patience` is in seconds."""
+    """`refused` holds the `source` of each earlier reading of this sheet. `patience` is in seconds.
+
+    With `again`, nothing was wrong with those: a drying test wants one more.
+    """
 
     sheet: Sheet
     refused: tuple[str, ...] = ()
     patience: float | None = None
+    again: bool = False
 
 
 class Instrument(Protocol):
@@ -141,6 +150,35 @@ class Maintains(Protocol):
         """Lines for a person: identity, state and ink, as far as they can be had."""
 
     def maintain(self, task: Upkeep, operator: Operator) -> None: ...
+
+
+@runtime_checkable
+class ReportsInk(Protocol):
+    def ink_levels(self) -> Mapping[str, int | None]:
+        """Percent left in each cartridge, None where unknown. Empty if the printer cannot be asked just now."""
+
+
+@runtime_checkable
+class FeedsItself(Protocol):
+    @property
+    def feeds_itself(self) -> bool:
+        """Whether it prints on whatever paper it holds, with no person in between."""
+
+
+@runtime_checkable
+class Withdraws(Protocol):
+    def withdraw(self, sheet: Sheet, operator: Operator) -> None:
+        """Take back a sheet that may be waiting to print. May be repeated."""
+
+
+@runtime_checkable
+class TakesFiles(Protocol):
+    """An instrument that only waits for files, so that any number of runs may use it at once."""
+
+    def has_file(self, sheet: str) -> bool: ...
+
+    def request_file(self, sheet: str) -> str:
+        """What to ask of a person."""
 
 
 @runtime_checkable
@@ -194,9 +232,11 @@ class Driver(Protocol):
     def __call__(self, options: Any, context: Context) -> Any: ...
 
 
+@cache
 def driver_names(role: Role) -> list[str]:
     return sorted(entry_points(group=f"inkd.{role}").names)
 
 
+@cache
 def load_driver(role: Role, name: str) -> Driver:
     return cast(Driver, entry_points(group=f"inkd.{role}")[name].load())

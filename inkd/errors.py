@@ -1,5 +1,6 @@
 """Errors meant for the user. Each names the place and the remedy, and carries the exit status."""
 
+import sqlite3
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -20,6 +21,24 @@ class DeviceError(InkdError):
     """A printer, an instrument or the disk is in trouble."""
 
     exit_status = 3
+
+
+EXPECTED_ERRORS = (InkdError, OSError, sqlite3.Error)
+
+
+def explained(error: Exception) -> InkdError:
+    """One of `EXPECTED_ERRORS`, in the user's terms."""
+    if isinstance(error, InkdError):
+        return error
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        unusable_path = isinstance(error, FileNotFoundError | FileExistsError | NotADirectoryError | PermissionError)
+        message = f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+        return (InputError if unusable_path else DeviceError)(message)
+    return DeviceError(
+        f"journal.sqlite or service.sqlite in the state folder: {error}. "
+        "Check the free space and the permissions, or restore it from a backup."
+    )
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -25,12 +25,16 @@ def toml(value):
     return json.dumps(value, ensure_ascii=False)
 
 
-def write_config(folder, printer=None, instrument=None, driver="virtual", name="rag", **profile):
+def write_config(folder, printer=None, instrument=None, driver="virtual", name="rag", service=None, **profile):
     tables = {
         "printers.p": {"driver": driver, "model": "R2880"} | (printer or {}),
         "instruments.i": {"driver": driver} | (instrument or {}),
         f"profiles.{toml(name)}": {"printer": "p", "instrument": "i"} | profile,
     }
+    return write_tables(folder, tables | {"service": service or {}})
+
+
+def write_tables(folder, tables):
     text = ""
     for title, table in tables.items():
         text += f"[{title}]\n" + "".join(

@@ -4,13 +4,12 @@ import argparse
 import json
 import logging
 import os
-import sqlite3
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from inkd.cli.parser import build_parser
-from inkd.errors import DeviceError, InkdError
+from inkd.errors import EXPECTED_ERRORS, explained
 
 __all__ = ["main"]
 
@@ -33,18 +32,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     try:
         return int(import_module(f"inkd.cli.{arguments.command}").run(arguments))
-    except InkdError as error:
-        return _fail(arguments, str(error), error.exit_status)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}. Check the path, its permissions and the free space."
-        unusable_path = isinstance(error, FileNotFoundError | FileExistsError | NotADirectoryError | PermissionError)
-        return _fail(arguments, message, InkdError.exit_status if unusable_path else DeviceError.exit_status)
-    except sqlite3.Error as error:
-        message = f"journal.sqlite in the state folder: {error}. Check the free space, or restore it from a backup."
-        return _fail(arguments, message, DeviceError.exit_status)
+    except EXPECTED_ERRORS as caught:
+        error = explained(caught)
+        return _fail(arguments, str(error), error.exit_status)
     except KeyboardInterrupt:
         return _fail(arguments, "interrupted. The same command goes on from here.", _INTERRUPTED)
     finally:

@@ -1,5 +1,6 @@
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 
 from inkd.config import Config, Profile, load_config
@@ -7,6 +8,8 @@ from inkd.devices import Examines, Finding
 from inkd.errors import DeviceError, InkdError, InputError
 from inkd.files import can_write_in
 from inkd.runs.engine import open_engine
+from inkd.runs.locks import BusyError, holding
+from inkd.service.notify import send_now, unusable
 
 # The trial needs only a sheet that is dry to the touch.
 _LONGEST_DRYING = 300.0
@@ -21,9 +24,12 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"--print needs one profile. Choose from: {', '.join(names)}.")
 
     failures = 0
-    for name in names:
-        print(name)
-        for finding in _findings(config, name):
+    sections = [(name, _findings(config, name)) for name in names]
+    if config.service.notify or arguments.notify:
+        sections.append(("notifications", _notifications(config, send=arguments.notify)))
+    for title, findings in sections:
+        print(title)
+        for finding in findings:
             failed = bool(finding.fix) and not finding.advice
             failures += failed
             print(f"  {'FAIL' if failed else 'note' if finding.advice else 'ok':4}  {finding.text}", flush=True)
@@ -53,10 +59,26 @@ def _findings(config: Config, name: str) -> Iterator[Finding]:
         return
     for device in (profile.printer, profile.instrument):
         try:
-            if isinstance(opened := device.open(), Examines):
-                yield from opened.examine(profile.stock)
+            # Talking to an instrument in mid-reading would spoil the reading.
+            is_shared = device is profile.instrument and (config.state_dir / "locks").is_dir()
+            with holding(config.state_dir, "instrument", device.name) if is_shared else nullcontext():
+                if isinstance(opened := device.open(), Examines):
+                    yield from opened.examine(profile.stock)
+        except BusyError:
+            yield Finding(f"instrument {device.name} is in use, so it was left alone", advice=True)
         except InkdError as error:
             yield _as_finding(error)
+
+
+def _notifications(config: Config, *, send: bool) -> Iterator[Finding]:
+    if not (urls := config.service.notify):
+        yield Finding("no notifications are set up", "List Apprise URLs as `notify` under [service].")
+    failed = send_now(urls, "inkd: a test", "Notifications reach you.") if send and urls else unusable(urls)
+    for index in range(len(urls)):
+        if index in failed:
+            yield Finding(f"URL {index + 1} {'did not take a test' if send else 'is not understood'}", "Check it.")
+        else:
+            yield Finding(f"URL {index + 1} {'took a test' if send else 'is understood; --notify sends a test'}")
 
 
 def _as_finding(error: InkdError) -> Finding:

@@ -1,15 +1,36 @@
 """Every command's arguments."""
 
 import argparse
+import os
+from collections.abc import Callable
 from pathlib import Path
 
 from inkd import __version__
+from inkd.durations import parse_duration
+
+_NewCommand = Callable[..., argparse.ArgumentParser]
 
 
 def _resolution(text: str) -> float:
     if not text.replace(".", "", 1).isdecimal() or not 10 <= float(text) <= 10_000:
         raise argparse.ArgumentTypeError("give a number from 10 to 10000")
     return float(text)
+
+
+def _whole_number(most: int, prefix: str = "") -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (digits := text.removeprefix(prefix)).isdecimal() or len(digits) > 9 or int(digits) > most:
+            raise argparse.ArgumentTypeError(f"give a whole number up to {most}")
+        return int(digits)
+
+    return parse
+
+
+def _durations(text: str) -> list[float]:
+    parsed = [parse_duration(part.strip()) for part in text.split(",")]
+    if None in parsed:
+        raise argparse.ArgumentTypeError("give times with units, such as 5m,20m,1h,4h,1d")
+    return [seconds for seconds in parsed if seconds is not None]
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -22,20 +43,41 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"inkd {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    def command(name: str, summary: str, *, config: bool = True, json: bool = False) -> argparse.ArgumentParser:
+        new = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if config:
+            default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
+            new.add_argument(
+                "--config", type=Path, default=default, metavar="FILE", help="default: $INKD_CONFIG, or inkd.toml"
+            )
+        if json:
+            new.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        return new
 
-    demo = command("demo", "a whole calibration in the virtual print room")
+    for add in (_setting_up, _runs, _service, _records, _files):
+        add(command)
+    return parser
+
+
+def _setting_up(command: _NewCommand) -> None:
+    demo = command("demo", "a whole calibration in the virtual print room", config=False, json=True)
     demo.add_argument("--out", type=Path, default=Path("inkd-demo"), metavar="DIR", help="default: inkd-demo")
 
-    init = command("init", "find the printer and the instrument, and write a configuration")
+    command("init", "find the printer and the instrument, and write a configuration")
     doctor = command("doctor", "check programs, queue, permissions and instrument")
     doctor.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     doctor.add_argument("--print", action="store_true", help="also print and read one small sheet")
+    doctor.add_argument("--notify", action="store_true", help="also send a test notification")
 
-    calibrate = command("calibrate", "calibrate a profile, or continue its unfinished run")
-    check = command("check", "print and measure one small wedge through the released curve")
-    for run in (calibrate, check):
+
+def _runs(command: _NewCommand) -> None:
+    calibrate = command("calibrate", "calibrate a profile, or continue its unfinished run", json=True)
+    calibrate.add_argument("--fresh", action="store_true", help="start from nothing, as for new ink or paper")
+    check = command("check", "print and measure one small wedge through the released curve", json=True)
+    dry = command("dry-test", "read one sheet as it dries, to find the shortest safe wait", json=True)
+    dry.set_defaults(command="dry_test")
+    dry.add_argument("--at", type=_durations, metavar="TIMES", help="default: 5m,15m,30m,1h,2h,4h,1d")
+    for run in (calibrate, check, dry):
         run.add_argument("profile", metavar="PROFILE")
 
     picture = command("print", "print a photograph, or a bull's eye, with the released curve")
@@ -48,17 +90,56 @@ def build_parser() -> argparse.ArgumentParser:
     printer.add_argument("printer", metavar="PRINTER")
     printer.add_argument("task", choices=["status", "nozzle-check", "clean"], nargs="?", default="status")
 
-    for run in (init, doctor, calibrate, check, picture, printer):
-        run.add_argument("--config", type=Path, default=Path("inkd.toml"), metavar="FILE", help="default: inkd.toml")
-    calibrate.add_argument("--fresh", action="store_true", help="start from nothing, as for new ink or paper")
-    for run in (demo, calibrate, check):
-        run.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
-    linearize = command("linearize", "correct any .quad from a wedge printed through it")
+def _service(command: _NewCommand) -> None:
+    serve = command("serve", "run the service: scheduled checks, recalibration and a status page")
+    serve.add_argument("--demo", action="store_true", help="with two virtual printers, a fast clock and some drift")
+    serve.add_argument("--port", type=_whole_number(65535), help="for --demo; default: 8631")
+    command("status", "show what the service is doing, and what it needs", json=True)
+
+    logs = command("logs", "show the service's log")
+    logs.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
+    logs.add_argument("-f", "--follow", action="store_true", help="keep showing new lines")
+    logs.add_argument("-n", "--lines", type=_whole_number(10**6), default=40, metavar="N", help="default: 40")
+    logs.add_argument("--json", dest="json_lines", action="store_true", help="one JSON object per line")
+
+    def steering(name: str, summary: str, *, optional: bool = True) -> argparse.ArgumentParser:
+        new = command(name, summary)
+        new.set_defaults(command="steer", action=name)
+        if optional:
+            new.add_argument("profile", metavar="PROFILE", nargs="?", help="may be left out if only one fits")
+        else:
+            new.add_argument("profile", metavar="PROFILE")
+        return new
+
+    start = steering("start", "give the service a job, without waiting for it", optional=False)
+    start.add_argument("kind", choices=["calibrate", "check", "dry-test", "clean"], nargs="?", default="calibrate")
+    steering("pause", "pause a job of the service's")
+    steering("resume", "go on with a job that is paused, stuck or stopped")
+    steering("cancel", "end a job of the service's for good")
+    steering("approve", "release a curve that waits for approval")
+    answer = steering("answer", "answer the service's request", optional=False)
+    answer.add_argument("choice", metavar="CHOICE", nargs="?", default="", help="as `inkd status` lists them")
+
+
+def _records(command: _NewCommand) -> None:
+    history = command("history", "list released curves, calibrations and checks", json=True)
+    history.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
+    history.add_argument("-n", "--lines", type=_whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
+    rollback = command("rollback", "put an earlier curve back in force")
+    rollback.add_argument("profile", metavar="PROFILE")
+    rollback.add_argument(
+        "version", metavar="VERSION", type=_whole_number(10**6, "v"), nargs="?", help="default: the one before"
+    )
+    backup = command("backup", "save the configuration and the state folder in one archive")
+    backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")
+
+
+def _files(command: _NewCommand) -> None:
+    linearize = command("linearize", "correct any .quad from a wedge printed through it", config=False)
     linearize.add_argument("base", type=Path, metavar="BASE.quad")
     linearize.add_argument("-o", "--out", type=Path, required=True, metavar="OUT.quad")
-    readings = command("readings", "show a measured wedge as inkd understands it, as CSV")
+    readings = command("readings", "show a measured wedge as inkd understands it, as CSV", config=False)
     for reader, name in ((linearize, "READINGS"), (readings, "FILE")):
         reader.add_argument("readings", type=Path, metavar=name, help="CGATS, .ti3, or a GRAY LAB_L table")
         reader.add_argument("--reverse", action="store_true", help="the file's grey values count from black")
-    return parser

@@ -9,6 +9,7 @@ from inkd.errors import InputError
 from inkd.formats.photograph import read_photograph
 from inkd.runs.console import Console
 from inkd.runs.library import Library
+from inkd.runs.locks import in_turn
 from inkd.sheets.picture import Picture, bulls_eye, place
 
 
@@ -26,6 +27,10 @@ def run(arguments: Namespace) -> int:
     is_bulls_eye = arguments.image == "bulls-eye" and not path.exists()
     page = place(bulls_eye(2160) if is_bulls_eye else read_photograph(path), profile.stock, arguments.ppi)
     picture = Picture(f"print-{secrets.token_hex(4)}", quad, page, profile.stock)
-    printer.print_picture(picture, Console(profile.name, SystemClock()))
+    console = Console(profile.name, SystemClock())
+    with in_turn(config.state_dir, "printer", profile.printer.name, console.note):
+        with library.open_journal() as journal:
+            journal.set_loaded(f"printer {profile.printer.name}", profile.name)
+        printer.print_picture(picture, console)
     print(f"Sent {arguments.image} through version {released.version} of {profile.name}.")
     return 0

@@ -5,10 +5,12 @@ from inkd.config import load_config
 from inkd.devices import Maintains
 from inkd.errors import InputError
 from inkd.runs.console import Console
+from inkd.runs.locks import in_turn
 
 
 def run(arguments: Namespace) -> int:
-    device = load_config(arguments.config).printer(arguments.printer)
+    config = load_config(arguments.config)
+    device = config.printer(arguments.printer)
     printer = device.open()
     if not isinstance(printer, Maintains):
         raise InputError(
@@ -18,6 +20,8 @@ def run(arguments: Namespace) -> int:
     if arguments.task == "status":
         print("\n".join(printer.status()))
     else:
-        printer.maintain(arguments.task, Console(arguments.printer, SystemClock()))
+        console = Console(device.name, SystemClock())
+        with in_turn(config.state_dir, "printer", device.name, console.note):
+            printer.maintain(arguments.task, console)
         print(f"Sent the {'nozzle check' if arguments.task == 'nozzle-check' else 'head cleaning'}.")
     return 0

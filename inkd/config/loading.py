@@ -5,8 +5,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from inkd.config.policy import Policy
 from inkd.config.profile import Device, Profile, Tolerance
 from inkd.config.schema import DeviceTable, FileTable, InkTable, InstrumentTable, PrinterTable, ProfileTable
+from inkd.config.service import check_token
 from inkd.config.validation import BadKeyError, naming_file, validate
 from inkd.devices import Context, KnowsChannels, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
@@ -22,8 +24,12 @@ def load_config(path: Path) -> "Config":
         raise InputError(
             f"{path}: no such configuration file. Write one with `inkd init`, or name another with --config."
         )
+    return parse_config(decode(read_bytes(path, 1), str(path)), path)
+
+
+def parse_config(text: str, path: Path) -> "Config":
     try:
-        document = tomllib.loads(decode(read_bytes(path, 1), str(path)))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Text needs straight quotes, and Windows paths single ones."
@@ -31,14 +37,15 @@ def load_config(path: Path) -> "Config":
     except RecursionError:
         raise InputError(f"{path}: nested too deeply. Check that it is inkd's configuration.") from None
     with naming_file(path):
-        return Config(path, document)
+        return Config(path, document, text)
 
 
 class Config:
     """Checked whole when loaded, except for what only a printer can say: that waits until its profile is used."""
 
-    def __init__(self, path: Path, document: dict[str, Any]) -> None:
+    def __init__(self, path: Path, document: dict[str, Any], text: str = "") -> None:
         file = validate(FileTable, document, "")
+        self.text, self.service = text, file.service
         self.path, self._folder = path, path.absolute().parent
         self.state_dir = (self._folder / file.state_dir.expanduser()).resolve()
         self._printers = {n: validate(PrinterTable, t, f"printers.{n}") for n, t in file.printers.items()}
@@ -57,9 +64,42 @@ class Config:
     def profile_names(self) -> list[str]:
         return list(self._tables)
 
-    def profile(self, name: str) -> Profile:
+    @property
+    def printer_names(self) -> list[str]:
+        return list(self._printers)
+
+    def token(self) -> str | None:
+        """The service's token. Read only when needed, since others may not be allowed to."""
+        if self.service.token_file is None:
+            return self.service.token
+        path = self._folder / self.service.token_file.expanduser()
+        if self.service.token:
+            raise InputError(f"{self.path}: service: has both token and token_file. Keep one.")
+        try:
+            return check_token(decode(read_bytes(path, 1), str(path)).strip())
+        except ValueError as error:
+            raise InputError(f"{path}: {error}.") from None
+
+    def policy(self, name: str) -> Policy:
+        table = self._table(name)
+        return Policy(
+            name,
+            *self._devices_of(name),
+            tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
+            paper_name=table.paper_name or name,
+            drift_check=table.drift_check,
+            on_drift=table.on_drift,
+            on_clog=table.on_clog,
+            release=table.release,
+        )
+
+    def _table(self, name: str) -> ProfileTable:
         if name not in self._tables:
             raise InputError(f"{self.path}: there is no profile '{name}'. {suggest(name, self._tables)}")
+        return self._tables[name]
+
+    def profile(self, name: str) -> Profile:
+        self._table(name)
         with naming_file(self.path):
             printer, _ = self._devices_of(name)
             channels = _channels(self._printers[printer.context.name], printer)

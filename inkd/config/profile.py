@@ -11,12 +11,24 @@ from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
 
 
+def slug(name: str) -> str:
+    """A name made safe for files and QuadToneRIP curve names, and still unique."""
+    safe = re.sub(r"[^a-z0-9_-]+", "-", name.lower()).strip("-")
+    if safe == name and len(safe) <= 30:
+        return safe
+    return f"{safe[:23] or 'profile'}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
 @dataclass(frozen=True)
 class Device:
     role: Role
     driver: str
     options: Options
     context: Context
+
+    @property
+    def name(self) -> str:
+        return self.context.name
 
     def open(self) -> Any:
         return load_driver(self.role, self.driver)(self.options, self.context)
@@ -47,6 +59,7 @@ class Profile:
     ink_limits: dict[str, float]
     black_point: float | None
     max_sheets: int
+    dry_test_ages: tuple[float, ...] = (300.0, 900.0, 1800.0, 3600.0, 7200.0, 14400.0, 86400.0)
 
     @property
     def inks_used(self) -> dict[str, Ink]:
@@ -68,11 +81,7 @@ class Profile:
 
     @property
     def slug(self) -> str:
-        """The name made safe for files and QuadToneRIP curve names, and still unique."""
-        safe = re.sub(r"[^a-z0-9_-]+", "-", self.name.lower()).strip("-")
-        if safe == self.name and len(safe) <= 30:
-            return safe
-        return f"{safe[:23] or 'profile'}-{hashlib.sha256(self.name.encode()).hexdigest()[:6]}"
+        return slug(self.name)
 
     @property
     def setup(self) -> str:

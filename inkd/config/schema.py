@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
+from inkd.config.service import ServiceTable
 from inkd.devices import Options
+from inkd.durations import DAY, parse_duration
 from inkd.errors import suggest
 from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
+from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
 
-_SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
-_DURATION_PART = r"(\d+(?:\.\d+)?) *(min|[smhd]) *"
 _KIND_SPELLINGS = {
     "mk": "matte-black",
     "matte": "matte-black",
@@ -24,10 +25,9 @@ _KIND_SPELLINGS = {
 
 
 def _duration(value: object) -> float:
-    if not isinstance(value, str) or not re.fullmatch(f"(?:{_DURATION_PART})+", value):
+    if (seconds := parse_duration(value)) is None:
         raise ValueError('write a number and a unit in quotes, such as "0s", "90m", "1h" or "1d"')
-    seconds = sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_DURATION_PART, value))
-    if seconds > 30 * 86400:
+    if seconds > 30 * DAY:
         raise ValueError('the longest wait is "30d"')
     return seconds
 
@@ -109,6 +109,11 @@ class ProfileTable(Options):
     black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
     printer_options: dict[str, Any] = Field(default_factory=dict)
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
+    paper_name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
+    drift_check: Annotated[Schedule | None, PlainValidator(parse_schedule)] = None
+    on_drift: Literal["notify", "recalibrate"] = "notify"
+    on_clog: Literal["ask", "clean"] = "ask"
+    release: Literal["automatic", "approval"] = "automatic"
 
 
 class DeviceTable(Options):
@@ -125,10 +130,6 @@ class PrinterTable(DeviceTable):
 
 class InstrumentTable(DeviceTable):
     layout: LayoutName = "colormunki"
-
-
-class ServiceTable(Options):
-    listen: str = "127.0.0.1:8631"
 
 
 class FileTable(Options):

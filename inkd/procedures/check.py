@@ -13,7 +13,4 @@ def check(profile: Profile, history: History) -> Decision:
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)
     verdict = judge_sheet(profile, sheet)
-    message = f"Sheet {sheet.id} measures {verdict}."
-    if not verdict.passes:
-        message += " If it was printed with colour management off, run `inkd calibrate` to correct the curve."
-    return Checked(sheet, verdict.passes, message)
+    return Checked(sheet, verdict.passes, f"Sheet {sheet.id} measures {verdict}.")

@@ -1,28 +1,33 @@
 """Whether a well-read sheet was printed as planned, and if not, why."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from inkd.config import Profile
 from inkd.procedures.records import Fault, History, MeasuredSheet
 from inkd.procedures.separation import measure_inks
 from inkd.procedures.slots import UNCLOG, clog, diagnose_inks
+from inkd.procedures.starvation import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
 from inkd.procedures.wedges import LEAST_ALLOWANCE
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.
 _FLOW_WITHIN_A_RUN, _FLOW_SINCE_RELEASE = 0.8, 0.62
-_ANOTHER_PAPER = 3.0
+_ANOTHER_PAPER, _ANOTHER_PAPER_UNATTENDED = 3.0, 1.3
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
     """The fault if there is one, and remarks that need not stop the run."""
     if fault := _blank(sheet) or _pixels_changed(sheet) or _other_paper(history, sheet):
         return fault, []
+    if sheet.plan.ages:
+        return None, []  # A wet print is expected to be off.
     if sheet.plan.kind == "separation":
         return diagnose_inks(profile, measure_inks(profile, sheet))
     if sheet.plan.kind == "survey":
         return _starved_witness(history, sheet), []
-    return _diagnose_wedge(history, sheet), []
+    return _diagnose_wedge(history, sheet) or _falling_behind(history, sheet), []
 
 
 def _blank(sheet: MeasuredSheet) -> Fault | None:
@@ -44,7 +49,12 @@ def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
     if not (before := history.trusted()):
         return None
     now, then = sheet.steps.paper, before[-1].steps.paper
-    if np.linalg.norm(now - then) < _ANOTHER_PAPER:
+    change, limit = now - then, _ANOTHER_PAPER
+    if history.unattended and sheet.plan.kind != "check":
+        limit = _ANOTHER_PAPER_UNATTENDED
+        if history.known_drift is not None and not history.has_seen_the_printer:
+            change -= history.known_drift[0]
+    if np.linalg.norm(change) < limit:
         return None
     finding = (
         f"its paper reads L* {now[0]:.1f}, b* {now[2]:.1f}, but that of sheet {before[-1].id} read "
@@ -73,6 +83,15 @@ def _starved_witness(history: History, sheet: MeasuredSheet) -> Fault | None:
     flow = flows[weakest] / float(np.clip(np.median([*others, 1.0]), 0.5, 1.25))
     same_run = any(earlier.id == design.separation for earlier in history.sheets)
     return clog(weakest, flow) if flow < (_FLOW_WITHIN_A_RUN if same_run else _FLOW_SINCE_RELEASE) else None
+
+
+def _falling_behind(history: History, sheet: MeasuredSheet) -> Fault | None:
+    """A smaller loss, which only shows against an earlier print of much the same curve."""
+    if not history.earlier:
+        return None
+    loss = SUSPECT_LOSS if history.unattended and sheet.plan.kind != "check" else SURE_LOSS
+    weak = starved(history, sheet, change_since_last_seen(history, sheet), loss)
+    return replace(clog(*next(iter(weak.items()))), channels=tuple(weak)) if weak else None
 
 
 def _diagnose_wedge(history: History, sheet: MeasuredSheet) -> Fault | None:

@@ -22,7 +22,7 @@ FaultKind = Literal[
     "paper",
     "shifted",
 ]
-Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point"]
+Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
 _READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone")
 _LEAST_NOISE = 0.04
@@ -33,7 +33,7 @@ class Plan:
     """A sheet to print. `rows` lists each patch's quad row; the other arrays have one entry per quad row.
 
     `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
-    far L* may be from `expected` before the sheet is suspect.
+    far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
     """
 
     kind: SheetKind
@@ -44,6 +44,7 @@ class Plan:
     position: FloatArray | None = None
     allowance: FloatArray | None = None
     guards: tuple[int, ...] = ()
+    ages: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Fault:
     kind: FaultKind
     finding: str
     remedy: str
+    channels: tuple[str, ...] = ()
 
     @property
     def is_in_the_reading(self) -> bool:
@@ -87,13 +89,14 @@ class Steps:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSheet:
-    """`rows` is in reading order, like the inspection's Lab."""
+    """`rows` is in reading order, like the inspection's Lab. `series` is a drying test's readings by age."""
 
     id: str
     run: str
     plan: Plan
     rows: IntArray
     inspection: Inspection
+    series: tuple[tuple[float, Inspection], ...] = ()
 
     @property
     def fault(self) -> Fault | None:
@@ -125,12 +128,15 @@ class History:
     """The run so far.
 
     `earlier` are the sheets behind the released curve, its proof last. The operator has answered the
-    faults of the first `acknowledged` sheets by starting the run again.
+    faults of the first `acknowledged` sheets by starting the run again. `known_drift` is how the released
+    curve's rows had changed by its last good check. An `unattended` run has nobody to vouch for the printer.
     """
 
     sheets: tuple[MeasuredSheet, ...] = ()
     earlier: tuple[MeasuredSheet, ...] = ()
     acknowledged: int = 0
+    known_drift: FloatArray | None = None
+    unattended: bool = False
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""
@@ -170,6 +176,16 @@ class Passed:
     message: str
 
 
+@dataclass(frozen=True)
+class Dried:
+    """`course` is each reading's age and the change then still to come."""
+
+    safe_wait: float | None
+    long_enough: bool
+    course: tuple[tuple[float, float], ...]
+    message: str
+
+
 @dataclass(frozen=True, eq=False)
 class Stop:
     """A `resumable` run goes on from here once the operator has mended the cause."""
@@ -180,4 +196,5 @@ class Stop:
     resumable: bool = False
 
 
-Decision = Print | Release | Checked | Passed | Stop
+Ending = Release | Checked | Passed | Dried | Stop
+Decision = Print | Ending

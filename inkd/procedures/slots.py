@@ -17,7 +17,7 @@ _RESLOT = "Move the cartridges, or describe the slots as they are under `inks`."
 
 def clog(channel: str, flow: float) -> Fault:
     state = "prints little or nothing" if flow < 0.25 else f"delivers about {round(flow, 1):.0%} of the ink it should"
-    return Fault("dead_channel", f"channel {channel} {state}", UNCLOG)
+    return Fault("dead_channel", f"channel {channel} {state}", UNCLOG, (channel,))
 
 
 def diagnose_inks(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[Fault | None, list[str]]:

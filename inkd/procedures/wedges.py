@@ -19,6 +19,7 @@ _MOST_SURVEY_STEPS = 110
 LEAST_ALLOWANCE = 2.5
 # About a sixth of the flow of every ink.
 _DRIFT_ALLOWANCE = 4.5
+CHECK_ROWS = np.arange(0, ROWS, 15)
 _EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
 
 
@@ -58,7 +59,7 @@ def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Cu
 
 def plan_check(history: History) -> Plan:
     forecast, curve = released_curve(history)
-    return _through_curve("check", history, forecast, curve, np.repeat(np.arange(0, ROWS, 15), 2))
+    return _through_curve("check", history, forecast, curve, np.repeat(CHECK_ROWS, 2))
 
 
 def released_curve(history: History) -> tuple[Forecast, Curve]:

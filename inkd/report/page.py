@@ -20,7 +20,7 @@ from inkd.report import pictures, plots
 from inkd.runs.journal import Journal, Run
 
 
-def render_report(profile: Profile, journal: Journal, run: Run, history: History) -> str:
+def render_report(profile: Profile, journal: Journal, run: Run, history: History, awaits_approval: bool = False) -> str:
     assert run.outcome
     released = journal.in_force(profile.name)
     facts: dict[str, Any] = {
@@ -30,6 +30,8 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "outcome": run.outcome,
         "ended": _moment(run.outcome.ended_at),
         "released": released,
+        "awaits_approval": awaits_approval,
+        "check": journal.assessment(run),
         "simulated": profile.printer.driver == "virtual",
         "sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets],
         "inks": None,

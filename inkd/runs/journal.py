@@ -2,44 +2,27 @@
 
 import json
 import secrets
-import sqlite3
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Literal
 
 from pydantic import TypeAdapter
 
-from inkd.errors import InputError
+from inkd.procedures.drift import Assessment
 from inkd.procedures.records import Inspection, MeasuredSheet, Plan
+from inkd.runs.database import open_database
 from inkd.runs.outcome import Outcome
+from inkd.runs.schema import FORMATS
 from inkd.sheets.sheet import Readings, Sheet
 
-FORMAT = 1
-_SCHEMA = (
-    """CREATE TABLE runs (
-        id TEXT PRIMARY KEY, profile TEXT NOT NULL, kind TEXT NOT NULL, setup TEXT NOT NULL,
-        goals TEXT NOT NULL, earlier TEXT NOT NULL, started_at REAL NOT NULL,
-        acknowledged INTEGER NOT NULL DEFAULT 0, outcome TEXT, announced INTEGER NOT NULL DEFAULT 0)""",
-    """CREATE TABLE sheets (
-        id TEXT PRIMARY KEY, run TEXT NOT NULL REFERENCES runs, plan TEXT NOT NULL, sheet TEXT NOT NULL,
-        printed_at REAL, dry_at REAL, closed INTEGER NOT NULL DEFAULT 0)""",
-    """CREATE TABLE readings (
-        sheet TEXT NOT NULL REFERENCES sheets, read_at REAL NOT NULL, readings TEXT NOT NULL, inspection TEXT)""",
-    """CREATE TABLE releases (
-        profile TEXT NOT NULL, version INTEGER NOT NULL, run TEXT NOT NULL REFERENCES runs, file TEXT NOT NULL,
-        basis TEXT NOT NULL, released_at REAL NOT NULL, PRIMARY KEY (profile, version))""",
-    "CREATE INDEX runs_by_profile ON runs (profile)",
-    "CREATE INDEX sheets_by_run ON sheets (run)",
-    "CREATE INDEX readings_by_sheet ON readings (sheet)",
-    f"PRAGMA user_version = {FORMAT}",
-)
 # No letter that can be taken for a digit on a printed label, and no E, which spreadsheets read as a power.
 _ID_LETTERS = "23456789ACDFHJKMNPRTVWXY"
 
 _PLAN, _SHEET, _READINGS = TypeAdapter(Plan), TypeAdapter(Sheet), TypeAdapter(Readings)
-_INSPECTION, _OUTCOME = TypeAdapter(Inspection), TypeAdapter(Outcome)
+_INSPECTION, _OUTCOME, _ASSESSMENT = TypeAdapter(Inspection), TypeAdapter(Outcome), TypeAdapter(Assessment)
 
-RunKind = Literal["calibrate", "check", "trial"]
+RunKind = Literal["calibrate", "check", "trial", "dry-test"]
 
 
 @dataclass(frozen=True)
@@ -79,39 +62,49 @@ class SheetRecord:
     def measured(self) -> MeasuredSheet:
         inspection = self.readings[-1].inspection
         assert inspection
-        return MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection)
+        good = [(self._age(r), r.inspection) for r in self.readings if r.inspection and not r.inspection.fault]
+        series = tuple(good) if self.plan.ages else ()
+        return MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series)
+
+    @property
+    def failed_readings(self) -> int:
+        """How many there have been since the last good one."""
+        return len(list(takewhile(lambda r: r.inspection and r.inspection.fault, reversed(self.readings))))
+
+    @property
+    def awaits_reading(self) -> bool:
+        if self.closed or self.printed_at is None:
+            return False
+        if not self.readings:
+            return True
+        found = self.readings[-1].inspection
+        return found is not None and (found.fault.is_in_the_reading if found.fault else bool(self.next_reading_at))
+
+    @property
+    def next_reading_at(self) -> float | None:
+        """For a drying test. A time that the last reading came close to, or missed, is left out."""
+        ahead = [age for age in self.plan.ages if age > 1.1 * self._age(self.readings[-1])]
+        return (self.printed_at or 0.0) + ahead[0] if ahead else None
+
+    def _age(self, reading: Reading) -> float:
+        return max((reading.readings.taken_at or reading.read_at) - (self.printed_at or 0.0), 1.0)
 
 
 @dataclass(frozen=True)
 class ReleasedCurve:
-    """`file` is relative to the state folder, so that the folder can move."""
+    """`file` is relative to the state folder, so that the folder can move. `since` is when it came into force."""
 
     version: int
     run: str
     file: str
     basis: tuple[str, ...]
     released_at: float
+    since: float
 
 
 class Journal:
     def __init__(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        self._db = sqlite3.connect(path, timeout=30)
-        try:
-            self._prepare(path)
-        except BaseException:
-            self._db.close()
-            raise
-
-    def _prepare(self, path: Path) -> None:
-        self._db.execute("PRAGMA foreign_keys = ON")
-        with self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            (found,) = self._db.execute("PRAGMA user_version").fetchone()
-            if found > FORMAT:
-                raise InputError(f"{path}: written by a newer inkd (format {found}). Upgrade inkd to open it.")
-            for statement in () if found else _SCHEMA:
-                self._db.execute(statement)
+        self._db = open_database(path, FORMATS)
 
     def close(self) -> None:
         self._db.close()
@@ -157,6 +150,13 @@ class Journal:
         ).fetchone()
         return self.run(row[0]) if row else None
 
+    def ended_runs(self, profile: str, most: int) -> list[Run]:
+        """Latest first."""
+        rows = self._db.execute(
+            "SELECT id FROM runs WHERE profile = ? AND outcome IS NOT NULL ORDER BY rowid DESC LIMIT ?", (profile, most)
+        )
+        return [self.run(run) for (run,) in rows.fetchall()]
+
     def reopen(self, run: Run) -> Run:
         self._write(
             "UPDATE runs SET outcome = NULL, announced = 0, "
@@ -165,7 +165,9 @@ class Journal:
         )
         return self.run(run.id)
 
-    def end_run(self, run: Run, goals: str, outcome: Outcome, release: ReleasedCurve | None) -> Run:
+    def end_run(
+        self, run: Run, goals: str, outcome: Outcome, release: ReleasedCurve | None, check: Assessment | None = None
+    ) -> Run:
         with self._db:
             self._db.execute(
                 "UPDATE runs SET outcome = ?, goals = ? WHERE id = ?",
@@ -176,18 +178,68 @@ class Journal:
                     "INSERT INTO releases SELECT profile, ?, id, ?, ?, ? FROM runs WHERE id = ?",
                     (release.version, release.file, json.dumps(release.basis), release.released_at, run.id),
                 )
+                self._db.execute(
+                    "INSERT INTO terms SELECT profile, ?, ? FROM runs WHERE id = ?",
+                    (release.version, release.since, run.id),
+                )
+            if check:
+                self._db.execute(
+                    "INSERT INTO checks SELECT id, profile, ? FROM runs WHERE id = ?",
+                    (_ASSESSMENT.dump_json(check).decode(), run.id),
+                )
         return replace(run, goals=goals, outcome=outcome)
 
     def mark_announced(self, run: Run) -> None:
         self._write("UPDATE runs SET announced = 1 WHERE id = ?", run.id)
 
     def in_force(self, profile: str) -> ReleasedCurve | None:
-        row = self._db.execute(
-            "SELECT version, run, file, basis, released_at FROM releases WHERE profile = ? "
-            "ORDER BY version DESC LIMIT 1",
-            (profile,),
-        ).fetchone()
-        return ReleasedCurve(row[0], row[1], row[2], tuple(json.loads(row[3])), row[4]) if row else None
+        return next(iter(self.terms(profile, 1)), None)
+
+    def terms(self, profile: str, most: int = -1) -> list[ReleasedCurve]:
+        """Each time that a curve came into force, latest first."""
+        rows = self._db.execute(
+            "SELECT version, run, file, basis, released_at, since FROM terms JOIN releases USING (profile, version) "
+            "WHERE profile = ? ORDER BY terms.rowid DESC LIMIT ?",
+            (profile, most),
+        )
+        return [ReleasedCurve(row[0], row[1], row[2], tuple(json.loads(row[3])), *row[4:]) for row in rows]
+
+    def reinstate(self, profile: str, version: int, now: float) -> None:
+        self._write("INSERT INTO terms VALUES (?, ?, ?)", profile, version, now)
+
+    def checks(self, profile: str, most: int) -> list[tuple[str, Assessment]]:
+        """The latest, each with its run, oldest first."""
+        rows = self._db.execute(
+            "SELECT run, assessment FROM checks WHERE profile = ? ORDER BY rowid DESC LIMIT ?", (profile, most)
+        )
+        return [(run, _ASSESSMENT.validate_json(assessment)) for run, assessment in rows][::-1]
+
+    def assessment(self, run: Run) -> Assessment | None:
+        row = self._db.execute("SELECT assessment FROM checks WHERE run = ?", (run.id,)).fetchone()
+        return _ASSESSMENT.validate_json(row[0]) if row else None
+
+    def loaded(self, device: str) -> tuple[str, float]:
+        """The profile whose paper a device holds, and until when it is needed there."""
+        row = self._db.execute("SELECT profile, until FROM loaded WHERE device = ?", (device,)).fetchone()
+        return (row[0], row[1] or 0.0) if row else ("", 0.0)
+
+    def set_loaded(self, device: str, profile: str, until: float | None = None) -> None:
+        self._write("REPLACE INTO loaded VALUES (?, ?, ?)", device, profile, until)
+
+    def revision(self) -> int:
+        """Changes whenever another connection has written."""
+        return int(self._db.execute("PRAGMA data_version").fetchone()[0])
+
+    def milestone(self, profile: str) -> tuple[object, ...]:
+        """Changes whenever one of the profile's runs begins or ends, or another curve comes into force."""
+        return tuple(
+            self._db.execute(
+                "SELECT count(*), count(outcome), (SELECT max(rowid) FROM terms WHERE profile = :name), "
+                "(SELECT outcome FROM runs WHERE profile = :name AND kind = 'calibrate' ORDER BY rowid DESC LIMIT 1) "
+                "FROM runs WHERE profile = :name",
+                {"name": profile},
+            ).fetchone()
+        )
 
     def count_sheets(self) -> int:
         return int(self._db.execute("SELECT count(*) FROM sheets").fetchone()[0])

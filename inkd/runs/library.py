@@ -9,6 +9,7 @@ from pathlib import Path
 
 from inkd import __version__
 from inkd.config import Profile
+from inkd.config.profile import slug
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
@@ -20,6 +21,18 @@ from inkd.runs.journal import Journal, ReleasedCurve, Run
 PROVENANCE_FORMAT = 1
 
 
+def profile_folder(state_dir: Path, profile: str) -> Path:
+    return state_dir / "profiles" / slug(profile)
+
+
+def report_path(state_dir: Path, profile: str, run: str) -> Path:
+    return profile_folder(state_dir, profile) / "reports" / f"{run}.html"
+
+
+def open_journal(state_dir: Path) -> closing[Journal]:
+    return closing(Journal(state_dir / "journal.sqlite"))
+
+
 @dataclass(frozen=True)
 class Library:
     state_dir: Path
@@ -27,13 +40,13 @@ class Library:
 
     @property
     def folder(self) -> Path:
-        return self.state_dir / "profiles" / self.profile.slug
+        return profile_folder(self.state_dir, self.profile.name)
 
     def open_journal(self) -> closing[Journal]:
-        return closing(Journal(self.state_dir / "journal.sqlite"))
+        return open_journal(self.state_dir)
 
     def report_path(self, run: Run) -> Path:
-        return self.folder / "reports" / f"{run.id}.html"
+        return report_path(self.state_dir, self.profile.name, run.id)
 
     def keep_unreleased(self, run: Run, quad: Quad) -> str:
         path = self.folder / "unreleased" / f"{self.profile.slug}-try-{run.id}.quad"
@@ -43,12 +56,13 @@ class Library:
     def add(self, journal: Journal, run: Run, release: Release, now: float) -> ReleasedCurve:
         """Write the next version's files. It is in force only once the journal says so."""
         previous = journal.in_force(self.profile.name)
-        version = previous.version + 1 if previous else 1
+        version = 1 + max((term.version for term in journal.terms(self.profile.name)), default=0)
         curve = ReleasedCurve(
             version,
             run.id,
             self._relative(self.folder / "curves" / f"{self.profile.slug}-v{version}.quad"),
             release.basis,
+            now,
             now,
         )
         path, text = self.state_dir / curve.file, self._quad_text(curve, release.proof.plan.quad)
@@ -88,6 +102,24 @@ class Library:
         if changes := self.profile.changes_since(journal.run(released.run).setup):
             raise InputError(f"Profile '{name}' has changed ({changes}) since its release. Run `inkd calibrate` first.")
         return released
+
+    def reinstate(self, journal: Journal, version: int | None, now: float) -> ReleasedCurve:
+        """Put an earlier version back in force: by default the one released before the present one."""
+        name, terms = self.profile.name, journal.terms(self.profile.name)
+        if not terms:
+            raise InputError(f"Profile '{name}' has no released curve. Run `inkd calibrate` first.")
+        versions = {term.version: term for term in terms}
+        if not (curve := versions.get(terms[0].version - 1 if version is None else version)):
+            wanted = f"before {terms[0].version}" if version is None else version
+            raise InputError(f"Profile '{name}' has no version {wanted}. `inkd history` lists them.")
+        if changes := self.profile.changes_since(journal.run(curve.run).setup):
+            raise InputError(
+                f"Version {curve.version} of '{name}' was made with {changes}. Configure that again first."
+            )
+        self.restore(journal, curve)
+        if curve.version != terms[0].version:
+            journal.reinstate(name, curve.version, max(now, terms[0].since + 0.001))
+        return curve
 
     def restore(self, journal: Journal, curve: ReleasedCurve) -> None:
         """Write a released .quad again if it has gone missing."""

@@ -11,7 +11,10 @@ Status = Literal["released", "in_tolerance", "drifted", "failed"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder."""
+    """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder.
+
+    A drying test gives `safe_wait`, and in `dry_down` each reading's age and the change then still to come.
+    """
 
     status: Status
     message: str
@@ -24,12 +27,14 @@ class Outcome:
     resumable: bool = False
     worst_lightness: float | None = None
     worst_tone: float | None = None
+    safe_wait: float | None = None
+    dry_down: tuple[tuple[float, float], ...] = ()
 
     @property
     def exit_status(self) -> int:
         if self.status in ("released", "in_tolerance"):
             return 0
-        if self.cause in (None, "toner", "unsteady", "sheets_used_up"):
+        if self.cause in (None, "toner", "unsteady", "sheets_used_up", "drying", "cancelled"):
             return 1
         if self.cause in ("slots", "black_point", "condition", "no_tone"):
             return InputError.exit_status

@@ -2,14 +2,14 @@
 
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
 from inkd import devices
-from inkd.devices import Context, Finding, Operator, Upkeep
+from inkd.devices import Context, DeviceError, Finding, Operator, Sheet, Upkeep
 from inkd_drivers.cups.ipp import Server
 from inkd_drivers.cups.queue import Queue
 from inkd_drivers.cups.spooler import Document, Spooler
@@ -29,6 +29,8 @@ class QueueOptions(devices.Options):
 
 
 class QueuePrinter:
+    feeds_itself = True
+
     def __init__(self, options: QueueOptions, context: Context) -> None:
         self._queue = Queue(Server(options.server), options.queue)
         self._queue_options, self._context = options, context
@@ -85,6 +87,18 @@ class QueuePrinter:
                 *lines,
                 f"Ink, as CUPS last saw it: {levels}" if levels else f"No status from the printer: {reason}",
             ]
+
+    def ink_levels(self) -> Mapping[str, int | None]:
+        try:
+            return self._epson_status().ink
+        except NoStatusError:
+            return self._queue.state().ink
+
+    def withdraw(self, sheet: Sheet, operator: Operator) -> None:
+        try:
+            self._spooler(operator).withdraw(sheet.id)
+        except DeviceError as error:
+            operator.note(f"sheet {sheet.id} may still be in queue {self._queue.name}: {error}")
 
     def maintain(self, task: Upkeep, operator: Operator) -> None:
         """Through the queue, which keeps it in turn with the prints."""

@@ -65,6 +65,11 @@ class Spooler:
                     raise
                 self._need("start CUPS again. If it was printing, it will send that sheet a second time")
 
+    def withdraw(self, label: str) -> None:
+        receipt = Stored(self._folder / f"{label}.json", _Receipt).read()
+        if receipt and not receipt.done and (job := self._queue.find(receipt.user, receipt.name)):
+            self._queue.cancel(receipt.user, job.id)
+
     def _step(
         self, label: str, file: Stored[_Receipt], receipt: _Receipt | None, make: Callable[[Path], Document]
     ) -> None:

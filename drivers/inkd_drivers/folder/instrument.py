@@ -40,9 +40,19 @@ class FolderInstrument:
     def examine(self, stock: Stock) -> Iterator[Finding]:
         yield folder_access("inbox", self._inbox)
 
+    def has_file(self, sheet: str) -> bool:
+        try:
+            self._inbox.mkdir(parents=True, exist_ok=True)
+            return bool(self._files(sheet))
+        except OSError:
+            return True  # Reading it will say what is wrong.
+
+    def request_file(self, sheet: str) -> str:
+        return f"read sheet {sheet} and save the readings as {self._inbox / sheet}.ti3 or .txt"
+
     def _watch(self, request: ReadRequest, operator: Operator) -> Readings | None:
         sheet = request.sheet.id
-        operator.tell(f"read sheet {sheet} and save the readings as {self._inbox / sheet}.ti3 or .txt")
+        operator.tell(self.request_file(sheet))
         started = time.monotonic()
         first_seen: dict[tuple[Path, int, int], float] = {}
         reported = set()
@@ -79,8 +89,8 @@ class FolderInstrument:
         source = hashlib.sha256(content).hexdigest()
         if source in request.refused:
             # Out of the way of the new reading, but never deleted.
-            (self._inbox / "refused").mkdir(exist_ok=True)
-            path.replace(self._inbox / "refused" / f"{path.stem}-{source[:6]}{path.suffix}")
+            (aside := self._inbox / ("earlier" if request.again else "refused")).mkdir(exist_ok=True)
+            path.replace(aside / f"{path.stem}-{source[:6]}{path.suffix}")
             return None
         measurements = parse_measurements(content, str(path))
         ends_a_line = content.rstrip(b"\0").endswith((b"\n", b"\r"))

@@ -2,6 +2,7 @@ import math
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -91,6 +92,11 @@ class QtrPrinter(QueuePrinter):
         self._print_once(picture.id, make, operator)
         # Only now: the filter reads the curve when the job prints, not when it is sent.
         self._curves.remove(curve)
+
+    def withdraw(self, sheet: Sheet, operator: Operator) -> None:
+        super().withdraw(sheet, operator)
+        with suppress(DeviceError):
+            self._curves.remove(f"inkd-{sheet.id}")
 
     def install(self, name: str, quad: Quad, operator: Operator) -> None:
         kept = self._curves.install(name, quad, keep_old=True)

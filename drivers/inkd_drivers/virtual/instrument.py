@@ -28,6 +28,7 @@ class VirtualInstrument:
     class Options(devices.Options):
         noise: Annotated[float, Field(ge=0, le=20)] = 1.0
         faults: tuple[ReadFault, ...] = ()
+        hands: bool = False
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._room = options, Room(context.state_dir)
@@ -39,6 +40,8 @@ class VirtualInstrument:
                 f"Sheet {request.sheet.id} is not in the virtual room. "
                 "A virtual instrument reads only a virtual printer's sheets: change one of the two drivers."
             )
+        if self._options.hands:
+            operator.ask(f"lay sheet {request.sheet.id} on the instrument")
         physics = Physics(inked.seed, inked.finish, inked.channels, inked.inks, inked.variation)
         spectra = physics.spectra(inked.amounts, age=max(self._room.now() - inked.printed_at, 0.0))
         random, noise = np.random.default_rng([inked.seed, inked.number, attempt]), self._options.noise

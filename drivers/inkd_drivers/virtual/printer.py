@@ -6,25 +6,29 @@ from pydantic import Field, model_validator
 
 from inkd import devices
 from inkd.arrays import FloatArray
-from inkd.devices import Clock, Context, Operator, Sheet
+from inkd.devices import Clock, Context, Operator, Sheet, Upkeep
 from inkd.errors import InputError
 from inkd.inks import MODELS
 from inkd.sheets.render import pixels, render
-from inkd_drivers.virtual.room import InkedSheet, Room
+from inkd_drivers.virtual.room import InkedSheet, Room, Wear
 
 # Standard deviations of ink flow: all channels from sheet to sheet, each channel besides, patch to patch.
 _SHEET_NOISE, _CHANNEL_NOISE, _PATCH_NOISE = 0.009, 0.008, 0.005
 # Gamma 2.2 grey converted to gamma 1.8.
 _COLOUR_MANAGEMENT = 2.2 / 1.8
+# In percent. Far thirstier than a real printer, so that levels can be seen to fall.
+_CARTRIDGE_PER_PATCH, _CARTRIDGE_PER_CLEANING = 0.25, 4.0
 
 
 class PrintFault(devices.Options):
-    """`sheets` counts from the room's first sheet; empty means all of them."""
+    """`sheets` counts from the room's first sheet; empty means all of them. So many `cleanings` end it."""
 
     kind: Literal["dead_channel", "swapped_inks", "colour_managed"]
     sheets: tuple[int, ...] = ()
     channels: tuple[str, ...] = ()
     flow: Annotated[float, Field(ge=0, le=1)] = 0.0
+    from_day: Annotated[float, Field(ge=0)] = 0.0
+    cleanings: Annotated[int, Field(ge=1)] | None = None
 
     @model_validator(mode="after")
     def _names_its_channels(self) -> "PrintFault":
@@ -46,9 +50,12 @@ class VirtualPrinter:
         drift: dict[str, Annotated[float, Field(ge=-100, le=100)]] = Field(default_factory=dict)
         drift_per_month: Annotated[float, Field(ge=0, le=50)] = 0.0
         faults: tuple[PrintFault, ...] = ()
+        speed: Annotated[float, Field(ge=1, le=1e6)] | None = None
+        feeds_itself: bool = False
 
     def __init__(self, options: Options, context: Context) -> None:
-        self._options, self._name, self._room = options, context.name, Room(context.state_dir)
+        self._options, self._name, self._room = options, context.name, Room(context.state_dir, options.speed)
+        self.feeds_itself = options.feeds_itself
 
     @property
     def clock(self) -> Clock:
@@ -72,8 +79,11 @@ class VirtualPrinter:
             for channel, ink in sheet.stock.inks.items()
         }
         flow, slots = self._drifted_flow(channels), list(range(len(channels)))
+        wear = self._wear()
         for fault in options.faults:
             if fault.sheets and number not in fault.sheets:
+                continue
+            if self._room.age() < fault.from_day * 86400 or (fault.cleanings and wear.cleanings >= fault.cleanings):
                 continue
             hit = [channels.index(channel) for channel in fault.channels]
             if fault.kind == "colour_managed":
@@ -98,6 +108,24 @@ class VirtualPrinter:
             amounts[:, slots],
         )
         self._room.sheet(sheet.id).write(inked)
+        spent = zip(channels, _CARTRIDGE_PER_PATCH * amounts.sum(axis=0), strict=True)
+        self._room.wear(self._name).write(replace(wear, used={c: wear.used.get(c, 0.0) + s for c, s in spent}))
+
+    def _wear(self) -> Wear:
+        return self._room.wear(self._name).read() or Wear()
+
+    def ink_levels(self) -> dict[str, int | None]:
+        """An empty cartridge is replaced at once."""
+        wear = self._wear()
+        return {c: 100 - int(used + _CARTRIDGE_PER_CLEANING * wear.cleanings) % 100 for c, used in wear.used.items()}
+
+    def status(self) -> list[str]:
+        levels = ", ".join(f"{channel} {level}%" for channel, level in self.ink_levels().items())
+        return ["The virtual printer is idle", f"Ink: {levels or 'all full'}"]
+
+    def maintain(self, task: Upkeep, operator: Operator) -> None:
+        wear = self._wear()
+        self._room.wear(self._name).write(replace(wear, cleanings=wear.cleanings + (task == "clean")))
 
     def _drifted_flow(self, channels: tuple[str, ...]) -> FloatArray:
         """Each channel creeps at a seeded rate of its own from the room's first sheet on."""

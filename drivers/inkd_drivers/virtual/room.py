@@ -1,8 +1,11 @@
 """The room that the virtual devices share. It lives on disk, so its sheets and its clock outlast a process."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from urllib.parse import quote
+
+from filelock import FileLock
 
 from inkd.arrays import FloatArray
 from inkd.inks import Finish, Ink
@@ -24,33 +27,54 @@ class InkedSheet:
 
 
 @dataclass(frozen=True)
+class Wear:
+    """`used` is the percentage of a cartridge that each channel has printed."""
+
+    used: dict[str, float] = field(default_factory=dict)
+    cleanings: int = 0
+
+
+@dataclass(frozen=True)
 class _State:
     opened_at: float
     skipped: float = 0.0
+    speed: float | None = None
 
 
 class Room:
-    """Also the clock: it runs like the wall's, but skips every wait."""
+    """Also the clock: it runs like the wall's, but skips every wait. A room opened with a `speed` just runs fast."""
 
-    def __init__(self, state_dir: Path) -> None:
-        self._folder = state_dir / "drivers" / "virtual"
+    def __init__(self, state_dir: Path, speed: float | None = None) -> None:
+        self._folder, self._speed = state_dir / "drivers" / "virtual", speed
         self._file = Stored(self._folder / "room.json", _State)
 
     def _state(self) -> _State:
         if (state := self._file.read()) is None:
-            self._file.write(state := _State(time.time()))
+            with self._alone():
+                self._file.write(state := self._file.read() or _State(time.time(), speed=self._speed))
         return state
 
+    def _alone(self) -> FileLock:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(self._folder / ".lock")
+
     def now(self) -> float:
-        return time.time() + self._state().skipped
+        state = self._state()
+        return state.opened_at + (time.time() - state.opened_at) * (state.speed or 1) + state.skipped
 
     def age(self) -> float:
         return self.now() - self._state().opened_at
 
     def sleep_until(self, moment: float) -> None:
-        state = self._state()
-        state = replace(state, skipped=max(moment - time.time(), state.skipped))
-        self._file.write(state)
+        if speed := self._state().speed:
+            time.sleep(max(moment - self.now(), 0.0) / speed)
+            return
+        with self._alone():
+            state = self._state()
+            self._file.write(replace(state, skipped=max(moment - time.time(), state.skipped)))
+
+    def wear(self, printer: str) -> Stored[Wear]:
+        return Stored(self._folder / "printers" / f"{quote(printer, safe='')}.json", Wear)
 
     def count_sheets(self) -> int:
         return sum(1 for _ in self._folder.glob("sheets/*.json"))

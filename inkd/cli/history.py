@@ -1,0 +1,64 @@
+import json
+from argparse import Namespace
+from datetime import datetime
+from typing import Any
+
+from inkd.config import Config, load_config
+from inkd.runs.journal import Journal
+from inkd.runs.library import open_journal, report_path
+
+_WORDS = {"watch": "on the edge", "starved": "short of ink", "paper": "another paper?", "sudden": "sudden change"}
+
+
+def run(arguments: Namespace) -> int:
+    config = load_config(arguments.config)
+    names = [config.policy(arguments.profile).name] if arguments.profile else config.profile_names
+    with open_journal(config.state_dir) as journal:
+        profiles = [_history(config, journal, name, arguments.lines) for name in names]
+    if arguments.json:
+        print(json.dumps({"profiles": profiles}))
+    else:
+        print("\n\n".join("\n".join(_lines(profile)) for profile in profiles))
+    return 0
+
+
+def _history(config: Config, journal: Journal, name: str, most: int) -> dict[str, Any]:
+    curves = [
+        {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
+        for t in journal.terms(name)
+    ]
+    runs = []
+    for ended in journal.ended_runs(name, most):
+        outcome, check, report = ended.outcome, journal.assessment(ended), report_path(config.state_dir, name, ended.id)
+        facts = ("ended_at", "status", "cause", "message", "sheets", "worst_lightness", "worst_tone")
+        runs.append(
+            {"run": ended.id, "kind": ended.kind, "drift": check and check.state}
+            | {fact: getattr(outcome, fact) for fact in facts}
+            | {"report": str(report) if report.exists() else None}
+        )
+    return {"profile": name, "curves": curves, "runs": runs}
+
+
+def _lines(profile: dict[str, Any]) -> list[str]:
+    lines = [profile["profile"] + ("" if profile["curves"] or profile["runs"] else ": nothing yet")]
+    for index, curve in enumerate(profile["curves"]):
+        how = "released" if curve["since"] == curve["released_at"] else "rolled back to"
+        lines.append(
+            f"  {_moment(curve['since'])}  {how} v{curve['version']}" + f", in force: {curve['quad']}" * (not index)
+        )
+    if profile["runs"]:
+        lines += ["", f"  {'Ended':16}  Run   {'Kind':9}  Sheets   ΔL*   Δb*  Result"]
+    for each in profile["runs"]:
+        errors = "  ".join("    " if e is None else f"{e:4.2f}" for e in (each["worst_lightness"], each["worst_tone"]))
+        result = _WORDS.get(each["drift"]) or (
+            f"stopped: {each['cause']}" if each["cause"] else each["drift"] or each["status"]
+        )
+        lines.append(
+            f"  {_moment(each['ended_at'])}  {each['run']}  {each['kind']:9}  {each['sheets']:6}  {errors}  "
+            + result.replace("_", " ")
+        )
+    return lines
+
+
+def _moment(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds):%Y-%m-%d %H:%M}"

@@ -1,0 +1,29 @@
+"""Saying how a run went."""
+
+import json
+import textwrap
+from typing import Any
+
+from inkd.durations import format_duration
+
+_HEADLINES = {"released": "Released", "in_tolerance": "In tolerance", "drifted": "Drifted", "failed": "Stopped"}
+
+
+def print_verdict(summary: dict[str, Any], *, as_json: bool) -> int:
+    """Returns the exit status."""
+    print(json.dumps(summary) if as_json else "\n".join(_lines(summary)), flush=True)
+    return int(summary["exit_status"])
+
+
+def _lines(summary: dict[str, Any]) -> list[str]:
+    name, sheets = summary["profile"], f"{summary['sheets']} sheet{'s' * (summary['sheets'] != 1)}"
+    if course := summary.get("dry_down"):
+        lines = [f"Drying of {name}:", "  Read after   L* still to come"]
+        lines += [f"  {format_duration(age):>10}   {to_come:.2f}" for age, to_come in course]
+    else:
+        lines = [f"{_HEADLINES[summary['status']]}: {name}, after {sheets} and {summary['patches']} patches."]
+    labelled = {"Curve": "quad", "Best so far, not released": "best_quad", "Report": "report"}
+    if summary["status"] == "failed" and not course:
+        labelled["Still in force"] = "in_force"
+    paths = [f"  {label}: {summary[key]}" for label, key in labelled.items() if summary[key]]
+    return ["", *lines, *textwrap.wrap(summary["message"], 100, break_on_hyphens=False), *paths]

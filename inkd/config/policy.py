@@ -1,0 +1,20 @@
+"""What the service does about a profile. Unlike a Profile, it can be had without asking the printer."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from inkd.config.profile import Device, Tolerance
+from inkd.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    printer: Device
+    instrument: Device
+    tolerance: Tolerance
+    paper_name: str
+    drift_check: Schedule | None
+    on_drift: Literal["notify", "recalibrate"]
+    on_clog: Literal["ask", "clean"]
+    release: Literal["automatic", "approval"]

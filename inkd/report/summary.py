@@ -1,0 +1,35 @@
+"""How a run ended, as plain data for the terminal, `--json` and the API."""
+
+from typing import Any
+
+from inkd.files import write_atomically
+from inkd.runs.engine import Engine
+from inkd.runs.journal import Run
+
+_FACTS = ("status", "message", "cause", "sheets", "patches", "worst_lightness", "worst_tone", "exit_status")
+
+
+def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str, Any]:
+    """Also writes the run's report."""
+    outcome, released = run.outcome, engine.journal.in_force(engine.profile.name)
+    assert outcome
+    files = {"quad": outcome.quad, "best_quad": outcome.best_quad, "in_force": released and released.file}
+    summary = {fact: getattr(outcome, fact) for fact in _FACTS}
+    summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
+    summary |= {"report": None, "profile": engine.profile.name, "run": run.id, "kind": run.kind}
+    if run.kind == "dry-test":
+        summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
+    elif with_report and outcome.cause != "cancelled":
+        summary["report"] = write_report(engine, run)
+    if check := engine.journal.assessment(run):
+        summary["drift"] = {key: getattr(check, key) for key in ("state", "trend", "noise", "lost_at", "channels")}
+    return summary
+
+
+def write_report(engine: Engine, run: Run, *, awaits_approval: bool = False) -> str:
+    # Slow to import, and the first sheet should not wait for it.
+    from inkd.report.page import render_report
+
+    path = engine.library.report_path(run)
+    write_atomically(path, render_report(engine.profile, engine.journal, run, engine.history(run), awaits_approval))
+    return str(path)

@@ -1,0 +1,60 @@
+"""The state folder and the configuration in one archive, taken while inkd runs."""
+
+import os
+import sqlite3
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+from inkd.config import Config
+from inkd.errors import DeviceError, InputError
+from inkd.files import publish, staging_path
+
+# In this order: a job may name a run, and a run may name files, but never the other way round.
+_DATABASES = ("service.sqlite", "journal.sqlite")
+_FOLDERS = ("profiles", "drivers")
+
+
+def write_backup(config: Config, path: Path) -> int:
+    """Returns the number of files. Only its owner can read the archive, since a configuration may hold secrets."""
+    if not (config.state_dir / "journal.sqlite").exists():
+        raise InputError(f"{config.state_dir}: has no journal, so there is nothing to back up. Check state_dir.")
+    if path.exists():
+        raise InputError(f"{path}: exists already. Give another name, or a folder.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path.parent}: no such folder. Make it, or give another.")
+    staged = staging_path(path)
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".inkd-") as scratch:
+            staged.unlink(missing_ok=True)
+            with os.fdopen(os.open(staged, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+                with tarfile.open(fileobj=file, mode="w:gz", compresslevel=5, dereference=True) as archive:
+                    for source, name in _contents(config, Path(scratch)):
+                        # Opened first, so that a file replaced meanwhile goes in whole, as it was.
+                        with suppress(FileNotFoundError), source.open("rb") as content:
+                            archive.addfile(archive.gettarinfo(arcname=name, fileobj=content), content)
+                    count = len(archive.getmembers())
+                file.flush()
+                os.fsync(file.fileno())
+        publish(path)
+    finally:
+        staged.unlink(missing_ok=True)
+    return count
+
+
+def _contents(config: Config, scratch: Path) -> Iterator[tuple[Path, str]]:
+    yield config.path, "inkd.toml"
+    for name in _DATABASES:
+        if (source := config.state_dir / name).exists():
+            with closing(sqlite3.connect(source, timeout=30)) as live, closing(sqlite3.connect(scratch / name)) as copy:
+                live.backup(copy)
+                if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
+                    raise DeviceError(f"{source}: is damaged. Keep your earlier backups, and restore one.")
+            yield scratch / name, f"state/{name}"
+    for path in sorted(path for folder in _FOLDERS for path in (config.state_dir / folder).rglob("*")):
+        relative = path.relative_to(config.state_dir)
+        is_passing = any(part.startswith(".") or part.endswith((".scratch", ".lock")) for part in relative.parts)
+        if path.is_file() and not is_passing:
+            yield path, f"state/{relative.as_posix()}"

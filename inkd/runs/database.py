@@ -1,0 +1,34 @@
+"""SQLite files that bring themselves up to the present format."""
+
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+
+from inkd.errors import InputError
+
+
+def open_database(path: Path, formats: Sequence[Sequence[str]]) -> sqlite3.Connection:
+    """`formats[n]` is the statements that turn format n into n + 1. All that are due run as one transaction."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    database = sqlite3.connect(path, timeout=30, check_same_thread=False)
+    try:
+        database.execute("PRAGMA foreign_keys = ON")
+        if _format(database, path, len(formats)) < len(formats):
+            with database:
+                database.execute("BEGIN IMMEDIATE")
+                # Asked again, because another process may have got there first.
+                for statements in formats[_format(database, path, len(formats)) :]:
+                    for statement in statements:
+                        database.execute(statement)
+                database.execute(f"PRAGMA user_version = {len(formats)}")
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def _format(database: sqlite3.Connection, path: Path, newest: int) -> int:
+    found: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if found > newest:
+        raise InputError(f"{path}: written by a newer inkd (format {found}). Upgrade inkd to open it.")
+    return found

@@ -1,0 +1,37 @@
+"""What the engine tells whoever runs it, and where they may hold it back."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from inkd.sheets.sheet import Sheet
+
+Step = Literal["computing", "printing", "laying", "reading"]
+Reason = Literal["drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget"]
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Why a run can go no further for now. It holds no device meanwhile."""
+
+    reason: Reason
+    text: str
+    sheet: str = ""
+    until: float | None = None
+
+
+class Supervision:
+    """As in the foreground: a person has started the run, and nothing holds it back."""
+
+    unattended = False
+
+    def before_printing(self, sheet: Sheet) -> Wait | None:
+        return None
+
+    def before_reading(self, sheet: Sheet) -> Wait | None:
+        return None
+
+    def before_releasing(self, proof: str) -> Wait | None:
+        return None
+
+    def begin(self, step: Step, sheet: Sheet | None) -> None:
+        """Called with the step's device in hand."""

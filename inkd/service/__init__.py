@@ -1,0 +1,1 @@
+"""The service: jobs, schedules, the HTTP API, the status page and notifications."""

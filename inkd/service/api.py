@@ -1,0 +1,199 @@
+"""The routes: the page, the JSON API, health and metrics."""
+
+import hashlib
+from importlib.resources import files
+from pathlib import Path as FilePath
+from typing import Annotated, Literal
+
+from fastapi import Body, FastAPI, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, ProcessCollector, generate_latest
+from pydantic import BaseModel, ConfigDict, Field
+from starlette.requests import ClientDisconnect
+
+from inkd import __version__
+from inkd.config.profile import slug
+from inkd.errors import DeviceError, InkdError, InputError
+from inkd.formats.measurements import parse_measurements
+from inkd.procedures.dry_test import check_ages
+from inkd.runs.library import report_path
+from inkd.service.commands import ConflictError, UnknownError
+from inkd.service.core import Service
+from inkd.service.guard import Guard, cookie_for, matches
+from inkd.service.log import one_line
+from inkd.service.messages import JobKind
+from inkd.service.metrics import StatusCollector
+from inkd.service.status import JobStatus, Status, job_status
+from inkd.service.store import Event
+
+_PAGE = {
+    "/": ("index.html", "text/html"),
+    "/app.js": ("app.js", "text/javascript"),
+    "/chart.js": ("chart.js", "text/javascript"),
+    "/style.css": ("style.css", "text/css"),
+    "/icon.svg": ("icon.svg", "image/svg+xml"),
+}
+_REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox"
+_STATUS_CODES = ((UnknownError, 404), (ConflictError, 409), (DeviceError, 503), (InkdError, 422))
+_RAW_BODY = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}, "required": True}}
+_Number = Annotated[int, Path(ge=0, lt=2**62)]
+
+
+class Start(BaseModel):
+    """`ages` are a drying test's times of reading, in seconds."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    kind: JobKind
+    fresh: bool = False
+    ages: Annotated[tuple[float, ...], Field(max_length=100)] = ()
+
+
+class Health(BaseModel):
+    status: str
+    instance: str
+
+
+def create_app(service: Service, instance: str) -> FastAPI:
+    # FastAPI's own documentation pages would load scripts from elsewhere.
+    app = FastAPI(title="inkd", version=__version__, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.add_middleware(Guard, service=service, listen=service.config.service.listen)
+    _add_errors(app)
+    _add_page(app, service)
+    _add_watching(app, service, instance)
+    _add_commands(app, service)
+    _add_files(app, service)
+    return app
+
+
+def _add_errors(app: FastAPI) -> None:
+    @app.exception_handler(InkdError)
+    async def refused(_: Request, error: InkdError) -> Response:
+        code = next(code for kind, code in _STATUS_CODES if isinstance(error, kind))
+        return JSONResponse({"detail": one_line(str(error))}, code)
+
+    @app.exception_handler(RequestValidationError)
+    async def malformed(_: Request, error: RequestValidationError) -> Response:
+        first = error.errors()[0]
+        return JSONResponse({"detail": one_line(f"{'.'.join(map(str, first['loc']))}: {first['msg']}.")}, 422)
+
+    @app.exception_handler(ClientDisconnect)
+    async def broken_off(_: Request, error: ClientDisconnect) -> Response:
+        return Response(status_code=400)
+
+
+def _add_page(app: FastAPI, service: Service) -> None:
+    page = {
+        url: (files("inkd.service").joinpath("page", name).read_bytes(), kind) for url, (name, kind) in _PAGE.items()
+    }
+
+    async def part(request: Request) -> Response:
+        content, kind = page[request.scope["path"]]
+        return Response(content, media_type=kind)
+
+    for url in page:
+        app.add_api_route(url, part, include_in_schema=False)
+
+    @app.post("/api/login", status_code=204, summary="Trade the token for a cookie, as the page does")
+    async def login(token: Annotated[str, Body(embed=True)]) -> Response:
+        if service.token and not matches(token.strip(), service.token):
+            return JSONResponse({"detail": "That is not the token."}, 401)
+        response = Response(status_code=204)
+        if service.token:
+            response.set_cookie(*cookie_for(service.token), max_age=400 * 86400, httponly=True, samesite="strict")
+        return response
+
+
+def _add_watching(app: FastAPI, service: Service, instance: str) -> None:
+    registry = CollectorRegistry()
+    registry.register(StatusCollector(service.status))
+    ProcessCollector(registry=registry)
+
+    @app.get("/healthz", summary="200 while the service is able to work, else 503")
+    async def health(response: Response) -> Health:
+        response.status_code = 503 if (ailment := service.ailment()) else 200
+        return Health(status=ailment or "ok", instance=instance)
+
+    @app.get("/metrics", summary="For Prometheus", response_class=Response)
+    async def metrics() -> Response:
+        return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)
+
+    @app.get("/api/status", summary="Everything on the page", response_model=Status)
+    async def status() -> Response:
+        return Response(service.status().model_dump_json(), media_type="application/json")
+
+    @app.get("/api/events", summary="The log: the first events after an id, or else the last ones")
+    def events(
+        after: Annotated[int | None, Query(ge=0, lt=2**62)] = None,
+        limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+        profile: str | None = None,
+    ) -> list[Event]:
+        return service.call(lambda: service.supervisor.log.events(after, limit, profile))
+
+    @app.get("/api/jobs/{job}", summary="One job, under way or recently ended")
+    def job(job: _Number) -> JobStatus:
+        def look() -> JobStatus:
+            if not (found := service.supervisor.jobs.get(job) or service.supervisor.store.job(job)):
+                raise UnknownError(f"There is no job {job}.")
+            return job_status(service.supervisor, found)
+
+        return service.call(look)
+
+
+def _add_commands(app: FastAPI, service: Service) -> None:
+    commands, supervisor = service.commands, service.supervisor
+
+    @app.post("/api/profiles/{profile}/jobs", summary="Start a job, or take over the one of that kind")
+    def start(profile: str, order: Start) -> JobStatus:
+        if (order.fresh and order.kind != "calibrate") or (order.ages and order.kind != "dry-test"):
+            raise InputError("Only a calibration takes `fresh`, and only a drying test `ages`.")
+        ages = check_ages(order.ages) if order.ages else ()
+        return service.call(lambda: job_status(supervisor, commands.start(profile, order.kind, order.fresh, ages)))
+
+    @app.post("/api/profiles/{profile}/readings", summary="Upload a measurement file", openapi_extra=_RAW_BODY)
+    async def upload(
+        profile: str, request: Request, name: Annotated[str, Query(max_length=255)] = "upload"
+    ) -> JobStatus:
+        service.commands.policy(profile)
+        content = await request.body()
+
+        def take() -> JobStatus:
+            measurements, source = parse_measurements(content, one_line(name)), hashlib.sha256(content).hexdigest()
+            return service.call(lambda: job_status(supervisor, commands.upload(profile, measurements, source)))
+
+        return await run_in_threadpool(take)
+
+    @app.post("/api/profiles/{profile}/{action}", summary="Steer the profile's present job")
+    def steer(profile: str, action: Literal["pause", "resume", "cancel", "approve"]) -> JobStatus:
+        return service.call(lambda: job_status(supervisor, getattr(commands, action)(profile)))
+
+    @app.post("/api/needs/{need}", status_code=204, summary="Answer a request with one of its choices")
+    def answer(need: str, answer: Annotated[str, Body(embed=True)]) -> None:
+        service.call(lambda: commands.answer(need, answer))
+
+    @app.post("/api/reload", status_code=204, summary="Read the configuration file again")
+    def reload(if_changed: Annotated[bool, Body(embed=True)] = False) -> None:
+        service.call(lambda: service.reload(if_changed=if_changed))
+
+
+def _add_files(app: FastAPI, service: Service) -> None:
+    def content_of(path: FilePath) -> bytes:
+        try:
+            return path.read_bytes()
+        except OSError:
+            raise UnknownError(f"There is no {path.name}.") from None
+
+    @app.get("/api/profiles/{profile}/curves/{version}", summary="A released .quad", response_class=Response)
+    def curve(profile: str, version: _Number) -> Response:
+        name = service.commands.policy(profile).name
+        terms = service.call(lambda: service.supervisor.journal.terms(name))
+        if not (term := next((term for term in terms if term.version == version), None)):
+            raise UnknownError(f"Profile '{name}' has no version {version}.")
+        headers = {"Content-Disposition": f'attachment; filename="{slug(name)}-v{version}.quad"'}
+        return Response(content_of(service.config.state_dir / term.file), 200, headers, "application/octet-stream")
+
+    @app.get("/api/profiles/{profile}/reports/{run}", summary="A run's HTML report", response_class=Response)
+    def report(profile: str, run: Annotated[str, Path(pattern="^[0-9A-Z]{4,8}$")]) -> Response:
+        path = report_path(service.config.state_dir, service.commands.policy(profile).name, run)
+        return Response(content_of(path), 200, {"Content-Security-Policy": _REPORT_POLICY}, "text/html")

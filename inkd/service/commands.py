@@ -1,0 +1,165 @@
+"""What people can ask of the service. All of it runs on the supervisor's thread."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from inkd.config import Policy
+from inkd.config.profile import slug
+from inkd.errors import InputError, suggest
+from inkd.formats.measurements import Measurements
+from inkd.runs.locks import holding
+from inkd.service.messages import JobKind, Reply
+from inkd.service.needs import all_needs
+from inkd.service.standing import can_be_cleaned
+from inkd.service.store import Job
+from inkd.service.supervisor import Supervisor
+from inkd.sheets.chart import match_patches
+
+
+class UnknownError(InputError):
+    """There is no such thing."""
+
+
+class ConflictError(InputError):
+    """It cannot be done as things stand."""
+
+
+class Commands:
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
+
+    def policy(self, profile: str) -> Policy:
+        """By its name, or by the id that stands for it in URLs."""
+        policies = self._supervisor.policies
+        if policy := policies.get(profile) or next((p for p in policies.values() if slug(p.name) == profile), None):
+            return policy
+        raise UnknownError(f"The service has no profile '{profile}'. {suggest(profile, policies)}")
+
+    def start(self, profile: str, kind: JobKind, fresh: bool = False, ages: tuple[float, ...] = ()) -> Job:
+        """A job of that kind that is already under way is taken over, and goes on."""
+        supervisor, policy = self._supervisor, self.policy(profile)
+        calibrating = any(job.kind == "calibrate" for job in supervisor.jobs_of(policy.name))
+        if kind == "check" and not supervisor.standing(policy.name).terms and not calibrating:
+            raise ConflictError(f"Profile '{policy.name}' has no released curve. Run `inkd calibrate` first.")
+        if kind == "clean" and not can_be_cleaned(policy):
+            raise ConflictError(f"Printer '{policy.printer.name}' cannot be cleaned from here. Use its own panel.")
+        for job in supervisor.jobs_of(policy.name):
+            if job.state == "cancelling":
+                continue
+            if job.kind == kind and not fresh:
+                held_back = job.wait and job.wait.reason in ("quiet", "budget", "approval")
+                supervisor.troubles.pop(job.id, None)
+                taken = replace(job, automatic=False, state="active", wait=None if held_back else job.wait)
+                return supervisor.save(taken)[0]
+            if kind == "calibrate" and (job.kind == kind or (job.kind == "check" and job.automatic)):
+                self._cancel(job)
+        (job,) = supervisor.save(Job(policy.name, kind, fresh=fresh, ages=ages))
+        ahead = supervisor.first_job(policy.name)
+        supervisor.say(
+            job, "info", f"{kind} asked for" + (f"; it follows the {ahead.kind}" if ahead and ahead != job else "")
+        )
+        return job
+
+    def pause(self, profile: str) -> Job:
+        job = self._current(profile)
+        if job.state == "active":
+            (job,) = self._supervisor.save(replace(job, state="paused"))
+            self._supervisor.halt(job)
+            self._supervisor.say(job, "notice", f"{job.kind} paused")
+        return job
+
+    def resume(self, profile: str) -> Job:
+        """Also tries again after trouble, and goes on with a calibration that stopped for something to be mended."""
+        supervisor, name = self._supervisor, self.policy(profile).name
+        if not supervisor.first_job(name) and supervisor.standing(name).can_resume:
+            return self.start(name, "calibrate")
+        job = self._current(profile)
+        supervisor.troubles.pop(job.id, None)
+        if job.state == "paused":
+            (job,) = supervisor.save(replace(job, state="active"))
+            supervisor.say(job, "notice", f"{job.kind} resumed")
+        return job
+
+    def cancel(self, profile: str) -> Job:
+        """With the automatic jobs that were to follow it."""
+        job = self._current(profile)
+        for follower in self._supervisor.jobs_of(job.profile)[1:]:
+            if follower.automatic:
+                self._cancel(follower)
+        return self._cancel(job)
+
+    def _cancel(self, job: Job) -> Job:
+        (job,) = self._supervisor.save(replace(job, state="cancelling", wait=None, reminders=()))
+        self._supervisor.halt(job)
+        if job.run is None:
+            self._supervisor.end(job, {"status": "failed", "cause": "cancelled", "message": "It was cancelled."}, 1)
+        return job
+
+    def approve(self, profile: str) -> Job:
+        job = self._current(profile)
+        if not (job.wait and job.wait.reason == "approval"):
+            raise ConflictError(f"Profile '{job.profile}' has no curve that waits for approval.")
+        (job,) = self._supervisor.save(replace(job, approved=True, wait=None, state="active"))
+        self._supervisor.say(job, "notice", "the new curve is approved")
+        return job
+
+    def answer(self, need_id: str, answer: str) -> None:
+        supervisor = self._supervisor
+        if not (need := next((need for need in all_needs(supervisor) if need.id == need_id), None)):
+            raise ConflictError("That request has been dealt with already.")
+        if answer not in (answers := [choice.answer for choice in need.choices]):
+            known = ", ".join(repr(each) for each in answers)
+            raise InputError(f"Answer with one of: {known}." if answers else "That request takes no answer.")
+        if need.kind == "question" and need.job:
+            stint = supervisor.stints[need.job]
+            assert stint.request
+            stint.worker.reply(Reply(stint.request.serial, answer))
+            stint.request = None
+            supervisor.say(supervisor.jobs[need.job], "info", f"answered: {answer or 'go on'}")
+        elif answer == "done" and need.job:
+            supervisor.save(replace(supervisor.jobs[need.job], reminders=()))
+        elif answer == "dismiss":
+            supervisor.save(marks={f"dismissed {need.profile}": need.id})
+        elif answer in ("resume", "cancel", "approve"):
+            getattr(self, answer)(need.profile)
+        else:
+            if answer == "clean":
+                self.start(need.profile, "clean")
+            self.start(need.profile, "calibrate" if answer == "calibrate" else "check")
+
+    def upload(self, profile: str, measurements: Measurements, source: str) -> Job:
+        """Take a file as the reading of the sheet that is due, whatever the instrument."""
+        supervisor, job = self._supervisor, self._current(profile)
+        sheet, journal = self._sheet_due(job), supervisor.journal
+        record = journal.sheet(sheet)
+        if source in (reading.readings.source for reading in record.readings):
+            raise ConflictError(f"That file has been tried for sheet {sheet} already. Read the sheet again.")
+        readings = replace(match_patches(record.sheet, measurements, source, 0.0), taken_at=None)
+        if np.isnan(readings.lab[:, 0]).all():
+            raise InputError(f"{measurements.table.name}: is not of sheet {sheet}. Check the id in the sheet's margin.")
+        supervisor.halt(job)
+        with holding(supervisor.config.state_dir, "profile", job.profile):
+            latest = journal.sheet(sheet)
+            if latest.closed or len(latest.readings) != len(record.readings):
+                raise ConflictError(f"Sheet {sheet} has just been read, so the file is not needed.")
+            # First, so that a crash between the two cannot leave the job waiting for a file that has come.
+            supervisor.save(replace(job, wait=None, reminders=()))
+            journal.add_readings(sheet, readings, supervisor.clock.now())
+        supervisor.say(job, "info", f"readings of sheet {sheet} uploaded as {measurements.table.name}")
+        return supervisor.jobs[job.id]
+
+    def _sheet_due(self, job: Job) -> str:
+        journal = self._supervisor.journal
+        sheets = journal.sheet_ids(journal.run(job.run)) if job.run else []
+        if not sheets or not journal.sheet(sheets[-1]).awaits_reading:
+            raise ConflictError(f"Profile '{job.profile}' has no sheet that waits to be read.")
+        if job.wait and job.wait.reason == "drying" and self._supervisor.clock.now() < (job.wait.until or 0):
+            raise ConflictError(f"Too early: {job.wait.text}. A wet sheet reads too dark, so read it then.")
+        return sheets[-1]
+
+    def _current(self, profile: str) -> Job:
+        name = self.policy(profile).name
+        if not (job := self._supervisor.first_job(name)):
+            raise ConflictError(f"Profile '{name}' has nothing under way.")
+        return job

@@ -1,0 +1,128 @@
+"""The service as other threads see it: a status that is always at hand, and a way to have things done."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import TypeVar
+
+from inkd.clock import Clock
+from inkd.config import Config, load_config
+from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
+from inkd.service import notify
+from inkd.service.commands import Commands
+from inkd.service.process import Launch, WorkerProcess
+from inkd.service.status import Status, take_status
+from inkd.service.supervisor import Supervisor
+
+_Result = TypeVar("_Result")
+_STATUS_KEEPS = 30.0
+_STALLED_AFTER = 45.0
+
+
+def usable_token(config: Config, listens_beyond_loopback: bool) -> str | None:
+    """Also checks the rest of what only a service needs."""
+    token = config.token()
+    if listens_beyond_loopback and not token:
+        raise InputError(
+            f"{config.path}: service.listen: other machines could reach that address, so it needs a token. "
+            "Set token or token_file; `openssl rand -hex 16` makes one."
+        )
+    if bad := notify.unusable(config.service.notify):
+        raise InputError(f"{config.path}: service.notify: Apprise cannot use URL number {bad[0] + 1}. Check its form.")
+    return token
+
+
+class Service:
+    """With a `speed`, `clock` is a simulated printer's."""
+
+    def __init__(
+        self, config: Config, clock: Clock, launch: Launch = WorkerProcess, speed: float | None = None
+    ) -> None:
+        self._listen, self._speed = config.service.listen, speed or 1.0
+        self.token = usable_token(config, not self._listen.is_loopback)
+        self.supervisor = Supervisor(config, clock, launch, shares_clock=speed is not None)
+        self.commands = Commands(self.supervisor)
+        self._notified: set[str] = set()
+        self._status, self._taken_at, self._ticked_at = take_status(self.supervisor), 0.0, time.monotonic()
+
+    @property
+    def config(self) -> Config:
+        return self.supervisor.config
+
+    def status(self) -> Status:
+        """Waits for no lock, disk or worker."""
+        return self._status.model_copy(update={"now": self._now(), "speed": self._speed})
+
+    def _now(self) -> float:
+        return self.supervisor.clock.now()
+
+    def ailment(self) -> str:
+        stalled = time.monotonic() - self._ticked_at > _STALLED_AFTER
+        return "stalled" if stalled else "cannot write" if self.supervisor.storage_trouble else ""
+
+    def call(self, work: Callable[[], _Result]) -> _Result:
+        """Have `work` done on the supervisor's thread. The status shows its effect by the time this returns."""
+        future: Future[_Result] = Future()
+
+        def run() -> None:
+            if not future.set_running_or_notify_cancel():
+                return
+            try:
+                result = work()
+                self._publish()
+                future.set_result(result)
+            except Exception as error:
+                future.set_exception(explained(error) if isinstance(error, EXPECTED_ERRORS) else error)
+
+        self.supervisor.post(run)
+        try:
+            return future.result(_STALLED_AFTER)
+        except TimeoutError:
+            future.cancel()
+            raise DeviceError("The service is not responding. Look at its log.") from None
+
+    def tick(self, patience: float) -> None:
+        self.supervisor.tick(patience)
+        self._publish()
+        self._ticked_at = time.monotonic()
+
+    def _publish(self) -> None:
+        if not self.supervisor.changed and time.monotonic() - self._taken_at < _STATUS_KEEPS / self._speed:
+            return
+        with suppress(*EXPECTED_ERRORS):
+            self._status, self._taken_at, self.supervisor.changed = (
+                take_status(self.supervisor),
+                time.monotonic(),
+                False,
+            )
+        urls, status = self.config.service.notify, self._status
+        for need in status.needs:
+            if need.topic not in self._notified:
+                text = need.text[:1].upper() + need.text[1:]
+                self.supervisor.notifier.send(urls, f"inkd: {need.profile} needs you", text, "warning")
+        if status.problem and "problem" not in self._notified:
+            self.supervisor.notifier.send(urls, "inkd cannot write its files", status.problem, "failure")
+        # A job's topics are kept until it ends, since its requests come and go.
+        jobs = tuple(f"{p.id} {job.id} " for p in status.profiles for job in p.jobs)
+        self._notified = {topic for topic in self._notified if topic.startswith(jobs)}
+        self._notified |= {need.topic for need in status.needs} | ({"problem"} if status.problem else set())
+
+    def reload(self, *, if_changed: bool = False) -> None:
+        """Raises InputError for a bad file, and the configuration in force then stays."""
+        log, old = self.supervisor.log, self.config
+        self.supervisor.changed = True
+        try:
+            new = load_config(old.path)
+            if if_changed and new.text == old.text:
+                return
+            if new.state_dir != old.state_dir:
+                raise InputError(f"{old.path}: state_dir: cannot change while the service runs. Restart it.")
+            token = usable_token(new, not self._listen.is_loopback)
+        except InputError as error:
+            log.add("error", f"not reloaded, and the old configuration stays in force: {error}")
+            raise
+        self.token = token
+        self.supervisor.configure(new)
+        moved = "; the new `listen` needs a restart" if new.service.listen != self._listen else ""
+        log.add("notice", f"reloaded {new.path}{moved}")

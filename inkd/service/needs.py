@@ -1,0 +1,131 @@
+"""What needs a person now, and what each of its buttons does."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import BaseModel
+
+from inkd.config import Policy
+from inkd.config.profile import slug
+from inkd.service.standing import can_be_cleaned
+from inkd.service.store import Job
+from inkd.service.supervisor import Supervisor
+
+_LABELS = {
+    "": "Done, go on",
+    "whole": "It came out whole",
+    "again": "Do it again",
+    "back": "Back one patch",
+    "teach": "Teach the jig anew",
+    "read": "Read it as it lies",
+    "keep": "Keep it",
+    "ignore": "Go on regardless",
+}
+
+
+class Choice(BaseModel):
+    answer: str
+    label: str
+
+
+class Need(BaseModel):
+    """The `id` changes with the request, so that a late answer cannot be taken for an answer to the next.
+
+    The first choice is the usual one. With `takes_upload`, a measurement file answers it too.
+    """
+
+    id: str
+    kind: Literal["question", "request", "approval", "trouble", "concern"]
+    profile: str
+    profile_id: str
+    job: int | None
+    text: str
+    choices: list[Choice]
+    takes_upload: bool = False
+    report: str | None = None
+    topic: str
+
+
+def report_url(profile: str, run: str) -> str:
+    return f"/api/profiles/{slug(profile)}/reports/{run}"
+
+
+def all_needs(supervisor: Supervisor) -> list[Need]:
+    """Those that hold up a run come first."""
+    needs = [need for policy in supervisor.policies.values() for need in _needs(supervisor, policy)]
+    return sorted(needs, key=lambda need: need.kind == "concern")
+
+
+def _need(kind: str, profile: str, job: Job | None, text: str, topic: str, serial: object = "", **labels: str) -> Need:
+    """One notification is sent per `topic`, so that a sheet's fourteen strips do not send fourteen."""
+    topic = f"{slug(profile)} {job.id if job else ''} {kind} {topic}"
+    return Need.model_validate(
+        {
+            "id": hashlib.sha256(f"{topic} {serial} {text}".encode()).hexdigest()[:12],
+            "kind": kind,
+            "profile": profile,
+            "profile_id": slug(profile),
+            "job": job.id if job else None,
+            "text": text,
+            "choices": [{"answer": answer, "label": label} for answer, label in labels.items()],
+            "topic": topic,
+        }
+    )
+
+
+def _needs(supervisor: Supervisor, policy: Policy) -> Iterator[Need]:
+    if (job := supervisor.first_job(policy.name)) is None:
+        concern = _concern(supervisor, policy)
+        if concern and supervisor.store.mark(f"dismissed {policy.name}") != concern.id:
+            yield concern
+    elif job.state == "active" and (need := _of_job(supervisor, job)):
+        yield need
+
+
+def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
+    stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
+    if stint and (request := stint.request):
+        topic, serial = f"{stint.sheet} {stint.step}", f"{stint.token} {request.serial}"
+        labels = {choice: _LABELS.get(choice, choice.capitalize()) for choice in request.choices}
+        kind = "question" if request.kind == "ask" else "request"
+        need = _need(kind, job.profile, job, request.text, topic, serial, **labels)
+        return need.model_copy(update={"takes_upload": stint.step == "reading"})
+    if trouble:
+        return _need("trouble", job.profile, job, trouble.text, trouble.text, resume="Try again now", cancel="Cancel")
+    if wait and wait.reason == "approval" and job.run:
+        need = _need("approval", job.profile, job, wait.text, job.run, approve="Release it", cancel="Keep the old one")
+        return need.model_copy(update={"report": report_url(job.profile, job.run)})
+    if wait and wait.reason == "readings":
+        text = "; then ".join([*job.reminders, wait.text])
+        return _need("request", job.profile, job, text, f"{wait.sheet} reading").model_copy(
+            update={"takes_upload": True}
+        )
+    if job.reminders:
+        return _need("request", job.profile, job, "; then ".join(job.reminders), job.reminders[0], done="Done")
+    return None
+
+
+def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
+    name, last = policy.name, supervisor.last_ended.get(policy.name)
+    standing = supervisor.standing(name)
+    health, text, run = standing.health()
+    if last and last.result and last.result["exit_status"] and "run" not in last.result:
+        overtaken = standing.terms and standing.last_seen > last.result["ended_at"]
+        if last.state != "cancelling" and not overtaken:
+            text = f"The {last.kind} could not be made. {last.result['message']}"
+            return _need("concern", name, None, text, str(last.id), dismiss="Dismiss")
+    if health in ("steady", "watch", "uncalibrated"):
+        return None
+    labels = {"check": "Check again", "calibrate": "It is right: recalibrate"}
+    if health == "stopped":
+        labels = {"calibrate": "Go on" if standing.can_resume else "Calibrate again"}
+    elif health == "drifted":
+        labels = {"calibrate": "Recalibrate", "check": "Check again"}
+    elif health == "starved":
+        labels = {"clean": "Clean the head and check again"} if can_be_cleaned(policy) else {}
+        labels["check"] = "Check again"
+    elif health != "sudden":
+        del labels["calibrate"]
+    need = _need("concern", name, None, text, run, **labels, dismiss="Dismiss")
+    return need.model_copy(update={"report": report_url(name, run)})

@@ -1,0 +1,181 @@
+"""Everything that the page and `inkd status` show, as plain data. Times are seconds since the Unix epoch."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from inkd import __version__
+from inkd.config import Policy, Tolerance
+from inkd.config.profile import slug
+from inkd.procedures.drift import State
+from inkd.runs.library import report_path
+from inkd.runs.outcome import Status as RunStatus
+from inkd.runs.supervision import Reason, Step
+from inkd.service.messages import JobKind
+from inkd.service.needs import Need, all_needs, report_url
+from inkd.service.standing import Health, can_be_cleaned
+from inkd.service.store import Event, Job
+from inkd.service.supervisor import Supervisor
+
+
+class JobStatus(BaseModel):
+    """`result` is what `--json` prints, once the job has ended."""
+
+    id: int
+    profile: str
+    kind: JobKind
+    automatic: bool
+    run: str | None
+    step: Step | Reason | Literal["queued", "paused", "cancelling", "trouble", "ended"]
+    text: str
+    sheet: str | None = None
+    until: float | None = None
+    takes_upload: bool = False
+    result: dict[str, Any] | None = None
+
+
+class Check(BaseModel):
+    """`measured` and `trend` are the worst ΔL* and Δb*: on the sheet, and with the noise averaged out."""
+
+    run: str
+    at: float
+    state: State
+    measured: tuple[float, float | None] | None
+    trend: tuple[float, float | None] | None
+
+
+class Term(BaseModel):
+    version: int
+    since: float
+    download: str
+
+
+class EndedRun(BaseModel):
+    id: str
+    kind: str
+    status: RunStatus
+    ended_at: float
+    message: str
+    report: str | None
+
+
+class ProfileStatus(BaseModel):
+    """`curves` is each time that one came into force, the present one first."""
+
+    name: str
+    id: str
+    printer: str
+    instrument: str
+    tolerance: Tolerance
+    health: Health
+    message: str
+    lost_at: float | None
+    next_check: float | None
+    can_clean: bool
+    jobs: list[JobStatus]
+    curves: list[Term]
+    checks: list[Check]
+    runs: list[EndedRun]
+
+
+class PrinterStatus(BaseModel):
+    name: str
+    ink: dict[str, int | None]
+    ink_read_at: float | None
+
+
+class Status(BaseModel):
+    """`speed` is how much faster than real time `now` runs."""
+
+    version: str = __version__
+    now: float
+    speed: float = 1.0
+    problem: str | None
+    quiet_until: float | None
+    sheets_today: int
+    daily_sheets: int
+    needs: list[Need]
+    profiles: list[ProfileStatus]
+    printers: list[PrinterStatus]
+    events: list[Event]
+
+
+def take_status(supervisor: Supervisor) -> Status:
+    now, config = supervisor.clock.now(), supervisor.config
+    inks: dict[str, tuple[float | None, dict[str, Any]]]
+    inks = {name: supervisor.ink.get(name, (None, {})) for name in config.printer_names}
+    return Status(
+        now=now,
+        problem=supervisor.storage_trouble or None,
+        quiet_until=supervisor.timetable.quiet_until(now),
+        sheets_today=len(supervisor.timetable.sheets_today(now)),
+        daily_sheets=config.service.daily_sheets,
+        needs=all_needs(supervisor),
+        profiles=[_profile(supervisor, policy) for policy in supervisor.policies.values()],
+        printers=[PrinterStatus(name=name, ink=ink, ink_read_at=at) for name, (at, ink) in inks.items()],
+        events=list(supervisor.log.recent),
+    )
+
+
+def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
+    facts: dict[str, Any] = {key: getattr(job, key) for key in ("id", "profile", "kind", "automatic", "run", "result")}
+    stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
+    if job.result is not None:
+        return JobStatus(**facts, step="ended", text=job.result["message"])
+    if job.state != "active":
+        return JobStatus(**facts, step=job.state, text=job.state)
+    if stint and stint.step != "computing":
+        text = f"{stint.step.replace('laying', 'laying down')} sheet {stint.sheet}" if stint.sheet else "cleaning"
+        reading = stint.step == "reading"
+        return JobStatus(**facts, step=stint.step, text=text, sheet=stint.sheet or None, takes_upload=reading)
+    if trouble:
+        return JobStatus(**facts, step="trouble", text=trouble.text, takes_upload=job.run is not None)
+    if stint:
+        return JobStatus(**facts, step="computing", text="computing")
+    if wait:
+        text = {"drying": f"sheet {wait.sheet} is drying", "approval": "waiting for approval"}.get(
+            wait.reason, wait.text
+        )
+        text = f"waiting for the readings of sheet {wait.sheet}" if wait.reason == "readings" else text
+        upload = wait.reason in ("readings", "instrument")
+        return JobStatus(
+            **facts, step=wait.reason, text=text, sheet=wait.sheet or None, until=wait.until, takes_upload=upload
+        )
+    return JobStatus(**facts, step="queued", text="waiting for its turn")
+
+
+def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
+    name, standing = policy.name, supervisor.standing(policy.name)
+    health, message, _ = standing.health()
+    downloads = f"/api/profiles/{slug(name)}/curves"
+    return ProfileStatus(
+        name=name,
+        id=slug(name),
+        printer=policy.printer.name,
+        instrument=policy.instrument.name,
+        tolerance=policy.tolerance,
+        health=health,
+        message=message,
+        lost_at=standing.check.lost_at if standing.check else None,
+        next_check=supervisor.next_checks.get(name),
+        can_clean=can_be_cleaned(policy),
+        jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],
+        curves=[Term(version=t.version, since=t.since, download=f"{downloads}/{t.version}") for t in standing.terms],
+        checks=[
+            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in standing.checks
+        ],
+        runs=[
+            EndedRun(
+                id=run.id,
+                kind=run.kind,
+                status=run.outcome.status,
+                ended_at=run.outcome.ended_at,
+                message=run.outcome.message,
+                report=report_url(name, run.id)
+                if report_path(supervisor.config.state_dir, name, run.id).exists()
+                else None,
+            )
+            for run in standing.runs
+            if run.outcome
+        ],
+    )
