@@ -1,4 +1,4 @@
-"""Printers whose every condition a test can set, in any of the four simulated physics."""
+"""Printers whose every condition a test can set, in any of the simulated physics."""
 
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.config import Device
 from inkd.devices import Readings
 from inkd_drivers.virtual.physics import Physics
+from stack import Stack
 
 PHYSICS = ("virtual", *KINDS)
 
@@ -39,8 +40,9 @@ class Press:
     def __init__(self, profile, clock, physics="virtual", seed=0, noise=1.0):
         self.channels, self.clock, self.noise = profile.channels, clock, noise
         settings = (profile.finish, profile.channels, profile.inks)
-        self._ink = Physics(seed, *settings) if physics == "virtual" else ForeignPrinter(physics, seed, *settings)
-        self._random = np.random.default_rng([seed, 11])
+        kinds = {"virtual": Physics, "stack": Stack}
+        self.ink = kinds[physics](seed, *settings) if physics in kinds else ForeignPrinter(physics, seed, *settings)
+        self._random, self.gives_spectra = np.random.default_rng([seed, 11]), physics != "stack"
         self.flow = lambda moment: np.ones(len(self.channels))
         self.clog, self.other_paper, self.cleanings, self.feeds_itself = None, None, 0, False
         self.sheets, self.before_printing = {}, lambda sheet: None
@@ -50,7 +52,7 @@ class Press:
 
     def lab(self, amounts, flow=None):
         flow = self.flow(self.clock.now()) if flow is None else flow
-        return xyz_to_lab(spectra_to_xyz(self._ink.spectra(amounts * flow)))
+        return xyz_to_lab(spectra_to_xyz(self.ink.spectra(amounts * flow)))
 
     def true_error(self, quad, flow=None):
         """The worst at all 256 levels, in L* or in b*."""
@@ -67,7 +69,7 @@ class Press:
         blocked = [self.clog.flow if self.clog and self.clog.channel == c else 1.0 for c in self.channels]
         uptake, tint = self.other_paper or (1.0, 0.0)
         wobble = normal(0, 0.009) + normal(0, 0.008, len(flow)) + normal(0, 0.005, (len(amounts), 1))
-        spectra = self._ink.spectra(amounts * flow * blocked * uptake * np.exp(self.noise * wobble))
+        spectra = self.ink.spectra(amounts * flow * blocked * uptake * np.exp(self.noise * wobble))
         spectra = spectra * (1 + tint * np.clip((520 - WAVELENGTHS) / 80, 0, 1))
         level, tilt = normal(0, self.noise, (2, len(amounts), 1))
         roots = np.cbrt(spectra) + 0.0009 * level + 0.0005 * tilt * (WAVELENGTHS - 550) / 100
@@ -76,7 +78,8 @@ class Press:
 
     def read_sheet(self, request, operator):
         spectra = self.sheets[request.sheet.id].spectra
-        return Readings(xyz_to_lab(spectra_to_xyz(spectra)), "", WAVELENGTHS, spectra)
+        lab = xyz_to_lab(spectra_to_xyz(spectra))
+        return Readings(lab, "", WAVELENGTHS, spectra) if self.gives_spectra else Readings(lab)
 
     def status(self):
         return []

@@ -75,14 +75,23 @@ class Result:
             tone=np.abs(b - aim)[judged].max() if self.profile.is_toned else 0.0,
             falls=bool((np.diff(lightness) < 0).all()),
             step=np.abs(np.diff(lightness) - np.diff(lightness).mean()).max(),
+            bend=np.sqrt(np.mean(np.diff(self.quad.amounts[:240], 2, axis=0) ** 2)),
+            grain=_grain(self.press, self.quad.amounts[BLACKNESS <= 1 / 3]),
             black=lightness[-1],
             black_given_up=lightness[-1] - deepest,
         )
 
 
+def _grain(press, amounts):
+    """The scatter in L* of dots placed at random, each ink's as dark as its first tenth implies."""
+    lightness = press.lab(0.1 * np.eye(amounts.shape[1] + 1, amounts.shape[1], -1))[:, 0]
+    return np.sqrt(amounts * (1 - amounts) @ ((lightness[0] - lightness[1:]) / 0.1) ** 2).mean()
+
+
 @dataclass
 class Truth:
-    """`step` is the most that the fall in L* between two levels differs from an even one.
+    """`step` is the most that the fall in L* between two levels differs from an even one. `bend` is the r.m.s. second
+    difference of the ink curves, short of the rush into black.
 
     `black_given_up` is measured from the darkest that any ink gets at any amount allowed.
     """
@@ -91,6 +100,8 @@ class Truth:
     tone: float
     falls: bool
     step: float
+    bend: float
+    grain: float
     black: float
     black_given_up: float
 
@@ -128,10 +139,11 @@ def run_virtual(folder, kind="calibrate", fresh=False, **settings):
         return _finish(engine, kind, fresh, _Drifted(profile))
 
 
-def run_foreign(folder, make_press, kind="calibrate", **settings):
+def run_foreign(folder, make_press, kind="calibrate", name="rag", **settings):
     """`make_press` is given the profile, and returns a printer that is its own instrument."""
-    config = load_config(write_config(folder, drying="0s", **settings))
-    profile = config.profile("rag")
+    config = load_config(write_config(folder, drying="0s", name=name, **settings))
+    profile = config.profile(name)
     press = make_press(profile)
     with closing(Journal(config.state_dir / "journal.sqlite")) as journal:
-        return _finish(Engine(Library(config.state_dir, profile), journal, press, press), kind, False, press)
+        engine = Engine(Library(config.state_dir, profile), journal, press, press)
+        return _finish(engine, kind, False, press)

@@ -86,6 +86,12 @@ def _runs(command: _NewCommand) -> None:
     picture.add_argument("--profile", required=True, metavar="PROFILE")
     picture.add_argument("--ppi", type=_resolution, help="print at this resolution instead of filling the page")
 
+    predict = command("predict", "show what any .quad would print on a profile's paper, without printing", json=True)
+    predict.add_argument("quad", type=Path, metavar="CURVE.quad")
+    predict.add_argument("--profile", required=True, metavar="PROFILE")
+    predict.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .csv of all 256 levels, or a .png")
+    predict.add_argument("--image", type=Path, metavar="IMAGE", help="a photograph for the .png; default: a gradient")
+
     printer = command("printer", "show a printer's state and ink, check its nozzles, or clean its head")
     printer.add_argument("printer", metavar="PRINTER")
     printer.add_argument("task", choices=["status", "nozzle-check", "clean"], nargs="?", default="status")

@@ -153,12 +153,14 @@ class Config:
             layout=Layout.of(self._instruments[table.instrument].layout, table.page),
             drying=table.drying,
             reread_wait=default_wait if table.reread_wait is None else table.reread_wait,
-            tone=table.tone if isinstance(table.tone, str) else float(table.tone),
+            tone=table.tone,
             tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
             total_ink=table.total_ink / 100,
             ink_limits=_ink_limits(table, inks, f"{key}.ink_limit"),
             black_point=None if table.black_point == "auto" else float(table.black_point),
             max_sheets=table.max_sheets,
+            method=table.method,
+            tone_a=table.tone_a,
         )
         _require_usable_inks(profile, key)
         return profile
@@ -215,3 +217,7 @@ def _require_usable_inks(profile: Profile, key: str) -> None:
         raise BadKeyError(f"{key}.inks", f"has no black or grey ink for {profile.finish} paper. Add one")
     if profile.aim_b is not None and not profile.is_toned:
         raise BadKeyError(f"{key}.tone", 'aims at a b*, but the inks hold no toner. Add one, or write "none"')
+    if profile.judges_a and sum(ink.kind == "toner" for ink in profile.inks_used.values()) < 2:
+        raise BadKeyError(f"{key}.tone_a", "holding a* as well as b* takes two toners in use. Add one, or leave it out")
+    if profile.judges_a and profile.method == "classic":
+        raise BadKeyError(f"{key}.tone_a", 'the classic method uses one toner. Leave it out, or write method = "twin"')

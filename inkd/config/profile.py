@@ -3,12 +3,15 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from inkd.curves.targets import ToneAim, ToneCurve
 from inkd.devices import Context, Options, Role, Stock, load_driver
 from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
+
+Method = Literal["twin", "classic"]
 
 
 def slug(name: str) -> str:
@@ -53,13 +56,15 @@ class Profile:
     layout: Layout
     drying: float
     reread_wait: float
-    tone: Literal["paper", "none"] | float
+    tone: Literal["paper", "none"] | float | ToneCurve
     tolerance: Tolerance
     total_ink: float
     ink_limits: dict[str, float]
     black_point: float | None
     max_sheets: int
     dry_test_ages: tuple[float, ...] = (300.0, 900.0, 1800.0, 3600.0, 7200.0, 14400.0, 86400.0)
+    method: Method = "twin"
+    tone_a: Literal["auto", "paper"] | float | ToneCurve = "auto"
 
     @property
     def inks_used(self) -> dict[str, Ink]:
@@ -75,9 +80,17 @@ class Profile:
         return any(ink.kind == "toner" for ink in self.inks_used.values())
 
     @property
-    def aim_b(self) -> float | None:
+    def aim_b(self) -> ToneAim:
         """None stands for the paper's own b*."""
         return None if isinstance(self.tone, str) else self.tone
+
+    @property
+    def aim_a(self) -> ToneAim:
+        return None if isinstance(self.tone_a, str) else self.tone_a
+
+    @property
+    def judges_a(self) -> bool:
+        return self.tone_a != "auto"
 
     @property
     def slug(self) -> str:
@@ -106,5 +119,6 @@ class Profile:
     def goals(self) -> str:
         """What may change between two sheets of a run, as JSON."""
         tolerance = [self.tolerance.lightness, self.tolerance.tone]
-        goals = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
-        return json.dumps(goals | {"max_sheets": self.max_sheets})
+        goals: dict[str, object] = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
+        goals |= {"max_sheets": self.max_sheets} | ({"tone_a": self.tone_a} if self.judges_a else {})
+        return json.dumps(goals, default=asdict)

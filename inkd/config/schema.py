@@ -1,12 +1,15 @@
 """The file's tables, in the file's own units: percent, and durations such as "90m"."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
+from inkd.config.profile import Method
 from inkd.config.service import ServiceTable
+from inkd.curves.targets import NAMED_TONES, ToneCurve
 from inkd.devices import Options
 from inkd.durations import DAY, parse_duration
 from inkd.errors import suggest
@@ -14,6 +17,7 @@ from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
 from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
 
+_MOST_TONE_POINTS = 20
 _KIND_SPELLINGS = {
     "mk": "matte-black",
     "matte": "matte-black",
@@ -50,9 +54,34 @@ def _is_number(value: object, low: float, high: float) -> bool:
 
 
 def _tone(value: object) -> object:
-    if value not in ("paper", "none") and not _is_number(value, -30, 30):
-        raise ValueError('write "paper", "none", or a b* from -30 to 30 without quotes')
-    return value
+    if isinstance(value, str) and value in NAMED_TONES:
+        return NAMED_TONES[value]
+    return value if value in ("paper", "none") else _aim(value, '"paper", "none", "warm", "cool", "split", or a b*')
+
+
+def _tone_a(value: object) -> object:
+    return value if value in ("auto", "paper") else _aim(value, '"auto", "paper", or an a*')
+
+
+def _aim(value: Any, choices: str) -> float | ToneCurve:
+    if _is_number(value, -30, 30):
+        return float(value)
+    example = "[[20, 3], [80, -2]]"
+    if not isinstance(value, list):
+        raise ValueError(f"write {choices} from -30 to 30 without quotes, or a curve such as {example}")
+    pairs = all(
+        isinstance(p, list) and len(p) == 2 and _is_number(p[0], 0, 100) and _is_number(p[1], -30, 30) for p in value
+    )
+    if not (pairs and 1 <= len(value) <= _MOST_TONE_POINTS):
+        raise ValueError(
+            f"a curve is 1 to {_MOST_TONE_POINTS} pairs of blackness (0 to 100) and value (-30 to 30), as in {example}"
+        )
+    points = sorted((blackness / 100, float(aim)) for blackness, aim in value)
+    if len(points) > 1 and points[-1][0] <= 0.01:
+        raise ValueError(f"blackness is in percent, as in {example}")
+    if any(after[0] - before[0] < 0.0099 for before, after in pairwise(points)):
+        raise ValueError("two points of the curve are less than 1 apart in blackness. Keep one")
+    return ToneCurve(tuple(points))
 
 
 def _ink_limit(value: object) -> object:
@@ -102,7 +131,9 @@ class ProfileTable(Options):
     drying: Duration = 3600.0
     reread_wait: Duration | None = None
     target: Literal["linear"] = "linear"
-    tone: Annotated[Literal["paper", "none"] | float, PlainValidator(_tone)] = "paper"
+    method: Method = "twin"
+    tone: Annotated[Literal["paper", "none"] | float | ToneCurve, PlainValidator(_tone)] = "paper"
+    tone_a: Annotated[Literal["auto", "paper"] | float | ToneCurve, PlainValidator(_tone_a)] = "auto"
     tolerance: ToleranceTable = ToleranceTable()
     total_ink: Annotated[Number, Field(ge=10, le=1000)] = 120.0
     ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"

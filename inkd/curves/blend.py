@@ -41,10 +41,11 @@ class HermiteBump:
         return height**2 * (3 - 2 * height)
 
 
-def place_bumps(reaches: Sequence[float], delay: float = 0.0) -> list[HermiteBump]:
+def place_bumps(reaches: Sequence[float], delay: float = 0.0, lateness: float = 1.0) -> list[HermiteBump]:
     """One bump per ink, lightest first, spread as evenly as the blackness each can reach allows.
 
-    `delay`, from 0 to 1, moves the hand-over to the black deeper into the shadows.
+    `delay`, from 0 to 1, moves the hand-over to the black deeper into the shadows. `lateness` is a factor on
+    where the others come.
     """
     count = len(reaches)
     if count == 1:
@@ -53,7 +54,7 @@ def place_bumps(reaches: Sequence[float], delay: float = 0.0) -> list[HermiteBum
     for index in range(1, count - 1):
         even = peaks[-1] + (1 - peaks[-1]) / (count - index)
         peaks.append(min(even, _PEAK_OF_REACH * reaches[index]))
-    peaks.append(1.0)
+    peaks = [*(peak * (1 + (lateness - 1) * (1 - peak)) for peak in peaks), 1.0]
     if count > 2:
         peaks[-2] += delay * max(0.93 * min(reaches[-2], 0.9) - peaks[-2], 0.0)
     for index in range(count - 2, 0, -1):
@@ -79,7 +80,9 @@ def place_bumps(reaches: Sequence[float], delay: float = 0.0) -> list[HermiteBum
     return bumps
 
 
-def blend(responses: Sequence[InkResponse], limits: Sequence[float], delay: float = 0.0) -> FloatArray:
+def blend(
+    responses: Sequence[InkResponse], limits: Sequence[float], delay: float = 0.0, lateness: float = 1.0
+) -> FloatArray:
     """Amounts (256, inks) for a linear scale that ends with the last ink at its limit (Kuhlmann eq. 6.5).
 
     No ink passes its limit, and so the total never passes the highest of them.
@@ -87,7 +90,7 @@ def blend(responses: Sequence[InkResponse], limits: Sequence[float], delay: floa
     black = float(responses[-1].lightness(limits[-1]))
     target = linear_lightness(BLACKNESS, responses[-1].paper, black)
     inks = list(zip(responses, limits, strict=True))
-    bumps = place_bumps([blackness_limit(response, limit, black) for response, limit in inks], delay)
+    bumps = place_bumps([blackness_limit(response, limit, black) for response, limit in inks], delay, lateness)
     shares = np.stack([bump(BLACKNESS) for bump in bumps], axis=1)
     greys = [response.amount_for(_within_reach(target, response, limit)) for response, limit in inks[:-1]]
     alone = np.minimum(np.stack([*greys, responses[-1].amount_for(target)], axis=1), limits)

@@ -1,6 +1,6 @@
 """How one ink darkens the paper."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -30,6 +30,10 @@ class InkResponse:
         with np.errstate(divide="ignore"):
             amount: FloatArray = (np.abs(np.log(uncovered)) / self.rate) ** (1 / self.exponent)
         return amount
+
+    def thinned(self, factor: float) -> "InkResponse":
+        """The response of an ink that needs `factor` times the amount."""
+        return replace(self, rate=self.rate / factor**self.exponent)
 
 
 def fit_response(amounts: FloatArray, lightness: FloatArray, paper: float, noise: float) -> InkResponse:

@@ -1,14 +1,14 @@
 """One small wedge through the released curve."""
 
 from inkd.config import Profile
+from inkd.procedures.proofs import plan_check
 from inkd.procedures.records import Checked, Decision, History, Print, Stop
 from inkd.procedures.verdict import judge_sheet
-from inkd.procedures.wedges import plan_check
 
 
 def check(profile: Profile, history: History) -> Decision:
     if not history.sheets:
-        return Print(plan_check(history), "the released curve")
+        return Print(plan_check(profile, history), "the released curve")
     sheet = history.sheets[-1]
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)

@@ -1,5 +1,6 @@
 """From measured inks to a blend of greys, and the range of toner worth trying on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -27,7 +28,8 @@ class Design:
     """The ink path that the rest of a run tones and shifts.
 
     `greys` runs from the lightest ink to the black, and `blend` is their amounts at 256 positions.
-    `bracket` is the most toner that a survey tries at each position.
+    `bracket` is the most toner that a survey tries at each position. `toner` is the one that does most for b*, and
+    `aim` the tone that a twin laid the blend out for.
     """
 
     separation: str
@@ -40,10 +42,21 @@ class Design:
     toner: str | None
     blend: FloatArray
     bracket: FloatArray
+    more_toners: tuple[str, ...] = ()
+    aim: str = ""
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Designs with the same key have the same blend."""
+        return self.separation, self.black_point, self.aim
+
+    @property
+    def toners(self) -> tuple[str, ...]:
+        return (self.toner, *self.more_toners) if self.toner else ()
 
     @property
     def used(self) -> tuple[str, ...]:
-        return (*self.greys, self.toner) if self.toner else self.greys
+        return (*self.greys, *self.toners)
 
     @property
     def toner_push(self) -> float:
@@ -53,11 +66,13 @@ class Design:
         return float(np.sign(ink.lab[ink.witness, 2] - self.paper[2]))
 
     @property
-    def toner_room(self) -> FloatArray:
-        limit = self.inks[self.toner].limit if self.toner else 0.0
-        fading = np.minimum(limit, _STEEPEST_TONER_FADE * (1 - BLACKNESS))
-        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, fading)
+    def room_beside_greys(self) -> FloatArray:
+        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, _STEEPEST_TONER_FADE * (1 - BLACKNESS))
         return room
+
+    @property
+    def toner_room(self) -> FloatArray:
+        return np.minimum(self.room_beside_greys, self.inks[self.toner].limit if self.toner else 0.0)
 
     @property
     def survey_toner(self) -> FloatArray:
@@ -94,7 +109,14 @@ class Design:
         return add_toner(grey, self.paper, self.inks[self.toner], amount) if self.toner else grey
 
 
-def make_design(profile: Profile, separation: str, inks: dict[str, MeasuredInk]) -> Design:
+def make_design(
+    profile: Profile,
+    separation: str,
+    inks: dict[str, MeasuredInk],
+    lateness: float = 1.0,
+    predict: Callable[[FloatArray], FloatArray] | None = None,
+) -> Design:
+    """`predict` gives the Lab of rows of ink, if something knows better than the ramps."""
     greys = _order_greys(profile, inks)
     inks = {channel: replace(ink, limit=_limit(profile, channel, ink)) for channel, ink in inks.items()}
     black = inks[greys[-1]]
@@ -113,34 +135,35 @@ def make_design(profile: Profile, separation: str, inks: dict[str, MeasuredInk])
             inks=inks,
             greys=greys,
             toner=None,
-            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit], delay),
+            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit], delay, lateness),
             bracket=np.ones(ROWS),
         )
+
+    def wanted(design: Design) -> FloatArray:
+        """The change in b* that the toner has to make."""
+        none = np.zeros(ROWS)
+        lab = predict(design.amounts(BLACKNESS, none)) if predict else design.guess_along(BLACKNESS, none)
+        blackness = np.clip((lab[0, 0] - lab[:, 0]) / (lab[0, 0] - lab[-1, 0]), 0.0, 1.0)
+        return tone_aim(blackness, lab[0, 2], profile.aim_b) - lab[:, 2]
 
     design = untoned(1.0, 0.0)
     if not profile.is_toned:
         return design
-    toner = _choose_toner(profile, inks, float(_wanted(profile, design).mean()))
+    toner = _choose_toner(profile, inks, float(wanted(design).mean()))
     push = replace(design, toner=toner).toner_push
 
     # A neutral black on a warm paper can be past the aim with no toner at all. The warm grey then stays longer.
     shadows = (BLACKNESS > 0.75) & (BLACKNESS <= TONE_JUDGED_UP_TO)
-    overshoot = {d: float(np.max(-push * _wanted(profile, untoned(1.0, d))[shadows])) for d in _BLACK_DELAYS}
+    overshoot = {d: float(np.max(-push * wanted(untoned(1.0, d))[shadows])) for d in _BLACK_DELAYS}
     enough = max(0.6 * profile.tolerance.tone, min(overshoot.values()) + 0.1)
     delay = next(delay for delay in _BLACK_DELAYS if overshoot[delay] <= enough)
 
     for budget in _GREY_BUDGETS:
         design = replace(untoned(budget, delay), toner=toner)
-        design = replace(design, bracket=_bracket(design, _wanted(profile, design)))
+        design = replace(design, bracket=_bracket(design, wanted(design)))
         if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
             break
     return design
-
-
-def _wanted(profile: Profile, design: Design) -> FloatArray:
-    """The change in b* that the toner has to make."""
-    aim = tone_aim(BLACKNESS, design.paper[2], profile.aim_b)
-    return aim - design.guess_along(BLACKNESS, np.zeros(ROWS))[:, 2]
 
 
 def _limit(profile: Profile, channel: str, ink: MeasuredInk) -> float:

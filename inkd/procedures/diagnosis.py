@@ -4,30 +4,48 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.procedures.records import Fault, History, MeasuredSheet
 from inkd.procedures.separation import measure_inks
 from inkd.procedures.slots import UNCLOG, clog, diagnose_inks
-from inkd.procedures.starvation import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
+from inkd.procedures.starvation import (
+    SURE_LOSS,
+    SUSPECT_LOSS,
+    change_since_last_seen,
+    flow_effect,
+    judged_axes,
+    miss_of,
+    starved,
+)
 from inkd.procedures.wedges import LEAST_ALLOWANCE
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.
 _FLOW_WITHIN_A_RUN, _FLOW_SINCE_RELEASE = 0.8, 0.62
-_ANOTHER_PAPER, _ANOTHER_PAPER_UNATTENDED = 3.0, 1.3
+# Changes of the paper's white: one that is surely another paper, and one that a person should look at.
+_ANOTHER_PAPER, OTHER_WHITE = 3.0, 1.3
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
     """The fault if there is one, and remarks that need not stop the run."""
-    if fault := _blank(sheet) or _pixels_changed(sheet) or _other_paper(history, sheet):
+    if fault := misprinted(sheet) or _other_paper(history, sheet):
         return fault, []
     if sheet.plan.ages:
         return None, []  # A wet print is expected to be off.
-    if sheet.plan.kind == "separation":
-        return diagnose_inks(profile, measure_inks(profile, sheet))
+    remarks: list[str] = []
+    if sheet.plan.kind in ("separation", "probe"):
+        fault, remarks = diagnose_inks(profile, measure_inks(profile, sheet))
+        if fault or sheet.plan.kind == "separation" or not history.trusted():
+            return fault, remarks
     if sheet.plan.kind == "survey":
         return _starved_witness(history, sheet), []
-    return _diagnose_wedge(history, sheet) or _falling_behind(history, sheet), []
+    return _clogged(profile, history, sheet) or _shifted(sheet) or _falling_behind(profile, history, sheet), remarks
+
+
+def misprinted(sheet: MeasuredSheet) -> Fault | None:
+    """So badly that its patches are not the mixtures planned."""
+    return _blank(sheet) or _pixels_changed(sheet)
 
 
 def _blank(sheet: MeasuredSheet) -> Fault | None:
@@ -51,7 +69,7 @@ def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
     now, then = sheet.steps.paper, before[-1].steps.paper
     change, limit = now - then, _ANOTHER_PAPER
     if history.unattended and sheet.plan.kind != "check":
-        limit = _ANOTHER_PAPER_UNATTENDED
+        limit = OTHER_WHITE
         if history.known_drift is not None and not history.has_seen_the_printer:
             change -= history.known_drift[0]
     if np.linalg.norm(change) < limit:
@@ -85,41 +103,43 @@ def _starved_witness(history: History, sheet: MeasuredSheet) -> Fault | None:
     return clog(weakest, flow) if flow < (_FLOW_WITHIN_A_RUN if same_run else _FLOW_SINCE_RELEASE) else None
 
 
-def _falling_behind(history: History, sheet: MeasuredSheet) -> Fault | None:
+def _falling_behind(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
     """A smaller loss, which only shows against an earlier print of much the same curve."""
     if not history.earlier:
         return None
+    change = change_since_last_seen(profile, history, sheet)
+    if sheet.plan.kind == "check" and np.linalg.norm(np.nan_to_num(change[0])) > OTHER_WHITE:
+        return None  # Another paper takes each ink differently. The check's assessment names it.
     loss = SUSPECT_LOSS if history.unattended and sheet.plan.kind != "check" else SURE_LOSS
-    weak = starved(history, sheet, change_since_last_seen(history, sheet), loss)
+    weak = starved(profile, history.trusted(), sheet, change, loss)
     return replace(clog(*next(iter(weak.items()))), channels=tuple(weak)) if weak else None
 
 
-def _diagnose_wedge(history: History, sheet: MeasuredSheet) -> Fault | None:
-    plan, steps = sheet.plan, sheet.steps
-    assert plan.design and plan.allowance is not None
-    miss = (steps.lab - plan.expected[steps.rows])[:, [0, 2]]
-    if not plan.design.toner:
-        miss[:, 1] = 0.0
+def _clogged(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
+    """Which loss of flow, in one ink or in all of them, would have printed this?"""
+    miss = miss_of(profile, history, sheet)[:, judged_axes(profile)]
     if np.abs(miss).max() < LEAST_ALLOWANCE:
         return None
+    channels, effect = flow_effect(profile, history.trusted(), sheet)
 
-    # Which loss of flow, in one ink or in all of them, would have printed this?
-    design, amounts = plan.design, plan.quad.amounts[steps.rows]
-    planned = design.guess(amounts)
+    def best(which: FloatArray, flows: FloatArray) -> tuple[float, float]:
+        left = np.sum((miss - effect(1 + np.outer(flows - 1, which))) ** 2, axis=(1, 2))
+        return float(left.min()), float(flows[left.argmin()])
 
-    def unexplained(channel: str | None, flow: float) -> float:
-        scale = np.array([flow if channel in (c, None) else 1.0 for c in design.channels])
-        change = (design.guess(amounts * scale) - planned)[:, [0, 2]] * [1, bool(design.toner)]
-        return float(np.sum((miss - change) ** 2))
-
-    left, channel, flow = min((unexplained(c, f), c, f) for c in design.used for f in np.arange(0, 0.95, 0.08))
-    drift = min(unexplained(None, flow) for flow in np.arange(0.6, 1.4, 0.04))
+    alone = zip(np.eye(len(channels)), channels, strict=True)
+    left, flow, channel = min((*best(which, np.arange(0, 0.95, 0.08)), channel) for which, channel in alone)
+    drift, _ = best(np.ones(len(channels)), np.arange(0.6, 1.4, 0.04))
     if left < 0.4 * drift and flow < (_FLOW_WITHIN_A_RUN if history.has_seen_the_printer else _FLOW_SINCE_RELEASE):
-        return clog(channel, float(flow))
+        return clog(channel, flow)
+    return None
 
-    if plan.kind == "check" or np.sum(np.abs(miss[:, 0]) > plan.allowance[steps.rows]) < 3:
+
+def _shifted(sheet: MeasuredSheet) -> Fault | None:
+    plan, steps = sheet.plan, sheet.steps
+    miss = (steps.lab - plan.expected[steps.rows])[:, 0]
+    if plan.kind != "proof" or plan.allowance is None or np.sum(np.abs(miss) > plan.allowance[steps.rows]) < 3:
         return None
-    worst = miss[np.abs(miss[:, 0]).argmax(), 0]
+    worst = miss[np.abs(miss).argmax()]
     finding = (
         f"it is up to {abs(worst):.1f} L* {'lighter' if worst > 0 else 'darker'} than the sheets before it "
         "predict, and no single ink explains that: the print may have been colour-managed"

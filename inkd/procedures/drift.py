@@ -12,10 +12,11 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.durations import DAY
 from inkd.models.trend import Trend, follow, kinks, learn_noise
-from inkd.procedures.forecast import Curve, Forecast
+from inkd.procedures.diagnosis import OTHER_WHITE
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.slots import UNCLOG
 from inkd.procedures.starvation import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
+from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import judge, judge_sheet
 from inkd.procedures.wedges import CHECK_ROWS
 
@@ -28,9 +29,8 @@ _TYPICAL_NOISE = (0.33, 0.15)
 # In standard deviations of the trend: how early to raise the alarm, and how far it must have moved since release.
 _MARGIN, _MOVED = 0.3, 1.5
 _DRIFT_PER_WEEK = 0.01
-_LOSS_SINCE_SURVEY = 0.3
-_OTHER_WHITE = 1.3
-_SUDDEN = 2.5
+_LOSS_SINCE_FIRST = 0.3
+_SUDDEN = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
         return suspect
 
     check = _by_trend(profile, sheet, [*same_curve, check], noise)
-    if check.state == "drifted" and (weak := _starved_over_time(before, sheet)):
+    if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):
         message = f"{_losses(weak)} since the inks were first measured, while the others have not. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak), lost_at=None)
     return check
@@ -94,14 +94,15 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
 def _not_gradual(
     profile: Profile, before: History, sheet: MeasuredSheet, check: Assessment, noise: FloatArray, weeks: float
 ) -> Assessment | None:
-    change = np.nan_to_num(change_since_last_seen(before, sheet))
-    if (white := float(np.linalg.norm(change[0]))) > _OTHER_WHITE:
+    change = np.nan_to_num(change_since_last_seen(profile, before, sheet))
+    if (white := float(np.linalg.norm(change[0]))) > OTHER_WHITE:
         message = (
             f"The paper's white has changed by {white:.1f} ΔE, so this may be another paper. "
             "Load the right one and calibrate the instrument."
         )
         return replace(check, state="paper", message=message)
-    if weak := starved(before, sheet, change, min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - 2, 0), SURE_LOSS)):
+    loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - 2, 0), SURE_LOSS)
+    if weak := starved(profile, before.earlier, sheet, change, loss):
         message = f"{_losses(weak)} since the last good sheet, which looks like a clog. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak))
     jump = float(np.abs(change[:, 0]).max())
@@ -114,12 +115,11 @@ def _not_gradual(
     return None
 
 
-def _starved_over_time(before: History, sheet: MeasuredSheet) -> dict[str, float]:
-    """Each recalibration hides what a slowly starving channel has lost so far. The oldest wedge does not."""
-    assert sheet.plan.design
-    oldest = History(earlier=before.earlier[:2])
-    expected = Forecast(sheet.plan.design, oldest).lab(Curve.of(sheet.plan))
-    return starved(oldest, sheet, sheet.steps.lab - expected[sheet.steps.rows], _LOSS_SINCE_SURVEY)
+def _starved_over_time(profile: Profile, before: History, sheet: MeasuredSheet) -> dict[str, float]:
+    """Each recalibration hides what a slowly starving channel has lost so far. The first run's sheets do not."""
+    oldest = [earlier for earlier in before.earlier if earlier.run == before.earlier[0].run]
+    expected = twin_of(profile, oldest).lab(sheet.plan.quad.amounts[sheet.steps.rows])
+    return starved(profile, oldest, sheet, sheet.steps.lab - expected, _LOSS_SINCE_FIRST)
 
 
 def _losses(flows: dict[str, float]) -> str:

@@ -9,9 +9,9 @@ from inkd.config import Profile
 from inkd.durations import DAY, HOUR, MINUTE, format_duration
 from inkd.errors import InputError
 from inkd.models.drydown import fit_dry_down
+from inkd.procedures.proofs import plan_check
 from inkd.procedures.records import Decision, Dried, History, Print, Stop
 from inkd.procedures.separation import plan_separation
-from inkd.procedures.wedges import plan_check
 
 _SHARE_OF_TOLERANCE = 0.25
 _FEWEST_READINGS = 4
@@ -28,7 +28,7 @@ def check_ages(ages: Sequence[float]) -> tuple[float, ...]:
 
 def dry_test(profile: Profile, history: History) -> Decision:
     if not history.sheets:
-        plan = plan_check(history) if history.earlier else plan_separation(profile, most_steps=_STEPS_PER_INK)
+        plan = plan_check(profile, history) if history.earlier else plan_separation(profile, most_steps=_STEPS_PER_INK)
         times = ", ".join(map(format_duration, profile.dry_test_ages))
         return Print(replace(plan, ages=profile.dry_test_ages), f"to be read after {times}")
     sheet = history.sheets[-1]

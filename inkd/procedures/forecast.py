@@ -42,8 +42,7 @@ class Curve:
 
 def wedges_of(design: Design, history: History) -> list[MeasuredSheet]:
     """The trusted sheets that were printed along this design's blend."""
-    key = (design.separation, design.black_point)
-    return [s for s in history.trusted() if (d := s.plan.design) and (d.separation, d.black_point) == key]
+    return [sheet for sheet in history.trusted() if sheet.plan.design and sheet.plan.design.key == design.key]
 
 
 class Forecast:

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd.arrays import BoolArray, FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
-from inkd.procedures.diagnosis import diagnose_print
+from inkd.models.twin import to_bands
+from inkd.procedures.diagnosis import diagnose_print, misprinted
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
-from inkd.procedures.repeats import find_misreads, is_another_sheet, reading_order
+from inkd.procedures.repeats import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order
+from inkd.procedures.twins import twin_of
 from inkd.sheets.sheet import Readings, Sheet
 
 _SHARE_THAT_MAY_BE_MISREAD = 0.03
@@ -25,23 +28,53 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
 
     notes = [f"{how}; put right without a new reading"] if how else []
     misread = find_misreads(sheet.rows, lab, plan.expected)
-    places = [sheet.layout.location(int(patch)) for patch in np.flatnonzero(misread)]
-    listed = ", ".join(places[:8]) + (" and more" if len(places) > 8 else "")
-    inspection = Inspection(np.where(misread[:, None], np.nan, lab), readings.condition, tuple(notes))
 
-    ends = {0, ROWS - 1} & set(sheet.rows.tolist())
-    if len(places) > max(3, _SHARE_THAT_MAY_BE_MISREAD * len(lab)) or ends - set(sheet.rows[~misread].tolist()):
-        finding = f"{len(places)} patches are misread or missing ({listed})"
-        remedy = "Calibrate the instrument, read slowly, and look for marks on the sheet."
-        return replace(inspection, fault=Fault("misreads", finding, remedy))
-    if places:
-        notes.append(f"misread at {listed}; set aside in favour of the repeats, without a new reading")
+    def measured() -> MeasuredSheet:
+        kept = np.where(misread[:, None], np.nan, lab)
+        inspection = Inspection(kept, readings.condition, tuple(notes), order=order if how else None)
+        return MeasuredSheet(sheet.id, "", plan, sheet.rows, inspection, bands=bands_of(readings, inspection))
 
-    inspection = replace(inspection, notes=tuple(notes))
+    if plan.kind == "probe" and not _too_many_misreads(sheet, misread) and not misprinted(measured()):
+        misread |= _contradicted(profile, measured())
+    if fault := _too_many_misreads(sheet, misread):
+        return replace(measured().inspection, fault=fault)
+    if misread.any():
+        notes.append(f"misread at {_listed(sheet, misread)}; set aside in favour of the rest, without a new reading")
+
     if fault := _unusable_measurement(profile, history, readings):
-        return replace(inspection, fault=fault)
-    fault, remarks = diagnose_print(profile, history, MeasuredSheet(sheet.id, "", plan, sheet.rows, inspection))
-    return replace(inspection, notes=(*notes, *remarks), fault=fault)
+        return replace(measured().inspection, fault=fault)
+    fault, remarks = diagnose_print(profile, history, measured())
+    return replace(measured().inspection, notes=(*notes, *remarks), fault=fault)
+
+
+def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:
+    """The spectra as a twin takes them, in the sheet's order."""
+    if not readings.spectra.size or len(readings.spectra) != len(readings.lab):
+        return None
+    bands = to_bands(readings.spectra, readings.wavelengths)
+    return bands if inspection.order is None else bands[inspection.order]
+
+
+def _contradicted(profile: Profile, sheet: MeasuredSheet) -> BoolArray:
+    """A probe has few repeats, so a patch that has none is judged by a twin of all the others."""
+    read = ~np.isnan(sheet.inspection.lab[:, 0])
+    strays = np.zeros(len(read), dtype=bool)
+    strays[read] = twin_of(profile, [sheet]).strays(LEAST_MISREAD)
+    alone: BoolArray = np.bincount(sheet.rows, read)[sheet.rows] == 1
+    return strays & alone
+
+
+def _too_many_misreads(sheet: Sheet, misread: BoolArray) -> Fault | None:
+    lost_ends = ({0, ROWS - 1} & set(sheet.rows.tolist())) - set(sheet.rows[~misread].tolist())
+    if misread.sum() <= max(3, _SHARE_THAT_MAY_BE_MISREAD * len(misread)) and not lost_ends:
+        return None
+    finding = f"{misread.sum()} patches are misread or missing ({_listed(sheet, misread)})"
+    return Fault("misreads", finding, "Calibrate the instrument, read slowly, and look for marks on the sheet.")
+
+
+def _listed(sheet: Sheet, patches: BoolArray) -> str:
+    places = [sheet.layout.location(int(patch)) for patch in np.flatnonzero(patches)]
+    return ", ".join(places[:8]) + (" and more" if len(places) > 8 else "")
 
 
 def _unusable_measurement(profile: Profile, history: History, readings: Readings) -> Fault | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from inkd.arrays import FloatArray
+from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS, Quad
 from inkd.procedures.records import Plan, SheetKind
@@ -14,6 +14,7 @@ from inkd.sheets.layout import Layout
 GUARDS = (48, 128, 208)
 _FREE_ROWS = np.array([row for row in range(1, ROWS - 1) if min(abs(row - guard) for guard in GUARDS) > 12])
 _EXTRA_PAPER_PATCHES = 2
+BLANK_PATCHES = 2 * (1 + len(GUARDS)) + _EXTRA_PAPER_PATCHES
 
 
 def palette_size(layout: Layout) -> int:
@@ -29,13 +30,14 @@ def palette_plan(
     dark: FloatArray,
     ends: FloatArray,
     position: FloatArray | None = None,
+    copies: IntArray | int = 2,
 ) -> Plan:
     """`dark` is the ink for labels, spacers and unused rows; `ends` is the Lab of paper and of `dark`."""
     rows, blank = _FREE_ROWS[: len(mixtures)], [0, *GUARDS]
     amounts, lab = np.tile(dark, (ROWS, 1)), np.tile(ends[1], (ROWS, 1))
     amounts[rows], lab[rows] = mixtures, expected
     amounts[blank], lab[blank] = 0.0, ends[0]
-    patches = np.concatenate([np.repeat([*blank, *rows], 2), np.zeros(_EXTRA_PAPER_PATCHES, dtype=np.int64)])
+    patches = np.concatenate([np.repeat(blank, 2), np.repeat(rows, copies), np.zeros(_EXTRA_PAPER_PATCHES, np.int64)])
     plan = Plan(kind, Quad.from_amounts(profile.channels, amounts, profile.total_ink), patches, lab, guards=GUARDS)
     if position is None:
         return plan

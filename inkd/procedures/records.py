@@ -8,9 +8,10 @@ import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
 from inkd.curves.quad import Quad
+from inkd.inks import Finish
 from inkd.procedures.design import Design
 
-SheetKind = Literal["separation", "survey", "proof", "check"]
+SheetKind = Literal["probe", "separation", "survey", "proof", "check"]
 FaultKind = Literal[
     "wrong_sheet",
     "misreads",
@@ -62,12 +63,16 @@ class Fault:
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    """Readings put in the sheet's order, with NaN for those set aside, and what was found."""
+    """Readings put in the sheet's order, with NaN for those set aside, and what was found.
+
+    `order` gives each patch's place among the readings as they came, if that is not its own.
+    """
 
     lab: FloatArray
     condition: str = ""
     notes: tuple[str, ...] = ()
     fault: Fault | None = None
+    order: IntArray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +94,10 @@ class Steps:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSheet:
-    """`rows` is in reading order, like the inspection's Lab. `series` is a drying test's readings by age."""
+    """`rows` is in reading order, like the inspection's Lab and the spectra in `bands`.
+
+    `series` is a drying test's readings by age.
+    """
 
     id: str
     run: str
@@ -97,6 +105,7 @@ class MeasuredSheet:
     rows: IntArray
     inspection: Inspection
     series: tuple[tuple[float, Inspection], ...] = ()
+    bands: FloatArray | None = None
 
     @property
     def fault(self) -> Fault | None:
@@ -124,12 +133,22 @@ class MeasuredSheet:
 
 
 @dataclass(frozen=True, eq=False)
+class Kin:
+    """The proof of a curve for the same printer and inks on another paper."""
+
+    profile: str
+    finish: Finish
+    proof: Plan
+
+
+@dataclass(frozen=True, eq=False)
 class History:
     """The run so far.
 
     `earlier` are the sheets behind the released curve, its proof last. The operator has answered the
     faults of the first `acknowledged` sheets by starting the run again. `known_drift` is how the released
     curve's rows had changed by its last good check. An `unattended` run has nobody to vouch for the printer.
+    `check` is a recent check of the released curve, for a recalibration to start from.
     """
 
     sheets: tuple[MeasuredSheet, ...] = ()
@@ -137,22 +156,25 @@ class History:
     acknowledged: int = 0
     known_drift: FloatArray | None = None
     unattended: bool = False
+    check: MeasuredSheet | None = None
+    kin: Kin | None = None
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""
-        sheets = (sheet for sheet in (*self.earlier, *self.sheets) if sheet.fault is None)
+        sheets = (sheet for sheet in (*self.earlier, self.check, *self.sheets) if sheet and sheet.fault is None)
         return [sheet for sheet in sheets if not kinds or sheet.plan.kind in kinds]
 
     @property
     def has_seen_the_printer(self) -> bool:
-        """Until this run has a good sheet, expectations date from the release and drift is normal."""
-        return any(sheet.fault is None for sheet in self.sheets)
+        """Until this run has a good sheet or check, expectations date from the release and drift is normal."""
+        return self.check is not None or any(sheet.fault is None for sheet in self.sheets)
 
 
 @dataclass(frozen=True, eq=False)
 class Print:
     plan: Plan
     reason: str
+    warning: str = ""
 
 
 @dataclass(frozen=True, eq=False)

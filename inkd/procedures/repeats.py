@@ -1,5 +1,5 @@
-"""What repeats reveal about a reading. Every mixture is on a sheet at least twice, and whatever the
-printer did, its copies look alike: so these tests need no model of the printer.
+"""What repeats reveal about a reading. Whatever the printer did, the copies of a mixture look alike, and on a probe
+so do neighbouring rows: so these tests need no model of the printer.
 """
 
 import numpy as np
@@ -9,23 +9,24 @@ from inkd.sheets.layout import strip_letter
 
 # Unrelated patches are some 20 L* apart; repeats, a few tenths.
 _UNRELATED = 6.0
-_LEAST_MISREAD, _SUREST_MISREAD = 2.0, 8.0
+LEAST_MISREAD, _SUREST_MISREAD = 2.0, 8.0
 _SIMILAR_PAIRS = 13
 
 
-def _pairs(rows: IntArray) -> tuple[IntArray, IntArray]:
+def _pairs(rows: IntArray, apart: int = 0) -> tuple[IntArray, IntArray]:
     order = np.argsort(rows, kind="stable")
-    same = rows[order[1:]] == rows[order[:-1]]
+    same = rows[order[1:]] - rows[order[:-1]] <= apart
     return order[:-1][same], order[1:][same]
 
 
 def reading_order(rows: IntArray, lightness: FloatArray, per_strip: int) -> tuple[IntArray, str]:
     """For each patch, which reading belongs to it; and how the sheet was read, if not as laid out."""
-    first, second = _pairs(rows)
+    has_singles = (np.unique(rows, return_counts=True)[1] == 1).any()
+    first, second = _pairs(rows, int(has_singles))
 
     def discord(grid: IntArray) -> float:
         values = lightness[grid.ravel()]
-        return float(np.fmin(np.abs(values[first] - values[second]), 10.0).sum())
+        return float(np.fmin(np.abs(values[first] - values[second]), 15.0 if has_singles else 10.0).sum())
 
     as_read = np.arange(len(rows)).reshape(-1, per_strip)
     across = np.arange(len(rows)).reshape(per_strip, -1).T
@@ -43,7 +44,7 @@ def reading_order(rows: IntArray, lightness: FloatArray, per_strip: int) -> tupl
         while True:
             trials = [_turn(grid, strip) for strip in range(len(grid))]
             strip = int(np.argmin([discord(trial) for trial in trials]))
-            if discord(trials[strip]) > discord(grid) - 20:
+            if discord(trials[strip]) > discord(grid) - (45 if has_singles else 20):
                 break
             grid, turned[strip] = trials[strip], ~turned[strip]
         letters = ", ".join(strip_letter(int(strip)) for strip in np.flatnonzero(turned))
@@ -76,7 +77,7 @@ def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> Bool
     def limit_for(patches: IntArray) -> float:
         """Deep blacks reflect so little that they can be far noisier than the rest."""
         similar = apart[np.argsort(np.abs(lightness - lab[patches, 0].mean()))[:_SIMILAR_PAIRS]]
-        return float(np.clip(6 * max(np.median(apart), np.median(similar)), _LEAST_MISREAD, _SUREST_MISREAD))
+        return float(np.clip(6 * max(np.median(apart), np.median(similar)), LEAST_MISREAD, _SUREST_MISREAD))
 
     groups = {int(row): np.flatnonzero((rows == row) & ~misread) for row in np.unique(rows[~misread])}
     agreed: dict[int, FloatArray] = {}

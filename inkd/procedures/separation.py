@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from inkd.arrays import FloatArray
 from inkd.config import Profile
+from inkd.curves.response import InkResponse
 from inkd.models.mixture import MeasuredInk
 from inkd.procedures.design import blackest_first
 from inkd.procedures.palette import palette_plan, palette_size
@@ -27,7 +27,7 @@ def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
         amounts = np.unique(np.maximum(np.floor(255 * amounts + 1e-9), 1)) / 255
         ramps.append(np.outer(amounts, [c == channel for c in profile.channels]))
         strength = 0.25 if ink.kind == "toner" else ink.strength
-        lightness.append(_typical_lightness(strength * amounts, profile))
+        lightness.append(typical_response(profile, strength).lightness(amounts))
 
     dark = np.array([min(0.3, tops[c]) if c in greys[:2] else 0.0 for c in profile.channels])
     expected = np.outer(np.concatenate(lightness), [1.0, 0.0, 0.0])
@@ -35,18 +35,19 @@ def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
     return palette_plan("separation", profile, np.vstack(ramps), expected, dark, ends)
 
 
-def _typical_lightness(pigment: FloatArray, profile: Profile) -> FloatArray:
+def typical_response(profile: Profile, strength: float) -> InkResponse:
     """Kuhlmann's fits of all his inks together (6.1 and 12.1): good enough to lay out a sheet."""
     floor, rate, exponent = (23.9, 0.125, 0.83) if profile.finish == "matte" else (2.5, 0.058, 0.94)
-    return floor + (95.0 - floor) * np.exp(-rate * (100 * pigment) ** exponent)
+    return InkResponse(95.0, floor, rate * (100 * strength) ** exponent, exponent)
 
 
 def measure_inks(profile: Profile, sheet: MeasuredSheet) -> dict[str, MeasuredInk]:
     steps, quad = sheet.steps, sheet.plan.quad
     amounts = quad.amounts[steps.rows]
+    on_ramp = True if sheet.plan.position is None else np.isnan(sheet.plan.position[steps.rows])
     inks = {}
     for channel in profile.inks_used:
         own = amounts[:, quad.channels.index(channel)]
-        ramp = np.flatnonzero((own > 0) | (steps.rows == 0))
+        ramp = np.flatnonzero(((own > 0) & (own == amounts.sum(axis=1)) & on_ramp) | (steps.rows == 0))
         inks[channel] = MeasuredInk.fit(own[ramp], steps.lab[ramp], float(steps.noise[0] / np.sqrt(2)))
     return inks

@@ -1,29 +1,48 @@
-"""Seeing that more sheets will not bring a run into tolerance."""
+"""Seeing whether more sheets would help."""
 
 import numpy as np
+from scipy.ndimage import label
 
+from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.procedures.forecast import Forecast
+from inkd.procedures.assurance import stretch
+from inkd.procedures.design import Design
 from inkd.procedures.records import History, Stop
 from inkd.procedures.verdict import Verdict
 
 _PROOFS_THAT_SHOW_A_PATTERN = 3
 
 
-def toner_exhausted(forecast: Forecast, printed: Verdict, reachable: Verdict) -> Stop | None:
-    """When the best curve to be had still misses the tone, and is hardly better than the one just printed."""
-    design, now, best = forecast.design, printed.worst_tone, reachable.worst_tone
-    if not design.toner or now is None or best is None:
+def is_worth_correcting(profile: Profile, history: History, verdict: Verdict) -> bool:
+    """A recalibration does not hand back a curve made before the drift if that only just passes."""
+    made_blind = not history.check and len([sheet for sheet in history.sheets if not sheet.fault]) == 1
+    return made_blind and verdict.share_of_tolerance > 0.75 and len(history.sheets) < profile.max_sheets
+
+
+def black_out_of_reach(profile: Profile, design: Design) -> Stop | None:
+    deepest = design.inks[design.greys[-1]].deepest
+    if profile.black_point is None or profile.black_point >= deepest - 0.5:
         return None
+    message = (
+        f"The black point L* {profile.black_point:g} is out of reach: {design.greys[-1]} gets no darker "
+        f'than L* {deepest:.1f} on this paper. Raise black_point, or set it to "auto".'
+    )
+    return Stop("black_point", message)
+
+
+def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Stop | None:
+    """When the best curve to be had still misses the tone, and is hardly better than the one just printed."""
+    now, best = (max(verdict.worst_tone or 0, verdict.worst_a or 0) for verdict in (printed, reachable))
     if best <= reachable.tolerance.tone or best < now - 0.2:
         return None
-    step = int(np.nanargmax(np.abs(reachable.tone_error)))
-    error = reachable.tone_error[step]
-    where = (
-        f"at blackness {100 * reachable.blackness[step]:.0f} the print stays {abs(error):.1f} b* too "
-        f"{'warm' if error > 0 else 'cool'}"
-    )
-    if error * design.toner_push < 0:
+    in_a = best == reachable.worst_a
+    error, where = _shortfall(reachable, reachable.a_error if in_a else reachable.tone_error, in_a)
+    if design.more_toners:
+        message = (
+            f"The tone aim is out of reach: {where}, with the best that {' and '.join(design.toners)} can do together. "
+            "Aim at another tone, raise total_ink, or loosen the tolerance."
+        )
+    elif error * design.toner_push < 0:
         message = (
             f"The toner in {design.toner} is too weak: {where} with all that the ink limits allow. "
             "Mix it stronger, raise total_ink, or loosen the tone aim or tolerance."
@@ -34,6 +53,24 @@ def toner_exhausted(forecast: Forecast, printed: Verdict, reachable: Verdict) ->
             'Check that slot, aim at another b*, or set tone = "none".'
         )
     return Stop("toner", message)
+
+
+def a_not_held(profile: Profile, design: Design, verdict: Verdict) -> str:
+    """A remark, if several toners could not keep a* near the paper's and nobody insisted."""
+    error = np.where(np.isnan(verdict.tone_error), np.nan, verdict.lab[:, 1] - verdict.lab[0, 1])
+    if profile.judges_a or not design.more_toners or np.nanmax(np.abs(error)) <= profile.tolerance.tone:
+        return ""
+    return f"The toners cannot hold a* at the paper's as well: {_shortfall(verdict, error, True)[1]}."
+
+
+def _shortfall(verdict: Verdict, errors: FloatArray, in_a: bool) -> tuple[float, str]:
+    """The worst error, and where it is in words."""
+    step = int(np.nanargmax(np.abs(errors)))
+    error = float(errors[step])
+    stretches, _ = label(np.sign(error) * errors > verdict.tolerance.tone)
+    out = verdict.blackness[stretches == stretches[step]]
+    way = (("b* too cool", "b* too warm"), ("a* too green", "a* too red"))[in_a][error > 0]
+    return error, f"{stretch(out[0], out[-1])} the print stays up to {abs(error):.1f} {way}"
 
 
 def unsteadiness(profile: Profile, history: History, *, sure: bool) -> Stop | None:

@@ -13,13 +13,14 @@ from inkd.procedures.records import MeasuredSheet
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """Errors at each step. `tone_error` is NaN where tone is not judged."""
+    """Errors at each step. `tone_error` is in b*, and NaN where tone is not judged. `a_error` is likewise for a*."""
 
     blackness: FloatArray
     lab: FloatArray
     lightness_error: FloatArray
     tone_error: FloatArray
     tolerance: Tolerance
+    a_error: FloatArray
 
     @property
     def worst_lightness(self) -> float:
@@ -27,11 +28,16 @@ class Verdict:
 
     @property
     def worst_tone(self) -> float | None:
-        return None if np.isnan(self.tone_error).all() else float(np.nanmax(np.abs(self.tone_error)))
+        return _worst(self.tone_error)
+
+    @property
+    def worst_a(self) -> float | None:
+        return _worst(self.a_error)
 
     @property
     def share_of_tolerance(self) -> float:
-        return max(self.worst_lightness / self.tolerance.lightness, (self.worst_tone or 0) / self.tolerance.tone)
+        tone = max(self.worst_tone or 0, self.worst_a or 0)
+        return max(self.worst_lightness / self.tolerance.lightness, tone / self.tolerance.tone)
 
     @property
     def passes(self) -> bool:
@@ -41,7 +47,11 @@ class Verdict:
         text = f"worst ΔL* {self.worst_lightness:.2f} (tolerance {self.tolerance.lightness:g})"
         if self.worst_tone is not None:
             text += f", worst Δb* {self.worst_tone:.2f} (tolerance {self.tolerance.tone:g})"
-        return text
+        return text if self.worst_a is None else f"{text}, worst Δa* {self.worst_a:.2f}"
+
+
+def _worst(errors: FloatArray) -> float | None:
+    return None if np.isnan(errors).all() else float(np.nanmax(np.abs(errors)))
 
 
 def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
@@ -49,7 +59,8 @@ def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
     lightness_error = lab[:, 0] - linear_lightness(blackness, lab[0, 0], lab[-1, 0])
     judged = profile.is_toned & (blackness <= TONE_JUDGED_UP_TO)
     tone_error = np.where(judged, lab[:, 2] - tone_aim(blackness, lab[0, 2], profile.aim_b), np.nan)
-    return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance)
+    a_error = np.where(judged & profile.judges_a, lab[:, 1] - tone_aim(blackness, lab[0, 1], profile.aim_a), np.nan)
+    return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance, a_error)
 
 
 def judge_sheet(profile: Profile, sheet: MeasuredSheet) -> Verdict:

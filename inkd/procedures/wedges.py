@@ -1,16 +1,16 @@
-"""Sheets printed along a design's blend: the survey, the proof and the check."""
+"""Sheets printed along a design's blend: the classic survey and proof."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from inkd.arrays import FloatArray, IntArray
+from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.procedures.design import Design
 from inkd.procedures.forecast import Curve, Forecast
 from inkd.procedures.palette import palette_plan, palette_size
-from inkd.procedures.records import History, Plan, SheetKind
+from inkd.procedures.records import History, Plan
 
 # Neighbouring steps take turns, so that one wedge shows both the blend's detail and the toner's effect.
 _TONER_LEVELS = (0.5, 0.0, 0.75, 0.25, 1.0)
@@ -18,9 +18,9 @@ _MOST_SURVEY_STEPS = 110
 # Two prints on a healthy printer have been measured 1.4 L* apart.
 LEAST_ALLOWANCE = 2.5
 # About a sixth of the flow of every ink.
-_DRIFT_ALLOWANCE = 4.5
+DRIFT_ALLOWANCE = 4.5
 CHECK_ROWS = np.arange(0, ROWS, 15)
-_EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
+EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
 
 
 def plan_survey(profile: Profile, design: Design) -> Plan:
@@ -46,30 +46,22 @@ def plan_survey(profile: Profile, design: Design) -> Plan:
 
 def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Curve) -> Plan:
     """Every fifth row twice; noisy readings get more repeats, of fewer rows if need be."""
-    noise = history.trusted()[-1].steps.noise
-    tolerances = (profile.tolerance.lightness, profile.tolerance.tone if profile.is_toned else np.inf)
-    wanted = max(2, int(np.ceil((5.5 * np.max(noise[[0, 2]] / tolerances)) ** 2)))
-    room = profile.layout.capacity - len(_EXTRA_END_PATCHES)
+    wanted = repeats_wanted(profile, history.trusted()[-1].steps.noise)
+    room = profile.layout.capacity - len(EXTRA_END_PATCHES)
     for stride in (5, 8):
         steps = np.unique([2, *range(0, ROWS - 2, stride), ROWS - 1])
         if wanted <= room // len(steps):
             break
-    return _through_curve("proof", history, forecast, curve, np.repeat(steps, min(wanted, room // len(steps))))
+    patches = np.concatenate([np.repeat(steps, min(wanted, room // len(steps))), EXTRA_END_PATCHES])
+    allowance: FloatArray = np.maximum(4 * forecast.doubt(curve), least_allowance(history))
+    return Plan("proof", curve.quad, patches, forecast.lab(curve), forecast.design, curve.position, allowance)
 
 
-def plan_check(history: History) -> Plan:
-    forecast, curve = released_curve(history)
-    return _through_curve("check", history, forecast, curve, np.repeat(CHECK_ROWS, 2))
+def repeats_wanted(profile: Profile, noise: FloatArray) -> int:
+    """Enough that the noise of one patch, in L*, a* and b*, does not decide the verdict."""
+    tolerances = (profile.tolerance.lightness, profile.tolerance.tone if profile.is_toned else np.inf)
+    return max(2, int(np.ceil((5.5 * np.max(noise[[0, 2]] / tolerances)) ** 2)))
 
 
-def released_curve(history: History) -> tuple[Forecast, Curve]:
-    proof = history.earlier[-1].plan
-    assert proof.design
-    return Forecast(proof.design, history), Curve.of(proof)
-
-
-def _through_curve(kind: SheetKind, history: History, forecast: Forecast, curve: Curve, rows: IntArray) -> Plan:
-    least = LEAST_ALLOWANCE if history.has_seen_the_printer else _DRIFT_ALLOWANCE
-    allowance: FloatArray = np.maximum(4 * forecast.doubt(curve), least)
-    patches = np.concatenate([rows, _EXTRA_END_PATCHES])
-    return Plan(kind, curve.quad, patches, forecast.lab(curve), forecast.design, curve.position, allowance)
+def least_allowance(history: History) -> float:
+    return LEAST_ALLOWANCE if history.has_seen_the_printer else DRIFT_ALLOWANCE

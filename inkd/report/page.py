@@ -10,11 +10,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from inkd import __version__
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
-from inkd.curves.quad import BLACKNESS, ROWS
-from inkd.procedures.calibrate import best_curve, current_design
+from inkd.curves.quad import BLACKNESS, ROWS, Quad
+from inkd.models.twin import Twin
+from inkd.procedures.assurance import assure, repeatability
+from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design import Design
-from inkd.procedures.forecast import Curve, Forecast
 from inkd.procedures.records import History, MeasuredSheet
+from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import judge_sheet
 from inkd.report import pictures, plots
 from inkd.runs.journal import Journal, Run
@@ -38,15 +40,15 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "curve": None,
     }
     # A check is of the released curve, whatever the profile says by now.
-    design = history.earlier[-1].plan.design if run.kind == "check" else current_design(profile, history)
+    is_check = run.kind == "check"
+    design = history.earlier[-1].plan.design if is_check else method_of(profile).current_design(profile, history)
     if design:
         facts["inks"] = _inks(profile, design)
-        forecast = Forecast(design, history)
-        if run.outcome.status == "failed":
-            curve = best_curve(profile, history, forecast)
+        if run.outcome.status != "failed":
+            quad: Quad | None = history.sheets[-1].plan.quad
         else:
-            curve = Curve.of(history.sheets[-1].plan)
-        facts["curve"] = _curve(forecast, curve) if curve else None
+            quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
+        facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None
     templates = Environment(loader=PackageLoader("inkd.report", "."), autoescape=True, undefined=StrictUndefined)
     return templates.get_template("report.html").render(facts)
 
@@ -73,18 +75,23 @@ def _inks(profile: Profile, design: Design) -> dict[str, Any]:
     return {"plot": _embedded(plots.ink_responses(design)), "rows": rows, "sheet": design.separation}
 
 
-def _curve(forecast: Forecast, curve: Curve) -> dict[str, Any]:
-    lab, design = forecast.lab(curve), forecast.design
+def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str, Any]:
+    assurance = assure(profile, twin, quad)
+    lab = assurance.verdict.lab
     return {
-        "plot": _embedded(plots.ink_curves(design, curve.quad)),
+        "plot": _embedded(plots.ink_curves(design, quad)),
+        "assurance": assurance,
+        "level_plots": [_embedded(plot) for plot in plots.every_level(profile, assurance)],
+        "repeatability": repeatability(twin, quad),
+        "twin": twin,
         "gradient": _embedded(pictures.gradient(lab), "png"),
         "bulls_eye": _embedded(pictures.bulls_eye(lab), "png"),
-        "greys_alone": _embedded(pictures.bulls_eye(forecast.lab_along(BLACKNESS, np.zeros(ROWS))), "png"),
+        "greys_alone": _embedded(pictures.bulls_eye(twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))), "png"),
         "toned": design.toner is not None,
         "paper": lab[0],
         "black": lab[-1],
         "dmax": -np.log10(max(lab_to_xyz(lab[-1])[1], 1e-4)),
-        "most_ink": curve.quad.amounts.sum(axis=1).max(),
+        "most_ink": quad.amounts.sum(axis=1).max(),
     }
 
 
@@ -93,7 +100,7 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
     earlier = [reading.inspection.fault for reading in record.readings[:-1] if reading.inspection]
     notes = [f"{fault.finding}; it was read again" for fault in earlier if fault] + list(sheet.inspection.notes)
     readable = not (sheet.fault and sheet.fault.is_in_the_reading)
-    charted = readable and kind != "separation" and not (sheet.fault and kind == "survey")
+    charted = readable and kind not in ("separation", "probe") and not (sheet.fault and kind == "survey")
     return {
         "id": sheet.id,
         "kind": kind,

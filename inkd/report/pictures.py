@@ -3,12 +3,15 @@
 import io
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image
 
 from inkd.arrays import FloatArray
 from inkd.colour.lab import lab_to_srgb
 from inkd.curves.quad import ROWS
 from inkd.sheets import picture
+
+_LONGEST_SIDE = 3840
 
 
 def _png(lab: FloatArray, blackness: FloatArray) -> bytes:
@@ -25,6 +28,13 @@ def gradient(lab: FloatArray) -> bytes:
     across = np.linspace(0.0, 1.0, 1008)
     steps = np.minimum(np.floor(across * 21), 20) / 20
     return _png(lab, np.repeat([across, steps], [84, 36], axis=0))
+
+
+def soft_proof(lab: FloatArray, photograph: NDArray[np.uint16]) -> bytes:
+    """`photograph` runs from 0 for black to 65535 for white. The proof is reduced to fit a screen."""
+    image = Image.fromarray(photograph.astype(np.float32))
+    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.BOX)
+    return _png(lab, 1 - np.asarray(image, dtype=np.float64) / picture.WHITE)
 
 
 def bulls_eye(lab: FloatArray) -> bytes:

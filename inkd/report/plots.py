@@ -12,6 +12,7 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
+from inkd.procedures.assurance import Assurance
 from inkd.procedures.design import Design
 from inkd.procedures.records import MeasuredSheet
 
@@ -32,7 +33,8 @@ matplotlib.rcParams.update(
         "legend.frameon": False,
     }
 )
-_BLACK, _TONER, _SPARE, _BAND = "#1d1b19", "#2f6fd0", "#b5b0a8", "#dcebd9"
+_BLACK, _SPARE, _BAND = "#1d1b19", "#b5b0a8", "#dcebd9"
+_TONERS = ("#2f6fd0", "#e0559f", "#35b5d6")
 _A, _B = "#b0568c", "#b9801a"
 _GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
 
@@ -56,8 +58,7 @@ def ink_colours(design: Design) -> dict[str, str]:
     """Lightest grey first. Grey inks get colours, since seven greys cannot be told apart."""
     colours = {grey: _GREYS[index % len(_GREYS)] for index, grey in enumerate(design.greys)}
     colours[design.greys[-1]] = _BLACK
-    if design.toner:
-        colours[design.toner] = _TONER
+    colours |= {toner: _TONERS[index % len(_TONERS)] for index, toner in enumerate(design.toners)}
     return colours | {channel: _SPARE for channel in design.inks if channel not in colours}
 
 
@@ -119,9 +120,30 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
         judged = BLACKNESS[BLACKNESS <= TONE_JUDGED_UP_TO]
         aim, band = tone_aim(judged, lab[0, 2], profile.aim_b), profile.tolerance.tone
         tone.fill_between(100 * judged, aim - band, aim + band, color=_BAND, linewidth=0, zorder=0)
+        if profile.judges_a:
+            tone.plot(100 * judged, tone_aim(judged, lab[0, 1], profile.aim_a), ":", color=_A, linewidth=1)
     draw(tone, lab[:, 1], _A, "a*")
     draw(tone, lab[:, 2], _B, "b*")
     low, high = tone.get_ylim()
     tone.set_ylim(low - 0.3, high + 0.3 + 0.22 * (high - low))
     tone.legend(ncols=2, loc="upper left", borderpad=0, handletextpad=0.3)
     return _svg(lightness), _svg(tone)
+
+
+def every_level(profile: Profile, assurance: Assurance) -> Sequence[bytes]:
+    """The twin's errors in L*, and in tone if that is judged, each with two standard deviations."""
+    verdict, charts = assurance.verdict, []
+    lines = {"ΔL*": [(verdict.lightness_error, 0, _BLACK)]}
+    if profile.is_toned:
+        lines["Δa* and Δb*" if profile.judges_a else "Δb*"] = [(verdict.a_error, 1, _A), (verdict.tone_error, 2, _B)]
+    for (name, series), band in zip(lines.items(), (profile.tolerance.lightness, profile.tolerance.tone), strict=False):
+        axes = _axes("Blackness, %", name, (4.4, 2.7))
+        axes.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
+        for error, axis, colour in series:
+            doubt = 2 * assurance.doubt[:, axis]
+            axes.fill_between(100 * BLACKNESS, error - doubt, error + doubt, color=colour, alpha=0.18, linewidth=0)
+            axes.plot(100 * BLACKNESS, error, color=colour, linewidth=1.2)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, -1.5 * band), max(high, 1.5 * band))
+        charts.append(_svg(axes))
+    return charts

@@ -23,7 +23,6 @@ from inkd.devices import (
 from inkd.durations import HOUR
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
-from inkd.procedures.drift import CHECKS_REMEMBERED, known_drift
 from inkd.procedures.dry_test import dry_test
 from inkd.procedures.inspection import inspect
 from inkd.procedures.records import History, Print, Release, Stop
@@ -35,6 +34,7 @@ from inkd.runs.journal import Journal, Run, RunKind, SheetRecord
 from inkd.runs.library import Library
 from inkd.runs.locks import BusyError, holding, is_free
 from inkd.runs.opening import open_run
+from inkd.runs.recall import recall
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 
@@ -116,15 +116,8 @@ class Engine:
         self.operator.note(news)
 
     def _read(self, run: Run) -> tuple[History, SheetRecord | None]:
-        journal, name = self.journal, self.profile.name
-        records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
-        earlier = tuple(journal.sheet(sheet).measured() for sheet in run.earlier)
-        released, drift = journal.in_force(name), None
-        if released and released.basis == run.earlier:
-            drift = known_drift([check for _, check in journal.checks(name, CHECKS_REMEMBERED)], released.since)
-        sheets = tuple(record.measured() for record in records if record.closed)
-        history = History(sheets, earlier, run.acknowledged, drift, self.supervision.unattended)
-        return history, next((record for record in records if not record.closed), None)
+        history, unfinished = recall(self.journal, self.profile, run)
+        return replace(history, unattended=self.supervision.unattended), unfinished
 
     def _add_sheet(self, run: Run, number: int, decision: Print) -> None:
         profile, plan = self.profile, decision.plan
@@ -133,6 +126,8 @@ class Engine:
         sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
+        if decision.warning:
+            self._say(decision.warning)
 
     def _advance(self, record: SheetRecord, history: History) -> Wait | None:
         """One step of one sheet, written to the journal before the next begins."""

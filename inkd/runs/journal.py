@@ -10,6 +10,7 @@ from typing import Literal
 from pydantic import TypeAdapter
 
 from inkd.procedures.drift import Assessment
+from inkd.procedures.inspection import bands_of
 from inkd.procedures.records import Inspection, MeasuredSheet, Plan
 from inkd.runs.database import open_database
 from inkd.runs.outcome import Outcome
@@ -64,7 +65,8 @@ class SheetRecord:
         assert inspection
         good = [(self._age(r), r.inspection) for r in self.readings if r.inspection and not r.inspection.fault]
         series = tuple(good) if self.plan.ages else ()
-        return MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series)
+        bands = bands_of(self.readings[-1].readings, inspection)
+        return MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series, bands)
 
     @property
     def failed_readings(self) -> int:
@@ -149,6 +151,19 @@ class Journal:
             "SELECT id FROM runs WHERE profile = ? AND kind = ? ORDER BY rowid DESC LIMIT 1", (profile, kind)
         ).fetchone()
         return self.run(row[0]) if row else None
+
+    def check_before(self, run: Run) -> Run | None:
+        """The latest check of the same profile that had ended when `run` began."""
+        row = self._db.execute(
+            "SELECT past.id FROM runs AS run JOIN checks USING (profile) JOIN runs AS past ON past.id = checks.run "
+            "WHERE run.id = ? AND past.rowid < run.rowid "
+            "AND json_extract(past.outcome, '$.ended_at') <= run.started_at ORDER BY checks.rowid DESC LIMIT 1",
+            (run.id,),
+        ).fetchone()
+        return self.run(row[0]) if row else None
+
+    def calibrated_profiles(self) -> list[str]:
+        return [row[0] for row in self._db.execute("SELECT DISTINCT profile FROM terms")]
 
     def ended_runs(self, profile: str, most: int) -> list[Run]:
         """Latest first."""

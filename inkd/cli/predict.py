@@ -1,0 +1,99 @@
+import json
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.config import Profile, load_config
+from inkd.curves.quad import BLACKNESS, ROWS, Quad
+from inkd.errors import InputError
+from inkd.files import write_atomically
+from inkd.formats.photograph import read_photograph
+from inkd.formats.quad import read_quad
+from inkd.procedures.assurance import assure, stretch
+from inkd.procedures.twins import twin_of
+from inkd.report import pictures
+from inkd.runs.library import open_journal
+from inkd.runs.recall import latest_sheets
+
+_UNSURE = 1.0
+
+
+def run(arguments: Namespace) -> int:
+    config = load_config(arguments.config)
+    profile, out = config.profile(arguments.profile), arguments.out
+    quad = _in_the_printers_order(read_quad(arguments.quad), profile, arguments.quad)
+    _require_usable_output(out, arguments.image)
+    photograph = read_photograph(arguments.image) if arguments.image else None
+    with open_journal(config.state_dir) as journal:
+        sheets = latest_sheets(journal, profile)
+    found = assure(profile, twin_of(profile, sheets), quad)
+    verdict, lab = found.verdict, found.verdict.lab
+    if out and out.suffix.lower() == ".csv":
+        write_atomically(out, _table(lab, found.doubt))
+    elif out:
+        write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
+
+    notes = [f"banding is likely: {band}" for band in found.bands]
+    if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
+        notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
+    if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):
+        where, doubt = stretch(unsure[0], unsure[-1]), found.doubt[:, 0].max()
+        notes.append(f"{where} its mixtures are unlike any measured, and L* is unsure by up to {doubt:.1f}")
+    if arguments.json:
+        result = {
+            "status": "in_tolerance" if verdict.passes else "failed",
+            "sheets": 0,
+            "patches": 0,
+            "quad": str(arguments.quad.absolute()),
+            "report": str(out.absolute()) if out else None,
+            "worst_lightness": verdict.worst_lightness,
+            "worst_tone": verdict.worst_tone,
+            "lightness_bound": found.lightness_bound,
+            "tone_bound": found.tone_bound,
+            "banding": [asdict(band) | {"start": 100 * band.start, "end": 100 * band.end} for band in found.bands],
+            "notes": notes,
+            "lab": lab.round(3).tolist(),
+        }
+        print(json.dumps(result))
+    else:
+        for note in notes:
+            print(note, file=sys.stderr)
+        print(f"Predicted for {profile.name}, as of sheet {sheets[-1].id}: {verdict}.")
+        print(f"Paper is L* {lab[0, 0]:.1f} and black L* {lab[-1, 0]:.1f}. Nothing was printed.")
+        if out:
+            print(f"  Written: {out}")
+    return 0 if verdict.passes else 1
+
+
+def _in_the_printers_order(quad: Quad, profile: Profile, path: Path) -> Quad:
+    inked = [channel for channel, column in zip(quad.channels, quad.counts.T, strict=True) if column.any()]
+    if not inked:
+        raise InputError(f"{path}: every value is 0. Give a .quad that prints something.")
+    if unknown := [channel for channel in inked if channel not in profile.inks_used]:
+        raise InputError(
+            f"{path}: uses channel {', '.join(unknown)}, but the twin of '{profile.name}' knows only "
+            f"{', '.join(profile.inks_used)}. Choose a profile that uses those inks."
+        )
+    counts = np.zeros((ROWS, len(profile.channels)), dtype=np.int64)
+    for channel in inked:
+        counts[:, profile.channels.index(channel)] = quad.counts[:, quad.channels.index(channel)]
+    return Quad(profile.channels, counts)
+
+
+def _require_usable_output(out: Path | None, image: Path | None) -> None:
+    suffix = out.suffix.lower() if out else ""
+    if image and suffix != ".png":
+        raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
+    if out and (suffix not in (".csv", ".png") or out.is_dir()):
+        raise InputError(f"{out}: give a file ending in .csv for a table, or in .png for a picture.")
+    if out and image and out.exists() and image.exists() and out.samefile(image):
+        raise InputError(f"{out}: is the photograph itself, which would be lost. Give another name after -o.")
+
+
+def _table(lab: FloatArray, doubt: FloatArray) -> str:
+    rows = np.column_stack([100 * BLACKNESS, lab, doubt])
+    return "blackness,L,a,b,sd_L,sd_a,sd_b\n" + "".join(",".join(f"{v:z.3f}" for v in row) + "\n" for row in rows)

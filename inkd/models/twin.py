@@ -1,0 +1,125 @@
+"""A twin of one printer, ink set and paper: the Lab of any mixture, and how sure that is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.arrays import BoolArray, FloatArray
+from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
+from inkd.colour.spectra import spectra_to_xyz
+from inkd.inks import Ink
+from inkd.models.layers import fit_layers
+from inkd.models.regression import regress
+from inkd.models.residual import Patches, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
+
+BANDS = np.arange(400.0, 701.0, 30.0)
+_STEP = 0.02
+_NOISE_ZONES = (0.12, 0.7, 0.92)
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """The patches of one sheet. `bands` is their reflectance at BANDS, if the instrument gave spectra.
+
+    `drift` is how far each ink's flow may have moved since the sheet before, as a share of it.
+    """
+
+    amounts: FloatArray
+    lab: FloatArray
+    bands: FloatArray | None = None
+    drift: float = 0.0
+
+
+def to_bands(spectra: FloatArray, wavelengths: FloatArray) -> FloatArray:
+    window = np.exp(-0.5 * ((wavelengths[:, None] - BANDS) / 9.0) ** 2) + 1e-30
+    bands: FloatArray = spectra @ (window / window.sum(axis=0))
+    return bands
+
+
+class Twin:
+    """Fitted to `sheets`, oldest first, and predicting the printer as it was at the last of them.
+
+    Amounts have a column for each of `channels`. Only those in `inks` count.
+    """
+
+    def __init__(self, channels: Sequence[str], inks: dict[str, Ink], sheets: Sequence[Seen]) -> None:
+        self.channels, self.inks, self.sheets = tuple(channels), inks, len(sheets)
+        self._columns = [self.channels.index(channel) for channel in inks]
+        self._toners = np.array([ink.kind == "toner" for ink in inks.values()])
+        amounts = np.vstack([sheet.amounts for sheet in sheets])[:, self._columns]
+        lab = np.nan_to_num(np.vstack([sheet.lab for sheet in sheets]))
+        sheet_of = np.repeat(np.arange(len(sheets)), [len(sheet.lab) for sheet in sheets])
+        changes = [index for index, sheet in enumerate(sheets) if index and sheet.drift][::-1]
+        age = np.sum(sheet_of[:, None] < changes, axis=1)
+
+        spectra = [sheet.bands for sheet in sheets if sheet.bands is not None]
+        self.is_spectral = len(spectra) == len(sheets)
+        # Without spectra, X, Y and Z serve as three broad bands.
+        self._to_xyz = spectra_to_xyz(np.eye(len(BANDS)), BANDS) if self.is_spectral else np.diag(D50)
+        reflectance = np.vstack(spectra) if self.is_spectral else lab_to_xyz(lab) / D50
+        self._layers, flows, misfit = fit_layers(list(inks.values()), amounts, reflectance, age)
+        self._paper = float(self._lab_of(self._layers.paper)[0])
+        self._span = max(self._paper - float(np.quantile(lab[:, 0], 0.02)), 10.0)
+
+        patches = self._patches(amounts * flows[age])
+        terms = list(lasting_terms(patches, self._toners))
+        self._lasting = sum(term.values.shape[-1] for term in terms)
+        terms += sheet_terms(patches, sheet_of[:, None] == np.arange(len(sheets)))
+        for step, index in enumerate(changes):
+            terms += drift_terms(patches, age > step, step, sheets[index].drift)
+        names, groups = groups_of(terms)
+        typical = float(np.median(misfit))
+        zone = np.digitize(patches.darkness, _NOISE_ZONES)
+        suspect = misfit > max(8 * typical, 2.0)
+        fit = regress(features_of(terms), (lab - patches.lab).T, groups, zone, max(typical, 0.1), suspect)
+        self._weights, self._spread = fit.weights[: self._lasting], fit.spread[: self._lasting]
+        self._sheet_error = float(fit.sizes[names.index("sheet")])
+        self._left_out, self._deviations = fit.left_out, fit.deviations
+        self.noise: FloatArray = fit.noise.take(zone, axis=1).mean(axis=1)
+
+        moved = [fit.weights[groups.of == names.index(f"drift {step}")] for step in range(len(changes))]
+        corrections = np.cumsum([np.zeros(len(inks)), *(step[:-1] + step[-1] for step in moved)], axis=0)
+        self._flows = (flows * np.exp(corrections))[[int(age[sheet_of == index][0]) for index in range(len(sheets))]]
+
+    def lab(self, amounts: FloatArray) -> FloatArray:
+        patches = self._patches(amounts[:, self._columns])
+        lab, start = patches.lab.T.copy(), 0
+        for term in lasting_terms(patches, self._toners):
+            end = start + term.values.shape[-1]
+            lab[slice(None) if term.axis is None else term.axis] += term.values @ self._weights[start:end]
+            start = end
+        return lab.T
+
+    def spread(self, amounts: FloatArray) -> FloatArray:
+        """(axes, rows, n): times n standard normal numbers, a way in which the truth may differ from `lab`."""
+        patches = self._patches(amounts[:, self._columns])
+        return features_of(list(lasting_terms(patches, self._toners))) @ self._spread
+
+    def wobble(self, amounts: FloatArray) -> FloatArray:
+        """Like `spread`, for how one print differs from the printer's average."""
+        effect = self._patches(amounts[:, self._columns]).effect
+        return self._sheet_error * np.concatenate([effect, effect.sum(axis=2, keepdims=True)], axis=2)
+
+    def flows_since(self, sheet: int) -> dict[str, float]:
+        """Each ink's flow now, next to what it was on that sheet."""
+        return dict(zip(self.inks, (1 / self._flows[sheet]).tolist(), strict=True))
+
+    def strays(self, least: float) -> BoolArray:
+        """For every patch, whether all the others contradict it, and by more than `least` in Lab."""
+        return np.asarray(((np.abs(self._deviations) > 5) & (np.abs(self._left_out) > least)).any(axis=0))
+
+    def _lab_of(self, reflectance: FloatArray) -> FloatArray:
+        return xyz_to_lab(reflectance @ self._to_xyz)
+
+    def _patches(self, amounts: FloatArray) -> Patches:
+        layers, (rows, inks) = self._layers, amounts.shape
+        pigment, more = layers.pigment(amounts), layers.pigment(amounts * np.exp(_STEP))
+        # As it is, and then with a little more of each ink in turn.
+        trials = np.where(np.eye(inks + 1, inks, -1, dtype=bool)[:, None], more, pigment)
+        reflectance = layers.reflectance_with(trials.reshape(-1, inks), np.tile(amounts.sum(axis=1), inks + 1))
+        lab = self._lab_of(reflectance).reshape(inks + 1, rows, 3)
+        mass = pigment * np.exp(layers.absorption).mean(axis=1)
+        darkness = np.clip((self._paper - lab[0, :, 0]) / self._span, 0.0, 1.1)
+        shares = mass / (mass.sum(axis=1, keepdims=True) + 1e-12)
+        return Patches(amounts, lab[0], darkness, shares, (lab[1:] - lab[0]).T / _STEP)

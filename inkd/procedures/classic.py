@@ -1,0 +1,73 @@
+"""The published procedure: a separation sheet, a survey, then proofs until one passes."""
+
+from dataclasses import replace
+
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS
+from inkd.procedures.design import Design, make_design
+from inkd.procedures.forecast import Curve, Forecast, wedges_of
+from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release
+from inkd.procedures.separation import measure_inks, plan_separation
+from inkd.procedures.stopping import black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
+from inkd.procedures.verdict import judge, judge_sheet
+from inkd.procedures.wedges import plan_proof, plan_survey
+
+
+def current_design(profile: Profile, history: History) -> Design | None:
+    """A design that has been printed is kept as it was, so that all its sheets share one blend."""
+    separations = [sheet.id for sheet in history.trusted("separation")]
+    for sheet in reversed(history.trusted()):
+        if sheet.plan.kind == "separation":
+            return make_design(profile, sheet.id, measure_inks(profile, sheet))
+        design = sheet.plan.design
+        if design and design.separation in separations and design.black_point == profile.black_point:
+            return design
+    return None
+
+
+def best_guess(profile: Profile, history: History, design: Design) -> Curve:
+    return Forecast(design, history).best_curve(profile)
+
+
+def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
+    assert surprise.plan.design
+    return plan_survey(profile, surprise.plan.design)
+
+
+def refine(profile: Profile, history: History) -> Decision:
+    if not (design := current_design(profile, history)):
+        return Print(plan_separation(profile), "each ink alone")
+    forecast, wedges = Forecast(design, history), wedges_of(design, history)
+    if not wedges:
+        if stop := black_out_of_reach(profile, design):
+            return stop
+        # The last sheet allowed is better spent on a proof, which at least might pass.
+        if len(history.sheets) < profile.max_sheets - 1:
+            reason = "the blended greys with a range of toner" if design.toner else "the blended greys"
+            return Print(plan_survey(profile, design), reason)
+    elif not history.sheets:
+        released = Curve.of(history.earlier[-1].plan)
+        return Print(plan_proof(profile, history, forecast, released), "the released curve, as it prints now")
+
+    pooled = None
+    if wedges and (proof := wedges[-1]).plan.kind == "proof" and proof is history.sheets[-1]:
+        verdict = judge_sheet(profile, proof)
+        pooled = judge(profile, BLACKNESS, forecast.lab(Curve.of(proof.plan)))
+        # One lucky sheet is not enough when the others say that this curve misses.
+        if verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict):
+            surveys = [sheet.id for sheet in wedges if sheet.plan.kind == "survey"]
+            proofs = [sheet.id for sheet in wedges if sheet.plan.kind == "proof"]
+            basis = (design.separation, *surveys[-1:], *proofs[-2:])
+            return Release(proof, basis, f"Sheet {proof.id} proves the curve: {verdict}.")
+
+    curve = forecast.best_curve(profile)
+    reachable = judge(profile, BLACKNESS, forecast.lab(curve))
+    needs_more_toner = forecast.needs_more_toner(curve, reachable.tone_error, profile.tolerance.tone)
+    if needs_more_toner and len(history.sheets) < profile.max_sheets - 1:
+        wider = replace(design, bracket=forecast.wider_bracket(profile))
+        return Print(plan_survey(profile, wider), "more toner than any sheet has shown yet")
+    if pooled and not needs_more_toner and (stop := toner_exhausted(design, pooled, reachable)):
+        return stop
+    if stop := unsteadiness(profile, history, sure=True):
+        return stop
+    return Print(plan_proof(profile, history, forecast, curve), "the curve itself")

@@ -1,0 +1,60 @@
+"""Wedges through a curve whose Lab the twin predicts: its proofs, and the checks of either method."""
+
+import numpy as np
+
+from inkd.arrays import FloatArray, IntArray
+from inkd.config import Profile
+from inkd.curves.quad import ROWS
+from inkd.models.twin import Twin
+from inkd.procedures.design import Design
+from inkd.procedures.forecast import Curve
+from inkd.procedures.records import History, Plan, SheetKind
+from inkd.procedures.twins import twin_of
+from inkd.procedures.wedges import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
+
+_FIRST_PROOF, _LATER_PROOF = 72, 120
+_FEWEST_STEPS = 26
+# What the twin cannot know that it does not know: its size in Lab, and its width in levels.
+_UNFORESEEN, _UNFORESEEN_WIDTH = 0.06, 4.0
+
+
+def plan_twin_proof(profile: Profile, history: History, twin: Twin, design: Design, curve: Curve) -> Plan:
+    """Even steps, and then those that teach most. Noisy readings get more repeats."""
+    layout, repeats = profile.layout, repeats_wanted(profile, twin.noise)
+    is_first = not any(sheet.plan.kind == "proof" for sheet in history.sheets)
+    wanted = max(_FIRST_PROOF if is_first else _LATER_PROOF, repeats * _FEWEST_STEPS + len(EXTRA_END_PATCHES))
+    room = min(-(-wanted // layout.per_strip) * layout.per_strip, layout.capacity) - len(EXTRA_END_PATCHES)
+    repeats = min(repeats, room // _FEWEST_STEPS)
+    spread = twin.spread(curve.quad.amounts)
+    axes = [0, *[1] * profile.judges_a, *[2] * profile.is_toned]
+    steps = most_telling(spread[axes], twin.noise[axes] / np.sqrt(repeats), CHECK_ROWS, room // repeats)
+    return _through_curve("proof", history, twin, design, curve, np.repeat(steps, repeats))
+
+
+def plan_check(profile: Profile, history: History) -> Plan:
+    proof = history.earlier[-1].plan
+    assert proof.design
+    twin = twin_of(profile, history.earlier)
+    return _through_curve("check", history, twin, proof.design, Curve.of(proof), np.repeat(CHECK_ROWS, 2))
+
+
+def most_telling(spread: FloatArray, noise: FloatArray, given: IntArray, count: int) -> IntArray:
+    """`given`, and one at a time the row whose reading would remove the most doubt from all the rows."""
+    apart = np.arange(ROWS)[:, None] - np.arange(ROWS)
+    covariance = spread @ spread.swapaxes(1, 2) + _UNFORESEEN**2 * np.exp(-0.5 * (apart / _UNFORESEEN_WIDTH) ** 2)
+    chosen: list[int] = []
+    while len(chosen) < count:
+        variance = np.diagonal(covariance, axis1=1, axis2=2) + noise[:, None] ** 2
+        gain = np.sum(np.einsum("aij,aij->ai", covariance, covariance) / variance, axis=0)
+        gain[chosen] = -1.0
+        chosen.append(row := int(given[len(chosen)] if len(chosen) < len(given) else gain.argmax()))
+        covariance -= covariance[:, :, row, None] * (covariance[:, row] / variance[:, row, None])[:, None]
+    return np.sort(chosen)
+
+
+def _through_curve(kind: SheetKind, history: History, twin: Twin, design: Design, curve: Curve, rows: IntArray) -> Plan:
+    amounts = curve.quad.amounts
+    doubt = np.hypot(*(np.linalg.norm(part[0], axis=1) for part in (twin.spread(amounts), twin.wobble(amounts))))
+    allowance: FloatArray = np.maximum(4 * doubt, least_allowance(history))
+    patches = np.concatenate([rows, EXTRA_END_PATCHES])
+    return Plan(kind, curve.quad, patches, twin.lab(amounts), design, curve.position, allowance)

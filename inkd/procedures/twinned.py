@@ -1,0 +1,75 @@
+"""The default procedure: one probe, a twin fitted to it, then proofs until one passes."""
+
+from dataclasses import replace
+
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS
+from inkd.procedures.assurance import tighter_than_repeatable
+from inkd.procedures.design import Design
+from inkd.procedures.forecast import Curve
+from inkd.procedures.probe import plan_probe
+from inkd.procedures.proofs import plan_twin_proof
+from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
+from inkd.procedures.solver import design_from, other_toners, solve
+from inkd.procedures.stopping import a_not_held, black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
+from inkd.procedures.twins import twin_of
+from inkd.procedures.verdict import judge, judge_sheet
+
+_WEDGES_KEPT = 3
+
+
+def current_design(profile: Profile, history: History) -> Design | None:
+    """A path that has been printed is kept while the aims stay, since the twin knows it best."""
+    for sheet in reversed(history.trusted()):
+        if sheet.plan.kind in ("probe", "separation"):
+            return design_from(profile, twin_of(profile, history.trusted()), sheet)
+        design = sheet.plan.design
+        if design and design.black_point == profile.black_point and design.aim in ("", repr(profile.aim_b)):
+            return replace(design, more_toners=other_toners(profile, design))
+    return None
+
+
+def best_guess(profile: Profile, history: History, design: Design) -> Curve:
+    return solve(profile, twin_of(profile, history.trusted()), design)
+
+
+def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
+    return plan_probe(profile, Kin(profile.name, profile.finish, surprise.plan))
+
+
+def refine(profile: Profile, history: History) -> Decision:
+    if not (design := current_design(profile, history)):
+        start = f", starting from the twin of {history.kin.profile}" if history.kin else ""
+        return Print(plan_probe(profile, history.kin), f"each ink alone, and mixtures around the likely curve{start}")
+    if stop := black_out_of_reach(profile, design):
+        return stop
+    twin, last, pooled = twin_of(profile, history.trusted()), history.trusted()[-1], None
+    if last.plan.kind == "proof" and last in history.sheets:
+        verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
+        # One lucky sheet is not enough when the others say that this curve misses.
+        if verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict):
+            remarks = (a_not_held(profile, design, pooled), tighter_than_repeatable(profile, twin, last.plan.quad))
+            message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
+            return Release(last, _basis(history), message)
+
+    curve = solve(profile, twin, design)
+    if pooled and (stop := toner_exhausted(design, pooled, judge(profile, BLACKNESS, twin.lab(curve.quad.amounts)))):
+        return stop
+    if stop := unsteadiness(profile, history, sure=True):
+        return stop
+    reason = "the curve itself"
+    if history.check and not history.sheets:
+        flows = twin.flows_since(len(history.earlier) - 1)
+        moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used)
+        reason = f"the curve, corrected for the flow that check {history.check.id} shows: {moved}"
+    plan = plan_twin_proof(profile, history, twin, design, curve)
+    return Print(plan, reason, tighter_than_repeatable(profile, twin, curve.quad))
+
+
+def _basis(history: History) -> tuple[str, ...]:
+    """The sheets that show the inks, and the latest that show the curve."""
+    sheets = history.trusted()
+    start = max(index for index, sheet in enumerate(sheets) if sheet.plan.kind in ("probe", "separation"))
+    first, *rest = sheets[start:]
+    # The first wedge stays too: it shows how the curve printed before any channel could starve.
+    return tuple(dict.fromkeys(sheet.id for sheet in (first, rest[0], *rest[-_WEDGES_KEPT:])))

@@ -1,0 +1,47 @@
+"""The twin of a profile, from its sheets."""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Sequence
+from itertools import pairwise
+from threading import Lock
+
+import numpy as np
+
+from inkd.config import Profile
+from inkd.models.twin import Seen, Twin
+from inkd.procedures.records import MeasuredSheet
+
+# How far each ink's flow may move between two runs, and between a check and the run that follows it.
+_DRIFT, _CREEP = 0.05, 0.008
+_TWINS_KEPT = 6
+_fitted: OrderedDict[bytes, Twin] = OrderedDict()
+_lock = Lock()
+
+
+def twin_of(profile: Profile, sheets: Sequence[MeasuredSheet]) -> Twin:
+    """Fitting takes half a second, and one step of a run asks for the same twin several times."""
+    drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
+    seen = [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=True)]
+    digest = hashlib.sha256(repr((profile.channels, profile.inks_used, drifts)).encode())
+    for sheet in seen:
+        digest.update(sheet.amounts.tobytes() + sheet.lab.tobytes() + bytes([sheet.bands is None]))
+    with _lock:
+        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, profile.inks_used, seen)
+        _fitted[key] = twin
+        if len(_fitted) > _TWINS_KEPT:
+            _fitted.popitem(last=False)
+    return twin
+
+
+def _drift(before: MeasuredSheet, after: MeasuredSheet) -> float:
+    if before.plan.kind == "check":
+        return _CREEP
+    # A second probe is printed only when the printer has been seen to change.
+    return _DRIFT if after.run != before.run or after.plan.kind == "probe" else 0.0
+
+
+def _seen(sheet: MeasuredSheet, drift: float) -> Seen:
+    read = ~np.isnan(sheet.inspection.lab[:, 0])
+    bands = None if sheet.bands is None or np.isnan(sheet.bands[read]).any() else sheet.bands[read]
+    return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.inspection.lab[read], bands, drift)
