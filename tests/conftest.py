@@ -22,6 +22,11 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(params=["twin", "classic"])
+def method(request):
+    return request.param
+
+
 @pytest.fixture
 def inkd(capsys):
     """Runs the command in this process, and gives its exit status, output and errors."""

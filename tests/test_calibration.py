@@ -7,6 +7,7 @@ from foreign import KINDS, ForeignPrinter
 from inkd.curves.quad import BLACKNESS
 from trials import run_foreign, run_virtual
 
+CLEAN = {"twin": ["probe", "proof"], "classic": ["separation", "survey", "proof"]}
 FOUR_CHANNELS = {"K": "black", "C": {"kind": "photo-black", "dilution": 20}, "Y": "toner"}
 TEN_CHANNELS = {"MK": "matte-black", "V": "toner", "LLK": "toner"} | {
     channel: {"kind": "photo-black", "dilution": percent}
@@ -45,22 +46,25 @@ def assert_released_well(result, sheets=7):
     ],
     ids=str,
 )
-def test_from_nothing_to_a_released_curve(tmp_path, paper, settings):
-    result = run_virtual(tmp_path, paper=paper, **settings)
+def test_from_nothing_to_a_released_curve(tmp_path, method, paper, settings):
+    result = run_virtual(tmp_path, method=method, paper=paper, **settings)
     assert_released_well(result)
     assert result.truth().black_given_up < 1
     assert not result.notes
 
 
 @pytest.mark.parametrize("layout", ["i1", "table", "spot"])
-def test_every_layout(tmp_path, layout):
-    assert_released_well(run_virtual(tmp_path, instrument={"layout": layout}, page="Letter", printer={"seed": 2}))
+def test_every_layout(tmp_path, method, layout):
+    result = run_virtual(tmp_path, method=method, instrument={"layout": layout}, page="Letter", printer={"seed": 2})
+    assert_released_well(result)
 
 
 @pytest.mark.parametrize("paper", ["matte", "glossy"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_printers_with_other_physics(tmp_path, kind, paper):
-    result = run_foreign(tmp_path, lambda p: ForeignPrinter(kind, 0, p.finish, p.channels, p.inks), paper=paper)
+def test_printers_with_other_physics(tmp_path, method, kind, paper):
+    result = run_foreign(
+        tmp_path, lambda p: ForeignPrinter(kind, 0, p.finish, p.channels, p.inks), method=method, paper=paper
+    )
     assert_released_well(result)
     assert result.truth().black_given_up < 1
 
@@ -68,7 +72,10 @@ def test_printers_with_other_physics(tmp_path, kind, paper):
 @pytest.mark.parametrize("seed", range(4))
 def test_without_noise_real_structure_is_not_taken_for_a_sheets_error(tmp_path, seed):
     result = run_foreign(
-        tmp_path, lambda p: ForeignPrinter("dots", seed, p.finish, p.channels, p.inks, 0), paper="glossy"
+        tmp_path,
+        lambda p: ForeignPrinter("dots", seed, p.finish, p.channels, p.inks, 0),
+        method="classic",
+        paper="glossy",
     )
     assert result.outcome.sheets == 3 and result.truth().lightness < 0.15
 
@@ -81,14 +88,14 @@ def test_glossy_never_prints_matte_black_and_highlights_get_no_dark_ink(tmp_path
     assert not result.quad.counts[BLACKNESS < 0.3][:, [column("LK"), column("C")]].any()
 
 
-def test_a_given_black_point(tmp_path):
-    result = run_virtual(tmp_path, black_point=22)
+def test_a_given_black_point(tmp_path, method):
+    result = run_virtual(tmp_path, method=method, black_point=22)
     assert_released_well(result)
     assert result.truth().black == pytest.approx(22, abs=0.5)
 
 
-def test_a_given_ink_limit_holds_on_every_sheet(tmp_path):
-    result = run_virtual(tmp_path, ink_limit=40)
+def test_a_given_ink_limit_holds_on_every_sheet(tmp_path, method):
+    result = run_virtual(tmp_path, method=method, ink_limit=40)
     assert_released_well(result)
     assert max(sheet.plan.quad.amounts.max() for sheet in result.history.sheets) <= 0.4
     assert result.quad.amounts[-1].max() == pytest.approx(0.4, abs=1e-3)
@@ -109,23 +116,23 @@ def assert_stopped(result, cause, exit_status, words):
     assert words in result.outcome.message
 
 
-def test_a_weak_toner_stops_early_with_a_linear_curve_kept(tmp_path):
-    result = run_virtual(tmp_path, paper="glossy", printer={"toner_strength": 0.1})
+def test_a_weak_toner_stops_early_with_a_linear_curve_kept(tmp_path, method):
+    result = run_virtual(tmp_path, method=method, paper="glossy", printer={"toner_strength": 0.1})
     assert_stopped(result, "toner", 1, "toner in LLK is too weak")
     assert result.outcome.sheets <= 4
     assert result.truth().lightness < 1.5 < result.truth().tone
 
 
-def test_an_aim_warmer_than_the_inks(tmp_path):
-    assert_stopped(run_virtual(tmp_path, tone=9), "toner", 1, "cannot move it that way")
+def test_an_aim_warmer_than_the_inks(tmp_path, method):
+    assert_stopped(run_virtual(tmp_path, method=method, tone=9), "toner", 1, "cannot move it that way")
 
 
 def test_an_unsteady_printer(tmp_path):
     assert_stopped(run_virtual(tmp_path, printer={"noise": 3}, tolerance={"lightness": 0.4}), "unsteady", 1, "unsteady")
 
 
-def test_more_sheets_do_not_lead_away_from_the_target(tmp_path):
-    result = run_virtual(tmp_path, tolerance={"lightness": 0.15}, max_sheets=8)
+def test_more_sheets_do_not_lead_away_from_the_target(tmp_path, method):
+    result = run_virtual(tmp_path, method=method, tolerance={"lightness": 0.15}, max_sheets=8)
     errors = []
     for sheet in result.history.sheets[2:]:
         result.quad = sheet.plan.quad
@@ -134,15 +141,15 @@ def test_more_sheets_do_not_lead_away_from_the_target(tmp_path):
     assert errors[-1] < 0.5 and max(errors) < 0.8
 
 
-def test_a_run_out_of_sheets_goes_on_when_more_are_allowed(tmp_path):
-    first = run_virtual(tmp_path, max_sheets=2)
+def test_a_run_out_of_sheets_goes_on_when_more_are_allowed(tmp_path, method):
+    first = run_virtual(tmp_path, method=method, max_sheets=len(CLEAN[method]) - 1)
     assert_stopped(first, "sheets_used_up", 1, "max_sheets")
     assert first.quad is not None
-    second = run_virtual(tmp_path, max_sheets=8)
+    second = run_virtual(tmp_path, method=method, max_sheets=8)
     assert_released_well(second)
-    assert [s.id for s in second.history.sheets[:2]] == [s.id for s in first.history.sheets]
+    assert [s.id for s in second.history.sheets[: first.outcome.sheets]] == [s.id for s in first.history.sheets]
 
 
-def test_an_impossible_black_point_costs_no_second_separation(tmp_path):
-    assert_stopped(run_virtual(tmp_path, black_point=10), "black_point", 2, "out of reach")
-    assert run_virtual(tmp_path).story[:3] == ["separation", "survey", "proof"]
+def test_an_impossible_black_point_costs_no_second_separation(tmp_path, method):
+    assert_stopped(run_virtual(tmp_path, method=method, black_point=10), "black_point", 2, "out of reach")
+    assert run_virtual(tmp_path, method=method).story[: len(CLEAN[method])] == CLEAN[method]

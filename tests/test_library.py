@@ -22,6 +22,25 @@ def calibrated(tmp_path_factory):
     return folder, run_virtual(folder)
 
 
+def test_the_classic_method_recalibrates_by_proving_the_old_curve_first(tmp_path):
+    first = run_virtual(tmp_path, method="classic")
+    second = run_virtual(tmp_path, method="classic", printer=DRIFT)
+    assert_released_well(second, sheets=2)
+    assert np.array_equal(second.history.sheets[0].plan.quad.counts, first.quad.counts)
+    changed = run_virtual(tmp_path, method="classic", printer={"drift": dict.fromkeys(first.quad.channels, -28)})
+    assert changed.story[:2] == [("proof", "shifted"), "survey"]
+    assert_released_well(changed)
+
+
+def test_the_method_can_be_changed_either_way(tmp_path, first):
+    classic = run_virtual(tmp_path, method="classic")
+    assert_released_well(classic)
+    assert classic.story[0] == "separation"
+    twin = run_virtual(tmp_path, printer=DRIFT)
+    assert_released_well(twin)
+    assert set(twin.story) == {"proof"}
+
+
 @pytest.fixture
 def first(calibrated, tmp_path):
     """A copy, which also shows that a state folder can move."""
@@ -48,8 +67,7 @@ def test_drift_is_found_and_corrected_from_the_released_curve(tmp_path, first):
     drifted = run_virtual(tmp_path, "check", printer=DRIFT)
     assert (drifted.outcome.status, drifted.outcome.exit_status) == ("drifted", 1)
     second = run_virtual(tmp_path, printer=DRIFT)
-    assert_released_well(second, sheets=2)
-    assert np.array_equal(second.history.sheets[0].plan.quad.counts, first.quad.counts)
+    assert_released_well(second, sheets=1)
     assert second.outcome.quad.endswith("rag-v2.quad") and (tmp_path / "state" / first.outcome.quad).exists()
     assert run_virtual(tmp_path, "check", printer=DRIFT).outcome.status == "in_tolerance"
 
@@ -60,9 +78,9 @@ def test_steady_drift_grows_with_time(tmp_path, first):
     assert run_virtual(tmp_path, "check", printer=creeping).outcome.status == "drifted"
 
 
-def test_a_large_change_is_surveyed_before_it_is_believed(tmp_path, first):
+def test_a_large_change_is_probed_before_it_is_believed(tmp_path, first):
     result = run_virtual(tmp_path, printer={"drift": dict.fromkeys(first.quad.channels, -24)})
-    assert result.story[:2] == [("proof", "shifted"), "survey"]
+    assert result.story[:2] == [("proof", "shifted"), "probe"]
     assert_released_well(result)
 
 
@@ -73,17 +91,17 @@ def test_a_clog_is_not_drift_and_the_earlier_curve_stays_in_force(tmp_path, firs
     assert run_virtual(tmp_path, "check").outcome.quad == first.outcome.quad
 
 
-def test_a_new_tone_aim_needs_no_new_separation(tmp_path, first):
+def test_a_new_tone_aim_needs_no_new_probe(tmp_path, first):
     result = run_virtual(tmp_path, tone=-1)
     assert_released_well(result)
-    assert "separation" not in result.story
+    assert "probe" not in result.story
 
 
 @pytest.mark.parametrize("change", [{"paper": "glossy"}, {"total_ink": 50}, {"fresh": True}])
 def test_another_setup_starts_from_nothing(tmp_path, first, change):
     result = run_virtual(tmp_path, **change)
     assert_released_well(result)
-    assert result.story[0] == "separation"
+    assert result.story[0] == "probe"
 
 
 def test_a_check_needs_a_curve_for_this_setup(tmp_path, first):

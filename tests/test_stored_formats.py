@@ -23,7 +23,7 @@ def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archiv
     status, out, _ = inkd("check", "rag", "--config", tmp_path / "inkd.toml", "--json")
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v1.quad")
     status, out, log = inkd("calibrate", "rag", "--config", tmp_path / "inkd.toml", "--json")
-    assert status == 0 and json.loads(out)["quad"].endswith("rag-v2.quad") and "separation" not in log
+    assert status == 0 and json.loads(out)["quad"].endswith("rag-v2.quad") and "probe" not in log
 
 
 @pytest.mark.parametrize(

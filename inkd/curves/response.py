@@ -51,6 +51,6 @@ def fit_response(amounts: FloatArray, lightness: FloatArray, paper: float, noise
     guess = np.array([np.log(1.1 * span), np.log(0.6 / max(halfway, 0.01)), 1.0])
     bounds = ([np.log(0.5), -8.0, 0.4], [np.log(600.0), 16.0, 4.0])
     scale = max(3 * noise, 0.5)
-    rough = least_squares(misfit, guess, bounds=bounds, loss="soft_l1", f_scale=scale)
+    rough = least_squares(misfit, guess, bounds=bounds, loss="soft_l1", f_scale=scale, ftol=1e-3)
     scale = max(scale, 3 * float(np.median(np.abs(rough.fun))))
-    return response(least_squares(misfit, rough.x, bounds=bounds, loss="cauchy", f_scale=scale).x)
+    return response(least_squares(misfit, rough.x, bounds=bounds, loss="cauchy", f_scale=scale, ftol=1e-5).x)

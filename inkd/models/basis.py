@@ -7,7 +7,9 @@ from inkd.arrays import FloatArray
 
 def bells(values: FloatArray, centres: FloatArray) -> FloatArray:
     """Overlapping Gaussians on even `centres`, along a new last axis. Their squares add up to about one."""
-    heights: FloatArray = 0.84 * np.exp(-0.5 * ((values[..., None] - centres) / (0.8 * (centres[1] - centres[0]))) ** 2)
+    away = (values[..., None] - centres) / (0.8 * (centres[1] - centres[0]))
+    # Cut off, because arithmetic on vanishingly small numbers is several times slower.
+    heights: FloatArray = 0.84 * np.maximum(np.exp(-0.5 * np.minimum(away**2, 20.0)) - 1e-4, 0.0)
     return heights
 
 

@@ -5,11 +5,13 @@ are strays (MacKay's evidence updates). Its cost grows in proportion to the read
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import cholesky
+from scipy.linalg.lapack import dtrtri
 
 from inkd.arrays import BoolArray, FloatArray, IntArray
 
-_ROUNDS = 9
+_ROUNDS, _MOST_ROUNDS = 5, 12
+_UNFELT = 0.01
 _STRAY_DEVIATIONS = 4.5
 _LEAST_NOISE = 0.02
 _READINGS_THE_NOISE_GUESS_IS_WORTH = 4.0
@@ -39,35 +41,35 @@ class Posterior:
 
 
 def regress(
-    features: FloatArray, values: FloatArray, groups: Groups, zone: IntArray, noise_guess: float, suspect: BoolArray
+    features: FloatArray,
+    values: FloatArray,
+    groups: Groups,
+    zone: IntArray,
+    noise_guess: float,
+    suspect: BoolArray,
+    least_stray: float,
 ) -> Posterior:
     """`features` is (axes, readings, weights) and `values` (axes, readings). Noise is learned per axis and `zone`.
 
-    `suspect` readings are left out until the others vouch for them.
+    `suspect` readings are left out until the others vouch for them. A miss below `least_stray` is never a stray,
+    however sure the fit is: it is more likely structure that the fit has yet to learn.
     """
-    axes, zones = len(values), int(zone.max()) + 1
-    sizes, noise, used = groups.size, np.full((axes, zones), noise_guess), ~suspect
-    # Most weights act on one axis only.
-    acting = [np.flatnonzero(part.any(axis=0)) for part in features]
-    live = np.unique(np.concatenate(acting))
-    places = [np.searchsorted(live, columns) for columns in acting]
-    parts = [part[:, columns] for part, columns in zip(features, acting, strict=True)]
+    zones = int(zone.max()) + 1
+    sizes, noise, used = groups.size, np.full((len(values), zones), noise_guess), ~suspect
+    # Most weights act on one axis only, and many on no reading at all.
+    felt = np.linalg.norm(features, axis=1) * groups.size[groups.of] > _UNFELT * noise_guess
+    live = np.flatnonzero(felt.any(axis=0))
+    places = [np.flatnonzero(each[live]) for each in felt]
+    parts = [part[:, each] for part, each in zip(features, felt, strict=True)]
     group = groups.of[live]
-    for _ in range(_ROUNDS):
+    for done in range(1, _MOST_ROUNDS + 1):
         scale, trusted = sizes[group], used / noise[:, zone]
-        precision, pull = np.eye(len(live)), np.zeros(len(live))
-        scaled = [part * scale[place] for part, place in zip(parts, places, strict=True)]
-        for part, place, value, weight in zip(scaled, places, values, trusted, strict=True):
-            weighted = part * weight[:, None]
-            precision[np.ix_(place, place)] += weighted.T @ weighted
-            pull[place] += weighted.T @ (value * weight)
-        root = solve_triangular(cholesky(precision, check_finite=False), np.eye(len(live)), check_finite=False)
-        standard = root @ (root.T @ pull)
-        miss = values - [part @ standard[place] for part, place in zip(scaled, places, strict=True)]
-        doubt = np.array(
-            [np.sum((part @ root[place]) ** 2, axis=1) for part, place in zip(scaled, places, strict=True)]
-        )
-        leverage = np.minimum(doubt * trusted**2, 1 - 1e-6)
+        scaled = [(part * scale[place], place) for part, place in zip(parts, places, strict=True)]
+        root, standard = _solve(scaled, values, trusted, len(live))
+        miss = values - [part @ standard[place] for part, place in scaled]
+        single = root.astype(np.float32)
+        doubt = np.array([np.sum((part.astype(np.float32) @ single[place]) ** 2, axis=1) for part, place in scaled])
+        leverage = np.minimum(doubt * trusted**2, 1 - 1e-4)
         left_out = miss / (1 - leverage)
         deviations = left_out / np.sqrt(noise[:, zone] ** 2 + doubt / (1 - leverage))
 
@@ -75,11 +77,26 @@ def regress(
         squares, known = (np.bincount(group, each, len(sizes)) for each in (weights**2, measured))
         sizes = np.sqrt((squares + groups.trust * groups.size**2) / (known + groups.trust))
         noise = _noise(miss**2 * used, (1 - leverage) * used, zone, zones)
-        used = _without_strays(np.abs(deviations).max(axis=0), used)
+        before, used = used, _without_strays(np.abs(deviations * (np.abs(left_out) > least_stray)).max(axis=0), used)
+        if done >= _ROUNDS and np.array_equal(before, used):
+            break
 
     all_weights, spread = np.zeros(len(groups.of)), np.diag(sizes[groups.of])
     all_weights[live], spread[np.ix_(live, live)] = weights, scale[:, None] * root
     return Posterior(all_weights, spread, sizes, noise, left_out, deviations)
+
+
+def _solve(
+    parts: list[tuple[FloatArray, IntArray]], values: FloatArray, trusted: FloatArray, count: int
+) -> tuple[FloatArray, FloatArray]:
+    """A root of the covariance, and the mean, of `count` weights that are standard normal beforehand."""
+    precision, pull = np.eye(count), np.zeros(count)
+    for (part, place), value, weight in zip(parts, values, trusted, strict=True):
+        weighted = part * weight[:, None]
+        precision[np.ix_(place, place)] += weighted.T @ weighted
+        pull[place] += weighted.T @ (value * weight)
+    root = np.asarray(dtrtri(cholesky(precision.T, lower=True, overwrite_a=True, check_finite=False), lower=1)[0].T)
+    return root, root @ (root.T @ pull)
 
 
 def _noise(squares: FloatArray, freedom: FloatArray, zone: IntArray, zones: int) -> FloatArray:

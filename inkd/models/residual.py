@@ -69,6 +69,12 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
         yield Term("meeting", 0.02, meeting)
         yield Term("meeting by tone", 0.01, meeting * 2 * (darkness[:, None] - 0.5))
         yield Term("meeting by share", 0.005, meeting * (shares[:, one] - shares[:, other]))
+    if pairs := list(combinations(np.flatnonzero(toners), 2)):
+        one, other = np.array(pairs).T
+        among = shares / (shares[:, toners].sum(axis=1, keepdims=True) + 1e-12)
+        yield Term(
+            "toners meeting", 0.08, 4 * among[:, one] * among[:, other] * (effect[..., one] + effect[..., other])
+        )
 
     inked = (darkness / (darkness + 0.08))[:, None]
     tones, few = (inked * bells(darkness, centres) for centres in (_TONES, _FEW_TONES))
@@ -76,6 +82,8 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
     heavy = (bells(amounts, _HEAVY) * (amounts * darkness[:, None])[..., None]).reshape(rows, -1)
     flood = np.maximum(amounts.sum(axis=1, keepdims=True) - 0.4, 0.0) ** 2 * few
     toning = shares[:, toners] / (shares[:, toners] + 0.25)
+    # A toner on bare paper is far from any curve, and should not bend what is learned of it among the greys.
+    pure = (shares[:, toners, None] ** 4 * bells(log_amount(amounts[:, toners]), _BROAD)).reshape(rows, -1)
     for axis, size in enumerate(_AXIS_SIZES):
         yield Term("paper", 1.0, np.ones((rows, 1)), axis, 100.0)
         yield Term(f"tones {axis}", 0.1 * size, tones, axis)
@@ -84,6 +92,7 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
         yield Term(f"heavy {axis}", 0.3 * size, heavy, axis)
         yield Term(f"flood {axis}", 0.3 * size, flood, axis)
         if toners.any():
+            yield Term(f"toner alone {axis}", 1.5, pure * inked, axis, 3.0)
             yield Term(f"toning {axis}", 0.3 * size, _crossed(toning, tones), axis)
             yield Term(f"toning much {axis}", 0.5 * size, _crossed(4 * toning * (0.8 - toning), few), axis)
 

@@ -15,7 +15,9 @@ from inkd.models.residual import Patches, drift_terms, features_of, groups_of, l
 
 BANDS = np.arange(400.0, 701.0, 30.0)
 _STEP = 0.02
-_NOISE_ZONES = (0.12, 0.7, 0.92)
+_LEAST_STRAY = 1.5
+# Noise is learned apart in these ranges of darkness, and in colours of more than this chroma.
+_NOISE_ZONES, _VIVID = (0.12, 0.7, 0.92), 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +72,14 @@ class Twin:
             terms += drift_terms(patches, age > step, step, sheets[index].drift)
         names, groups = groups_of(terms)
         typical = float(np.median(misfit))
-        zone = np.digitize(patches.darkness, _NOISE_ZONES)
+        is_vivid = np.hypot(*(lab - np.median(lab[~amounts.any(axis=1)], axis=0))[:, 1:].T) > _VIVID
+        zone = np.where(is_vivid, len(_NOISE_ZONES) + 1, np.digitize(patches.darkness, _NOISE_ZONES))
         suspect = misfit > max(8 * typical, 2.0)
-        fit = regress(features_of(terms), (lab - patches.lab).T, groups, zone, max(typical, 0.1), suspect)
+        fit = regress(features_of(terms), (lab - patches.lab).T, groups, zone, max(typical, 0.1), suspect, _LEAST_STRAY)
         self._weights, self._spread = fit.weights[: self._lasting], fit.spread[: self._lasting]
         self._sheet_error = float(fit.sizes[names.index("sheet")])
         self._left_out, self._deviations = fit.left_out, fit.deviations
-        self.noise: FloatArray = fit.noise.take(zone, axis=1).mean(axis=1)
+        self.noise: FloatArray = fit.noise.take(zone[~is_vivid], axis=1).mean(axis=1)
 
         moved = [fit.weights[groups.of == names.index(f"drift {step}")] for step in range(len(changes))]
         corrections = np.cumsum([np.zeros(len(inks)), *(step[:-1] + step[-1] for step in moved)], axis=0)

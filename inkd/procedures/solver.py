@@ -23,7 +23,7 @@ _BLACK_GIVEN_UP = 0.25
 # How much further each grey runs than in the published blend, which makes the highlights less grainy.
 _LATENESS = 1.12
 _ROUNDING = 5.0
-_ROUNDS = 9
+_ROUNDS = 8
 _STIFFNESS = 3e-4
 # The error in a* or b* accepted to save a whole channel of toner, where toner does next to nothing.
 _TONER_PRICE = 0.5

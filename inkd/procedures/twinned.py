@@ -13,9 +13,10 @@ from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan,
 from inkd.procedures.solver import design_from, other_toners, solve
 from inkd.procedures.stopping import a_not_held, black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
 from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import judge, judge_sheet
+from inkd.procedures.verdict import Verdict, judge, judge_sheet
 
 _WEDGES_KEPT = 3
+_CLOSE = 0.8
 
 
 def current_design(profile: Profile, history: History) -> Design | None:
@@ -44,16 +45,18 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := black_out_of_reach(profile, design):
         return stop
     twin, last, pooled = twin_of(profile, history.trusted()), history.trusted()[-1], None
+    curve = solve(profile, twin, design)
+    reachable = judge(profile, BLACKNESS, twin.lab(curve.quad.amounts))
     if last.plan.kind == "proof" and last in history.sheets:
         verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
         # One lucky sheet is not enough when the others say that this curve misses.
-        if verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict):
+        passes = verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict)
+        if passes and not _is_a_close_call(profile, history, pooled, reachable):
             remarks = (a_not_held(profile, design, pooled), tighter_than_repeatable(profile, twin, last.plan.quad))
             message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
             return Release(last, _basis(history), message)
 
-    curve = solve(profile, twin, design)
-    if pooled and (stop := toner_exhausted(design, pooled, judge(profile, BLACKNESS, twin.lab(curve.quad.amounts)))):
+    if pooled and (stop := toner_exhausted(design, pooled, reachable)):
         return stop
     if stop := unsteadiness(profile, history, sure=True):
         return stop
@@ -64,6 +67,12 @@ def refine(profile: Profile, history: History) -> Decision:
         reason = f"the curve, corrected for the flow that check {history.check.id} shows: {moved}"
     plan = plan_twin_proof(profile, history, twin, design, curve)
     return Print(plan, reason, tighter_than_repeatable(profile, twin, curve.quad))
+
+
+def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:
+    """All the sheets together put the curve so near the tolerance that it may be past it, and a better one is known."""
+    share = pooled.share_of_tolerance
+    return share > _CLOSE and reachable.share_of_tolerance < share - 0.2 and len(history.sheets) < profile.max_sheets
 
 
 def _basis(history: History) -> tuple[str, ...]:
