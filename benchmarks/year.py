@@ -134,6 +134,10 @@ class Year:
             overdue, since = 0, None
             for run, check in journal.checks(f"paper-{n}", -1):
                 printed = press.sheets[f"{run}-1"]
+                # A further look belongs to the check that called for it, and the last one gives the verdict.
+                if check.is_close:
+                    tally["further looks"] += 1
+                    continue
                 tally["checks"] += 1
                 if printed.clog:
                     tally["clogged checks"] += 1
@@ -148,6 +152,8 @@ class Year:
                 tally["fair checks"] += 1
                 tally["drift taken for a fault"] += alarm and check.state != "drifted"
                 tally["false"] += alarm and share <= SOUND
+                tally["steady checks"] += not RESTLESSNESS[n % 5]
+                tally["steady alarms"] += alarm and not RESTLESSNESS[n % 5]
                 tally["early"] += alarm and SOUND < share <= 1
                 tally["out of tolerance"] += share > 1
                 # A spell is decided by an alarm at its first or second check, or by passing both without one.
@@ -196,6 +202,8 @@ def main() -> int:
         "Drift past tolerance caught within two checks": of(t["caught"], spells),
         f"False alarms: truth within {SOUND:.0%} of tolerance": of(t["false"], t["fair checks"]),
         f"Early alarms: truth between {SOUND:.0%} and 100%": of(t["early"], t["fair checks"]),
+        "Alarms on printers that never drift": of(t["steady alarms"], t["steady checks"]),
+        "Extra sheets for checks too close to call": of(t["further looks"], t["checks"]),
         "Checks that found the printer truly out of tolerance": of(t["out of tolerance"], t["fair checks"]),
         "Drift taken for a fault, so that a person was asked": of(t["drift taken for a fault"], t["fair checks"]),
         "Clogs calibrated over": of(t["clogs calibrated over"], t["clogs"]),

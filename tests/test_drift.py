@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from inkd.durations import DAY, HOUR
-from inkd.models.trend import follow, kinks, learn_noise
+from inkd.formats.quad import read_quad
+from inkd.models.trend import follow
 from presses import Clog
 from workroom import MONDAY, open_room, write_room
 
@@ -50,7 +51,7 @@ def drift_all(press, percent):
 
 def test_a_steady_printer_is_left_alone(room_with):
     room = room_with(on_drift="recalibrate").pass_time(6 * WEEK)
-    assert len(states(room)) == 6 and set(states(room)) <= {"steady", "watch"}
+    assert len(states(room)) in range(6, 11) and set(states(room)) <= {"steady", "watch"}
     assert versions(room) == [1] and not room.status().needs
 
 
@@ -62,10 +63,21 @@ def test_slow_drift_is_foretold_then_caught_then_corrected(room_with):
     while versions(room) == [1]:
         foretold = room.profile().lost_at or foretold
         assert room.pass_time(WEEK).clock.now() < MONDAY + 30 * WEEK
-    caught = room.profile().checks[-1]
-    assert caught.state == "drifted" and abs(foretold - caught.at) < 3 * WEEK
+    (caught,) = (check for check in room.profile().checks if check.state == "drifted")
+    assert abs(foretold - caught.at) < 3 * WEEK
     first, *_, last = press.sheets.values()
     assert 0.6 < press.true_error(first.quad) < 1.3 and press.true_error(last.quad) < 0.6
+
+
+def test_a_check_too_close_to_call_is_repeated_and_all_its_sheets_are_used(room_with, tmp_path):
+    room = room_with(on_drift="recalibrate")
+    (press := room.presses["rag"]).noise = 0.0
+    quad = read_quad(next(tmp_path.rglob("*v1.quad")))
+    drift_all(press, next(p for p in np.arange(0, -9, -0.1) if press.true_error(quad, 1 + p / 100) > 1.1))
+    room.pass_time(WEEK + DAY)
+    assert states(room)[0] == "watch" and states(room)[-1] == "drifted" and len(states(room)) <= 3
+    assert versions(room) == [2, 1] and len(press.sheets) == len(states(room)) + 1
+    assert press.true_error([*press.sheets.values()][-1].quad) < 0.5
 
 
 def test_with_notify_a_person_decides(room_with):
@@ -146,17 +158,19 @@ def test_history_rollback_and_backup(room_with, inkd, tmp_path):
 
 
 def test_the_trend_averages_noise_but_follows_a_slope_and_a_jump():
-    days, noise = 7.0 * np.arange(1, 41), np.random.default_rng(0).normal(0, 0.3, (40, 200))
+    weeks, sizes = np.arange(1.0, 41), np.full(30, 3.0)
+    noise = np.random.default_rng(0).normal(0, np.hypot(3, 1), (40, 30))
     flat, rising, jumped = (
-        follow(days, noise + truth[:, None], np.full(200, 0.3)) for truth in (0 * days, days / 100, 2.0 * (days > 275))
+        follow([(weeks, noise + truth[:, None])], sizes) for truth in (0 * weeks, 0.7 * weeks, 20.0 * (weeks > 39))
     )
-    assert flat.level.std() < 0.15
-    assert rising.level.mean() == pytest.approx(2.8, abs=0.1) and rising.slope.mean() == pytest.approx(0.01, rel=0.2)
-    assert jumped.level.mean() > 1.7
+    assert flat.level.std() < 1 and 0.7 < flat.level.std() / (flat.draws(500) - flat.level).std() < 1.4
+    assert rising.level.mean() == pytest.approx(28, abs=1) and rising.slope.mean() == pytest.approx(0.7, rel=0.2)
+    assert jumped.level.mean() > 17
 
 
-@pytest.mark.parametrize("noise", [0.1, 0.8])
-def test_a_printers_own_noise_is_learned_whatever_its_drift(noise):
-    days = np.cumsum(np.random.default_rng(1).uniform(2, 12, 50))
-    series = np.random.default_rng(2).normal(0, noise, (50, 16)) + days[:, None] / 30
-    assert learn_noise(kinks(days, series), np.full(16, 0.33)).mean() == pytest.approx(noise, rel=0.3)
+@pytest.mark.parametrize("noise", [0.45, 2.1])
+def test_a_printers_own_noise_is_learned_whatever_its_drift_and_outlasts_a_release(noise):
+    weeks = np.cumsum(np.random.default_rng(1).uniform(0.3, 2, 30))
+    readings = np.random.default_rng(2).normal(0, np.hypot(3 * noise, 1), (30, 8)) + weeks[:, None]
+    trend = follow([(weeks, readings), (np.ones(1), np.zeros((1, 8)))], np.full(8, 3.0))
+    assert trend.noise == pytest.approx(noise, rel=0.2)

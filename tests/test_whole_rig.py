@@ -41,7 +41,7 @@ def test_a_whole_calibration_and_then_a_print(inkd, tmp_path, cups):
 
 def test_one_run_survives_every_mishap_in_turn(tmp_path, cups):
     instrument = {"driver": "spectroscan", "port": "/dev/ttyS0", "layout": "table", "timeout": 2}
-    config = write_config(tmp_path, printer=cups.qtr(), instrument=instrument, drying="2s")
+    config = write_config(tmp_path, printer=cups.qtr(), instrument=instrument, drying="2s", method="classic")
 
     def attempt(words="", mishap=None):
         """One more `inkd calibrate`, with the table plugged in anew and the newest sheet on it."""

@@ -12,7 +12,7 @@ state_dir = "demo-state"
 [printers.virtual-r2880]
 driver = "virtual"
 model = "R2880"
-seed = 1
+seed = 3
 # drift = { M = -12, C = 8 }     # percent of ink flow; then check and calibrate again
 
 [instruments.virtual-munki]

@@ -43,6 +43,10 @@ def linear_lightness(blackness: FloatArray, paper: float, black: float) -> Float
     return paper - (paper - black) * blackness
 
 
+def follows_paper(tone: ToneAim) -> bool:
+    return tone is None or (isinstance(tone, ToneCurve) and tone.from_paper)
+
+
 def tone_aim(blackness: FloatArray, paper_b: float, tone: ToneAim) -> FloatArray:
     """The b*, or likewise the a*, to print.
 

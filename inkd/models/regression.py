@@ -12,6 +12,8 @@ from inkd.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDS, _MOST_ROUNDS = 5, 12
 _UNFELT = 0.01
+# What no reading shows may be this much larger than its like that some do.
+_UNSEEN = 1.5
 _STRAY_DEVIATIONS = 4.5
 _LEAST_NOISE = 0.02
 _READINGS_THE_NOISE_GUESS_IS_WORTH = 4.0
@@ -81,7 +83,7 @@ def regress(
         if done >= _ROUNDS and np.array_equal(before, used):
             break
 
-    all_weights, spread = np.zeros(len(groups.of)), np.diag(sizes[groups.of])
+    all_weights, spread = np.zeros(len(groups.of)), np.diag(_UNSEEN * np.maximum(sizes, groups.size)[groups.of])
     all_weights[live], spread[np.ix_(live, live)] = weights, scale[:, None] * root
     return Posterior(all_weights, spread, sizes, noise, left_out, deviations)
 

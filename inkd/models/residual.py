@@ -34,6 +34,11 @@ class Patches:
     shares: FloatArray
     effect: FloatArray
 
+    @property
+    def flow_effects(self) -> FloatArray:
+        """`effect`, and then that of all inks together."""
+        return np.concatenate([self.effect, self.effect.sum(axis=2, keepdims=True)], axis=2)
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -69,6 +74,8 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
         yield Term("meeting", 0.02, meeting)
         yield Term("meeting by tone", 0.01, meeting * 2 * (darkness[:, None] - 0.5))
         yield Term("meeting by share", 0.005, meeting * (shares[:, one] - shares[:, other]))
+    if toners.any():
+        yield Term("toner on each ink", 0.03, _crossed(effect[..., toners], shares))
     if pairs := list(combinations(np.flatnonzero(toners), 2)):
         one, other = np.array(pairs).T
         among = shares / (shares[:, toners].sum(axis=1, keepdims=True) + 1e-12)
@@ -79,6 +86,7 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
     inked = (darkness / (darkness + 0.08))[:, None]
     tones, few = (inked * bells(darkness, centres) for centres in (_TONES, _FEW_TONES))
     traces = (darkness / (darkness + 0.004))[:, None] * bells(np.log(darkness + 0.004), _TRACES)
+    mixed = 1 - np.sum(shares**2, axis=1, keepdims=True)
     heavy = (bells(amounts, _HEAVY) * (amounts * darkness[:, None])[..., None]).reshape(rows, -1)
     flood = np.maximum(amounts.sum(axis=1, keepdims=True) - 0.4, 0.0) ** 2 * few
     toning = shares[:, toners] / (shares[:, toners] + 0.25)
@@ -89,6 +97,7 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
         yield Term(f"tones {axis}", 0.1 * size, tones, axis)
         yield Term(f"traces {axis}", 0.1 * size, traces, axis)
         yield Term(f"inks {axis}", 0.2 * size, _crossed(shares, few), axis)
+        yield Term(f"mixing {axis}", 0.2 * size, _crossed(np.hstack([mixed, mixed**2]), few), axis)
         yield Term(f"heavy {axis}", 0.3 * size, heavy, axis)
         yield Term(f"flood {axis}", 0.3 * size, flood, axis)
         if toners.any():
@@ -99,8 +108,7 @@ def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
 
 def sheet_terms(patches: Patches, on_sheet: BoolArray) -> Iterator[Term]:
     """What differs from print to print. `on_sheet` is (rows, sheets)."""
-    flows = np.concatenate([patches.effect, patches.effect.sum(axis=2, keepdims=True)], axis=2)
-    yield Term("sheet", SHEET_ERROR, _crossed(on_sheet, flows), trust=3.0)
+    yield Term("sheet", SHEET_ERROR, _crossed(on_sheet, patches.flow_effects), trust=3.0)
     for axis, size in enumerate(_AXIS_SIZES):
         white = (patches.lab[:, :1] + 16) / 110
         yield Term(f"white tile {axis}", 0.1 * size, on_sheet * white, axis, 4.0)
@@ -110,8 +118,7 @@ def sheet_terms(patches: Patches, on_sheet: BoolArray) -> Iterator[Term]:
 
 def drift_terms(patches: Patches, before: BoolArray, step: int, size: float) -> Iterator[Term]:
     """One change in the printer, which came after the rows marked `before`."""
-    flows = np.concatenate([patches.effect, patches.effect.sum(axis=2, keepdims=True)], axis=2)
-    yield Term(f"drift {step}", size, before[:, None] * flows, trust=2.0)
+    yield Term(f"drift {step}", size, before[:, None] * patches.flow_effects, trust=2.0)
     shape = np.column_stack([np.ones(len(before)), bells(patches.darkness, _FEW_TONES)])
     for axis, share in enumerate(_AXIS_SIZES):
         yield Term(f"drift's shape {step} {axis}", 3 * size * share, before[:, None] * shape, axis, 2.0)

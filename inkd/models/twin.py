@@ -101,8 +101,10 @@ class Twin:
 
     def wobble(self, amounts: FloatArray) -> FloatArray:
         """Like `spread`, for how one print differs from the printer's average."""
-        effect = self._patches(amounts[:, self._columns]).effect
-        return self._sheet_error * np.concatenate([effect, effect.sum(axis=2, keepdims=True)], axis=2)
+        return self._sheet_error * self.flow_effects(amounts)
+
+    def flow_effects(self, amounts: FloatArray) -> FloatArray:
+        return self._patches(amounts[:, self._columns]).flow_effects
 
     def flows_since(self, sheet: int) -> dict[str, float]:
         """Each ink's flow now, next to what it was on that sheet."""

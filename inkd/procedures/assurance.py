@@ -13,7 +13,7 @@ from inkd.procedures.verdict import Verdict, judge
 
 _DRAWS = 400
 # A ripple this deep in L*, and narrower than about a tenth of the scale, is taken to be visible in a smooth sky.
-_VISIBLE_RIPPLE, _RIPPLE_WIDTH = 0.35, 6.0
+_VISIBLE_RIPPLE, _RIPPLE_WIDTH = 0.35, 10.0
 # A stretch that darkens by less than this share of an even step looks flat.
 _FLAT = 0.2
 

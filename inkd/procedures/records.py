@@ -148,7 +148,7 @@ class History:
     `earlier` are the sheets behind the released curve, its proof last. The operator has answered the
     faults of the first `acknowledged` sheets by starting the run again. `known_drift` is how the released
     curve's rows had changed by its last good check. An `unattended` run has nobody to vouch for the printer.
-    `check` is a recent check of the released curve, for a recalibration to start from.
+    `checks` are recent ones of the released curve, for a recalibration to start from.
     """
 
     sheets: tuple[MeasuredSheet, ...] = ()
@@ -156,18 +156,18 @@ class History:
     acknowledged: int = 0
     known_drift: FloatArray | None = None
     unattended: bool = False
-    check: MeasuredSheet | None = None
+    checks: tuple[MeasuredSheet, ...] = ()
     kin: Kin | None = None
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""
-        sheets = (sheet for sheet in (*self.earlier, self.check, *self.sheets) if sheet and sheet.fault is None)
+        sheets = (sheet for sheet in (*self.earlier, *self.checks, *self.sheets) if sheet.fault is None)
         return [sheet for sheet in sheets if not kinds or sheet.plan.kind in kinds]
 
     @property
     def has_seen_the_printer(self) -> bool:
         """Until this run has a good sheet or check, expectations date from the release and drift is normal."""
-        return self.check is not None or any(sheet.fault is None for sheet in self.sheets)
+        return bool(self.checks) or any(sheet.fault is None for sheet in self.sheets)
 
 
 @dataclass(frozen=True, eq=False)

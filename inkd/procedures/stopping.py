@@ -15,7 +15,7 @@ _PROOFS_THAT_SHOW_A_PATTERN = 3
 
 def is_worth_correcting(profile: Profile, history: History, verdict: Verdict) -> bool:
     """A recalibration does not hand back a curve made before the drift if that only just passes."""
-    made_blind = not history.check and len([sheet for sheet in history.sheets if not sheet.fault]) == 1
+    made_blind = not history.checks and len([sheet for sheet in history.sheets if not sheet.fault]) == 1
     return made_blind and verdict.share_of_tolerance > 0.75 and len(history.sheets) < profile.max_sheets
 
 

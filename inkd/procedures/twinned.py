@@ -61,10 +61,10 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := unsteadiness(profile, history, sure=True):
         return stop
     reason = "the curve itself"
-    if history.check and not history.sheets:
+    if history.checks and not history.sheets:
         flows = twin.flows_since(len(history.earlier) - 1)
         moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used)
-        reason = f"the curve, corrected for the flow that check {history.check.id} shows: {moved}"
+        reason = f"the curve, corrected for the flow that check {history.checks[-1].id} shows: {moved}"
     plan = plan_twin_proof(profile, history, twin, design, curve)
     return Print(plan, reason, tighter_than_repeatable(profile, twin, curve.quad))
 

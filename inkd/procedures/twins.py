@@ -14,7 +14,7 @@ from inkd.procedures.records import MeasuredSheet
 
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.
 _DRIFT, _CREEP = 0.05, 0.008
-_TWINS_KEPT = 6
+_TWINS_KEPT = 4
 _fitted: OrderedDict[bytes, Twin] = OrderedDict()
 _lock = Lock()
 
@@ -36,7 +36,7 @@ def twin_of(profile: Profile, sheets: Sequence[MeasuredSheet]) -> Twin:
 
 def _drift(before: MeasuredSheet, after: MeasuredSheet) -> float:
     if before.plan.kind == "check":
-        return _CREEP
+        return 0.0 if after.plan.kind == "check" else _CREEP
     # A second probe is printed only when the printer has been seen to change.
     return _DRIFT if after.run != before.run or after.plan.kind == "probe" else 0.0
 

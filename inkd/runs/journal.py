@@ -152,15 +152,15 @@ class Journal:
         ).fetchone()
         return self.run(row[0]) if row else None
 
-    def check_before(self, run: Run) -> Run | None:
-        """The latest check of the same profile that had ended when `run` began."""
-        row = self._db.execute(
+    def checks_before(self, run: Run, most: int) -> list[Run]:
+        """Of the same profile, that had ended when `run` began. Latest first."""
+        rows = self._db.execute(
             "SELECT past.id FROM runs AS run JOIN checks USING (profile) JOIN runs AS past ON past.id = checks.run "
             "WHERE run.id = ? AND past.rowid < run.rowid "
-            "AND json_extract(past.outcome, '$.ended_at') <= run.started_at ORDER BY checks.rowid DESC LIMIT 1",
-            (run.id,),
-        ).fetchone()
-        return self.run(row[0]) if row else None
+            "AND json_extract(past.outcome, '$.ended_at') <= run.started_at ORDER BY checks.rowid DESC LIMIT ?",
+            (run.id, most),
+        )
+        return [self.run(check) for (check,) in rows.fetchall()]
 
     def calibrated_profiles(self) -> list[str]:
         return [row[0] for row in self._db.execute("SELECT DISTINCT profile FROM terms")]

@@ -7,28 +7,30 @@ import numpy as np
 from inkd.config import Profile
 from inkd.durations import DAY
 from inkd.errors import InputError
-from inkd.procedures.drift import CHECKS_REMEMBERED, known_drift
+from inkd.procedures.drift import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
 from inkd.procedures.records import History, Kin, MeasuredSheet
 from inkd.runs.journal import Journal, Run, SheetRecord
 
-_FRESH_CHECK = 14 * DAY
+_FRESH, _SAME_OCCASION = 14 * DAY, 2 * DAY
 
 
 def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, SheetRecord | None]:
     """The run so far, and its sheet that is not finished yet."""
     records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
     earlier = tuple(journal.sheet(sheet).measured() for sheet in run.earlier)
-    released, drift, check, kin = journal.in_force(profile.name), None, None, None
+    released, drift, kin = journal.in_force(profile.name), None, None
+    checks: tuple[MeasuredSheet, ...] = ()
     if released and released.basis == run.earlier:
         drift = known_drift([check for _, check in journal.checks(profile.name, CHECKS_REMEMBERED)], released.since)
     if run.kind == "calibrate" and profile.method == "twin":
-        last = journal.check_before(run)
-        if last and last.earlier == run.earlier and last.started_at > run.started_at - _FRESH_CHECK:
-            check = _believable(journal, last)
+        recent = [
+            check for check in journal.checks_before(run, MOST_LOOKS) if check.started_at > run.started_at - _FRESH
+        ]
+        checks = _last_looks(journal, recent, run.earlier)
         if not (records or earlier):
             kin = _nearest_kin(journal, profile)
     sheets = tuple(record.measured() for record in records if record.closed)
-    history = History(sheets, earlier, run.acknowledged, drift, check=check, kin=kin)
+    history = History(sheets, earlier, run.acknowledged, drift, checks=checks, kin=kin)
     return history, next((record for record in records if not record.closed), None)
 
 
@@ -37,26 +39,33 @@ def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     released, run = journal.in_force(profile.name), journal.latest_run(profile.name, "calibrate")
     if released and not profile.changes_since(journal.run(released.run).setup):
         sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
-        checks = [journal.run(run) for run, _ in journal.checks(profile.name, 1)]
-        return sheets + [
-            s for check in checks if check.earlier == released.basis and (s := _believable(journal, check))
-        ]
+        recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
+        return [*sheets, *_last_looks(journal, recent, released.basis)]
     if run and not profile.changes_since(run.setup) and (sheets := recall(journal, profile, run)[0].trusted()):
         return sheets
     raise InputError(f"Profile '{profile.name}' has no twin as it is set up now. Run `inkd calibrate` first.")
 
 
-def _believable(journal: Journal, check: Run) -> MeasuredSheet | None:
+def _last_looks(journal: Journal, checks: list[Run], basis: tuple[str, ...]) -> tuple[MeasuredSheet, ...]:
+    """The sheets of the latest of `checks`, which come latest first, and of any that it was a further look at."""
+    sheets: list[MeasuredSheet] = []
+    for check in checks:
+        found = journal.assessment(check)
+        is_linked = found and found.is_close and check.started_at > checks[0].started_at - _SAME_OCCASION
+        if check.earlier != basis or (sheets and not is_linked):
+            break
+        if not _is_believable(sheet := journal.sheet(journal.sheet_ids(check)[-1]).measured()):
+            break
+        sheets.insert(0, sheet)
+    return tuple(sheets)
+
+
+def _is_believable(check: MeasuredSheet) -> bool:
     """A check that is further off than drift explains may have been colour-managed, and cannot show that."""
-    sheet = journal.sheet(journal.sheet_ids(check)[-1]).measured()
-    if sheet.fault or sheet.plan.allowance is None:
-        return None
-    rows = sheet.steps.rows
-    return (
-        sheet
-        if (np.abs(sheet.steps.lab - sheet.plan.expected[rows])[:, 0] <= sheet.plan.allowance[rows]).all()
-        else None
-    )
+    if check.fault or check.plan.allowance is None:
+        return False
+    rows = check.steps.rows
+    return bool(np.all(np.abs(check.steps.lab - check.plan.expected[rows])[:, 0] <= check.plan.allowance[rows]))
 
 
 def _nearest_kin(journal: Journal, profile: Profile) -> Kin | None:

@@ -80,6 +80,8 @@ class Standing:
             if len(self.checks) > 1 and self.checks[-2][1].state == "starved":
                 return [], "no further cleaning without a person"
             return ["clean", "check"], ""
+        if check.is_close and policy.drift_check:
+            return ["check"], ""
         if check.state != "drifted" or policy.on_drift != "recalibrate":
             return [], ""
         if printer_is_clogged:

@@ -1,0 +1,81 @@
+"""How far a curve has truly drifted and where it is heading, with this printer's noise averaged out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS, ROWS
+from inkd.curves.targets import follows_paper
+from inkd.models.residual import SHEET_ERROR
+from inkd.models.trend import follow
+from inkd.models.twin import Twin
+from inkd.procedures.records import Plan
+from inkd.procedures.verdict import judge
+from inkd.procedures.wedges import CHECK_ROWS
+
+_DRAWS = 600
+# Changes that are not those of ink flow, at each step, in readings' errors.
+_OTHER_CHANGES = 0.35
+# A curve released close to its tolerance must have moved by this share of it, or nothing could be gained.
+_LEAST_MOVE = 0.1
+_BETWEEN = np.array([np.interp(np.arange(ROWS), CHECK_ROWS, pick) for pick in np.eye(len(CHECK_ROWS))]).T
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`errors` and `noise` are the worst in L*, a* and b*, and zero where that is not judged.
+
+    `chance` is the probability that the curve is out of tolerance by now.
+    """
+
+    errors: FloatArray
+    noise: FloatArray
+    chance: float
+    weeks_left: float
+
+
+def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]]) -> Outlook:
+    """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then."""
+    amounts, axes = plan.quad.amounts, [0, 1, 2] if profile.is_toned else [0]
+    flows, read = SHEET_ERROR * twin.flow_effects(amounts)[axes], np.maximum(twin.noise[axes], 0.06) / np.sqrt(2)
+    # The instrument's calibration moves every step alike.
+    tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + 16) / 110)
+    other = _OTHER_CHANGES * np.kron(np.diag(read), _BETWEEN).reshape(len(axes), ROWS, -1)
+    ways = np.concatenate([flows, 1.5 * tile, other], axis=2)
+    seen = (ways[:, CHECK_ROWS] / read[:, None, None]).reshape(-1, ways.shape[2])
+    patterns, sizes, mixes = np.linalg.svd(seen, full_matrices=False)
+
+    def in_patterns(changes: FloatArray) -> FloatArray:
+        return np.asarray((changes[..., axes] / read).swapaxes(1, 2).reshape(len(changes), -1) @ patterns)
+
+    trend = follow([(weeks, in_patterns(changes)) for weeks, changes in spells], sizes)
+    shapes = _as_errors(profile, ways @ (mixes.T / sizes))
+
+    # The twin knows the released curve at every level, and how unsure it is of those between the steps.
+    released, spread = judge(profile, BLACKNESS, plan.expected), twin.spread(amounts)[axes]
+    start = np.stack([released.lightness_error, released.a_error, released.tone_error])[axes]
+    unseen = (spread - _BETWEEN @ spread[:, CHECK_ROWS]) @ np.random.default_rng(1).normal(
+        size=(spread.shape[2], _DRAWS)
+    )
+    tolerance = np.array([profile.tolerance.lightness, profile.tolerance.tone, profile.tolerance.tone])[axes, None]
+    limit = np.maximum(tolerance, np.abs(start) + _LEAST_MOVE * tolerance)
+    out = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS).T + unseen) > limit[..., None]
+
+    now, slope = start + shapes @ trend.level, shapes @ trend.slope
+    left = np.nan_to_num((limit - np.sign(slope) * now) / (np.abs(slope) + 1e-9), nan=np.inf)
+    errors, noise = np.zeros((2, 3))
+    errors[axes] = np.nan_to_num(np.abs(now)).max(axis=1)
+    noise[axes] = np.hypot(trend.noise * np.linalg.norm(_as_errors(profile, flows), axis=2).max(axis=1), read)
+    return Outlook(errors, noise, float(out.any(axis=(0, 1)).mean()), max(float(left.min()), 0.0))
+
+
+def _as_errors(profile: Profile, changes: FloatArray) -> FloatArray:
+    """(axes, rows, n). The aims move with paper and black."""
+    errors = changes.copy()
+    errors[0] -= np.outer(1 - BLACKNESS, changes[0, 0]) + np.outer(BLACKNESS, changes[0, -1])
+    for axis, aim in zip(range(1, len(changes)), (profile.aim_a, profile.aim_b), strict=False):
+        errors[axis] -= changes[axis, :1] * follows_paper(aim)
+    return errors
