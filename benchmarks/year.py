@@ -5,12 +5,13 @@ with the noise-free truth at all 256 levels. Exits 1 if a goal is missed.
 """
 
 import argparse
+import ctypes
 import gc
 import os
 import sys
 import tempfile
 from collections import Counter
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from itertools import count
 from multiprocessing import Pool
 from pathlib import Path
@@ -60,6 +61,14 @@ def wandering(random: np.random.Generator, restlessness: float, channels: int):
     return lambda moment: table[int((moment - MONDAY) / DAY)]
 
 
+def memory_in_use() -> float:
+    """Workers are threads here, and the C library keeps what they free. Real ones are processes, and end."""
+    gc.collect()
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+    return psutil.Process().memory_info().rss / 2**20
+
+
 class Year:
     def __init__(self, folder: Path, seed: int, noise: float) -> None:
         self.path, self.clock, self.random = write_config(folder), HandClock(), np.random.default_rng(seed)
@@ -101,8 +110,7 @@ class Year:
                         tint = self.random.choice([-1, 1]) * self.random.uniform(0.035, 0.1)
                         press.other_paper = (self.random.uniform(0.85, 1.15), tint)
                 if day % 30 == 29:
-                    gc.collect()
-                    self.memory.append(psutil.Process().memory_info().rss / 2**20)
+                    self.memory.append(memory_in_use())
 
     def _visit(self, room: Workroom) -> None:
         """Someone who looks in at noon, runs the nozzle check or looks at the paper as asked, and believes that."""

@@ -172,3 +172,20 @@ def test_a_missing_queue_or_server_is_named(inkd, tmp_path, cups):
     ):
         status, out, _ = inkd("calibrate", "rag", "--config", write_config(tmp_path, printer=table), "--json")
         assert status == 3 and words in json.loads(out)["message"]
+
+
+def test_cancelling_a_run_takes_its_sheet_out_of_the_queue(tmp_path, cups):
+    class CancelledError(Exception):
+        pass
+
+    def cancel(_):
+        raise CancelledError
+
+    printer, sheet = printer_and_sheet(tmp_path, cups.qtr())
+    cups.control("paper-out").touch()
+    with pytest.raises(CancelledError):
+        printer.print_sheet(sheet, Person({"load paper": cancel}))
+    assert cups.run("lpstat", "-o")
+    printer.withdraw(sheet, Person())
+    wait_for(lambda: not cups.run("lpstat", "-o"))
+    assert not cups.printed()

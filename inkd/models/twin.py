@@ -110,7 +110,7 @@ class Twin:
         """Each ink's flow now, next to what it was on that sheet."""
         return dict(zip(self.inks, (1 / self._flows[sheet]).tolist(), strict=True))
 
-    def strays(self, least: float) -> BoolArray:
+    def strays(self, least: FloatArray | float) -> BoolArray:
         """For every patch, whether all the others contradict it, and by more than `least` in Lab."""
         return np.asarray(((np.abs(self._deviations) > 5) & (np.abs(self._left_out) > least)).any(axis=0))
 

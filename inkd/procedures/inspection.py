@@ -15,6 +15,7 @@ from inkd.procedures.twins import twin_of
 from inkd.sheets.sheet import Readings, Sheet
 
 _SHARE_THAT_MAY_BE_MISREAD = 0.03
+_HEAVY_INK = 0.45
 
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
@@ -59,7 +60,9 @@ def _contradicted(profile: Profile, sheet: MeasuredSheet) -> BoolArray:
     """A probe has few repeats, so a patch that has none is judged by a twin of all the others."""
     read = ~np.isnan(sheet.inspection.lab[:, 0])
     strays = np.zeros(len(read), dtype=bool)
-    strays[read] = twin_of(profile, [sheet]).strays(LEAST_MISREAD)
+    # A paper that floods does so abruptly, and few patches show it.
+    heavy = np.maximum(sheet.plan.quad.amounts[sheet.rows[read]].sum(axis=1) - _HEAVY_INK, 0.0)
+    strays[read] = twin_of(profile, [sheet]).strays(LEAST_MISREAD + 12 * heavy)
     alone: BoolArray = np.bincount(sheet.rows, read)[sheet.rows] == 1
     return strays & alone
 

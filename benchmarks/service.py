@@ -1,0 +1,96 @@
+"""A real `inkd serve` with 20 profiles and ten years of weekly checks: what it takes when idle, and how fast it
+answers, also while both cores are fitting twins. Exits 1 if a goal is missed.
+"""
+
+import shutil
+import sqlite3
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+import numpy as np
+import psutil
+
+from inkd.durations import DAY
+from inkd.service.store import Event, Store
+from served import Served
+from trials import run_virtual, write_tables
+
+PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 60
+
+
+def ten_years(folder: Path) -> Path:
+    """One real calibration and one real check, copied with all their sheets and readings to every profile and week."""
+    run_virtual(folder)
+    run_virtual(folder, "check")
+    with closing(sqlite3.connect(folder / "state/journal.sqlite")) as db, db:
+        calibration, check = (run for (run,) in db.execute("SELECT id FROM runs ORDER BY rowid"))
+        for number in range(PROFILES * WEEKS):
+            week, profile = divmod(number, PROFILES)
+            at = time.time() - (WEEKS - week) * 7 * DAY
+            names = {"profile": f"paper-{profile}", "at": at, "since": at - week % WEEKS_A_CURVE * 7 * DAY}
+            for kind, model in [("R", calibration)] * (week % WEEKS_A_CURVE == 0) + [("C", check)]:
+                copy_run(db, names | {"old": model, "new": f"{kind}{number}", "version": week // WEEKS_A_CURVE + 1})
+    store = Store(folder / "state")
+    store.add_events(Event(n, 0.0, "info", "paper-0", None, "sheet printed") for n in range(1, 6 * PROFILES * WEEKS))
+    store.close()
+    tables = {"service": {"listen": "127.0.0.1:0"}}
+    for n in range(PROFILES):
+        tables[f"printers.p{n}"] = {"driver": "virtual", "model": "R2880"}
+        tables[f"instruments.i{n}"] = {"driver": "virtual"}
+        tables[f"profiles.paper-{n}"] = {"printer": f"p{n}", "instrument": f"i{n}", "drift_check": "0 9 1 1 *"}
+    shutil.rmtree(folder / "state/drivers")
+    return write_tables(folder, tables)
+
+
+def copy_run(db: sqlite3.Connection, names: dict[str, object]) -> None:
+    for statement in (
+        "runs SELECT :new, :profile, kind, setup, goals, earlier, :at, 0, outcome, 1 FROM runs WHERE id = :old",
+        "sheets SELECT :new || id, :new, plan, sheet, :at, :at, 1 FROM sheets WHERE run = :old",
+        "readings SELECT :new || sheet, :at, readings, inspection FROM readings "
+        "WHERE sheet IN (SELECT id FROM sheets WHERE run = :old)",
+        "checks SELECT :new, :profile, json_set(assessment, '$.at', :at, '$.since', :since) "
+        "FROM checks WHERE run = :old",
+        "releases SELECT :profile, :version, :new, file, basis, :at FROM releases WHERE profile = 'rag' AND run = :old",
+        "terms SELECT :profile, :version, :since FROM releases WHERE profile = 'rag' AND run = :old",
+    ):
+        db.execute(f"INSERT INTO {statement}", names)
+
+
+def answers(served: Served, while_true) -> np.ndarray:
+    """Milliseconds for each request of the status."""
+    taken = []
+    while while_true(len(taken)):
+        started = time.perf_counter()
+        assert served.request("GET", "/api/status")[0] == 200
+        taken.append(1000 * (time.perf_counter() - started))
+        time.sleep(0.02)
+    return np.array(taken)
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as name, Served(ten_years(Path(name))) as served:
+        process = psutil.Process(served.process.pid)
+        quiet = answers(served, lambda count: count < 200)
+        before = sum(process.cpu_times()[:4])
+        time.sleep(IDLE_SECONDS)
+        share = 100 * (sum(process.cpu_times()[:4]) - before) / IDLE_SECONDS
+        megabytes = sum(each.memory_info().rss for each in (process, *process.children())) / 1e6
+        for n in range(2):
+            served.client.post(f"/api/profiles/paper-{n}/jobs", kind="calibrate", fresh=True)
+        busy = answers(served, lambda count: count % 10 or any(p["jobs"] for p in served.status()["profiles"]))
+        assert served.log.count("calibrate released") == 2, served.log
+        journal = (served.config.state_dir / "journal.sqlite").stat().st_size / 1e6
+    print(f"| | Measured |\n|---|---|\n| Idle | {share:.2f}% of a core, {megabytes:.0f} MB |")
+    for label, taken in (("Status when idle", quiet), ("Status during two calibrations", busy)):
+        print(f"| {label}, ms | {np.median(taken):.0f} / {taken.max():.0f} in {len(taken)} requests |")
+    print(f"| Journal | {journal:.0f} MB |")
+    return 0 if share < 1 and megabytes < 150 and max(quiet.max(), busy.max()) < 100 else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
