@@ -10,7 +10,7 @@ demo-rig: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m rig inkd-demo-rig
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
@@ -20,6 +20,10 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/year.py
+	$(BIN)/python benchmarks/kills.py
+	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/linearize.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/photograph.py

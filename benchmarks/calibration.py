@@ -20,6 +20,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import numpy as np
 
 from inkd.clock import SystemClock
+from inkd.procedures.assurance import assure
+from inkd.procedures.twins import twin_of
 from presses import PHYSICS, Press
 from trials import Result, Truth, run_foreign
 
@@ -55,6 +57,7 @@ class Trial:
     truth: Truth | None
     pause: float
     floor: np.ndarray | None = None
+    is_within_bound: bool = False
     recovery: float = np.nan
     recovered: Truth | None = None
 
@@ -80,6 +83,8 @@ def trial(method: str, physics: str, paper: str, seed: int, noise: float) -> Tri
         if outcome.status != "released":
             return found
         found.truth, found.floor = result.truth(), floor_of(result) if method == "twin" else None
+        bound = assure(result.profile, twin_of(result.profile, result.history.trusted()), result.quad).lightness_bound
+        found.is_within_bound = found.truth.lightness <= bound
         if noise == 1:
             signs = np.random.default_rng(seed).choice([-1, 1], len(press.channels))
             press.drift(**dict(zip(press.channels, DRIFT * signs, strict=True)))
@@ -126,6 +131,8 @@ def show(columns: dict[str, list[Trial]], rows: tuple[str, ...] = ()) -> None:
     tables = [figures(trials) for trials in columns.values()]
     print("\n| Median / 95% | " + " | ".join(columns) + " |\n" + "|---" * (len(columns) + 1) + "|")
     print("| Released | " + " | ".join(map(released, columns.values())) + " |")
+    held = (sum(t.is_within_bound for t in trials) for trials in columns.values())
+    print("| Of those, within the report's bound on ΔL* | " + " | ".join(map(str, held)) + " |")
     for name in rows or tables[0]:
         cells = [" / ".join(f"{value:.{table[name][1]}f}" for value in table[name][0]) for table in tables]
         print(f"| {name} | " + " | ".join("" if "nan" in cell else cell for cell in cells) + " |", flush=True)

@@ -34,6 +34,8 @@ RESTLESSNESS = (0.0, 0.03, 0.06, 0.09, 0.12)
 CLOGS_A_YEAR, WRONG_PAPERS_A_YEAR, CLOGS_PER_RECALIBRATION = 2.0, 0.5, 0.1
 # An alarm is false if the truth is no further out than this share of the tolerance, and early from there to 1.
 SOUND = 0.75
+# A curve that was released at the very edge has drifted past it only once it is worse by this much.
+MOVED = 0.05
 
 
 def write_config(folder: Path) -> Path:
@@ -131,8 +133,10 @@ class Year:
     def score(self) -> Counter:
         tally, journal = Counter(), Journal(self.config.state_dir / "journal.sqlite")
         for n, press in enumerate(self.presses.values()):
+            at_release = {}
             for term in (terms := journal.terms(f"paper-{n}")):
                 proof = press.sheets[term.basis[-1]]
+                at_release[term.since] = press.true_error(proof.quad, proof.flow)
                 tally["releases"] += 1
                 tally["clogs calibrated over"] += bool(proof.clog)
                 tally["papers calibrated over"] += proof.is_on_other_paper
@@ -157,6 +161,7 @@ class Year:
                     continue
                 share, alarm = press.true_error(printed.quad, printed.flow), check.state not in ("steady", "watch")
                 overdue, since = overdue * (since == check.since), check.since
+                is_past = share > max(1, at_release[check.since] + MOVED)
                 tally["fair checks"] += 1
                 tally["drift taken for a fault"] += alarm and check.state != "drifted"
                 tally["false"] += alarm and share <= SOUND
@@ -164,8 +169,9 @@ class Year:
                 tally["steady alarms"] += alarm and not RESTLESSNESS[n % 5]
                 tally["early"] += alarm and SOUND < share <= 1
                 tally["out of tolerance"] += share > 1
+                tally["out since release"] += share > 1 and not is_past
                 # A spell is decided by an alarm at its first or second check, or by passing both without one.
-                overdue = overdue + 1 if share > 1 or (overdue == 1 and alarm) else 0
+                overdue = overdue + 1 if is_past or (overdue == 1 and alarm) else 0
                 tally["caught"] += alarm and overdue in (1, 2)
                 tally["missed"] += not alarm and overdue == 2
                 overdue *= not alarm
@@ -213,6 +219,7 @@ def main() -> int:
         "Alarms on printers that never drift": of(t["steady alarms"], t["steady checks"]),
         "Extra sheets for checks too close to call": of(t["further looks"], t["checks"]),
         "Checks that found the printer truly out of tolerance": of(t["out of tolerance"], t["fair checks"]),
+        "Of those, no worse than at release": str(t["out since release"]),
         "Drift taken for a fault, so that a person was asked": of(t["drift taken for a fault"], t["fair checks"]),
         "Clogs calibrated over": of(t["clogs calibrated over"], t["clogs"]),
         "Clogged checks that named the channel": of(t["clogs named"], t["clogged checks"]),

@@ -22,16 +22,23 @@ class Flows:
     doubt: FloatArray
 
 
-def fit_flows(effect: Callable[[FloatArray], FloatArray], inks: int, change: FloatArray, noise: FloatArray) -> Flows:
-    """`effect` takes rows of factors on each ink's flow, and gives for each a change in the shape of `change`."""
-    weights = 1 / np.hypot(noise, _MODEL_ERROR * np.abs(change).max()).ravel()
+def fit_flows(
+    effect: Callable[[FloatArray], FloatArray], inks: int, change: FloatArray, noise: FloatArray, offset: float
+) -> Flows:
+    """`effect` takes rows of factors on each ink's flow, and gives for each a change like `change` (steps, axes).
+
+    Each axis may also have moved as a whole, by about `offset`.
+    """
+    own = np.hypot(noise, _MODEL_ERROR * np.abs(change).max(axis=0)).ravel()
+    whole = np.tile(np.eye(change.shape[1]), (len(change), 1))
+    weights = np.linalg.inv(np.diag(own**2) + offset**2 * whole @ whole.T)
     flows, spread = np.ones(inks), np.full(inks, 0.25)
     for _ in range(7):
         now, *stepped = effect(np.vstack([flows, flows + _STEP * np.eye(inks)]))
-        slopes = (stepped - now).reshape(inks, -1).T / _STEP * weights[:, None]
+        slopes = (stepped - now).reshape(inks, -1) / _STEP
         prior = np.linalg.inv(_TOGETHER**2 + np.diag(spread**2))
-        covariance = np.linalg.inv(slopes.T @ slopes + prior)
-        step = covariance @ (slopes.T @ ((change - now).ravel() * weights) - prior @ (flows - 1))
+        covariance = np.linalg.inv(slopes @ weights @ slopes.T + prior)
+        step = covariance @ (slopes @ weights @ (change - now).ravel() - prior @ (flows - 1))
         flows = np.clip(flows + np.clip(step, -0.4, 0.4), 0.0, 2.0)
         spread = np.hypot(_APART, 1.5 * (flows - np.median(flows)))
     # With no other ink to go by, the typical flow is the one there was before.

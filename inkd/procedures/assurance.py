@@ -74,10 +74,18 @@ def find_bands(lightness: FloatArray) -> tuple[Band, ...]:
     ripple = carried_on - gaussian_filter1d(carried_on, _RIPPLE_WIDTH)
     ripple = np.abs(ripple - gaussian_filter1d(ripple, _RIPPLE_WIDTH))[reach:-reach]
     flat: BoolArray = -np.gradient(lightness) < _FLAT * (lightness[0] - lightness[-1]) / 255
-    marked = flat | (ripple > _VISIBLE_RIPPLE)
-    groups, count = label(np.convolve(marked, np.ones(13), "same") > 0)
-    rows = [np.flatnonzero(marked & (groups == group)) for group in range(1, count + 1)]
-    return tuple(Band(BLACKNESS[r[0]], BLACKNESS[r[-1]], float(ripple[r].max()), bool(flat[r].any())) for r in rows)
+    bands = []
+    for marked, is_flat in ((flat, True), ((ripple > _VISIBLE_RIPPLE) & ~_widened(flat, 30), False)):
+        groups, count = label(_widened(marked, 8))
+        for rows in (np.flatnonzero(marked & (groups == group)) for group in range(1, count + 1)):
+            bands.append(
+                Band(float(BLACKNESS[rows[0]]), float(BLACKNESS[rows[-1]]), float(ripple[rows].max()), is_flat)
+            )
+    return tuple(sorted(bands, key=lambda band: band.start))
+
+
+def _widened(marked: BoolArray, by: int) -> BoolArray:
+    return np.asarray(np.convolve(marked, np.ones(2 * by + 1), "same") > 0)
 
 
 def repeatability(twin: Twin, quad: Quad) -> FloatArray:

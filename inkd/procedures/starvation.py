@@ -14,9 +14,10 @@ from inkd.procedures.twins import twin_of
 # Losses of flow since the last good sheet: one that is surely no drift, and one that a person should look at.
 SURE_LOSS, SUSPECT_LOSS = 0.16, 0.09
 _SIGNIFICANT = 3.0
+_WHITE_SHIFT = 0.3
 _TIMES_THE_OTHERS = 1.7
-# Less change than this in L* and b*, and no loss could be told from the noise of printing.
-_LEAST_CHANGE = 0.7
+# Less change than this in L*, a* and b*, and no loss could be told from the noise of printing.
+_LEAST_CHANGE = np.array([0.6, 0.25, 0.25])
 
 
 def miss_of(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
@@ -62,11 +63,12 @@ def starved(
 ) -> dict[str, float]:
     """The channels that have lost more than `loss`, with their flow, weakest first."""
     axes = judged_axes(profile)
-    change = (change - change[0])[:, axes]
-    if np.abs(change).max() < _LEAST_CHANGE:
+    change = change[:, axes]
+    if (np.abs(change - change[0]) < _LEAST_CHANGE[axes]).all():
         return {}
     channels, effect = flow_effect(profile, known, sheet)
-    flows = fit_flows(effect, len(channels), change, np.sqrt(2 * sheet.steps.variance[:, axes]))
+    # The instrument's calibration and the paper move every step alike.
+    flows = fit_flows(effect, len(channels), change, np.sqrt(2 * sheet.steps.variance[:, axes]), _WHITE_SHIFT)
     lost = 1 - flows.relative
     weak = lost > np.maximum(loss, _SIGNIFICANT * flows.doubt)
     if lost.max() < _TIMES_THE_OTHERS * np.abs(lost[~weak]).max(initial=0.0):

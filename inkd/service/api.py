@@ -121,7 +121,7 @@ def _add_watching(app: FastAPI, service: Service, instance: str) -> None:
 
     @app.get("/api/status", summary="Everything on the page", response_model=Status)
     async def status() -> Response:
-        return Response(service.status().model_dump_json(), media_type="application/json")
+        return Response(service.status_json(), media_type="application/json")
 
     @app.get("/api/events", summary="The log: the first events after an id, or else the last ones")
     def events(

@@ -44,6 +44,7 @@ class Service:
         self.supervisor = Supervisor(config, clock, launch, shares_clock=speed is not None)
         self.commands = Commands(self.supervisor)
         self._notified: set[str] = set()
+        self._written: tuple[Status | None, str] = None, ""
         self._status, self._taken_at, self._ticked_at = take_status(self.supervisor), 0.0, time.monotonic()
 
     @property
@@ -53,6 +54,13 @@ class Service:
     def status(self) -> Status:
         """Waits for no lock, disk or worker."""
         return self._status.model_copy(update={"now": self._now(), "speed": self._speed})
+
+    def status_json(self) -> str:
+        """Written once for each change, since years of checks make it long and every open page asks often."""
+        status = self._status
+        if self._written[0] is not status:
+            self._written = status, status.model_dump_json(exclude={"now", "speed"})
+        return f'{{"now":{self._now()},"speed":{self._speed},{self._written[1][1:]}'
 
     def _now(self) -> float:
         return self.supervisor.clock.now()
