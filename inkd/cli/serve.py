@@ -19,7 +19,7 @@ driver = "virtual"
 model = "R2880"
 speed = {speed}
 seed = 3
-drift_per_month = 25
+drift_per_month = 50
 
 [printers.p800]
 driver = "virtual"
@@ -27,7 +27,7 @@ model = "P800"
 speed = {speed}
 seed = 2
 drift_per_month = 8
-faults = [{{ kind = "dead_channel", channels = ["M"], flow = 0.6, from_day = 5, cleanings = 1 }}]
+faults = [{{ kind = "dead_channel", channels = ["M"], flow = 0.6, from_day = 3, cleanings = 1 }}]
 
 [instruments.table]
 driver = "virtual"

@@ -15,7 +15,7 @@ from inkd.arrays import FloatArray
 _NOISE, _WANDER, _CREEP = (
     grid.reshape(-1, 1)
     for grid in np.meshgrid(
-        [0.25, 0.45, 0.7, 1.0, 1.4, 2.1, 3.2], [0.03, 0.15, 0.35, 0.7, 1.3, 2.5], [0.005, 0.08, 0.25, 0.7]
+        [0.25, 0.45, 0.7, 1.0, 1.4, 2.1, 3.2], [0.03, 0.15, 0.35, 0.7, 1.3, 2.5], [0.005, 0.08, 0.25, 0.7, 2.0]
     )
 )
 _PRIOR = (-0.5 * (np.log(_NOISE) / 0.5) ** 2 - 0.3 * _WANDER - _CREEP).ravel()

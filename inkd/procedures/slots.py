@@ -61,7 +61,8 @@ def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | 
     reversals = []
     for strong, weak in permutations(greys, 2):
         clearly = 1.2 if labels[strong].kind == labels[weak].kind else 2.5
-        if labels[strong].strength > clearly * labels[weak].strength and strength[weak] > 1.1 * strength[strong]:
+        is_reversed = strength[weak] > 1.1 * strength[strong] and _stays_darker(greys[weak], greys[strong])
+        if labels[strong].strength > clearly * labels[weak].strength and is_reversed:
             reversals.append((strength[weak] / strength[strong], strong, weak))
     if not reversals:
         return None
@@ -77,6 +78,12 @@ def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | 
             return replace(clog(strong, flow(strong, strong)), remedy=f"{UNCLOG} If not, check which ink it holds.")
     finding = f"channel {weak} prints darker than {strong}, whose ink should be the stronger: {_IN_OTHER_SLOTS}"
     return Fault("slots", finding, f"{_RESLOT} If they are right, run a nozzle check on {strong}.")
+
+
+def _stays_darker(ink: MeasuredInk, other: MeasuredInk) -> bool:
+    """Into the shadows. In the highlights alone, dot gain can put two inks in the wrong order."""
+    shadow = ink.response.paper - 0.75 * min(ink.darkening, other.darkening)
+    return bool(ink.response.amount_for(shadow) < other.response.amount_for(shadow))
 
 
 def _misplaced_black(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | None:
