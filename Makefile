@@ -10,7 +10,7 @@ demo-rig: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m rig inkd-demo-rig
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 4 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

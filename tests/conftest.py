@@ -22,6 +22,14 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(autouse=True, scope="session")
+def keep_twins():
+    """Many tests begin with the very same probe, and need not fit it again."""
+    from inkd.procedures import twins
+
+    twins._TWINS_KEPT = 80
+
+
 @pytest.fixture(params=["twin", "classic"])
 def method(request):
     return request.param

@@ -57,7 +57,7 @@ def test_killed_again_and_again_it_prints_each_sheet_once(tmp_path, calibrate):
         while True:
             process = calibrate()
             process.stderr.readline()
-            time.sleep(moments.uniform(0, 0.15 + 0.06 * kills))
+            time.sleep(moments.uniform(0, 0.15 * 1.4**kills))
             if query(tmp_path, "SELECT 1 FROM releases"):
                 break
             process.kill()

@@ -12,6 +12,7 @@ from inkd_drivers.cups.spooler import _Receipt
 from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.stored import Stored
 from inkd_drivers.tally import _Progress
+from workroom import open_room
 
 ARCHIVES = sorted((Path(__file__).parent / "stored").glob("*.tar.xz"))
 
@@ -24,6 +25,15 @@ def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archiv
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v1.quad")
     status, out, log = inkd("calibrate", "rag", "--config", tmp_path / "inkd.toml", "--json")
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v2.quad") and "probe" not in log
+
+
+def test_the_service_finds_its_paused_job_and_the_checks_in_format_2(tmp_path):
+    with tarfile.open(Path(__file__).parent / "stored/format-2.tar.xz") as files:
+        files.extractall(tmp_path, filter="data")
+    with open_room(tmp_path / "inkd.toml") as room:
+        profile = room.profile()
+    assert [(job.kind, job.step) for job in profile.jobs] == [("dry-test", "paused")]
+    assert [check.state for check in profile.checks] == ["steady"]
 
 
 @pytest.mark.parametrize(
