@@ -155,7 +155,7 @@ def goals_missed(twin: list[Trial], classic: list[Trial]) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--printers", type=int, default=12, help="for each physics and paper")
+    parser.add_argument("--printers", type=int, default=10, help="for each physics and paper")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--physics", nargs="+", default=[*PHYSICS, "stack"])
     parser.add_argument("--noise", type=float, nargs="+", default=[1, 3])

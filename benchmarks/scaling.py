@@ -33,7 +33,7 @@ def main() -> int:
 
         def compute(seen: Seen = seen) -> float:
             started = time.perf_counter()
-            solve(profile, Twin(profile.channels, profile.inks_used, [seen]), proof.plan.design)
+            solve(profile, Twin(profile.channels, profile.inks_used, [seen]).lab, proof.plan.design)
             return time.perf_counter() - started
 
         seconds = np.median([compute() for _ in range(5)])

@@ -16,6 +16,11 @@ class Ink:
     strength: float = 1.0
 
 
+def blackest_first(ink: Ink) -> tuple[float, bool]:
+    """Sorts labels so that the ink meant to print black leads."""
+    return -ink.strength, ink.kind == "photo-black"
+
+
 _MODELS_BY_CHANNELS = {
     "K C M Y": "860 980 3000",
     "K C M Y LC LM": "870 890 1200 1270 1280 1290 1400 1430 2000 7000 7500 9000 9500 10000 EX "

@@ -22,6 +22,7 @@ from inkd.models.twin import Seen, Twin, to_bands
 from inkd.procedures.assurance import assure, find_bands
 from inkd.procedures.probe import plan_probe
 from inkd.procedures.proofs import most_telling
+from inkd.procedures.records import Kin
 from inkd.procedures.twins import twin_of
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
@@ -202,6 +203,16 @@ def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper
         for proof in (first.history.sheets[1], second.history.sheets[1])
     )
     assert second_miss < first_miss
+
+
+@pytest.mark.parametrize("greys", [("LK", "M"), ("K", "LM"), ("K",)])
+def test_a_twin_with_more_inks_than_are_wanted_adds_none_to_the_probe(calibrated, greys):
+    result = calibrated[1]
+    plan = plan_probe(replace(result.profile, greys=greys), Kin("rag", "matte", result.history.sheets[-1].plan))
+    assert {c for c, counts in zip(plan.quad.channels, plan.quad.counts.T, strict=True) if counts.any()} == {
+        *greys,
+        "LLK",
+    }
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from inkd import __version__
+from inkd.cli.curve.parser import add_curve_commands, add_hints, add_target, add_wedge_flags
 from inkd.durations import parse_duration
 
 _NewCommand = Callable[..., argparse.ArgumentParser]
@@ -89,7 +90,7 @@ def _runs(command: _NewCommand) -> None:
     predict = command("predict", "show what any .quad would print on a profile's paper, without printing", json=True)
     predict.add_argument("quad", type=Path, metavar="CURVE.quad")
     predict.add_argument("--profile", required=True, metavar="PROFILE")
-    predict.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .csv of all 256 levels, or a .png")
+    predict.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .csv of all 256 levels, a .png or an .icc")
     predict.add_argument("--image", type=Path, metavar="IMAGE", help="a photograph for the .png; default: a gradient")
 
     printer = command("printer", "show a printer's state and ink, check its nozzles, or clean its head")
@@ -147,5 +148,13 @@ def _files(command: _NewCommand) -> None:
     linearize.add_argument("-o", "--out", type=Path, required=True, metavar="OUT.quad")
     readings = command("readings", "show a measured wedge as inkd understands it, as CSV", config=False)
     for reader, name in ((linearize, "READINGS"), (readings, "FILE")):
-        reader.add_argument("readings", type=Path, metavar=name, help="CGATS, .ti3, or a GRAY LAB_L table")
-        reader.add_argument("--reverse", action="store_true", help="the file's grey values count from black")
+        reader.add_argument("readings", type=Path, metavar=name, help="CGATS, CxF3, CSV, xlsx, or a column of L*")
+        add_wedge_flags(reader)
+    add_target(linearize)
+    linearize.add_argument("--smoothing", choices=["noise", "average", "polynomial"], default="noise")
+    add_curve_commands(
+        command("curve", "build, show, compare, convert and blend curves from saved files", config=False)
+    )
+    checker = command("colorchecker", "test an instrument on its readings of a ColorChecker", config=False)
+    checker.add_argument("readings", type=Path, metavar="FILE")
+    add_hints(checker)

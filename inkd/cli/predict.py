@@ -1,5 +1,4 @@
 import json
-import sys
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -7,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.cli.paperwork import require_safe_output, say
 from inkd.config import Profile, load_config
-from inkd.curves.quad import BLACKNESS, ROWS, Quad
+from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
+from inkd.formats.icc import format_icc
 from inkd.formats.photograph import read_photograph
 from inkd.formats.quad import read_quad
 from inkd.procedures.assurance import assure, stretch
@@ -26,14 +27,20 @@ def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
     profile, out = config.profile(arguments.profile), arguments.out
     quad = _in_the_printers_order(read_quad(arguments.quad), profile, arguments.quad)
-    _require_usable_output(out, arguments.image)
+    if arguments.image and not (out and out.suffix.lower() == ".png"):
+        raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
+    require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))
     photograph = read_photograph(arguments.image) if arguments.image else None
     with open_journal(config.state_dir) as journal:
         sheets = latest_sheets(journal, profile)
     found = assure(profile, twin_of(profile, sheets), quad)
-    verdict, lab = found.verdict, found.verdict.lab
+    verdict, lab = found.verdict, profile.target.as_printed(found.verdict.lab)
     if out and out.suffix.lower() == ".csv":
         write_atomically(out, _table(lab, found.doubt))
+    elif out and out.suffix.lower() == ".icc":
+        falling = np.column_stack([np.minimum.accumulate(verdict.lab[:, 0]), verdict.lab[:, 1:]])
+        steps = profile.target.as_printed(resample(falling, np.linspace(0.0, 1.0, 129)))
+        write_atomically(out, format_icc(steps[::-1] if profile.target.negative else steps, out.stem))
     elif out:
         write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
 
@@ -60,10 +67,9 @@ def run(arguments: Namespace) -> int:
         }
         print(json.dumps(result))
     else:
-        for note in notes:
-            print(note, file=sys.stderr)
+        say(notes)
         print(f"Predicted for {profile.name}, as of sheet {sheets[-1].id}: {verdict}.")
-        print(f"Paper is L* {lab[0, 0]:.1f} and black L* {lab[-1, 0]:.1f}. Nothing was printed.")
+        print(f"It runs from L* {lab[0, 0]:.1f} with no ink to {lab[-1, 0]:.1f}. Nothing was printed.")
         if out:
             print(f"  Written: {out}")
     return 0 if verdict.passes else 1
@@ -82,16 +88,6 @@ def _in_the_printers_order(quad: Quad, profile: Profile, path: Path) -> Quad:
     for channel in inked:
         counts[:, profile.channels.index(channel)] = quad.counts[:, quad.channels.index(channel)]
     return Quad(profile.channels, counts)
-
-
-def _require_usable_output(out: Path | None, image: Path | None) -> None:
-    suffix = out.suffix.lower() if out else ""
-    if image and suffix != ".png":
-        raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
-    if out and (suffix not in (".csv", ".png") or out.is_dir()):
-        raise InputError(f"{out}: give a file ending in .csv for a table, or in .png for a picture.")
-    if out and image and out.exists() and image.exists() and out.samefile(image):
-        raise InputError(f"{out}: is the photograph itself, which would be lost. Give another name after -o.")
 
 
 def _table(lab: FloatArray, doubt: FloatArray) -> str:

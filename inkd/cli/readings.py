@@ -1,14 +1,11 @@
 import math
-import sys
 from argparse import Namespace
 
-from inkd.formats.wedge import read_wedge
+from inkd.cli.paperwork import wedge_of
 
 
 def run(arguments: Namespace) -> int:
-    wedge = read_wedge(arguments.readings, reverse=arguments.reverse)
-    for note in wedge.notes:
-        print(note, file=sys.stderr)
+    wedge = wedge_of(arguments, arguments.readings)
     print("blackness,L,a,b")
     for blackness, lab in zip(wedge.blackness, wedge.lab, strict=True):
         print(",".join("" if math.isnan(value) else f"{value:z.3f}" for value in (100 * blackness, *lab)))

@@ -1,22 +1,19 @@
 """Reading the file, and following its references to make profiles."""
 
-import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from inkd.config.policy import Policy
 from inkd.config.profile import Device, Profile, Tolerance
-from inkd.config.schema import DeviceTable, FileTable, InkTable, InstrumentTable, PrinterTable, ProfileTable
+from inkd.config.resolving import make_profile
+from inkd.config.schema import DeviceTable, FileTable, InstrumentTable, PrinterTable, ProfileTable
 from inkd.config.service import check_token
 from inkd.config.validation import BadKeyError, naming_file, validate
 from inkd.devices import Context, KnowsChannels, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.formats.text import decode, read_bytes
-from inkd.inks import MODELS, Ink, preset_inks
-from inkd.sheets.layout import Layout
-
-_SHORTEST_REREAD_WAIT = 10.0
+from inkd.inks import MODELS
 
 
 def load_config(path: Path) -> "Config":
@@ -139,31 +136,8 @@ class Config:
         )
 
     def _profile(self, name: str, channels: tuple[str, ...]) -> Profile:
-        key, table = f"profiles.{name}", self._tables[name]
-        printer, instrument = self._devices_of(name)
-        inks = _inks(table, channels, f"{key}.inks")
-        default_wait = max(table.drying, _SHORTEST_REREAD_WAIT)
-        profile = Profile(
-            name=name,
-            printer=printer,
-            instrument=instrument,
-            channels=channels,
-            inks=inks,
-            finish=table.paper,
-            layout=Layout.of(self._instruments[table.instrument].layout, table.page),
-            drying=table.drying,
-            reread_wait=default_wait if table.reread_wait is None else table.reread_wait,
-            tone=table.tone,
-            tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
-            total_ink=table.total_ink / 100,
-            ink_limits=_ink_limits(table, inks, f"{key}.ink_limit"),
-            black_point=None if table.black_point == "auto" else float(table.black_point),
-            max_sheets=table.max_sheets,
-            method=table.method,
-            tone_a=table.tone_a,
-        )
-        _require_usable_inks(profile, key)
-        return profile
+        table, devices = self._tables[name], self._devices_of(name)
+        return make_profile(name, table, *devices, channels, self._instruments[table.instrument].layout)
 
 
 def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:
@@ -176,48 +150,3 @@ def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:
     if not isinstance(load_driver("printers", table.driver), KnowsChannels):
         raise BadKeyError(f"{key}.model", 'is required, such as "R2880", unless `channels` lists the channels')
     return ()
-
-
-def _inks(table: ProfileTable, channels: tuple[str, ...], key: str) -> dict[str, Ink]:
-    if isinstance(table.inks, str):
-        inks = preset_inks(table.inks, channels)
-    else:
-        described = {
-            channel.upper(): validate(InkTable, {"kind": ink} if isinstance(ink, str) else ink, f"{key}.{channel}")
-            for channel, ink in table.inks.items()
-        }
-        dilutions = [ink.dilution for ink in described.values() if ink.dilution is not None]
-        if dilutions and min(dilutions) <= 1 < max(dilutions):
-            raise BadKeyError(key, "mixes fractions and percentages. Give every dilution in percent, above 1")
-        full = 100 if dilutions and max(dilutions) > 1 else 1
-        inks = {channel: Ink(ink.kind, (ink.dilution or full) / full) for channel, ink in described.items()}
-    if missing := [channel for channel in inks if channel not in channels]:
-        raise BadKeyError(
-            key,
-            f"the printer has no channel {', '.join(missing)}; it has {', '.join(channels)}. "
-            "Check its model, or describe the inks in a table",
-        )
-    return inks
-
-
-def _ink_limits(table: ProfileTable, inks: dict[str, Ink], key: str) -> dict[str, float]:
-    if table.ink_limit == "auto":
-        return {}
-    given = table.ink_limit if isinstance(table.ink_limit, dict) else dict.fromkeys(inks, table.ink_limit)
-    for channel in given:
-        if channel not in inks:
-            raise BadKeyError(f"{key}.{channel}", f"no ink is in that channel. {suggest(channel, inks)}")
-    return {channel: percent / 100 for channel, percent in given.items()}
-
-
-def _require_usable_inks(profile: Profile, key: str) -> None:
-    if not profile.name.strip() or re.search(r"[\x00-\x1f\x7f]", profile.name):
-        raise BadKeyError(f"profiles.{profile.name!r}", "a name needs visible characters only. Rename the profile")
-    if all(ink.kind == "toner" for ink in profile.inks_used.values()):
-        raise BadKeyError(f"{key}.inks", f"has no black or grey ink for {profile.finish} paper. Add one")
-    if profile.aim_b is not None and not profile.is_toned:
-        raise BadKeyError(f"{key}.tone", 'aims at a b*, but the inks hold no toner. Add one, or write "none"')
-    if profile.judges_a and sum(ink.kind == "toner" for ink in profile.inks_used.values()) < 2:
-        raise BadKeyError(f"{key}.tone_a", "holding a* as well as b* takes two toners in use. Add one, or leave it out")
-    if profile.judges_a and profile.method == "classic":
-        raise BadKeyError(f"{key}.tone_a", 'the classic method uses one toner. Leave it out, or write method = "twin"')

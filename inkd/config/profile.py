@@ -6,7 +6,10 @@ import re
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from inkd.curves.targets import ToneAim, ToneCurve
+from inkd.arrays import FloatArray
+from inkd.curves.recipe import PLAIN, Recipe
+from inkd.curves.targets import LINEAR, Target
+from inkd.curves.tones import ToneAim, ToneCurve
 from inkd.devices import Context, Options, Role, Stock, load_driver
 from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
@@ -45,7 +48,10 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Profile:
-    """`inks` is everything in the printer; `inks_used` is what this paper and tone call for."""
+    """`inks` is everything in the printer; `inks_used` is what this paper, tone and `greys` call for.
+
+    With a `reserve` of black ink, `black_point` is a standard that prints are held to.
+    """
 
     name: str
     printer: Device
@@ -65,11 +71,20 @@ class Profile:
     dry_test_ages: tuple[float, ...] = (300.0, 900.0, 1800.0, 3600.0, 7200.0, 14400.0, 86400.0)
     method: Method = "twin"
     tone_a: Literal["auto", "paper"] | float | ToneCurve = "auto"
+    target: Target = LINEAR
+    recipe: Recipe = PLAIN
+    greys: tuple[str, ...] = ()
+    reserve: float | None = None
 
     @property
     def inks_used(self) -> dict[str, Ink]:
         unused = {"matte-black" if self.finish == "glossy" else "", "toner" if self.tone == "none" else ""}
-        return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unused}
+        inks = {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unused}
+        return {c: ink for c, ink in inks.items() if not self.greys or c in self.greys or ink.kind == "toner"}
+
+    def aim_lightness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
+        """For a print with these ends."""
+        return self.target.lightness(blackness, paper, black if self.reserve is None else self.black_point or 0.0)
 
     @property
     def stock(self) -> Stock:
@@ -108,6 +123,7 @@ class Profile:
             "total_ink": self.total_ink,
             "ink_limits": self.ink_limits,
         }
+        setup |= {"negative": True} if self.target.negative else {}
         return json.dumps(setup | dict(self.printer.options.print_settings()), sort_keys=True)
 
     def changes_since(self, setup: str) -> str:
@@ -121,4 +137,5 @@ class Profile:
         tolerance = [self.tolerance.lightness, self.tolerance.tone]
         goals: dict[str, object] = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
         goals |= {"max_sheets": self.max_sheets} | ({"tone_a": self.tone_a} if self.judges_a else {})
-        return json.dumps(goals, default=asdict)
+        others = (("target", self.target, LINEAR), ("curve", self.recipe, PLAIN), ("reserve", self.reserve, None))
+        return json.dumps(goals | {key: value for key, value, usual in others if value != usual}, default=asdict)

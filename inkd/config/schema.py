@@ -1,15 +1,17 @@
 """The file's tables, in the file's own units: percent, and durations such as "90m"."""
 
 import re
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
+from inkd.config import curve as aims
+from inkd.config.curve import CurveTable, Number, is_number
 from inkd.config.profile import Method
 from inkd.config.service import ServiceTable
-from inkd.curves.targets import NAMED_TONES, ToneCurve
+from inkd.curves.targets import LINEAR, Target
+from inkd.curves.tones import ToneCurve
 from inkd.devices import Options
 from inkd.durations import DAY, parse_duration
 from inkd.errors import suggest
@@ -17,7 +19,6 @@ from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
 from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
 
-_MOST_TONE_POINTS = 20
 _KIND_SPELLINGS = {
     "mk": "matte-black",
     "matte": "matte-black",
@@ -49,50 +50,15 @@ def _model(value: object) -> str:
     return name
 
 
-def _is_number(value: object, low: float, high: float) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
-
-
-def _tone(value: object) -> object:
-    if isinstance(value, str) and value in NAMED_TONES:
-        return NAMED_TONES[value]
-    return value if value in ("paper", "none") else _aim(value, '"paper", "none", "warm", "cool", "split", or a b*')
-
-
-def _tone_a(value: object) -> object:
-    return value if value in ("auto", "paper") else _aim(value, '"auto", "paper", or an a*')
-
-
-def _aim(value: Any, choices: str) -> float | ToneCurve:
-    if _is_number(value, -30, 30):
-        return float(value)
-    example = "[[20, 3], [80, -2]]"
-    if not isinstance(value, list):
-        raise ValueError(f"write {choices} from -30 to 30 without quotes, or a curve such as {example}")
-    pairs = all(
-        isinstance(p, list) and len(p) == 2 and _is_number(p[0], 0, 100) and _is_number(p[1], -30, 30) for p in value
-    )
-    if not (pairs and 1 <= len(value) <= _MOST_TONE_POINTS):
-        raise ValueError(
-            f"a curve is 1 to {_MOST_TONE_POINTS} pairs of blackness (0 to 100) and value (-30 to 30), as in {example}"
-        )
-    points = sorted((blackness / 100, float(aim)) for blackness, aim in value)
-    if len(points) > 1 and points[-1][0] <= 0.01:
-        raise ValueError(f"blackness is in percent, as in {example}")
-    if any(after[0] - before[0] < 0.0099 for before, after in pairwise(points)):
-        raise ValueError("two points of the curve are less than 1 apart in blackness. Keep one")
-    return ToneCurve(tuple(points))
-
-
 def _ink_limit(value: object) -> object:
     limits = value.values() if isinstance(value, dict) else [] if value == "auto" else [value]
-    if not all(_is_number(limit, 5, 100) for limit in limits):
+    if not all(is_number(limit, 5, 100) for limit in limits):
         raise ValueError('write "auto", a percentage from 5 to 100, or a table such as { K = 60 }')
     return value
 
 
 def _black_point(value: object) -> object:
-    if value != "auto" and not _is_number(value, 0, 60):
+    if value != "auto" and not is_number(value, 0, 60):
         raise ValueError('write "auto", or an L* from 0 to 60 without quotes')
     return value
 
@@ -109,7 +75,6 @@ def _inks(value: object) -> object:
 
 
 Duration = Annotated[float, PlainValidator(_duration)]
-Number = Annotated[float, Field(strict=True)]
 
 
 class InkTable(Options):
@@ -130,14 +95,17 @@ class ProfileTable(Options):
     page: Annotated[str, PlainValidator(_page)] = "A4"
     drying: Duration = 3600.0
     reread_wait: Duration | None = None
-    target: Literal["linear"] = "linear"
+    target: Annotated[Target | Path, PlainValidator(aims.target)] = LINEAR
+    negative: bool = False
+    curve: CurveTable = CurveTable()
     method: Method = "twin"
-    tone: Annotated[Literal["paper", "none"] | float | ToneCurve, PlainValidator(_tone)] = "paper"
-    tone_a: Annotated[Literal["auto", "paper"] | float | ToneCurve, PlainValidator(_tone_a)] = "auto"
+    tone: Annotated[Literal["paper", "none"] | float | ToneCurve, PlainValidator(aims.tone)] = "paper"
+    tone_a: Annotated[Literal["auto", "paper"] | float | ToneCurve, PlainValidator(aims.tone_a)] = "auto"
     tolerance: ToleranceTable = ToleranceTable()
     total_ink: Annotated[Number, Field(ge=10, le=1000)] = 120.0
     ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"
     black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
+    reserve: Annotated[Number, Field(ge=0, le=80)] | None = None
     printer_options: dict[str, Any] = Field(default_factory=dict)
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
     paper_name: Annotated[str, Field(min_length=1, max_length=80)] | None = None

@@ -1,13 +1,15 @@
 """Sharing the grey scale among inks that have each been linearized alone (Kuhlmann 6)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.curves.limits import blackness_limit
 from inkd.curves.quad import BLACKNESS
+from inkd.curves.recipe import PLAIN, Recipe
 from inkd.curves.response import InkResponse
 from inkd.curves.targets import linear_lightness
 
@@ -17,6 +19,10 @@ _PEAK_OF_REACH = 0.7
 _OVERLAP = 0.4
 # A darker ink stays out of this share of the tones that the next lighter one can print.
 _HIGHLIGHT_SHARE = 0.3
+# A Gauss function this wide, next to a Hermite spline's flank, is down to 1% where that ends.
+_GAUSS_WIDTH = 0.78
+# The amounts that stand for the 100% limit and the infinity limit (5.4).
+_REACHES = {"100": 1.0, "infinity": 4.0}
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,19 @@ class HermiteBump:
             height = np.minimum(height, (self.end - blackness) / (self.end - self.peak))
         height = np.maximum(height, 0.0)
         return height**2 * (3 - 2 * height)
+
+    def gauss(self, blackness: FloatArray) -> FloatArray:
+        """Gauss functions in its place, with their tails cut off where it has none."""
+        rise, fall = (max(span, 1e-9) * _GAUSS_WIDTH for span in (self.risen - self.start, self.end - self.peak))
+        before = gauss(np.minimum(blackness, self.risen), self.risen, rise)
+        after = gauss(np.maximum(blackness, self.peak), self.peak, fall) if self.end > self.peak else 1.0
+        cut = float(gauss(np.ones(1), 0.0, _GAUSS_WIDTH)[0])
+        return np.maximum(np.minimum(before, after) - cut, 0.0) / (1 - cut)
+
+
+def gauss(blackness: FloatArray, centre: float, width: float) -> FloatArray:
+    """`width` is at half the height (Kuhlmann eq. 6.1)."""
+    return np.asarray(np.exp(-4 * np.log(2) * ((blackness - centre) / width) ** 2), dtype=np.float64)
 
 
 def place_bumps(reaches: Sequence[float], delay: float = 0.0, lateness: float = 1.0) -> list[HermiteBump]:
@@ -81,21 +100,59 @@ def place_bumps(reaches: Sequence[float], delay: float = 0.0, lateness: float = 
 
 
 def blend(
-    responses: Sequence[InkResponse], limits: Sequence[float], delay: float = 0.0, lateness: float = 1.0
+    responses: Sequence[InkResponse],
+    limits: Sequence[float],
+    delay: float = 0.0,
+    lateness: float = 1.0,
+    recipe: Recipe = PLAIN,
+    starts: Mapping[int, float] | None = None,
+    weights: FloatArray | None = None,
 ) -> FloatArray:
     """Amounts (256, inks) for a linear scale that ends with the last ink at its limit (Kuhlmann eq. 6.5).
 
-    No ink passes its limit, and so the total never passes the highest of them.
+    `starts` gives the L* at which some inks begin, and `weights` are factors on the inks' shares (eq. 12.7).
+    No ink passes its limit, and with the usual reach the total never passes the highest of them.
     """
-    black = float(responses[-1].lightness(limits[-1]))
-    target = linear_lightness(BLACKNESS, responses[-1].paper, black)
-    inks = list(zip(responses, limits, strict=True))
-    bumps = place_bumps([blackness_limit(response, limit, black) for response, limit in inks], delay, lateness)
-    shares = np.stack([bump(BLACKNESS) for bump in bumps], axis=1)
-    greys = [response.amount_for(_within_reach(target, response, limit)) for response, limit in inks[:-1]]
-    alone = np.minimum(np.stack([*greys, responses[-1].amount_for(target)], axis=1), limits)
-    amounts: FloatArray = alone * shares / shares.sum(axis=1, keepdims=True)
+    paper, black = responses[-1].paper, float(responses[-1].lightness(limits[-1]))
+    target = linear_lightness(BLACKNESS, paper, black)
+    tops = [*(_REACHES.get(recipe.reach, limit) for limit in limits[:-1]), limits[-1]]
+    inks = list(zip(responses, tops, strict=True))
+    reaches = [blackness_limit(response, top, black) for response, top in inks]
+    bumps = _reshaped(place_bumps(reaches, delay, lateness), reaches, recipe)
+    if starts:
+        bumps = _starting_at(bumps, {ink: (paper - lightness) / (paper - black) for ink, lightness in starts.items()})
+    shares = np.stack([bump.gauss(BLACKNESS) if recipe.shape == "gauss" else bump(BLACKNESS) for bump in bumps], axis=1)
+    shares = shares**recipe.power * (1.0 if weights is None else weights)
+    greys = [response.amount_for(_within_reach(target, response, top)) for response, top in inks[:-1]]
+    alone = np.minimum(np.stack([*greys, responses[-1].amount_for(target)], axis=1), tops)
+    amounts: FloatArray = np.minimum(alone * shares / shares.sum(axis=1, keepdims=True), limits)
     return amounts
+
+
+def _reshaped(bumps: list[HermiteBump], reaches: Sequence[float], recipe: Recipe) -> list[HermiteBump]:
+    """The overlap is from one ink's start to the end of the one before (6.4). Asymmetry stretches the tails."""
+    if recipe.overlap is None and recipe.asymmetry == 1:
+        return bumps
+    for index, (bump, following) in enumerate(pairwise(list(bumps))):
+        start, end = following.start, bump.end
+        if recipe.overlap is not None:
+            middle = min((bump.peak + following.risen) / 2, reaches[index] - 0.01)
+            start, end = max(middle - recipe.overlap / 2, 0.01), middle + recipe.overlap / 2
+        end = min(bump.peak + (end - bump.peak) * recipe.asymmetry, max(reaches[index], bump.end), 1.0)
+        bumps[index] = replace(bumps[index], end=end)
+        bumps[index + 1] = replace(following, start=min(start, end - 0.02))
+    return bumps
+
+
+def _starting_at(bumps: list[HermiteBump], starts: Mapping[int, float]) -> list[HermiteBump]:
+    """Stretches the scale between the starts, so that every overlap survives."""
+    inks = sorted(starts)
+    nudge = 0.01 * np.arange(len(inks))
+    now, wanted = (
+        np.r_[0.0, np.maximum.accumulate(np.clip(places, 0.01, 0.88) - nudge) + nudge, 1.0]
+        for places in ([bumps[ink].start for ink in inks], [starts[ink] for ink in inks])
+    )
+    return [HermiteBump(*np.interp(astuple(bump), now, wanted).tolist()) for bump in bumps]
 
 
 def _within_reach(target: FloatArray, response: InkResponse, limit: float) -> FloatArray:

@@ -8,23 +8,41 @@ from scipy.optimize import isotonic_regression
 
 from inkd.arrays import BoolArray, FloatArray
 from inkd.curves.quad import BLACKNESS, Quad, resample
+from inkd.curves.recipe import Smoothing
 from inkd.curves.smoothing import smooth_within_noise
-from inkd.curves.targets import linear_lightness
+from inkd.curves.targets import LINEAR, Target
 
 # A reading's standard error in L* where a wedge cannot tell its own: about that of one patch on a sheet.
 _USUAL_ERROR = 0.2
 _STEPS_THAT_SHOW_NOISE = 40
+_AVERAGE_SPAN = 21
 
 
-def source_positions(lightness: FloatArray) -> FloatArray:
-    """For each row of a linear curve, where to read a 256-row curve that prints `lightness`.
+def source_positions(lightness: FloatArray, target: Target = LINEAR, smoothing: Smoothing = "noise") -> FloatArray:
+    """For each row of a curve that meets `target`, where to read a 256-row curve that prints `lightness`.
 
     Ink measured at K belongs at K + ΔK, so this is the inverse of that map. It always rises.
     """
     falling = np.clip(isotonic_regression(lightness, increasing=False).x, lightness[-1], lightness[0])
     # The slight tilt gives a plateau one inverse.
     darkness: FloatArray = falling[0] - falling + 1e-6 * BLACKNESS
-    return np.asarray(np.interp(BLACKNESS * darkness[-1], darkness, BLACKNESS))
+    if smoothing != "noise":
+        darkness = darkness[-1] * _with_smooth_shift(darkness / darkness[-1], smoothing)
+    wanted = target.darkness(BLACKNESS, lightness[0], lightness[-1])
+    return np.asarray(np.interp(wanted * darkness[-1], darkness, BLACKNESS))
+
+
+def _with_smooth_shift(shifted: FloatArray, smoothing: Smoothing) -> FloatArray:
+    """ΔK as a moving average (14.1) or a polynomial of the sixth degree (10.3), zero at both ends."""
+    shift = shifted - BLACKNESS
+    if smoothing == "average":
+        carried_on = np.pad(shift, _AVERAGE_SPAN // 2, mode="reflect", reflect_type="odd")
+        shift = np.convolve(carried_on, np.ones(_AVERAGE_SPAN) / _AVERAGE_SPAN, "valid")
+    else:
+        terms = (BLACKNESS * (1 - BLACKNESS))[:, None] * (BLACKNESS[:, None] - 0.5) ** np.arange(5)
+        shift = terms @ np.linalg.lstsq(terms, shift)[0]
+    rising: FloatArray = np.maximum.accumulate(np.clip(BLACKNESS + shift, 0.0, 1.0)) + 1e-6 * BLACKNESS
+    return rising / float(rising[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +56,17 @@ class Linearization:
     black_at: float
 
 
-def linearize(quad: Quad, blackness: FloatArray, lightness: FloatArray, error: FloatArray) -> Linearization:
+def linearize(
+    quad: Quad,
+    blackness: FloatArray,
+    lightness: FloatArray,
+    error: FloatArray,
+    target: Target = LINEAR,
+    smoothing: Smoothing = "noise",
+) -> Linearization:
     """Correct `quad` from a wedge that runs from blackness 0 to 1. `error` is NaN where it is unknown."""
-    error = np.where(np.isnan(error), _noise_between_steps(blackness, lightness), np.maximum(error, 0.05))
-    before = np.abs(lightness - linear_lightness(blackness, lightness[0], lightness[-1])).max()
+    error = reading_errors(blackness, lightness, error)
+    before = np.abs(lightness - target.lightness(blackness, lightness[0], lightness[-1])).max()
     stray = _strays(lightness, error)
     steps, readings, error = blackness[~stray], lightness[~stray], error[~stray]
 
@@ -51,16 +76,20 @@ def linearize(quad: Quad, blackness: FloatArray, lightness: FloatArray, error: F
         last = int(readings.argmin())
     steps, readings, error = steps[: last + 1], readings[: last + 1], error[: last + 1]
 
-    response = _falling_response(steps / steps[-1], readings, error)
-    positions = source_positions(response(BLACKNESS)) * steps[-1]
+    response = falling_response(steps / steps[-1], readings, error)
+    positions = source_positions(response(BLACKNESS), target, smoothing) * steps[-1]
     counts = np.rint(resample(quad.counts.astype(np.float64), positions)).astype(np.int64)
-    after = np.interp(positions, steps, readings) - linear_lightness(BLACKNESS, readings[0], readings[-1])
+    after = np.interp(positions, steps, readings) - target.lightness(BLACKNESS, readings[0], readings[-1])
     return Linearization(
         Quad(quad.channels, counts), float(before), float(np.abs(after).max()), blackness[stray], steps[-1]
     )
 
 
-def _falling_response(steps: FloatArray, readings: FloatArray, error: FloatArray) -> PchipInterpolator:
+def reading_errors(blackness: FloatArray, lightness: FloatArray, error: FloatArray) -> FloatArray:
+    return np.where(np.isnan(error), _noise_between_steps(blackness, lightness), np.maximum(error, 0.05))
+
+
+def falling_response(steps: FloatArray, readings: FloatArray, error: FloatArray) -> PchipInterpolator:
     ordered = isotonic_regression(readings, weights=error**-2, increasing=False).x
     # The target runs between the ends as measured, so the smoother may hardly move them.
     pinned = error * np.where((steps == 0) | (steps == 1), 0.3, 1.0)

@@ -7,16 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.difference import lightness_of
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import IncompleteFileError, InputError
+from inkd.formats.bare import parse_bare
 from inkd.formats.cgats import is_cgats, parse_cgats
+from inkd.formats.cxf import is_xml, parse_cxf
 from inkd.formats.table import Table, parse_table
 from inkd.formats.text import decode, parse_number, read_bytes
+from inkd.formats.workbook import is_workbook, workbook_text
 
 MEGABYTES = 16
 # Brighteners lift reflectance past 1, but never this far: above it, a file counts in percent.
 _PERCENT_ABOVE = 2.5
+_LIGHTEST = 112.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +48,51 @@ class Measurements:
         return filters.get(keywords.get("INSTRUMENT_FILTER", "").upper(), "")
 
 
-def read_measurements(path: Path) -> Measurements:
-    return parse_measurements(read_bytes(path, MEGABYTES), str(path))
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of a file that could be read in more than one way."""
+
+    scale: str = ""
+    condition: str = ""
 
 
-def parse_measurements(content: bytes, name: str) -> Measurements:
-    text = decode(content, name)
-    table = parse_cgats(text, name) if is_cgats(text) else parse_table(text, name)
+NO_HINTS = Hints()
+
+
+def read_measurements(path: Path, hints: Hints = NO_HINTS) -> Measurements:
+    return parse_measurements(read_bytes(path, MEGABYTES), str(path), hints)
+
+
+def as_text(content: bytes, name: str) -> str:
+    return workbook_text(content, name) if is_workbook(content) else decode(content, name)
+
+
+def _table(text: str, name: str, hints: Hints) -> Table:
+    if is_xml(text):
+        return parse_cxf(text, name, hints.condition)
+    if is_cgats(text):
+        return parse_cgats(text, name)
+    is_a_quad = bool(re.search(r"##\s*QuadToneRIP|#\s*[A-Z]{1,3} [cC]urve", text[:5000]))
+    if table := parse_table(text, name) or (not is_a_quad and parse_bare(text, name, hints.scale)):
+        return table
+    raise InputError(
+        f"{name}: no readings found. inkd reads CGATS, .ti3 and CxF3 files, a column of L* or densities, "
+        "and tables under a heading row such as 'GRAY LAB_L LAB_A LAB_B'."
+    )
+
+
+def parse_measurements(content: bytes, name: str, hints: Hints = NO_HINTS) -> Measurements:
+    table = _table(as_text(content, name), name, hints)
     if not table.rows:
         raise IncompleteFileError(f"{name}: has headings but no readings. Save it again after measuring.")
     wavelengths, spectra = _spectra(table)
     # Stored Lab may be for another observer or illuminant, so spectra come first.
     lab = xyz_to_lab(spectra_to_xyz(spectra, wavelengths)) if len(wavelengths) else _stored_lab(table)
+    if lab[:, 0].max() > _LIGHTEST:
+        raise InputError(
+            f"{name}, line {table.lines[int(lab[:, 0].argmax())]}: this is far lighter than any paper. "
+            "Remove it if it is a total, or measure the patch again."
+        )
     return Measurements(table, lab, wavelengths, spectra)
 
 
@@ -85,10 +123,12 @@ def _stored_lab(table: Table) -> FloatArray:
     if table.has("XYZ_X", "XYZ_Y", "XYZ_Z") and not table.has("LAB_L", "LAB_A", "LAB_B"):
         xyz = np.stack([table.numbers(f"XYZ_{axis}", -1, 200) for axis in "XYZ"], axis=1)
         return xyz_to_lab(_as_fraction(xyz, table))
-    if not table.has("LAB_L"):
-        raise InputError(f"{table.name}: has no L*, XYZ or spectral columns. Export the readings with Lab.")
+    if not table.has("LAB_L") and not table.has("DENSITY"):
+        raise InputError(f"{table.name}: has no L*, density, XYZ or spectral columns. Export the readings with Lab.")
     lab = np.full((len(table.rows), 3), np.nan)
-    lab[:, 0] = table.numbers("LAB_L", -1, 110)
+    lab[:, 0] = (
+        table.numbers("LAB_L", -1, 110) if table.has("LAB_L") else lightness_of(table.numbers("DENSITY", -0.1, 6))
+    )
     for column, field in ((1, "LAB_A"), (2, "LAB_B")):
         if table.has(field):
             lab[:, column] = table.numbers(field, -160, 160, blanks=True)
@@ -104,6 +144,9 @@ def stated_blackness(measurements: Measurements) -> FloatArray | None:
             return 1 - values / 255  # Pixel values.
         share = _share_of_scale(values, table)
         return share if table.has("GRAY_K") else 1 - share
+    if table.has("LEVEL_FROM_EITHER_END"):
+        share = _share_of_scale(table.numbers("LEVEL_FROM_EITHER_END", 0, 255), table)
+        return share if measurements.lab[share.argmin(), 0] > measurements.lab[share.argmax(), 0] else 1 - share
     if table.has("RGB_R", "RGB_G", "RGB_B"):
         rgb = np.stack([table.numbers(f"RGB_{band}", 0, 255) for band in "RGB"], axis=1)
         _refuse_colour(table, np.ptp(rgb, axis=1))

@@ -8,7 +8,8 @@ import numpy as np
 
 from inkd.curves.quad import FULL, ROWS, Quad
 from inkd.errors import InputError
-from inkd.formats.text import decode, parse_number, quoted, read_bytes
+from inkd.formats.measurements import as_text
+from inkd.formats.text import parse_number, quoted, read_bytes
 
 _MEGABYTES = 1
 _HEADER = re.compile(r"##\s*QuadToneRIP\s+([A-Za-z0-9,; \t]+)", re.IGNORECASE)
@@ -20,7 +21,7 @@ _PADDING = ' \t",;'
 
 
 def read_quad(path: Path) -> Quad:
-    return parse_quad(decode(read_bytes(path, _MEGABYTES), str(path)), str(path))
+    return parse_quad(as_text(read_bytes(path, _MEGABYTES), str(path)), str(path))
 
 
 def parse_quad(text: str, name: str) -> Quad:

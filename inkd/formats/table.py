@@ -15,11 +15,12 @@ MAX_ROWS = 20_000
 MAX_LINE = 20_000
 _BLANKS = {"", "-", "NA", "N/A", "#N/A", "NAN", "NULL"}
 _SPELLINGS = {
-    "LAB_L": "LABL L LSTAR CIEL",
+    "LAB_L": "LABL L LSTAR CIEL LIGHTNESS LAB",
     "LAB_A": "LABA A ASTAR CIEA",
     "LAB_B": "LABB B BSTAR CIEB",
     "GRAY_K": "GRAYK GRAY GREY GREYK KK K BLACKNESS",
     "GRAY_W": "GRAYW",
+    "DENSITY": "DENSITY DENS D DVIS DENSITYV DENSITYVIS DENSITYK VISUALDENSITY",
     "SAMPLE_ID": "SAMPLEID ID",
     "SAMPLE_LOC": "SAMPLELOC LOC LOCATION",
     "SAMPLE_NAME": "SAMPLENAME NAME",
@@ -98,10 +99,12 @@ def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     return lines
 
 
-def parse_table(text: str, name: str) -> Table:
-    """A table under a heading row that names L*, split by tabs, semicolons, commas or spaces."""
+def parse_table(text: str, name: str) -> Table | None:
+    """A table under a heading row that names its readings, split by tabs, semicolons, commas or spaces."""
     lines = content_lines(text, name)
-    start, separator, fields = _find_heading(lines, name)
+    if not (heading := _find_heading(lines)):
+        return None
+    start, separator, fields = heading
     rows, numbers = [], []
     for number, line in lines[start + 1 :]:
         cells = split_cells(line, separator)
@@ -119,7 +122,7 @@ def parse_table(text: str, name: str) -> Table:
     return Table(name, fields, rows, numbers)
 
 
-def _find_heading(lines: list[tuple[int, str]], name: str) -> tuple[int, str, list[str]]:
+def _find_heading(lines: list[tuple[int, str]]) -> tuple[int, str, list[str]] | None:
     best: tuple[int, str, list[str]] | None = None
     most = 0
     for index, (_, line) in enumerate(lines[:100]):
@@ -128,11 +131,8 @@ def _find_heading(lines: list[tuple[int, str]], name: str) -> tuple[int, str, li
             known = sum(f in _SPELLINGS or f.startswith("SPEC_") for f in fields)
             # A title may mention L*, but it names fewer columns than the heading below it.
             better = known > most or (known == most and best is not None and best[0] < index)
-            if better and {"LAB_L", "XYZ_Y", "SPEC_550"} & set(fields):
+            # Above a bare column, one that names a single column is only a title.
+            is_title = known == 1 < len(fields) and len(split_cells(lines[-1][1], separator)) == 1
+            if better and not is_title and {"LAB_L", "XYZ_Y", "SPEC_550", "DENSITY"} & set(fields):
                 best, most = (index, separator, fields), known
-    if best is None:
-        raise InputError(
-            f"{name}: no readings found. inkd reads CGATS and .ti3 files, and tables under a heading row "
-            "such as 'GRAY LAB_L LAB_A LAB_B'."
-        )
     return best

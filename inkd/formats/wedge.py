@@ -7,9 +7,11 @@ import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
 from inkd.errors import InputError
-from inkd.formats.measurements import Measurements, read_measurements, stated_blackness
+from inkd.formats.measurements import NO_HINTS, Hints, Measurements, read_measurements, stated_blackness
 
 MAX_STEPS = 1024
+_FEWEST_STEPS = 3
+_LEAST_RANGE = 5.0
 _MOST_CHROMA_IN_A_GREY = 35
 
 
@@ -23,14 +25,17 @@ class Wedge:
     notes: tuple[str, ...]
 
 
-def read_wedge(path: Path, *, reverse: bool = False) -> Wedge:
-    """`reverse` is for files whose grey column counts from black."""
-    measurements = read_measurements(path)
+def read_wedge(path: Path, *, reverse: bool = False, negative: bool = False, hints: Hints = NO_HINTS) -> Wedge:
+    """`reverse` is for files whose grey column counts from black. In a `negative`'s print, most ink is lightest."""
+    measurements = read_measurements(path, hints)
     blackness, notes = stated_blackness(measurements), []
+    if conditions := measurements.table.keywords.get("CONDITIONS"):
+        notes.append(f"{path} was measured in {conditions}; {measurements.condition} is used, unless --condition says")
+    is_told_by_lightness = blackness is None or measurements.table.has("LEVEL_FROM_EITHER_END")
     if blackness is None:
         blackness = _even_steps(measurements)
         notes.append(f"{path} gives no grey values, so its {len(blackness)} steps are taken as evenly spaced")
-    elif reverse:
+    if negative if is_told_by_lightness else reverse:
         blackness = 1 - blackness
 
     steps, step_of, repeats = np.unique(blackness.round(6), return_inverse=True, return_counts=True)
@@ -76,3 +81,22 @@ def _even_steps(measurements: Measurements) -> FloatArray:
             "Add a GRAY column with each patch's percentage of black."
         )
     return np.linspace(0.0, 1.0, len(lightness))[:: int(direction)]
+
+
+def require_paper_to_black(wedge: Wedge, name: str) -> None:
+    blackness, lightness = wedge.blackness, wedge.lab[:, 0]
+    if len(blackness) < _FEWEST_STEPS or blackness[0] > 0 or blackness[-1] < 1:
+        raise InputError(
+            f"{name}: its {len(blackness)} steps run from blackness {100 * blackness[0]:g} to {100 * blackness[-1]:g}. "
+            f"Measure at least {_FEWEST_STEPS}, including paper (0) and black (100)."
+        )
+    if lightness[-1] - lightness[0] > _LEAST_RANGE:
+        raise InputError(
+            f"{name}: L* rises from {lightness[0]:.1f} at blackness 0 to {lightness[-1]:.1f} at 100. If its grey "
+            "values count from black, switch --reverse. If it is the print of a negative, switch --negative."
+        )
+    if lightness[0] - lightness[-1] < _LEAST_RANGE:
+        raise InputError(
+            f"{name}: paper and black are only {abs(lightness[0] - lightness[-1]):.1f} L* apart. "
+            "Check that the LAB_L column holds L*, not density."
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,6 +29,13 @@ class MeasuredInk:
     @classmethod
     def fit(cls, amounts: FloatArray, lab: FloatArray, noise: float) -> "MeasuredInk":
         """From a ramp in ascending amounts whose first step is bare paper."""
+        return cls._fit(amounts.astype(np.float64).tobytes(), lab.astype(np.float64).tobytes(), noise)
+
+    @classmethod
+    @lru_cache(maxsize=128)
+    def _fit(cls, steps: bytes, readings: bytes, noise: float) -> "MeasuredInk":
+        """Cached, since the inspection, the design and the report each ask for the same ramps."""
+        amounts, lab = np.frombuffer(steps), np.frombuffer(readings).reshape(-1, 3)
         lightness, paper = lab[:, 0], float(lab[0, 0])
         # The formula cannot follow a flooded paper back up, so it is kept to the part that falls.
         bottom = np.flatnonzero(lightness < lightness.min() + max(4 * noise, 0.5))[-1]

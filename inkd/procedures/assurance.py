@@ -8,8 +8,9 @@ from scipy.ndimage import gaussian_filter1d, label
 from inkd.arrays import BoolArray, FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
+from inkd.curves.targets import LINEAR, Target
 from inkd.models.twin import Twin
-from inkd.procedures.verdict import Verdict, judge
+from inkd.procedures.verdict import Verdict, as_errors, judge
 
 _DRAWS = 400
 # A ripple this deep in L*, and narrower than about a tenth of the scale, is taken to be visible in a smooth sky.
@@ -54,26 +55,30 @@ def stretch(start: float, end: float) -> str:
 def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
     lab, spread = twin.lab(quad.amounts), twin.spread(quad.amounts)
     normal = np.random.default_rng(0).standard_normal((spread.shape[2], _DRAWS))
-    # The aims are tied to paper and black, so errors that those share do not count.
-    spread[0] -= np.outer(1 - BLACKNESS, spread[0, 0]) + np.outer(BLACKNESS, spread[0, -1])
-    spread[1:] -= spread[1:, :1]
-    draws, verdict = spread @ normal, judge(profile, BLACKNESS, lab)
+    draws, verdict = as_errors(profile, lab, spread) @ normal, judge(profile, BLACKNESS, lab)
 
     def bound(error: FloatArray, axis: int) -> float:
         return float(np.quantile(np.nanmax(np.abs(error[:, None] + draws[axis]), axis=0), 0.95))
 
     tone = bound(verdict.tone_error, 2) if profile.is_toned else None
-    return Assurance(verdict, draws.std(axis=2).T, bound(verdict.lightness_error, 0), tone, find_bands(lab[:, 0]))
+    return Assurance(
+        verdict, draws.std(axis=2).T, bound(verdict.lightness_error, 0), tone, find_bands(lab[:, 0], profile.target)
+    )
 
 
-def find_bands(lightness: FloatArray) -> tuple[Band, ...]:
-    """In L* at 256 levels."""
-    reach = round(4 * _RIPPLE_WIDTH)
-    carried_on = np.pad(lightness, reach, mode="reflect", reflect_type="odd")
+def ripple_of(lightness: FloatArray, target: Target = LINEAR) -> FloatArray:
+    """How far L* at each of 256 levels is from its smooth course. The most of it is the banding score."""
+    error, reach = lightness - target.lightness(BLACKNESS, lightness[0], lightness[-1]), round(4 * _RIPPLE_WIDTH)
+    carried_on = np.pad(error, reach, mode="reflect", reflect_type="odd")
     # Twice, so that a broad bend, such as a gamma, leaves nothing.
     ripple = carried_on - gaussian_filter1d(carried_on, _RIPPLE_WIDTH)
-    ripple = np.abs(ripple - gaussian_filter1d(ripple, _RIPPLE_WIDTH))[reach:-reach]
-    flat: BoolArray = -np.gradient(lightness) < _FLAT * (lightness[0] - lightness[-1]) / 255
+    return np.asarray(np.abs(ripple - gaussian_filter1d(ripple, _RIPPLE_WIDTH))[reach:-reach], dtype=np.float64)
+
+
+def find_bands(lightness: FloatArray, target: Target = LINEAR) -> tuple[Band, ...]:
+    """In L* at 256 levels."""
+    ripple, falls = ripple_of(lightness, target), -np.gradient(target.lightness(BLACKNESS, lightness[0], lightness[-1]))
+    flat: BoolArray = (-np.gradient(lightness) < _FLAT * falls) & (falls > 0.5 * falls.mean())
     bands = []
     for marked, is_flat in ((flat, True), ((ripple > _VISIBLE_RIPPLE) & ~_widened(flat, 30), False)):
         groups, count = label(_widened(marked, 8))

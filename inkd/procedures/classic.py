@@ -20,7 +20,7 @@ def current_design(profile: Profile, history: History) -> Design | None:
         if sheet.plan.kind == "separation":
             return make_design(profile, sheet.id, measure_inks(profile, sheet))
         design = sheet.plan.design
-        if design and design.separation in separations and design.black_point == profile.black_point:
+        if design and design.separation in separations and design.is_for(profile):
             return design
     return None
 
@@ -47,10 +47,11 @@ def refine(profile: Profile, history: History) -> Decision:
             return Print(plan_survey(profile, design), reason)
     elif not history.sheets:
         released = Curve.of(history.earlier[-1].plan)
-        return Print(plan_proof(profile, history, forecast, released), "the released curve, as it prints now")
+        if judge(profile, BLACKNESS, forecast.lab(released)).passes:
+            return Print(plan_proof(profile, history, forecast, released), "the released curve, as it prints now")
 
     pooled = None
-    if wedges and (proof := wedges[-1]).plan.kind == "proof" and proof is history.sheets[-1]:
+    if wedges and (proof := wedges[-1]).plan.kind == "proof" and proof in history.sheets[-1:]:
         verdict = judge_sheet(profile, proof)
         pooled = judge(profile, BLACKNESS, forecast.lab(Curve.of(proof.plan)))
         # One lucky sheet is not enough when the others say that this curve misses.

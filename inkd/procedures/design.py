@@ -8,11 +8,13 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.curves.blend import blend
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
-from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
-from inkd.inks import Ink
+from inkd.curves.recipe import PLAIN
+from inkd.curves.targets import linear_lightness
+from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
+from inkd.inks import blackest_first
 from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
+from inkd.procedures.paths import as_the_recipe_has_it, evened, lay_out, with_second_black
 
 # Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.
 _GREY_BUDGETS = (1.0, 0.85, 0.7, 0.55)
@@ -44,11 +46,15 @@ class Design:
     bracket: FloatArray
     more_toners: tuple[str, ...] = ()
     aim: str = ""
+    recipe: str = ""
 
     @property
     def key(self) -> tuple[object, ...]:
         """Designs with the same key have the same blend."""
-        return self.separation, self.black_point, self.aim
+        return self.separation, self.black_point, self.aim, self.recipe
+
+    def is_for(self, profile: Profile) -> bool:
+        return (self.black_point, self.recipe) == (profile.black_point, recipe_key(profile))
 
     @property
     def toners(self) -> tuple[str, ...]:
@@ -102,7 +108,8 @@ class Design:
     def _untoned(self) -> FloatArray:
         lab = self.guess(self.amounts(BLACKNESS, np.zeros(ROWS)))
         # The guess has a kink where an ink gives out, which no print has. The blend was built to be straight.
-        lab[:, 0] = linear_lightness(BLACKNESS, lab[0, 0], lab[-1, 0])
+        if not self.recipe:
+            lab[:, 0] = linear_lightness(BLACKNESS, lab[0, 0], lab[-1, 0])
         return lab
 
     def _toned(self, grey: FloatArray, amount: FloatArray) -> FloatArray:
@@ -118,14 +125,14 @@ def make_design(
 ) -> Design:
     """`predict` gives the Lab of rows of ink, if something knows better than the ramps."""
     greys = _order_greys(profile, inks)
-    inks = {channel: replace(ink, limit=_limit(profile, channel, ink)) for channel, ink in inks.items()}
+    inks = {channel: as_the_recipe_has_it(profile, channel, ink) for channel, ink in inks.items()}
     black = inks[greys[-1]]
     if profile.black_point is not None:
         limit = min(float(black.response.amount_for(profile.black_point)), float(black.amounts[-1]))
         inks[greys[-1]] = black = replace(black, limit=limit)
 
     def untoned(budget: float, delay: float) -> Design:
-        limits = [min(inks[grey].limit, budget * profile.total_ink) for grey in greys[:-1]]
+        limits = {grey: min(inks[grey].limit, budget * profile.total_ink) for grey in greys[:-1]}
         return Design(
             separation=separation,
             black_point=profile.black_point,
@@ -135,20 +142,20 @@ def make_design(
             inks=inks,
             greys=greys,
             toner=None,
-            blend=blend([inks[grey].response for grey in greys], [*limits, black.limit], delay, lateness),
+            blend=lay_out(profile, inks, limits | {greys[-1]: black.limit}, delay, lateness),
             bracket=np.ones(ROWS),
+            recipe=recipe_key(profile),
         )
 
     def wanted(design: Design) -> FloatArray:
         """The change in b* that the toner has to make."""
         none = np.zeros(ROWS)
         lab = predict(design.amounts(BLACKNESS, none)) if predict else design.guess_along(BLACKNESS, none)
-        blackness = np.clip((lab[0, 0] - lab[:, 0]) / (lab[0, 0] - lab[-1, 0]), 0.0, 1.0)
-        return tone_aim(blackness, lab[0, 2], profile.aim_b) - lab[:, 2]
+        return tone_aim(profile.target.blackness_of(lab[:, 0]), lab[0, 2], profile.aim_b) - lab[:, 2]
 
     design = untoned(1.0, 0.0)
     if not profile.is_toned:
-        return design
+        return _finished(profile, design, predict)
     toner = _choose_toner(profile, inks, float(wanted(design).mean()))
     push = replace(design, toner=toner).toner_push
 
@@ -163,13 +170,28 @@ def make_design(
         design = replace(design, bracket=_bracket(design, wanted(design)))
         if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
             break
-    return design
+    return _finished(profile, design, predict)
 
 
-def _limit(profile: Profile, channel: str, ink: MeasuredInk) -> float:
-    """A limit that was given holds, unless the print turns lighter again before it."""
-    floods = ink.lab[-1, 0] > ink.deepest + 1.0
-    return float(ink.amounts[-1]) if channel in profile.ink_limits and not floods else ink.limit
+def recipe_key(profile: Profile) -> str:
+    """Empty for the plain recipe. Smoothing has no part in the blend."""
+    recipe = replace(profile.recipe, smoothing=PLAIN.smoothing)
+    return "" if recipe == PLAIN else repr(recipe)
+
+
+def _finished(profile: Profile, design: Design, predict: Callable[[FloatArray], FloatArray] | None) -> Design:
+    spread = np.array([[grey == channel for channel in design.channels] for grey in design.greys])
+    lab_of, inks, black = predict or design.guess, design.inks, design.greys[-1]
+    path = evened(
+        profile, {grey: inks[grey] for grey in design.greys}, design.blend, lambda rows: lab_of(rows @ spread)
+    )
+    spares = [
+        c for c in living_greys(profile, inks) if c not in design.greys and profile.inks[c] == profile.inks[black]
+    ]
+    if not (profile.recipe.second_black and spares):
+        return replace(design, blend=path)
+    path = with_second_black(profile, inks[black], inks[spares[0]], path)
+    return replace(design, blend=path, greys=(*design.greys[:-1], spares[0], black))
 
 
 def strengths(inks: dict[str, MeasuredInk]) -> dict[str, float]:
@@ -189,18 +211,13 @@ def living_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> dict[str, Me
     }
 
 
-def blackest_first(ink: Ink) -> tuple[float, bool]:
-    """Sorts labels so that the ink meant to print black leads."""
-    return -ink.strength, ink.kind == "photo-black"
-
-
 def _order_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[str, ...]:
     """Lightest first, as measured. Of two channels with the same ink, the one that gets darker is used."""
     greys = living_greys(profile, inks)
     strength = strengths(greys)
     kept: list[str] = []
     for channel in greys:
-        alike = [k for k in kept if profile.inks[k] == profile.inks[channel]]
+        alike = [k for k in kept if profile.inks[k] == profile.inks[channel] and not profile.recipe.free]
         twin = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < 0.3), None)
         if twin is None:
             kept.append(channel)

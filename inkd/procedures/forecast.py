@@ -9,8 +9,8 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.shift import source_positions
-from inkd.curves.targets import TONE_JUDGED_UP_TO, tone_aim
 from inkd.curves.toner import toner_curve
+from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.models.surface import Correction, Mixtures, Observations
 from inkd.procedures.design import Design, smooth_bracket
 from inkd.procedures.records import History, MeasuredSheet, Plan
@@ -108,7 +108,7 @@ class Forecast:
     def best_curve(self, profile: Profile) -> Curve:
         """Toner first, then the K-shift of greys and toner together."""
         toner = self._neutralize(profile) if self.design.toner else np.zeros(ROWS)
-        position = source_positions(self._predict(BLACKNESS, toner, 0))
+        position = source_positions(self._predict(BLACKNESS, toner, 0), profile.target, profile.recipe.smoothing)
         amounts = self.design.amounts(position, np.interp(position, BLACKNESS, toner))
         return Curve(Quad.from_amounts(self.design.channels, amounts, self.design.total_ink), position)
 
@@ -148,7 +148,7 @@ class Forecast:
         toner, urgency = np.zeros(ROWS), np.ones(len(places))
         for attempt in range(8):
             lightness = self._predict(places, toner[sampled], 0)
-            blackness = np.clip((lightness[0] - lightness) / (lightness[0] - lightness[-1]), 0.0, 1.0)
+            blackness = profile.target.blackness_of(lightness)
             aim = tone_aim(blackness, float(b[0, 0]), profile.aim_b)
             miss = np.abs(b - aim[:, None])
             best = (

@@ -7,6 +7,7 @@ import numpy as np
 from inkd.arrays import BoolArray, FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
+from inkd.curves.targets import mirrored
 from inkd.models.twin import to_bands
 from inkd.procedures.diagnosis import diagnose_print, misprinted
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
@@ -20,6 +21,8 @@ _HEAVY_INK = 0.45
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
     """First whether the readings are of this sheet, then whether the sheet was printed as planned."""
+    if is_negative := profile.target.negative:
+        readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, 0]), [1.0, 0.0, 0.0]))
     order, how = reading_order(sheet.rows, readings.lab[:, 0], sheet.layout.per_strip)
     lab = readings.lab[order]
     if is_another_sheet(sheet.rows, lab[:, 0]):
@@ -32,7 +35,9 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
 
     def measured() -> MeasuredSheet:
         kept = np.where(misread[:, None], np.nan, lab)
-        inspection = Inspection(kept, readings.condition, tuple(notes), order=order if how else None)
+        inspection = Inspection(
+            kept, readings.condition, tuple(notes), order=order if how else None, is_mirrored=is_negative
+        )
         return MeasuredSheet(sheet.id, "", plan, sheet.rows, inspection, bands=bands_of(readings, inspection))
 
     if plan.kind == "probe" and not _too_many_misreads(sheet, misread) and not misprinted(measured()):
@@ -50,7 +55,7 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
 
 def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:
     """The spectra as a twin takes them, in the sheet's order."""
-    if not readings.spectra.size or len(readings.spectra) != len(readings.lab):
+    if inspection.is_mirrored or not readings.spectra.size or len(readings.spectra) != len(readings.lab):
         return None
     bands = to_bands(readings.spectra, readings.wavelengths)
     return bands if inspection.order is None else bands[inspection.order]

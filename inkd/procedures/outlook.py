@@ -8,12 +8,11 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
-from inkd.curves.targets import follows_paper
 from inkd.models.residual import SHEET_ERROR
 from inkd.models.trend import follow
 from inkd.models.twin import Twin
 from inkd.procedures.records import Plan
-from inkd.procedures.verdict import judge
+from inkd.procedures.verdict import as_errors, judge
 from inkd.procedures.wedges import CHECK_ROWS
 
 _DRAWS = 600
@@ -52,7 +51,7 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
         return np.asarray((changes[..., axes] / read).swapaxes(1, 2).reshape(len(changes), -1) @ patterns)
 
     trend = follow([(weeks, in_patterns(changes)) for weeks, changes in spells], sizes)
-    shapes = _as_errors(profile, ways @ (mixes.T / sizes))
+    shapes = as_errors(profile, plan.expected, ways @ (mixes.T / sizes))
 
     # The twin knows the released curve at every level, and how unsure it is of those between the steps.
     released, spread = judge(profile, BLACKNESS, plan.expected), twin.spread(amounts)[axes]
@@ -68,14 +67,7 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
     left = np.nan_to_num((limit - np.sign(slope) * now) / (np.abs(slope) + 1e-9), nan=np.inf)
     errors, noise = np.zeros((2, 3))
     errors[axes] = np.nan_to_num(np.abs(now)).max(axis=1)
-    noise[axes] = np.hypot(trend.noise * np.linalg.norm(_as_errors(profile, flows), axis=2).max(axis=1), read)
+    noise[axes] = np.hypot(
+        trend.noise * np.linalg.norm(as_errors(profile, plan.expected, flows), axis=2).max(axis=1), read
+    )
     return Outlook(errors, noise, float(out.any(axis=(0, 1)).mean()), max(float(left.min()), 0.0))
-
-
-def _as_errors(profile: Profile, changes: FloatArray) -> FloatArray:
-    """(axes, rows, n). The aims move with paper and black."""
-    errors = changes.copy()
-    errors[0] -= np.outer(1 - BLACKNESS, changes[0, 0]) + np.outer(BLACKNESS, changes[0, -1])
-    for axis, aim in zip(range(1, len(changes)), (profile.aim_a, profile.aim_b), strict=False):
-        errors[axis] -= changes[axis, :1] * follows_paper(aim)
-    return errors

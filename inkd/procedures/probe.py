@@ -9,8 +9,9 @@ from inkd.config import Profile
 from inkd.curves.blend import blend
 from inkd.curves.quad import BLACKNESS, resample
 from inkd.curves.response import InkResponse
-from inkd.curves.targets import tone_aim
-from inkd.procedures.design import blackest_first, strengths
+from inkd.curves.tones import tone_aim
+from inkd.inks import blackest_first
+from inkd.procedures.design import strengths
 from inkd.procedures.palette import BLANK_PATCHES, palette_plan
 from inkd.procedures.records import Kin, Plan
 from inkd.procedures.separation import typical_response
@@ -60,7 +61,7 @@ def plan_probe(profile: Profile, kin: Kin | None = None) -> Plan:
 
 def _likely(profile: Profile, kin: Kin | None) -> _Likely:
     inks, known = profile.inks_used, kin.proof.design if kin else None
-    if known:
+    if known and inks.keys() & set(known.greys):
         # Measured strengths hold on any paper, and are worth more than labels.
         measured = strengths({grey: known.inks[grey] for grey in known.greys if grey in inks})
         strongest = max(measured, key=measured.__getitem__)
@@ -71,14 +72,17 @@ def _likely(profile: Profile, kin: Kin | None) -> _Likely:
     stages = [[c for c in inks if inks[c] == ink] for ink in dict.fromkeys(inks[grey] for grey in greys)]
     cooling = np.abs(tone_aim(BLACKNESS, 1.5, profile.aim_b) - 1.5) * np.minimum(10 * (1 - BLACKNESS), 1.0)
     toner = np.interp(BLACKNESS, *_TYPICAL_TONER[profile.finish]) + _TONER_PER_B * cooling
-    if not (kin and known and kin.finish == profile.finish):
+    labels = profile.inks
+    if not (kin and known and kin.finish == profile.finish and set(known.greys) <= set(greys)):
+        return _Likely(responses, stages, toner, _THIRSTS)
+    if {labels[grey] for grey in known.greys} != {labels[grey] for grey in greys}:
         return _Likely(responses, stages, toner, _THIRSTS)
 
     if known.toner in inks and kin.proof.position is not None:
         used = np.interp(BLACKNESS, kin.proof.position, known.toner_in(kin.proof.quad))
         toner = used * inks[known.toner].strength + 0.3 * toner
     responses |= {channel: known.inks[channel].response for channel in known.used if channel in inks}
-    labels, stages = profile.inks, [[grey] for grey in known.greys]
+    stages = [[grey] for grey in known.greys]
     stages[-1] += [grey for grey in greys if grey not in known.greys and labels[grey] == labels[known.greys[-1]]]
     return _Likely(responses, stages, toner, _THIRSTS_OF_KIN)
 

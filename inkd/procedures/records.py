@@ -65,7 +65,8 @@ class Fault:
 class Inspection:
     """Readings put in the sheet's order, with NaN for those set aside, and what was found.
 
-    `order` gives each patch's place among the readings as they came, if that is not its own.
+    `order` gives each patch's place among the readings as they came, if that is not its own. The print of
+    a negative `is_mirrored`, so that more ink is darker there too.
     """
 
     lab: FloatArray
@@ -73,6 +74,7 @@ class Inspection:
     notes: tuple[str, ...] = ()
     fault: Fault | None = None
     order: IntArray | None = None
+    is_mirrored: bool = False
 
 
 @dataclass(frozen=True, eq=False)

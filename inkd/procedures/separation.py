@@ -4,8 +4,8 @@ import numpy as np
 
 from inkd.config import Profile
 from inkd.curves.response import InkResponse
+from inkd.inks import blackest_first
 from inkd.models.mixture import MeasuredInk
-from inkd.procedures.design import blackest_first
 from inkd.procedures.palette import palette_plan, palette_size
 from inkd.procedures.records import MeasuredSheet, Plan
 

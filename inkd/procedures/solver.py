@@ -1,28 +1,21 @@
 """The curve that a twin says is best: greys and toners solved together."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import lsq_linear
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.shift import source_positions
-from inkd.curves.targets import TONE_JUDGED_UP_TO, tone_aim
 from inkd.curves.toner import BASIS, CONTROL_POSITIONS
-from inkd.models.mixture import MeasuredInk
-from inkd.models.twin import Twin
-from inkd.procedures.design import Design, make_design
+from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
+from inkd.procedures.design import Design
 from inkd.procedures.forecast import Curve
-from inkd.procedures.records import MeasuredSheet
-from inkd.procedures.separation import measure_inks
 
-_BLACK_GIVEN_UP = 0.25
-# How much further each grey runs than in the published blend, which makes the highlights less grainy.
-_LATENESS = 1.12
-_ROUNDING = 5.0
+Predict = Callable[[FloatArray], FloatArray]
+
 _ROUNDS = 8
 _STIFFNESS = 3e-4
 # The error in a* or b* accepted to save a whole channel of toner, where toner does next to nothing.
@@ -30,42 +23,17 @@ _TONER_PRICE = 0.5
 _TONER_STEP = 0.002
 
 
-def design_from(profile: Profile, twin: Twin, sheet: MeasuredSheet) -> Design:
-    """The path of the greys, within the limits on ink and grain. `sheet` is the one with the ramps."""
-    as_read, inks = measure_inks(profile, sheet), {}
-    for channel, ramp in as_read.items():
-        amounts = ramp.amounts[-1] * np.linspace(0.0, 1.0, 121) ** 2
-        lab = twin.lab(np.outer(amounts, [c == channel for c in twin.channels]))
-        limit = amounts[np.argmax(lab[:, 0] <= lab[:, 0].min() + _BLACK_GIVEN_UP)]
-        inks[channel] = replace(MeasuredInk.fit(amounts[::5], lab[::5], 0.1), limit=float(limit))
-    design = make_design(profile, sheet.id, inks, _LATENESS, twin.lab)
-    shown = {c: replace(ink, amounts=as_read[c].amounts, lab=as_read[c].lab) for c, ink in design.inks.items()}
-    design = replace(design, inks=shown, blend=_rounded(design.blend), aim=repr(profile.aim_b))
-    return replace(design, more_toners=other_toners(profile, design))
-
-
-def other_toners(profile: Profile, design: Design) -> tuple[str, ...]:
-    return tuple(c for c, ink in profile.inks_used.items() if ink.kind == "toner" and c != design.toner)
-
-
-def _rounded(blend: FloatArray) -> FloatArray:
-    """Without corners where an ink sets in or gives out. The first rows and the rush into black stay as they are."""
-    share = np.interp(BLACKNESS, [0.02, 0.08, 0.85, 0.95], [0.0, 1.0, 1.0, 0.0])[:, None]
-    rounded: FloatArray = blend + share * (gaussian_filter1d(blend, _ROUNDING, axis=0, truncate=2.5) - blend)
-    return rounded
-
-
-def solve(profile: Profile, twin: Twin, design: Design) -> Curve:
+def solve(profile: Profile, predict: Predict, design: Design) -> Curve:
     """Gauss-Newton on the toners' splines. At every step, each row lies where the path prints its L*."""
     path = design.amounts(BLACKNESS, np.zeros(ROWS))
     if design.toners:
-        path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, twin, design, path)
-    position = source_positions(twin.lab(path)[:, 0])
+        path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, predict, design, path)
+    position = source_positions(predict(path)[:, 0], profile.target, profile.recipe.smoothing)
     amounts = np.stack([np.interp(position, BLACKNESS, column) for column in path.T], axis=1)
     return Curve(Quad.from_amounts(design.channels, amounts, design.total_ink), position)
 
 
-def _toning(profile: Profile, twin: Twin, design: Design, greys: FloatArray) -> FloatArray:
+def _toning(profile: Profile, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
     """(positions, toners)."""
     picks = np.array([[channel == toner for channel in design.channels] for toner in design.toners], dtype=np.float64)
     count, basis = len(picks), BASIS[:, 1:-1]
@@ -78,8 +46,8 @@ def _toning(profile: Profile, twin: Twin, design: Design, greys: FloatArray) -> 
     care = np.ones((ROWS, 2)) * [count > 1 or profile.judges_a, 1.0]
 
     def errors(toners: FloatArray) -> tuple[FloatArray, FloatArray]:
-        lab = twin.lab(greys + toners @ picks)
-        blackness = np.clip((lab[0, 0] - lab[:, 0]) / (lab[0, 0] - lab[-1, 0]), 0.0, 1.0)
+        lab = predict(greys + toners @ picks)
+        blackness = profile.target.blackness_of(lab[:, 0])
         aims = tone_aim(blackness, lab[0, 1], profile.aim_a), tone_aim(blackness, lab[0, 2], profile.aim_b)
         return lab[:, 1:] - np.stack(aims, axis=1), blackness
 

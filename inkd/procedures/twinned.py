@@ -6,11 +6,13 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.procedures.assurance import tighter_than_repeatable
 from inkd.procedures.design import Design
+from inkd.procedures.designing import design_from, other_toners
 from inkd.procedures.forecast import Curve
 from inkd.procedures.probe import plan_probe
 from inkd.procedures.proofs import plan_twin_proof
 from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
-from inkd.procedures.solver import design_from, other_toners, solve
+from inkd.procedures.solver import solve
+from inkd.procedures.standard import handovers_missed, reserve_short
 from inkd.procedures.stopping import a_not_held, black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
 from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import Verdict, judge, judge_sheet
@@ -20,18 +22,22 @@ _CLOSE = 0.8
 
 
 def current_design(profile: Profile, history: History) -> Design | None:
-    """A path that has been printed is kept while the aims stay, since the twin knows it best."""
+    """A path that has been printed is kept while the aims stay, since the twin knows it best.
+
+    One that is fixed in L* is laid out anew whenever the twin has learned something.
+    """
+    is_fixed = profile.reserve is not None or profile.recipe.handovers
     for sheet in reversed(history.trusted()):
         if sheet.plan.kind in ("probe", "separation"):
             return design_from(profile, twin_of(profile, history.trusted()), sheet)
         design = sheet.plan.design
-        if design and design.black_point == profile.black_point and design.aim in ("", repr(profile.aim_b)):
+        if design and not is_fixed and design.is_for(profile) and design.aim in ("", repr(profile.aim_b)):
             return replace(design, more_toners=other_toners(profile, design))
     return None
 
 
 def best_guess(profile: Profile, history: History, design: Design) -> Curve:
-    return solve(profile, twin_of(profile, history.trusted()), design)
+    return solve(profile, twin_of(profile, history.trusted()).lab, design)
 
 
 def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
@@ -45,14 +51,20 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := black_out_of_reach(profile, design):
         return stop
     twin, last, pooled = twin_of(profile, history.trusted()), history.trusted()[-1], None
-    curve = solve(profile, twin, design)
+    if not history.earlier and (stop := reserve_short(profile, twin, design)):
+        return stop
+    curve = solve(profile, twin.lab, design)
     reachable = judge(profile, BLACKNESS, twin.lab(curve.quad.amounts))
     if last.plan.kind == "proof" and last in history.sheets:
         verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
         # One lucky sheet is not enough when the others say that this curve misses.
         passes = verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict)
         if passes and not _is_a_close_call(profile, history, pooled, reachable):
-            remarks = (a_not_held(profile, design, pooled), tighter_than_repeatable(profile, twin, last.plan.quad))
+            remarks = (
+                a_not_held(profile, design, pooled),
+                handovers_missed(profile, last.plan.quad, pooled),
+                tighter_than_repeatable(profile, twin, last.plan.quad),
+            )
             message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
             return Release(last, _basis(history), message)
 

@@ -7,7 +7,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile, Tolerance
 from inkd.curves.quad import BLACKNESS
-from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
+from inkd.curves.tones import TONE_JUDGED_UP_TO, follows_paper, tone_aim
 from inkd.procedures.records import MeasuredSheet
 
 
@@ -56,11 +56,20 @@ def _worst(errors: FloatArray) -> float | None:
 
 def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
     """The first step is paper and the last is black: the target runs between them."""
-    lightness_error = lab[:, 0] - linear_lightness(blackness, lab[0, 0], lab[-1, 0])
+    lightness_error = lab[:, 0] - profile.aim_lightness(blackness, lab[0, 0], lab[-1, 0])
     judged = profile.is_toned & (blackness <= TONE_JUDGED_UP_TO)
     tone_error = np.where(judged, lab[:, 2] - tone_aim(blackness, lab[0, 2], profile.aim_b), np.nan)
     a_error = np.where(judged & profile.judges_a, lab[:, 1] - tone_aim(blackness, lab[0, 1], profile.aim_a), np.nan)
     return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance, a_error)
+
+
+def as_errors(profile: Profile, lab: FloatArray, changes: FloatArray) -> FloatArray:
+    """What `changes` (axes, 256, n) to a print with this `lab` do to its errors. The aims move with paper and black."""
+    darkness, errors = profile.target.darkness(BLACKNESS, lab[0, 0], lab[-1, 0]), changes.copy()
+    errors[0] -= np.outer(1 - darkness, changes[0, 0]) + np.outer(darkness, changes[0, -1]) * (profile.reserve is None)
+    for axis, aim in zip(range(1, len(changes)), (profile.aim_a, profile.aim_b), strict=False):
+        errors[axis] -= changes[axis, :1] * follows_paper(aim)
+    return errors
 
 
 def judge_sheet(profile: Profile, sheet: MeasuredSheet) -> Verdict:

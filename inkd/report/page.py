@@ -12,7 +12,7 @@ from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin import Twin
-from inkd.procedures.assurance import assure, repeatability
+from inkd.procedures.assurance import assure, repeatability, ripple_of
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design import Design
 from inkd.procedures.records import History, MeasuredSheet
@@ -77,16 +77,19 @@ def _inks(profile: Profile, design: Design) -> dict[str, Any]:
 
 def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str, Any]:
     assurance = assure(profile, twin, quad)
-    lab = assurance.verdict.lab
+    lab, greys_alone = assurance.verdict.lab, twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))
+    if profile.target.negative:
+        lab, greys_alone = (profile.target.as_printed(each)[::-1] for each in (lab, greys_alone))
     return {
         "plot": _embedded(plots.ink_curves(design, quad)),
         "assurance": assurance,
         "level_plots": [_embedded(plot) for plot in plots.every_level(profile, assurance)],
         "repeatability": repeatability(twin, quad),
         "twin": twin,
+        "banding": ripple_of(assurance.verdict.lab[:, 0], profile.target).max(),
         "gradient": _embedded(pictures.gradient(lab), "png"),
         "bulls_eye": _embedded(pictures.bulls_eye(lab), "png"),
-        "greys_alone": _embedded(pictures.bulls_eye(twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))), "png"),
+        "greys_alone": _embedded(pictures.bulls_eye(greys_alone), "png"),
         "toned": design.toner is not None,
         "paper": lab[0],
         "black": lab[-1],

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
-from inkd.curves.targets import TONE_JUDGED_UP_TO, linear_lightness, tone_aim
+from inkd.curves.targets import linear_lightness
+from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.procedures.assurance import Assurance
 from inkd.procedures.design import Design
 from inkd.procedures.records import MeasuredSheet
@@ -37,6 +38,10 @@ _BLACK, _SPARE, _BAND = "#1d1b19", "#b5b0a8", "#dcebd9"
 _TONERS = ("#2f6fd0", "#e0559f", "#35b5d6")
 _A, _B = "#b0568c", "#b9801a"
 _GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
+
+CHANNEL_COLOURS = {"K": _BLACK, "MK": "#55606e", "PK": "#7a5a44", "Y": "#6b7a35", "LLK": _TONERS[0]}
+CHANNEL_COLOURS |= dict(zip(("LM", "LC", "M", "C", "LK"), _GREYS, strict=False))
+CHANNEL_COLOURS |= {"OR": "#f09a5a", "GR": "#49b04f", "V": _TONERS[1], "R": "#8c1f1f", "B": _TONERS[2], "GL": _SPARE}
 
 
 def _axes(xlabel: str, ylabel: str, size: tuple[float, float]) -> Axes:
@@ -109,7 +114,8 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
             axes.plot(100 * blackness[line], values[line], "o-", label=label if share == 0 else None, **style)
 
     lightness = _axes("Blackness, %", "ΔL*", (4.4, 2.7))
-    error = lab[:, 0] - linear_lightness(blackness, lab[0, 0], lab[blackness.argmax(), 0])
+    aim_of = linear_lightness if plan.kind == "survey" else profile.aim_lightness
+    error = lab[:, 0] - aim_of(blackness, lab[0, 0], lab[blackness.argmax(), 0])
     band = profile.tolerance.lightness
     lightness.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
     draw(lightness, error, _BLACK, "ΔL*")

@@ -12,6 +12,7 @@ from inkd.procedures.records import History, Kin, MeasuredSheet
 from inkd.runs.journal import Journal, Run, SheetRecord
 
 _FRESH, _SAME_OCCASION = 14 * DAY, 2 * DAY
+_SAME_PRINTER = ("printer", "driver", "channels", "negative")
 
 
 def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, SheetRecord | None]:
@@ -80,7 +81,7 @@ def _nearest_kin(journal: Journal, profile: Profile) -> Kin | None:
         same_inks = (
             greys and greys <= theirs["inks"].keys() and all(labels.get(c) == i for c, i in theirs["inks"].items())
         )
-        if same_inks and all(mine[key] == theirs[key] for key in ("printer", "driver", "channels")):
+        if same_inks and all(mine.get(key) == theirs.get(key) for key in _SAME_PRINTER):
             differences = sum(mine.get(key) != theirs.get(key) for key in mine | theirs)
             found.append(
                 (mine["paper"] != theirs["paper"], differences, -released.since, name, theirs["paper"], released)

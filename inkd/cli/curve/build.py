@@ -1,0 +1,24 @@
+from argparse import Namespace
+from itertools import chain
+
+from inkd.cli.curve.desk import open_desk
+from inkd.cli.curve.show import describe
+from inkd.cli.paperwork import PLOTS, require_safe_output, write_quad
+from inkd.procedures.offline import build
+
+
+def run(arguments: Namespace) -> int:
+    inputs = [*arguments.ramps, arguments.descriptor, arguments.config, *chain(*arguments.printed)]
+    require_safe_output(arguments.out, inputs)
+    require_safe_output(arguments.plot, [*inputs, arguments.out], PLOTS)
+    desk = open_desk(arguments)
+    quad = build(desk.profile, desk.inks, desk.predict, as_drawn=arguments.as_drawn)
+    write_quad(
+        arguments.out, quad, [f"inkd: built from {', '.join(path.name for path in arguments.ramps)}; not proved"]
+    )
+    describe(quad, desk, None, desk.profile.target, arguments.plot)
+    if not desk.knows_mixtures:
+        print("That is a guess from each ink alone, and may be several L* and b* off.")
+    print(f"Print a wedge through it. To refine it, build again with --printed {arguments.out} WEDGE and a new name.")
+    print(f"  Curve: {arguments.out}")
+    return 0

@@ -1,0 +1,62 @@
+from argparse import Namespace
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.cli.curve.desk import open_desk, require_measured
+from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, wedge_of
+from inkd.curves.quad import BLACKNESS, Quad
+from inkd.errors import InputError
+from inkd.formats.quad import read_quad
+
+
+def run(arguments: Namespace) -> int:
+    paths = (arguments.first, arguments.second)
+    require_safe_output(arguments.plot, [*paths, *arguments.ramps], PLOTS)
+    are_quads = [path.suffix.lower() == ".quad" for path in paths]
+    if are_quads[0] != are_quads[1]:
+        raise InputError("Give two .quad files, or two wedges. For a curve and its wedge, use `inkd curve show`.")
+    quads, steps, labs = [read_quad(path) for path in paths if are_quads[0]], BLACKNESS, []
+    if quads:
+        _compare_inks(*quads)
+        if arguments.ramps:
+            desk = open_desk(arguments, quads[0].channels)
+            for quad, path in zip(quads, paths, strict=True):
+                require_measured(quad, desk.profile, desk.inks, path)
+            labs = [desk.profile.target.as_printed(desk.predict(quad.amounts)) for quad in quads]
+    else:
+        wedges = [wedge_of(arguments, path) for path in paths]
+        start, end = max(wedge.blackness[0] for wedge in wedges), min(wedge.blackness[-1] for wedge in wedges)
+        coarser = min((wedge.blackness for wedge in wedges), key=len)
+        if not len(steps := coarser[(coarser >= start) & (coarser <= end)]):
+            raise InputError(f"{paths[0]} and {paths[1]} have no greys in common. Measure the same wedge.")
+        labs = [np.stack([np.interp(steps, w.blackness, axis) for axis in w.lab.T], axis=1) for w in wedges]
+    if labs:
+        _compare_prints(steps, labs[1] - labs[0], "Predicted" if quads else "Measured")
+    if arguments.plot:
+        from inkd.report import figures
+
+        figures.save(figures.comparison([path.name for path in paths], quads, steps, labs), arguments.plot)
+        print(f"  Plot: {arguments.plot}")
+    return 0
+
+
+def _compare_inks(first: Quad, second: Quad) -> None:
+    rows = [["Ink", "Most in first", "in second", "Largest change", "at blackness"]]
+    for channel in dict.fromkeys(first.channels + second.channels):
+        one, other = (quad.amounts @ [c == channel for c in quad.channels] for quad in (first, second))
+        if one.any() or other.any():
+            row = np.abs(other - one).argmax()
+            change = [f"{other[row] - one[row]:+z.1%}", f"{100 * BLACKNESS[row]:.0f}"]
+            rows.append([channel, f"{one.max():.1%}", f"{other.max():.1%}", *change])
+    print_table(rows)
+
+
+def _compare_prints(steps: FloatArray, change: FloatArray, how: str) -> None:
+    print(f"{how}, the second less the first:")
+    for name, axis in zip(("L*", "a*", "b*"), change.T, strict=True):
+        if not np.isnan(axis).all():
+            step = np.nanargmax(np.abs(axis))
+            print(
+                f"  Δ{name} {np.nanmean(axis):+z.2f} overall, {axis[step]:+z.2f} at blackness {100 * steps[step]:.0f}"
+            )

@@ -1,0 +1,34 @@
+import json
+from argparse import Namespace
+from typing import Any
+
+from inkd.cli.paperwork import say
+from inkd.formats.descriptor import Descriptor, read_descriptor
+
+_LEAST_LIMIT = 5.0
+
+
+def run(arguments: Namespace) -> int:
+    descriptor = read_descriptor(arguments.descriptor)
+    if descriptor.model:
+        print(f'# Under its printer: model = "{descriptor.model}"')
+    keys = profile_keys(descriptor)
+    print(*(f"inks.{channel} = {_toml(ink)}" for channel, ink in keys.pop("inks").items()), sep="\n")
+    print(*(f"{key} = {_toml(value)}" for key, value in keys.items()), sep="\n")
+    if descriptor.left_out:
+        say([f"not carried over, since inkd shapes the curve from measurements: {', '.join(descriptor.left_out)}"])
+    return 0
+
+
+def profile_keys(descriptor: Descriptor) -> dict[str, Any]:
+    black, *greys = descriptor.greys
+    inks: dict[str, Any] = {black: "black"} | dict.fromkeys(descriptor.toners, "toner")
+    inks |= {c: {"kind": "photo-black", "dilution": round(min(max(descriptor.greys[c], 1.1), 99.0), 1)} for c in greys}
+    keys = {"inks": inks, "ink_limit": {c: max(limit, _LEAST_LIMIT) for c, limit in descriptor.limits.items()}}
+    return keys | ({"curve": {"black_boost": max(descriptor.boost, _LEAST_LIMIT)}} if descriptor.boost else {})
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value)

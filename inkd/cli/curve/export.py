@@ -1,0 +1,55 @@
+from argparse import Namespace
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from inkd.cli.paperwork import require_safe_output, wedge_of
+from inkd.curves.shift import falling_response
+from inkd.curves.targets import Target
+from inkd.errors import InputError
+from inkd.files import write_atomically
+from inkd.formats.cgats import format_cgats
+from inkd.formats.icc import format_icc
+from inkd.formats.wedge import Wedge, require_paper_to_black
+
+_PROFILES, _TABLES = (".icc", ".icm"), (".cgats", ".txt")
+_FEWEST_STEPS, _MOST_STEPS, _PROFILE_STEPS = 21, 51, 129
+# Without repeats to show their noise, readings are passed on nearly as they are.
+_AS_READ = 0.04
+
+
+def run(arguments: Namespace) -> int:
+    out, wedge = arguments.out, wedge_of(arguments, arguments.readings)
+    require_safe_output(out, [arguments.readings], _PROFILES + _TABLES)
+    if out and out.suffix.lower() in _TABLES:
+        write_atomically(out, _cgats(wedge))
+    else:
+        way = Target(negative=arguments.negative)
+        require_paper_to_black(upright := replace(wedge, lab=way.as_printed(wedge.lab)), str(arguments.readings))
+        count = _PROFILE_STEPS if out else int(np.clip(len(wedge.blackness), _FEWEST_STEPS, _MOST_STEPS))
+        steps, readings = np.linspace(0.0, 1.0, count), upright.lab[:, 0]
+        fitted = falling_response(wedge.blackness, readings, np.nan_to_num(wedge.error, nan=_AS_READ) + 0.01)
+        # QuadToneRIP refuses readings that do not keep falling.
+        lightness = np.minimum.accumulate(fitted(steps) + 0.02 * np.arange(count)) - 0.02 * np.arange(count)
+        lab = way.as_printed(
+            np.column_stack([lightness, PchipInterpolator(wedge.blackness, np.nan_to_num(wedge.lab[:, 1:]))(steps)])
+        )
+        if not out:
+            print(f'LINEARIZE="{" ".join(f"{value:.2f}" for value in lab[:, 0])}"')
+            return 0
+        if lab[:, 0].max() <= 0:
+            raise InputError(f"{arguments.readings}: has no white. Check the L* column.")
+        write_atomically(out, format_icc(lab[::-1] if arguments.negative else lab, out.stem))
+    print(f"  Written: {out}")
+    return 0
+
+
+def _cgats(wedge: Wedge) -> str:
+    known = np.asarray(~np.isnan(wedge.lab).any(axis=0))
+    fields = ["SAMPLE_ID", "GRAY_K", *(f"LAB_{axis}" for axis, is_known in zip("LAB", known, strict=True) if is_known)]
+    rows = [
+        [str(number), *(f"{value:z.3f}" for value in (100 * blackness, *lab[known]))]
+        for number, (blackness, lab) in enumerate(zip(wedge.blackness, wedge.lab, strict=True), start=1)
+    ]
+    return format_cgats("CGATS.17", {"ORIGINATOR": "inkd", "DESCRIPTOR": "Grey wedge"}, fields, rows)

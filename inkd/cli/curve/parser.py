@@ -1,0 +1,138 @@
+"""The arguments of `inkd curve`, and those that every reader of measurements shares."""
+
+import argparse
+import os
+from pathlib import Path
+
+_TARGET_HELP = "linear, g, g=STRENGTH, gamma=NUMBER, density, or a file with a wedge to match"
+
+
+def percent(text: str) -> float:
+    try:
+        if 0 <= (value := float(text.removesuffix("%"))) <= 100:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError("give a percentage from 0 to 100")
+
+
+def _percents(text: str) -> list[float]:
+    return [percent(part) for part in text.split(",")]
+
+
+def _names(text: str) -> list[str]:
+    names = [part.strip().upper() for part in text.split(",")]
+    if not all(name.isascii() and name.isalpha() and len(name) <= 3 for name in names):
+        raise argparse.ArgumentTypeError("give channels, such as K,C,LC")
+    return names
+
+
+def _factors(text: str) -> list[float]:
+    factors = _percents(text)
+    if max(factors) > 10:
+        raise argparse.ArgumentTypeError("give factors up to 10, such as 2.2,1.44,1.13")
+    return factors
+
+
+def add_hints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scale", choices=["L", "density"], default="", help="what a bare column of numbers is")
+    parser.add_argument("--condition", choices=["M0", "M1", "M2", "M3"], default="", help="if a CxF file has several")
+
+
+def add_wedge_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--reverse", action="store_true", help="the file's grey values count from black")
+    parser.add_argument("--negative", action="store_true", help="it is the print of a negative: more ink is lighter")
+    add_hints(parser)
+
+
+def add_target(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--target", metavar="TARGET", help=_TARGET_HELP)
+
+
+def _add_ramp_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--order", type=_names, default=[], metavar="INKS", help="the ramps of a file that names none")
+    parser.add_argument("--printed-at", type=percent, default=100.0, metavar="PERCENT", help="the ramps' ink limit")
+
+
+def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
+    _add_ramp_flags(parser)
+    add_target(parser)
+    parser.add_argument("--model", metavar="PRINTER", help="such as R2880; gives the channels and their order")
+    parser.add_argument("--inks", metavar="PRESET", help="default: as the ramps show them")
+    parser.add_argument("--paper", choices=["matte", "glossy"])
+    parser.add_argument("--toner", type=_names, default=[], metavar="INKS", help="default: those that print in colour")
+    parser.add_argument("--descriptor", type=Path, metavar="FILE", help="take inks and limits from QuadToneRIP's")
+    parser.add_argument("--profile", metavar="PROFILE", help="start from this profile's keys")
+    default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
+    parser.add_argument("--config", type=Path, default=default, metavar="FILE", help="for --profile")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="any profile key, such as curve.shape=gauss"
+    )
+    parser.add_argument(
+        "--printed",
+        type=Path,
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("QUAD", "WEDGE"),
+        help="a curve and a wedge printed through it, to learn mixtures from",
+    )
+    parser.add_argument(
+        "--predict-by",
+        choices=["twin", "shares", "pigment", "stacking"],
+        help="default: twin if any mixture was measured, else shares",
+    )
+    parser.add_argument("--overlaps", type=_factors, default=[], metavar="FACTORS", help="for stacking; light to dark")
+
+
+def add_curve_commands(curve: argparse.ArgumentParser) -> None:
+    tasks = curve.add_subparsers(metavar="TASK", required=True)
+
+    def task(name: str, summary: str, *, plot: bool = False, module: str = "") -> argparse.ArgumentParser:
+        new = tasks.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        new.set_defaults(command=f"curve.{module or name}")
+        if plot:
+            new.add_argument("--plot", type=Path, metavar="FILE", help="a .png, .svg or .pdf")
+        return new
+
+    build = task("build", "make a .quad from a measured ramp of each ink", plot=True)
+    build.add_argument("--as-drawn", action="store_true", help="neither tone it nor shift it to the target")
+    add_wedge_flags(build)
+    channels = task("channels", "limit and linearize each ink alone, also coloured ones", plot=True)
+    channels.add_argument("--quantity", choices=["dE94", "auto", "L", "chroma"], default="dE94", help="to make even")
+    channels.add_argument("-o", "--out", type=Path, metavar="OUT.cal", help="for ArgyllCMS")
+    for reader in (build, channels):
+        reader.add_argument("ramps", type=Path, nargs="+", metavar="RAMPS", help="several files are averaged")
+    add_hints(channels)
+    _add_ramp_flags(channels)
+
+    show = task("show", "describe any .quad, and what it prints", plot=True)
+    show.add_argument("quad", type=Path, metavar="CURVE.quad")
+    show.add_argument("--wedge", type=Path, metavar="FILE", help="a wedge printed through it")
+    compare = task("compare", "compare two .quad files, or two wedges", plot=True)
+    for predictor in (show, compare):
+        predictor.add_argument("--ramps", type=Path, nargs="+", default=[], metavar="FILE", help="to predict L* from")
+        add_wedge_flags(predictor)
+    for maker in (build, show, compare):
+        _add_profile_flags(maker)
+
+    export = task("export", "turn a wedge into a LINEARIZE= line, CGATS, or an ICC profile for soft proofing")
+    export.add_argument("readings", type=Path, metavar="READINGS")
+    export.add_argument("-o", "--out", type=Path, metavar="FILE", help="an .icc or .cgats; default: print the line")
+    add_wedge_flags(export)
+    descriptor = task("import", "print a QuadToneRIP descriptor's inks and limits as profile keys", module="descriptor")
+    descriptor.add_argument("descriptor", type=Path, metavar="FILE")
+
+    remap = task("remap", "move a .quad's inks to other slots, or to another printer")
+    remap.add_argument("quad", type=Path, metavar="CURVE.quad")
+    remap.add_argument("--move", default="", metavar="MOVES", help="from=to, such as M=LC,LC=M")
+    remap.add_argument("--model", metavar="PRINTER", help="default: the same channels")
+    blend = task("blend", "mix two .quad files, such as a warm and a cool one")
+    blend.add_argument(
+        "--share", type=_percents, default=[50.0], metavar="PERCENT", help="of the second; or highlights,mids,shadows"
+    )
+    for pair in (compare, blend):
+        pair.add_argument("first", type=Path, metavar="FIRST")
+        pair.add_argument("second", type=Path, metavar="SECOND")
+    for writer in (build, remap, blend):
+        writer.add_argument("-o", "--out", type=Path, required=True, metavar="OUT.quad")

@@ -1,0 +1,81 @@
+"""What the commands that only read and write files share."""
+
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from inkd.config.curve import target as parse_target
+from inkd.curves.quad import Quad
+from inkd.curves.targets import Target
+from inkd.errors import InputError
+from inkd.files import write_atomically
+from inkd.formats.measurements import Hints
+from inkd.formats.quad import format_quad
+from inkd.formats.target import read_target
+from inkd.formats.text import parse_number
+from inkd.formats.wedge import Wedge, read_wedge
+
+PLOTS = (".png", ".svg", ".pdf")
+
+
+def say(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(note, file=sys.stderr)
+
+
+def require_safe_output(out: Path | None, inputs: Iterable[Path | None], suffixes: Sequence[str] = ()) -> None:
+    if out is None:
+        return
+    if out.is_dir():
+        raise InputError(f"{out}: is a folder. Give the name of the new file.")
+    if suffixes and out.suffix.lower() not in suffixes:
+        raise InputError(f"{out}: give a file whose name ends in {' or '.join(suffixes)}.")
+    if any(path and (out == path or (out.exists() and path.exists() and out.samefile(path))) for path in inputs):
+        raise InputError(f"{out}: is one of the input files, which would be lost. Give another name.")
+
+
+def write_quad(out: Path, quad: Quad, comments: Sequence[str]) -> None:
+    write_atomically(out, format_quad(quad, comments))
+    if not re.fullmatch(r"[A-Za-z0-9_-]{1,40}", out.stem):
+        say([f"QuadToneRIP may not list '{out.stem}': it wants up to 40 letters, digits, _ and -"])
+
+
+def hints_of(arguments: Namespace) -> Hints:
+    return Hints(arguments.scale, arguments.condition)
+
+
+def wedge_of(arguments: Namespace, path: Path) -> Wedge:
+    wedge = read_wedge(path, reverse=arguments.reverse, negative=arguments.negative, hints=hints_of(arguments))
+    say(wedge.notes)
+    return wedge
+
+
+def target_key(text: str) -> object:
+    """--target as the configuration would have it."""
+    kind, equals, number = text.partition("=")
+    if equals and kind.lower() in ("g", "gamma"):
+        return {kind.lower(): parse_number(number)}
+    if text.lower() in ("linear", "g", "density"):
+        return text.lower()
+    if not Path(text).exists():
+        raise InputError(f"--target: '{text}' is no file, and not linear, g, g=0.5, gamma=1.2 or density. Correct it.")
+    return {"wedge": str(Path(text).absolute())}
+
+
+def target_of(arguments: Namespace) -> Target:
+    try:
+        found = parse_target(target_key(arguments.target or "linear"))
+    except ValueError as error:
+        raise InputError(f"--target: {error}.") from None
+    return replace(found if isinstance(found, Target) else read_target(found), negative=arguments.negative)
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]))]
+    for first, *rest in rows:
+        print(
+            " ", first.ljust(widths[0]), *(cell.rjust(width + 1) for cell, width in zip(rest, widths[1:], strict=True))
+        )

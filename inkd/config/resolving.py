@@ -1,0 +1,142 @@
+"""From a profile's table to a profile, refusing keys that do not go together."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from inkd.config.profile import Device, Profile, Tolerance
+from inkd.config.schema import InkTable, ProfileTable
+from inkd.config.validation import BadKeyError, validate
+from inkd.curves.targets import Target
+from inkd.errors import suggest
+from inkd.inks import Ink, blackest_first, preset_inks
+from inkd.sheets.layout import Layout, LayoutName
+
+_SHORTEST_REREAD_WAIT = 10.0
+
+
+def make_profile(
+    name: str, table: ProfileTable, printer: Device, instrument: Device, channels: tuple[str, ...], layout: LayoutName
+) -> Profile:
+    key = f"profiles.{name}"
+    inks = _inks(table, channels, f"{key}.inks")
+    profile = Profile(
+        name=name,
+        printer=printer,
+        instrument=instrument,
+        channels=channels,
+        inks=inks,
+        finish=table.paper,
+        layout=Layout.of(layout, table.page),
+        drying=table.drying,
+        reread_wait=max(table.drying, _SHORTEST_REREAD_WAIT) if table.reread_wait is None else table.reread_wait,
+        tone="none" if table.negative and table.tone == "paper" else table.tone,
+        tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
+        total_ink=table.total_ink / 100,
+        ink_limits=_ink_limits(table, inks, f"{key}.ink_limit"),
+        black_point=None if table.black_point == "auto" else float(table.black_point),
+        max_sheets=table.max_sheets,
+        method=table.method,
+        tone_a=table.tone_a,
+        target=replace(_target(table.target, printer), negative=table.negative),
+        recipe=table.curve.recipe(),
+        greys=table.curve.greys or tuple(table.curve.free),
+        reserve=None if table.reserve is None else table.reserve / 100,
+    )
+    _require_known_channels(profile, table, key)
+    _require_usable_inks(profile, key)
+    _require_a_workable_recipe(profile, key)
+    if table.curve.black_boost:
+        boosted = dict.fromkeys(_blacks(profile), table.curve.black_boost / 100)
+        profile = replace(profile, ink_limits=profile.ink_limits | boosted)
+    return profile
+
+
+def _target(target: Target | Path, printer: Device) -> Target:
+    if isinstance(target, Target):
+        return target
+    from inkd.formats.target import read_target  # Slow to import, and seldom needed.
+
+    return read_target(printer.context.path(target))
+
+
+def _blacks(profile: Profile) -> list[str]:
+    greys = {channel: ink for channel, ink in profile.inks_used.items() if ink.kind != "toner"}
+    black = min(greys.values(), key=blackest_first)
+    return [channel for channel, ink in greys.items() if ink == black]
+
+
+def _inks(table: ProfileTable, channels: tuple[str, ...], key: str) -> dict[str, Ink]:
+    if isinstance(table.inks, str):
+        inks = preset_inks(table.inks, channels)
+    else:
+        described = {
+            channel.upper(): validate(InkTable, {"kind": ink} if isinstance(ink, str) else ink, f"{key}.{channel}")
+            for channel, ink in table.inks.items()
+        }
+        dilutions = [ink.dilution for ink in described.values() if ink.dilution is not None]
+        if dilutions and min(dilutions) <= 1 < max(dilutions):
+            raise BadKeyError(key, "mixes fractions and percentages. Give every dilution in percent, above 1")
+        full = 100 if dilutions and max(dilutions) > 1 else 1
+        inks = {channel: Ink(ink.kind, (ink.dilution or full) / full) for channel, ink in described.items()}
+    if missing := [channel for channel in inks if channel not in channels]:
+        raise BadKeyError(
+            key,
+            f"the printer has no channel {', '.join(missing)}; it has {', '.join(channels)}. "
+            "Check its model, or describe the inks in a table",
+        )
+    return inks
+
+
+def _ink_limits(table: ProfileTable, inks: dict[str, Ink], key: str) -> dict[str, float]:
+    if table.ink_limit == "auto":
+        return {}
+    given = table.ink_limit if isinstance(table.ink_limit, dict) else dict.fromkeys(inks, table.ink_limit)
+    for channel in given:
+        if channel not in inks:
+            raise BadKeyError(f"{key}.{channel}", f"no ink is in that channel. {suggest(channel, inks)}")
+    return {channel: percent / 100 for channel, percent in given.items()}
+
+
+def _require_usable_inks(profile: Profile, key: str) -> None:
+    if not profile.name.strip() or re.search(r"[\x00-\x1f\x7f]", profile.name):
+        raise BadKeyError(f"profiles.{profile.name!r}", "a name needs visible characters only. Rename the profile")
+    if all(ink.kind == "toner" for ink in profile.inks_used.values()):
+        raise BadKeyError(f"{key}.inks", f"has no black or grey ink for {profile.finish} paper. Add one")
+    if profile.aim_b is not None and not profile.is_toned:
+        raise BadKeyError(f"{key}.tone", 'aims at a b*, but the inks hold no toner. Add one, or write "none"')
+    if profile.judges_a and sum(ink.kind == "toner" for ink in profile.inks_used.values()) < 2:
+        raise BadKeyError(f"{key}.tone_a", "holding a* as well as b* takes two toners in use. Add one, or leave it out")
+    if profile.judges_a and profile.method == "classic":
+        raise BadKeyError(f"{key}.tone_a", 'the classic method uses one toner. Leave it out, or write method = "twin"')
+
+
+def _require_known_channels(profile: Profile, table: ProfileTable, key: str) -> None:
+    usable = replace(profile, greys=()).inks_used
+    greys = [channel for channel, ink in usable.items() if ink.kind != "toner"]
+    for name, channels, known in (
+        ("greys", table.curve.greys, greys),
+        ("free", table.curve.free, usable),
+        ("handovers", table.curve.handovers, [grey for grey in greys if grey in profile.inks_used]),
+    ):
+        if unknown := [channel for channel in channels if channel not in known]:
+            problem = f"{unknown[0]} is not one of the inks for this paper. {suggest(unknown[0], known)}"
+            raise BadKeyError(f"{key}.curve.{name}", problem)
+
+
+def _require_a_workable_recipe(profile: Profile, key: str) -> None:
+    recipe, is_standard = profile.recipe, profile.reserve is not None
+    is_shaped = recipe.second_black or recipe.handovers or profile.black_point is not None
+    greys = {channel for channel, ink in profile.inks_used.items() if ink.kind != "toner"}
+    for is_wrong, name, problem in (
+        (is_standard and profile.black_point is None, "reserve", "needs a black_point to hold. Give one, in L*"),
+        (is_standard and profile.method == "classic", "reserve", 'needs method = "twin"'),
+        (recipe.handovers and profile.method == "classic", "curve.handovers", 'needs method = "twin"'),
+        (recipe.second_black and len(_blacks(profile)) < 2, "curve.second_black", "needs two channels of one black"),
+        (recipe.free and is_shaped, "curve.free", "leaves no room for black_point, second_black or handovers"),
+        (recipe.free and greys - recipe.free.keys(), "curve.free", "needs a curve for each of `greys`. Leave that out"),
+        (profile.target.negative and profile.tone != "none", "tone", "has no meaning for a negative. Leave it out"),
+        (profile.target.negative and profile.black_point is not None, "black_point", "is not for a negative"),
+    ):
+        if is_wrong:
+            raise BadKeyError(f"{key}.{name}", problem)

@@ -1,0 +1,83 @@
+"""The path that a twin lays out for the greys."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from inkd.arrays import FloatArray
+from inkd.config import Profile
+from inkd.curves.limits import handovers_of
+from inkd.curves.quad import BLACKNESS
+from inkd.models.mixture import MeasuredInk
+from inkd.models.twin import Twin
+from inkd.procedures.design import Design, make_design, recipe_key
+from inkd.procedures.records import MeasuredSheet
+from inkd.procedures.separation import measure_inks
+from inkd.procedures.solver import Predict, solve
+
+_BLACK_GIVEN_UP = 0.25
+# How much further each grey runs than in the published blend, which makes the highlights less grainy.
+_LATENESS = 1.15
+_ROUNDING = 7.0
+_HANDOVER_TRIES = 3
+
+
+def design_from(profile: Profile, twin: Twin, sheet: MeasuredSheet) -> Design:
+    """The path of the greys, within the limits on ink and grain. `sheet` is the one with the ramps."""
+    as_read, inks = measure_inks(profile, sheet), {}
+    for channel, ramp in as_read.items():
+        amounts, lab = twins_ramp(twin, channel, ramp.amounts[-1])
+        inks[channel] = replace(MeasuredInk.fit(amounts[::5], lab[::5], 0.1), limit=useful_limit(amounts, lab))
+    design = solvable_design(profile, twin.lab, sheet.id, inks)
+    shown = {c: replace(ink, amounts=as_read[c].amounts, lab=as_read[c].lab) for c, ink in design.inks.items()}
+    return replace(design, inks=shown)
+
+
+def twins_ramp(twin: Twin, channel: str, top: float) -> tuple[FloatArray, FloatArray]:
+    amounts = top * np.linspace(0.0, 1.0, 121) ** 2
+    return amounts, twin.lab(np.outer(amounts, [c == channel for c in twin.channels]))
+
+
+def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:
+    return float(amounts[np.argmax(lab[:, 0] <= lab[:, 0].min() + _BLACK_GIVEN_UP)])
+
+
+def solvable_design(profile: Profile, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
+    """Toner darkens the tones at which inks begin, so hand-overs that are fixed in L* take a few tries."""
+    wanted = asked = profile.recipe.handovers
+    for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
+        trial = replace(profile, recipe=replace(profile.recipe, handovers=asked))
+        design = make_design(trial, sheet, inks, _LATENESS, predict)
+        design = replace(design, aim=repr(profile.aim_b), recipe=recipe_key(profile))
+        design = replace(design, more_toners=other_toners(profile, design))
+        if not profile.recipe.free:
+            design = replace(design, blend=_down_to_black_point(profile, predict, design, _rounded(design.blend)))
+        if tries_left:
+            quad = solve(profile, predict, design).quad
+            found = handovers_of(quad, predict(quad.amounts)[:, 0])
+            asked = {c: asked[c] + float(np.clip(wanted[c] - found.get(c, wanted[c]), -8, 8)) for c in wanted}
+    return design
+
+
+def _down_to_black_point(profile: Profile, predict: Predict, design: Design, blend: FloatArray) -> FloatArray:
+    """The formula puts black within a few tenths of it, and a standard needs better."""
+    if profile.black_point is None:
+        return blend
+    most = min(design.inks[design.greys[-1]].amounts[-1], profile.total_ink) / blend[-1].sum()
+    factors = np.linspace(min(0.7, most), min(1.4, most), 71)
+    rows = np.outer(factors, replace(design, blend=blend).amounts(np.ones(1), np.zeros(1)))
+    factor = factors[np.abs(predict(rows)[:, 0] - profile.black_point).argmin()]
+    scaled: FloatArray = blend * (1 + (factor - 1) * np.outer(BLACKNESS**8, blend[-1] > 0))
+    return scaled
+
+
+def other_toners(profile: Profile, design: Design) -> tuple[str, ...]:
+    return tuple(c for c, ink in profile.inks_used.items() if ink.kind == "toner" and c != design.toner)
+
+
+def _rounded(blend: FloatArray) -> FloatArray:
+    """Without corners where an ink sets in or gives out. The first rows and the rush into black stay as they are."""
+    share = np.interp(BLACKNESS, [0.02, 0.08, 0.85, 0.95], [0.0, 1.0, 1.0, 0.0])[:, None]
+    rounded: FloatArray = blend + share * (gaussian_filter1d(blend, _ROUNDING, axis=0, truncate=2.5) - blend)
+    return rounded
