@@ -69,6 +69,6 @@ class Hands:
         elif strip := re.search(r"read strip ([A-Z])", line):
             instrument.strip = centres.reshape(26, -1, 2)[ord(strip[1]) - ord("A")]
         if self.uses_button and "button" in line:
-            time.sleep(0.6 if isinstance(instrument, Dtp41) else 0)  # Argyll is not listening yet.
+            time.sleep(2.0 if isinstance(instrument, Dtp41) else 0)  # Argyll is not listening yet.
             return instrument.press_button()
         return "" if "[Enter" in line else None
