@@ -20,7 +20,7 @@ from inkd.service.store import Event, Store
 from served import Served
 from trials import run_virtual, write_tables
 
-PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 60
+PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 30
 
 
 def ten_years(folder: Path) -> Path:
@@ -75,6 +75,11 @@ def answers(served: Served, while_true) -> np.ndarray:
 def main() -> int:
     with tempfile.TemporaryDirectory() as name, Served(ten_years(Path(name))) as served:
         process = psutil.Process(served.process.pid)
+        # At the start, a worker asks each printer for its ink levels.
+        calm = 0
+        while calm < 20:
+            time.sleep(0.1)
+            calm = 0 if process.children() else calm + 1
         quiet = answers(served, lambda count: count < 200)
         before = sum(process.cpu_times()[:4])
         time.sleep(IDLE_SECONDS)
