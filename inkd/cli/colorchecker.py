@@ -8,7 +8,7 @@ from inkd.colour.checker import EDITIONS, PLACES
 from inkd.errors import InputError
 from inkd.formats.measurements import read_measurements
 
-# Kuhlmann's healthy ColorMunki, on a chart some years old, was 1.1 off on average and its greys up to 1.3 L*.
+# Estimates that allow for an aged chart; not confirmed on an instrument.
 _MEAN, _WORST, _WORST_GREY = 2.0, 5.0, 2.0
 _ANOTHER_CHART = 12.0
 

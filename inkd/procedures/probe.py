@@ -21,7 +21,7 @@ PATCHES = 180
 _RAMP, _BLACK_RAMP = (5, 1), (9, 3)
 # Mixtures that are printed twice, so that repeats can vouch for the reading.
 _FEWEST_REPEATS = 22
-# Printers need from 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
+# Simulated printers need 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
 _THIRSTS, _THIRSTS_OF_KIN = (0.9, 1.5, 2.6), (0.8, 1.0, 1.3)
 _TONER_LEVELS = (0.5, 0.0, 1.0, 0.25, 1.7)
 _TYPICAL_TONER = {
