@@ -1,6 +1,6 @@
 """Array types. The annotations let pydantic store them as JSON, with null for NaN."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,3 +12,5 @@ FloatArray = Annotated[NDArray[np.float64], PlainValidator(lambda v: np.array(v,
 IntArray = Annotated[NDArray[np.int64], PlainValidator(lambda v: np.array(v, dtype=np.int64)), _AS_LIST]
 BoolArray = NDArray[np.bool_]
 ByteArray = NDArray[np.uint8]
+# Single precision for pictures, double for all else.
+Floats = NDArray[Any]

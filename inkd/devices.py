@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict
 from inkd.clock import Clock
 from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
-from inkd.sheets.picture import Picture
+from inkd.sheets.picture import Picture, Plates
 from inkd.sheets.sheet import Readings, Sheet, Stock
 
 __all__ = [
@@ -36,8 +36,10 @@ __all__ = [
     "Operator",
     "Options",
     "Picture",
+    "Plates",
     "Printer",
     "PrintsPictures",
+    "PrintsPlates",
     "Quad",
     "ReadRequest",
     "Readings",
@@ -133,6 +135,11 @@ class KnowsChannels(Protocol):
 @runtime_checkable
 class PrintsPictures(Protocol):
     def print_picture(self, picture: Picture, operator: Operator) -> None: ...
+
+
+@runtime_checkable
+class PrintsPlates(Protocol):
+    def print_plates(self, plates: Plates, operator: Operator) -> None: ...
 
 
 @runtime_checkable

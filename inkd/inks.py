@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 Finish = Literal["matte", "glossy"]
-InkKind = Literal["matte-black", "photo-black", "black", "toner"]
+InkKind = Literal["matte-black", "photo-black", "black", "toner", "colour"]
 
 
 @dataclass(frozen=True)
 class Ink:
-    """Kind "black" is a slot whose cartridge is changed to suit the paper."""
+    """Kind "black" is a slot whose cartridge is changed to suit the paper. A "colour" is never in a curve."""
 
     kind: InkKind
     strength: float = 1.0

@@ -1,30 +1,17 @@
 """Every command's arguments."""
 
 import argparse
-import os
 from collections.abc import Callable
 from pathlib import Path
 
 from inkd import __version__
-from inkd.cli.curve.parser import add_curve_commands, add_hints, add_target, add_wedge_flags
+from inkd.cli.curve.parser import add_curve_commands, add_target, add_wedge_flags
+from inkd.cli.flags import add_config, add_hints, channel_names, number, whole_number
+from inkd.cli.inks.parser import add_ink_commands, add_separate
+from inkd.cli.model.parser import add_model_commands
 from inkd.durations import parse_duration
 
 _NewCommand = Callable[..., argparse.ArgumentParser]
-
-
-def _resolution(text: str) -> float:
-    if not text.replace(".", "", 1).isdecimal() or not 10 <= float(text) <= 10_000:
-        raise argparse.ArgumentTypeError("give a number from 10 to 10000")
-    return float(text)
-
-
-def _whole_number(most: int, prefix: str = "") -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not (digits := text.removeprefix(prefix)).isdecimal() or len(digits) > 9 or int(digits) > most:
-            raise argparse.ArgumentTypeError(f"give a whole number up to {most}")
-        return int(digits)
-
-    return parse
 
 
 def _durations(text: str) -> list[float]:
@@ -47,15 +34,12 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str, *, config: bool = True, json: bool = False) -> argparse.ArgumentParser:
         new = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if config:
-            default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
-            new.add_argument(
-                "--config", type=Path, default=default, metavar="FILE", help="default: $INKD_CONFIG, or inkd.toml"
-            )
+            add_config(new)
         if json:
             new.add_argument("--json", action="store_true", help="print the result as one JSON object")
         return new
 
-    for add in (_setting_up, _runs, _service, _records, _files):
+    for add in (_setting_up, _runs, _service, _records, _files, _colour):
         add(command)
     return parser
 
@@ -81,11 +65,14 @@ def _runs(command: _NewCommand) -> None:
     for run in (calibrate, check, dry):
         run.add_argument("profile", metavar="PROFILE")
 
-    picture = command("print", "print a photograph, or a bull's eye, with the released curve")
+    picture = command("print", "print a photograph or a bull's eye with the released curve, or separations")
     picture.set_defaults(command="print_picture")  # A module named print would hide the built-in.
-    picture.add_argument("image", metavar="IMAGE", help="a TIFF, PNG or JPEG, or the word bulls-eye")
+    picture.add_argument(
+        "image", metavar="IMAGE", help="a TIFF, PNG or JPEG, the word bulls-eye, or a folder of separations"
+    )
+    picture.add_argument("--channels", type=channel_names, metavar="INKS", help="where each separation's ink is loaded")
     picture.add_argument("--profile", required=True, metavar="PROFILE")
-    picture.add_argument("--ppi", type=_resolution, help="print at this resolution instead of filling the page")
+    picture.add_argument("--ppi", type=number(10, 10_000), help="print at this resolution instead of filling the page")
 
     predict = command("predict", "show what any .quad would print on a profile's paper, without printing", json=True)
     predict.add_argument("quad", type=Path, metavar="CURVE.quad")
@@ -101,13 +88,13 @@ def _runs(command: _NewCommand) -> None:
 def _service(command: _NewCommand) -> None:
     serve = command("serve", "run the service: scheduled checks, recalibration and a status page")
     serve.add_argument("--demo", action="store_true", help="with two virtual printers, a fast clock and some drift")
-    serve.add_argument("--port", type=_whole_number(65535), help="for --demo; default: 8631")
+    serve.add_argument("--port", type=whole_number(65535), help="for --demo; default: 8631")
     command("status", "show what the service is doing, and what it needs", json=True)
 
     logs = command("logs", "show the service's log")
     logs.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     logs.add_argument("-f", "--follow", action="store_true", help="keep showing new lines")
-    logs.add_argument("-n", "--lines", type=_whole_number(10**6), default=40, metavar="N", help="default: 40")
+    logs.add_argument("-n", "--lines", type=whole_number(10**6), default=40, metavar="N", help="default: 40")
     logs.add_argument("--json", dest="json_lines", action="store_true", help="one JSON object per line")
 
     def steering(name: str, summary: str, *, optional: bool = True) -> argparse.ArgumentParser:
@@ -132,11 +119,11 @@ def _service(command: _NewCommand) -> None:
 def _records(command: _NewCommand) -> None:
     history = command("history", "list released curves, calibrations and checks", json=True)
     history.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
-    history.add_argument("-n", "--lines", type=_whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
+    history.add_argument("-n", "--lines", type=whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
     rollback = command("rollback", "put an earlier curve back in force")
     rollback.add_argument("profile", metavar="PROFILE")
     rollback.add_argument(
-        "version", metavar="VERSION", type=_whole_number(10**6, "v"), nargs="?", help="default: the one before"
+        "version", metavar="VERSION", type=whole_number(10**6, "v"), nargs="?", help="default: the one before"
     )
     backup = command("backup", "save the configuration and the state folder in one archive")
     backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")
@@ -158,3 +145,9 @@ def _files(command: _NewCommand) -> None:
     checker = command("colorchecker", "test an instrument on its readings of a ColorChecker", config=False)
     checker.add_argument("readings", type=Path, metavar="FILE")
     add_hints(checker)
+
+
+def _colour(command: _NewCommand) -> None:
+    add_model_commands(command("model", "model a colour printer's spectra from a small chart", config=False))
+    add_ink_commands(command("inks", "list the library of papers and inks, or add your own", config=False))
+    add_separate(command("separate", "choose inks for a colour picture, and make a plate for each"))

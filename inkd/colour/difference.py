@@ -6,6 +6,10 @@ from inkd.arrays import FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 
 
+def delta_e76(reference: FloatArray, sample: FloatArray) -> FloatArray:
+    return np.asarray(np.linalg.norm(sample - reference, axis=-1), dtype=np.float64)
+
+
 def delta_e94(reference: FloatArray, sample: FloatArray) -> FloatArray:
     """CIE 116-1995, with the weights for graphic arts."""
     chroma, other = (np.hypot(lab[..., 1], lab[..., 2]) for lab in (reference, sample))

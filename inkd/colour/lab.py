@@ -31,7 +31,11 @@ def lab_to_xyz(lab: FloatArray) -> FloatArray:
 
 
 def lab_to_srgb(lab: FloatArray) -> ByteArray:
+    return xyz_to_srgb(lab_to_xyz(lab))
+
+
+def xyz_to_srgb(xyz: FloatArray) -> ByteArray:
     """8-bit sRGB (IEC 61966-2-1), clipped to its gamut."""
-    linear = np.clip(lab_to_xyz(lab) @ _XYZ_TO_SRGB.T, 0, 1)
+    linear = np.clip(xyz @ _XYZ_TO_SRGB.T, 0, 1)
     encoded = np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
     return np.array(np.rint(255 * encoded), dtype=np.uint8)

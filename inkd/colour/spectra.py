@@ -49,8 +49,12 @@ _WEIGHTS = np.array(
 )
 
 
+def resampling(wavelengths: FloatArray, to: FloatArray = WAVELENGTHS) -> FloatArray:
+    """The matrix that takes spectra to other bands. Missing end bands repeat the nearest one, as E308 asks."""
+    return np.array([np.interp(to, wavelengths, band) for band in np.eye(len(wavelengths))])
+
+
 def spectra_to_xyz(spectra: FloatArray, wavelengths: FloatArray = WAVELENGTHS) -> FloatArray:
-    """XYZ with Y = 1 for a perfect white. Missing end bands repeat the nearest one, as E308 asks."""
-    resample = np.array([np.interp(WAVELENGTHS, wavelengths, band) for band in np.eye(len(wavelengths))])
-    xyz: FloatArray = spectra @ (resample @ _WEIGHTS / 100)
+    """XYZ with Y = 1 for a perfect white."""
+    xyz: FloatArray = spectra @ (resampling(wavelengths) @ _WEIGHTS / 100)
     return xyz

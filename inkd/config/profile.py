@@ -77,10 +77,18 @@ class Profile:
     reserve: float | None = None
 
     @property
+    def inks_for_paper(self) -> dict[str, Ink]:
+        unfit = "matte-black" if self.finish == "glossy" else ""
+        return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind != unfit}
+
+    @property
     def inks_used(self) -> dict[str, Ink]:
-        unused = {"matte-black" if self.finish == "glossy" else "", "toner" if self.tone == "none" else ""}
-        inks = {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unused}
+        unused = {"colour", "toner" if self.tone == "none" else ""}
+        inks = {channel: ink for channel, ink in self.inks_for_paper.items() if ink.kind not in unused}
         return {c: ink for c, ink in inks.items() if not self.greys or c in self.greys or ink.kind == "toner"}
+
+    def most_of(self, channel: str) -> float:
+        return min(self.ink_limits.get(channel, 1.0), self.total_ink)
 
     def aim_lightness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
         """For a print with these ends."""

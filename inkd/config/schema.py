@@ -26,6 +26,7 @@ _KIND_SPELLINGS = {
     "photo": "photo-black",
     "grey": "photo-black",
     "gray": "photo-black",
+    "color": "colour",
 }
 
 

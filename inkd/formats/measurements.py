@@ -82,7 +82,11 @@ def _table(text: str, name: str, hints: Hints) -> Table:
 
 
 def parse_measurements(content: bytes, name: str, hints: Hints = NO_HINTS) -> Measurements:
-    table = _table(as_text(content, name), name, hints)
+    return measurements_of(_table(as_text(content, name), name, hints))
+
+
+def measurements_of(table: Table) -> Measurements:
+    name = table.name
     if not table.rows:
         raise IncompleteFileError(f"{name}: has headings but no readings. Save it again after measuring.")
     wavelengths, spectra = _spectra(table)

@@ -13,6 +13,7 @@ from inkd.formats.text import parse_number, quoted
 
 MAX_ROWS = 20_000
 MAX_LINE = 20_000
+READINGS = frozenset({"LAB_L", "XYZ_Y", "SPEC_550", "DENSITY"})
 _BLANKS = {"", "-", "NA", "N/A", "#N/A", "NAN", "NULL"}
 _SPELLINGS = {
     "LAB_L": "LABL L LSTAR CIEL LIGHTNESS LAB",
@@ -99,10 +100,10 @@ def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     return lines
 
 
-def parse_table(text: str, name: str) -> Table | None:
-    """A table under a heading row that names its readings, split by tabs, semicolons, commas or spaces."""
+def parse_table(text: str, name: str, keys: frozenset[str] = READINGS) -> Table | None:
+    """A table under a heading row that names one of `keys`, split by tabs, semicolons, commas or spaces."""
     lines = content_lines(text, name)
-    if not (heading := _find_heading(lines)):
+    if not (heading := _find_heading(lines, keys)):
         return None
     start, separator, fields = heading
     rows, numbers = [], []
@@ -122,17 +123,17 @@ def parse_table(text: str, name: str) -> Table | None:
     return Table(name, fields, rows, numbers)
 
 
-def _find_heading(lines: list[tuple[int, str]]) -> tuple[int, str, list[str]] | None:
+def _find_heading(lines: list[tuple[int, str]], keys: frozenset[str]) -> tuple[int, str, list[str]] | None:
     best: tuple[int, str, list[str]] | None = None
     most = 0
     for index, (_, line) in enumerate(lines[:100]):
         for separator in "\t;,| ":
             fields = [field_name(cell) for cell in split_cells(line, separator)]
-            known = sum(f in _SPELLINGS or f.startswith("SPEC_") for f in fields)
+            known = sum(f in _SPELLINGS or f in keys or f.startswith("SPEC_") for f in fields)
             # A title may mention L*, but it names fewer columns than the heading below it.
             better = known > most or (known == most and best is not None and best[0] < index)
             # Above a bare column, one that names a single column is only a title.
             is_title = known == 1 < len(fields) and len(split_cells(lines[-1][1], separator)) == 1
-            if better and not is_title and {"LAB_L", "XYZ_Y", "SPEC_550", "DENSITY"} & set(fields):
+            if better and not is_title and keys & set(fields):
                 best, most = (index, separator, fields), known
     return best

@@ -18,6 +18,7 @@ from inkd.procedures.starvation import (
     miss_of,
     starved,
 )
+from inkd.procedures.swatches import diagnose_swatches
 from inkd.procedures.wedges import LEAST_ALLOWANCE
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
@@ -33,6 +34,8 @@ def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> 
         return fault, []
     if sheet.plan.ages:
         return None, []  # A wet print is expected to be off.
+    if sheet.plan.kind == "swatches":
+        return diagnose_swatches(sheet), []
     remarks: list[str] = []
     if sheet.plan.kind in ("separation", "probe"):
         fault, remarks = diagnose_inks(profile, measure_inks(profile, sheet))

@@ -11,6 +11,7 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.errors import InputError
 from inkd.formats.ramps import Ramps
+from inkd.inks import Ink
 from inkd.models.coverage import by_pigment, by_stacking
 from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
 from inkd.models.twin import Seen, Twin
@@ -60,8 +61,13 @@ def label_inks(inks: dict[str, MeasuredInk], toners: Sequence[str]) -> dict[str,
     return labels
 
 
+def _for_curves(profile: Profile) -> dict[str, Ink]:
+    """A curve from elsewhere may use a colour, which then acts as a toner."""
+    return {c: Ink("toner", ink.strength) if ink.kind == "colour" else ink for c, ink in profile.inks.items()}
+
+
 def fit_twin(profile: Profile, sheets: Sequence[Ramps]) -> Twin:
-    known = {c: ink for c, ink in profile.inks.items() if any(c in sheet.channels for sheet in sheets)}
+    known = {c: ink for c, ink in _for_curves(profile).items() if any(c in sheet.channels for sheet in sheets)}
     seen = []
     for sheet in sheets:
         amounts = sheet.amounts @ [[c == mine and c in known for c in profile.channels] for mine in sheet.channels]
@@ -72,7 +78,7 @@ def fit_twin(profile: Profile, sheets: Sequence[Ramps]) -> Twin:
 
 def from_ramps(profile: Profile, inks: dict[str, MeasuredInk], model: str, overlaps: Sequence[float]) -> Predict:
     """With no mixture measured. `model` says which of Kuhlmann's gives L*."""
-    labels = {channel: label for channel, label in profile.inks.items() if channel in inks}
+    labels = {channel: label for channel, label in _for_curves(profile).items() if channel in inks}
     inks = {channel: as_the_recipe_has_it(profile, channel, inks[channel]) for channel in labels}
     greys = sorted((c for c in labels if labels[c].kind != "toner"), key=lambda c: -inks[c].deepest)
     order = [*greys, *(channel for channel in labels if channel not in greys)]
@@ -104,7 +110,7 @@ def _up_to(ink: MeasuredInk, top: float) -> MeasuredInk:
 
 
 def build(profile: Profile, inks: dict[str, MeasuredInk], predict: Predict, *, as_drawn: bool) -> Quad:
-    used = {c: _up_to(inks[c], min(profile.ink_limits.get(c, 1.0), profile.total_ink)) for c in profile.inks_used}
+    used = {c: _up_to(inks[c], profile.most_of(c)) for c in profile.inks_used}
     design = make_design(profile, "", used) if as_drawn else solvable_design(profile, predict, "", used)
     if stop := black_out_of_reach(profile, design):
         raise InputError(stop.message)

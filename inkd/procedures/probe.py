@@ -43,7 +43,7 @@ class _Likely:
 
 def plan_probe(profile: Profile, kin: Kin | None = None) -> Plan:
     likely, layout = _likely(profile, kin), profile.layout
-    tops = {channel: min(profile.ink_limits.get(channel, 1.0), profile.total_ink) for channel in profile.inks_used}
+    tops = {channel: profile.most_of(channel) for channel in profile.inks_used}
     ramps, copies = _ramps(profile, likely, tops)
     room = min(PATCHES // layout.per_strip * layout.per_strip, layout.capacity) - BLANK_PATCHES - sum(copies)
     repeats = max(_FEWEST_REPEATS - BLANK_PATCHES // 2 - copies.count(2), 2)

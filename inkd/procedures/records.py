@@ -11,7 +11,7 @@ from inkd.curves.quad import Quad
 from inkd.inks import Finish
 from inkd.procedures.design import Design
 
-SheetKind = Literal["probe", "separation", "survey", "proof", "check"]
+SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches"]
 FaultKind = Literal[
     "wrong_sheet",
     "misreads",

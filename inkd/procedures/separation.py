@@ -13,7 +13,7 @@ from inkd.procedures.records import MeasuredSheet, Plan
 def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
     inks = profile.inks_used
     greys = sorted((c for c in inks if inks[c].kind != "toner"), key=lambda c: blackest_first(inks[c]))
-    tops = {channel: min(profile.ink_limits.get(channel, 1.0), profile.total_ink) for channel in inks}
+    tops = {channel: profile.most_of(channel) for channel in inks}
     # The black gets more steps, because its limit decides the black point.
     shares = {c: 1.5 if inks[c] == inks[greys[0]] else 1.0 for c in inks}
     per_share = palette_size(profile.layout) / sum(shares.values())

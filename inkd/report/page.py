@@ -1,13 +1,10 @@
 """Filling in the report's template."""
 
-import base64
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from inkd import __version__
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
@@ -19,6 +16,7 @@ from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import judge_sheet
 from inkd.report import pictures, plots
+from inkd.report.templates import embedded, fill
 from inkd.runs.journal import Journal, Run
 
 
@@ -26,7 +24,6 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
     assert run.outcome
     released = journal.in_force(profile.name)
     facts: dict[str, Any] = {
-        "version": __version__,
         "profile": profile,
         "run": run,
         "outcome": run.outcome,
@@ -49,16 +46,11 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None
-    templates = Environment(loader=PackageLoader("inkd.report", "."), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("report.html").render(facts)
+    return fill("report.html", facts)
 
 
 def _moment(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds):%d %b %Y, %H:%M}"
-
-
-def _embedded(content: bytes, kind: str = "svg+xml") -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def _inks(profile: Profile, design: Design) -> dict[str, Any]:
@@ -72,7 +64,7 @@ def _inks(profile: Profile, design: Design) -> dict[str, Any]:
         }
         for channel, colour in plots.ink_colours(design).items()
     ]
-    return {"plot": _embedded(plots.ink_responses(design)), "rows": rows, "sheet": design.separation}
+    return {"plot": embedded(plots.ink_responses(design)), "rows": rows, "sheet": design.separation}
 
 
 def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str, Any]:
@@ -81,15 +73,15 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
     if profile.target.negative:
         lab, greys_alone = (profile.target.as_printed(each)[::-1] for each in (lab, greys_alone))
     return {
-        "plot": _embedded(plots.ink_curves(design, quad)),
+        "plot": embedded(plots.ink_curves(design, quad)),
         "assurance": assurance,
-        "level_plots": [_embedded(plot) for plot in plots.every_level(profile, assurance)],
+        "level_plots": [embedded(plot) for plot in plots.every_level(profile, assurance)],
         "repeatability": repeatability(twin, quad),
         "twin": twin,
         "banding": ripple_of(assurance.verdict.lab[:, 0], profile.target).max(),
-        "gradient": _embedded(pictures.gradient(lab), "png"),
-        "bulls_eye": _embedded(pictures.bulls_eye(lab), "png"),
-        "greys_alone": _embedded(pictures.bulls_eye(greys_alone), "png"),
+        "gradient": embedded(pictures.gradient(lab), "png"),
+        "bulls_eye": embedded(pictures.bulls_eye(lab), "png"),
+        "greys_alone": embedded(pictures.bulls_eye(greys_alone), "png"),
         "toned": design.toner is not None,
         "paper": lab[0],
         "black": lab[-1],
@@ -113,5 +105,5 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
         "notes": notes,
         "fault": sheet.fault,
         "verdict": judge_sheet(profile, sheet) if kind in ("proof", "check") and not sheet.fault else None,
-        "plots": [_embedded(plot) for plot in plots.wedge_errors(profile, sheet)] if charted else [],
+        "plots": [embedded(plot) for plot in plots.wedge_errors(profile, sheet)] if charted else [],
     }

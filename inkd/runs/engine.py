@@ -26,6 +26,7 @@ from inkd.procedures.check import check
 from inkd.procedures.dry_test import dry_test
 from inkd.procedures.inspection import inspect
 from inkd.procedures.records import History, Print, Release, Stop
+from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
 from inkd.procedures.verdict import judge_sheet
 from inkd.runs.console import Console
@@ -38,7 +39,7 @@ from inkd.runs.recall import recall
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 
-_PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial, "dry-test": dry_test}
+_PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial, "dry-test": dry_test, "inks": swatches}
 _MOST_FAILED_READINGS = 3
 
 

@@ -23,7 +23,7 @@ _ID_LETTERS = "23456789ACDFHJKMNPRTVWXY"
 _PLAN, _SHEET, _READINGS = TypeAdapter(Plan), TypeAdapter(Sheet), TypeAdapter(Readings)
 _INSPECTION, _OUTCOME, _ASSESSMENT = TypeAdapter(Inspection), TypeAdapter(Outcome), TypeAdapter(Assessment)
 
-RunKind = Literal["calibrate", "check", "trial", "dry-test"]
+RunKind = Literal["calibrate", "check", "trial", "dry-test", "inks"]
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,10 @@ class Library:
     def folder(self) -> Path:
         return profile_folder(self.state_dir, self.profile.name)
 
+    @property
+    def inks_path(self) -> Path:
+        return self.folder / "inks.json"
+
     def open_journal(self) -> closing[Journal]:
         return open_journal(self.state_dir)
 

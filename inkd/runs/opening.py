@@ -13,7 +13,7 @@ def open_run(
     profile = library.profile
     released = journal.in_force(profile.name)
     changed = profile.changes_since(journal.run(released.run).setup) if released else ""
-    earlier = released.basis if released and not changed and not fresh and kind != "trial" else ()
+    earlier = released.basis if released and not changed and not fresh and kind not in ("trial", "inks") else ()
     if released:
         library.restore(journal, released)
     if kind == "check":
@@ -28,7 +28,7 @@ def open_run(
         say(f"run {last.id} is set aside ({why}); its sheets stay in the journal")
 
     run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now)
-    if kind in ("trial", "dry-test"):
+    if kind in ("trial", "dry-test", "inks"):
         return run
     if released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")

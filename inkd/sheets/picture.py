@@ -1,6 +1,7 @@
 """A page to print through a curve: a photograph, the bull's eye, or a sheet's own image."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,10 +33,7 @@ class Picture:
 
     def inked_box(self) -> tuple[int, int, int, int]:
         """Left, top, right and bottom, in pixels, of all that is not bare paper."""
-        columns, rows = (np.flatnonzero(self.page.min(axis=axis) < WHITE) for axis in (0, 1))
-        if not len(rows):
-            raise InputError("The picture is pure white, so there is nothing to print.")
-        return int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
+        return _inked_box(self.page)
 
     def eight_bit(self) -> ByteArray:
         """Tones between two of the 256 levels are dithered, and the levels themselves stay exact."""
@@ -46,8 +44,30 @@ class Picture:
         return page
 
 
-def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None) -> NDArray[np.uint16]:
-    """`grey`, 0..65535, centred on the page and turned to suit it. Without `ppi` it fills the margins."""
+@dataclass(frozen=True, eq=False)
+class Plates:
+    """A page like a `Picture`'s for each channel, from 0 for the channel's most ink to 65535 for none."""
+
+    id: str
+    pages: dict[str, NDArray[np.uint16]]
+    stock: Stock
+
+    def inked_box(self) -> tuple[int, int, int, int]:
+        return _inked_box(reduce(np.minimum, self.pages.values()))
+
+
+def _inked_box(page: NDArray[np.uint16]) -> tuple[int, int, int, int]:
+    columns, rows = (np.flatnonzero(page.min(axis=axis) < WHITE) for axis in (0, 1))
+    if not len(rows):
+        raise InputError("The picture is pure white, so there is nothing to print.")
+    return int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1
+
+
+def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None, *, sharp: bool = True) -> NDArray[np.uint16]:
+    """`grey`, 0..65535, centred on the page and turned to suit it. Without `ppi` it fills the margins.
+
+    `sharp` scaling overshoots at edges, which could take several plates past an ink limit.
+    """
     page = blank_page(stock.layout) * np.uint16(257)
     room = np.array(page.shape) - 2 * np.array([pixels(FEED_MARGIN), pixels(SIDE_MARGIN)])
     landscape = grey.shape[1] > grey.shape[0]
@@ -58,7 +78,7 @@ def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None) -> NDArray[
         raise InputError(f"At {ppi:g} ppi the picture does not fit the page. Use {np.ceil(PPI / fitting):.0f} or more.")
     height, width = (max(int(side), 1) for side in np.rint(upright * scale))
     size = (height, width) if landscape else (width, height)
-    resized = np.asarray(Image.fromarray(grey).resize(size, Image.Resampling.LANCZOS))
+    resized = np.asarray(Image.fromarray(grey).resize(size, Image.Resampling["LANCZOS" if sharp else "BILINEAR"]))
     top, left = (len(page) - height) // 2, (page.shape[1] - width) // 2
     page[top : top + height, left : left + width] = np.rot90(resized) if landscape else resized
     return page

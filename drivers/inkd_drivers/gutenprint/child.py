@@ -4,6 +4,7 @@ import io
 import json
 import struct
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -71,15 +72,29 @@ def _render(folder: Path, order: dict[str, Any], settings: Settings, raw_order: 
     if box[0] < area[0] or box[1] < area[1] or box[2] > area[2] or box[3] > area[3]:
         raise RenderError("The printer's margins would cut the image. Use a larger page.")
 
-    levels, columns = np.arange(65536) / 257, order["quad"]
-    table = np.zeros((65536, len(raw_order)), dtype=np.uint16)
+    row = (
+        _through_quad(folder, order["quad"], raw_order)
+        if "quad" in order
+        else _plates(folder, order["needed"], raw_order)
+    )
+    left, top, right, bottom = order["box"]
+    with (folder / "page.escp2").open("wb") as out:
+        settings.render((box[0], box[1], box[2] - box[0], box[3] - box[1]), (right - left, bottom - top), row, out)
+
+
+def _through_quad(folder: Path, columns: dict[str, list[int]], raw_order: list[str]) -> Callable[[int], bytes]:
+    levels, table = np.arange(65536) / 257, np.zeros((65536, len(raw_order)), dtype=np.uint16)
     for index, name in enumerate(raw_order):
         if name in columns:
             table[::-1, index] = np.rint(np.interp(levels, np.arange(256), columns[name]))
     pixels = np.load(folder / "pixels.npy", mmap_mode="r")
-    with (folder / "page.escp2").open("wb") as out:
-        place = (box[0], box[1], box[2] - box[0], box[3] - box[1])
-        settings.render(place, pixels.shape[::-1], lambda row: table[pixels[row]].tobytes(), out)
+    return lambda row: table[pixels[row]].tobytes()
+
+
+def _plates(folder: Path, channels: list[str], raw_order: list[str]) -> Callable[[int], bytes]:
+    plates = {name: np.load(folder / f"{name}.npy", mmap_mode="r") for name in channels}
+    none = np.zeros_like(plates[channels[0]][0])
+    return lambda row: np.column_stack([~plates[name][row] if name in plates else none for name in raw_order]).tobytes()
 
 
 def main(folder: Path) -> None:
@@ -93,7 +108,7 @@ def main(folder: Path) -> None:
                 f"inkd cannot tell how {order['driver']} drives channel {', '.join(missing)}. "
                 "Leave it out of `inks`, or print through QuadToneRIP."
             )
-        if "quad" in order:
+        if "box" in order:
             _render(folder, order, settings, raw_order)
         answer = {"settings": chosen, "channels": raw_order}
     except RenderError as error:

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 from pydantic import Field
 
-from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Sheet, Stock
+from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Plates, Sheet, Stock
 from inkd.errors import InputError
 from inkd.inks import MODELS
 from inkd.sheets.layout import PAGES
@@ -62,22 +62,28 @@ class GutenprintPrinter(QueuePrinter):
     def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
         self.print_picture(Picture.of(sheet), operator)
 
-    def print_picture(self, picture: Picture, operator: Operator) -> None:
+    def print_picture(self, picture: Picture | Plates, operator: Operator) -> None:
         def make(scratch: Path) -> Document:
             operator.note(f"rendering {picture.id}")
             return Document(self.render(picture, scratch), RAW)
 
         self._print_once(picture.id, make, operator)
 
-    def render(self, picture: Picture, folder: Path) -> Path:
+    def print_plates(self, plates: Plates, operator: Operator) -> None:
+        self.print_picture(plates, operator)
+
+    def render(self, picture: Picture | Plates, folder: Path) -> Path:
         """Write the picture as ESC/P2 into `folder`."""
-        left, top, right, bottom = picture.inked_box()
-        np.save(folder / "pixels.npy", picture.page[top:bottom, left:right])
-        quad = picture.quad
-        columns = {
-            name: counts.tolist() for name, counts in zip(quad.channels, quad.counts.T, strict=True) if counts.any()
-        }
-        self._ask_child(folder, picture.stock, needed=list(columns), quad=columns, box=[left, top, right, bottom])
+        left, top, right, bottom = box = picture.inked_box()
+        if isinstance(picture, Plates):
+            for channel, page in picture.pages.items():
+                np.save(folder / f"{channel}.npy", page[top:bottom, left:right])
+            self._ask_child(folder, picture.stock, needed=list(picture.pages), box=box)
+        else:
+            np.save(folder / "pixels.npy", picture.page[top:bottom, left:right])
+            counts = zip(picture.quad.channels, picture.quad.counts.T, strict=True)
+            columns = {name: column.tolist() for name, column in counts if column.any()}
+            self._ask_child(folder, picture.stock, needed=list(columns), quad=columns, box=box)
         return folder / "page.escp2"
 
     def _ask_child(self, folder: Path, stock: Stock, **details: object) -> Any:

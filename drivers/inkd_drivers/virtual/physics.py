@@ -41,6 +41,17 @@ _GLOSS_FLOOR = 2.3
 # Chosen so that untoned b* and the toner needed come out as in his sections 8 and 15.4.
 _WARMTH = {"matte": 0.15, "glossy": 0.24}
 _TONER_BLUENESS = {"matte": 0.87, "glossy": 0.93}
+# Where each coloured ink absorbs, as peak and width in nm. Made up to look like such inks, and not measured.
+_ABSORBED = {
+    "C": ((650, 65),),
+    "M": ((540, 35),),
+    "Y": ((420, 48),),
+    "OR": ((460, 65),),
+    "R": ((490, 62),),
+    "GR": ((400, 45), (660, 55)),
+    "V": ((570, 50),),
+    "B": ((600, 70),),
+}
 _PIGMENT_EXPONENT = 0.87
 _DROP_SIZE_CHANGES = (0.18, 0.44)
 _DRYING_TIME_CONSTANT = 1200.0
@@ -90,7 +101,7 @@ class Physics:
     def _colourant(self, ink: Ink, channel: str) -> _Colourant:
         finish = self._finish
         kind = ink.kind if ink.kind != "black" else "matte-black" if finish == "matte" else "photo-black"
-        if kind == "toner":
+        if kind in ("toner", "colour"):
             (floor, rate, exponent), dose = _TONER[finish], ink.strength
             slope, deepest = self._blueness, 29.0 if finish == "matte" else 2.0
         elif kind == "matte-black":
@@ -114,9 +125,18 @@ class Physics:
 
         absorption = np.maximum(1 + slope * _BLUE_TO_RED, 0.05)
         hue = np.exp(-0.3 * slope * _BLUE_TO_RED)
+        if kind == "colour":
+            return self._coloured(channel, 7 * amounts)
         spectrum = np.cbrt(hue * _luminance(deepest + depth) / spectra_to_xyz(hue)[1])
         alone = _lightness(self._reflect(np.outer(_PIGMENTS, absorption) ** _PIGMENT_EXPONENT, spectrum))
         return _Colourant(absorption, spectrum, np.interp(-(lightness + depth), -alone, _PIGMENTS), kind == "toner")
+
+    def _coloured(self, channel: str, pigment: FloatArray) -> _Colourant:
+        bands = _ABSORBED.get(channel) or _ABSORBED.get(channel.removeprefix("L"), _ABSORBED["B"])
+        peaks, widths = np.array(bands).T
+        absorption = 0.004 + np.exp(-0.5 * np.abs((WAVELENGTHS[:, None] - peaks) / widths) ** 3).sum(axis=1)
+        floor = np.full(len(WAVELENGTHS), np.cbrt(0.035 if self._finish == "matte" else 0.006))
+        return _Colourant(absorption, floor, pigment, is_toner=True)
 
     def _reflect(self, density: FloatArray, floor: FloatArray) -> FloatArray:
         spectra: FloatArray = (floor + (self._paper - floor) * np.exp(-density)) ** 3

@@ -1,8 +1,9 @@
 """The arguments of `inkd curve`, and those that every reader of measurements shares."""
 
 import argparse
-import os
 from pathlib import Path
+
+from inkd.cli.flags import add_config, add_hints, channel_names, tasks_of
 
 _TARGET_HELP = "linear, g, g=STRENGTH, gamma=NUMBER, density, or a file with a wedge to match"
 
@@ -20,23 +21,11 @@ def _percents(text: str) -> list[float]:
     return [percent(part) for part in text.split(",")]
 
 
-def _names(text: str) -> list[str]:
-    names = [part.strip().upper() for part in text.split(",")]
-    if not all(name.isascii() and name.isalpha() and len(name) <= 3 for name in names):
-        raise argparse.ArgumentTypeError("give channels, such as K,C,LC")
-    return names
-
-
 def _factors(text: str) -> list[float]:
     factors = _percents(text)
     if max(factors) > 10:
         raise argparse.ArgumentTypeError("give factors up to 10, such as 2.2,1.44,1.13")
     return factors
-
-
-def add_hints(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--scale", choices=["L", "density"], default="", help="what a bare column of numbers is")
-    parser.add_argument("--condition", choices=["M0", "M1", "M2", "M3"], default="", help="if a CxF file has several")
 
 
 def add_wedge_flags(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +39,9 @@ def add_target(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_ramp_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--order", type=_names, default=[], metavar="INKS", help="the ramps of a file that names none")
+    parser.add_argument(
+        "--order", type=channel_names, default=[], metavar="INKS", help="the ramps of a file that names none"
+    )
     parser.add_argument("--printed-at", type=percent, default=100.0, metavar="PERCENT", help="the ramps' ink limit")
 
 
@@ -60,11 +51,12 @@ def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--model", metavar="PRINTER", help="such as R2880; gives the channels and their order")
     parser.add_argument("--inks", metavar="PRESET", help="default: as the ramps show them")
     parser.add_argument("--paper", choices=["matte", "glossy"])
-    parser.add_argument("--toner", type=_names, default=[], metavar="INKS", help="default: those that print in colour")
+    parser.add_argument(
+        "--toner", type=channel_names, default=[], metavar="INKS", help="default: those that print in colour"
+    )
     parser.add_argument("--descriptor", type=Path, metavar="FILE", help="take inks and limits from QuadToneRIP's")
     parser.add_argument("--profile", metavar="PROFILE", help="start from this profile's keys")
-    default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
-    parser.add_argument("--config", type=Path, default=default, metavar="FILE", help="for --profile")
+    add_config(parser)
     parser.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="any profile key, such as curve.shape=gauss"
     )
@@ -86,11 +78,10 @@ def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_curve_commands(curve: argparse.ArgumentParser) -> None:
-    tasks = curve.add_subparsers(metavar="TASK", required=True)
+    new_task = tasks_of(curve, "curve")
 
     def task(name: str, summary: str, *, plot: bool = False, module: str = "") -> argparse.ArgumentParser:
-        new = tasks.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        new.set_defaults(command=f"curve.{module or name}")
+        new = new_task(name, summary, module)
         if plot:
             new.add_argument("--plot", type=Path, metavar="FILE", help="a .png, .svg or .pdf")
         return new

@@ -15,7 +15,7 @@ const HEALTH = {
   uncalibrated: ["No curve yet", "soft"],
   stopped: ["Stopped", "bad"],
 };
-const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", trial: "Trial" };
+const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", trial: "Trial", inks: "Ink sheet" };
 
 const byId = (id) => document.getElementById(id);
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,0 +1,70 @@
+"""Arguments, and kinds of argument, that several commands share."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+
+def number(least: float, most: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text.removesuffix("%"))
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most:
+            raise argparse.ArgumentTypeError(f"give a number from {least:g} to {most:g}")
+        return value
+
+    return parse
+
+
+def whole_number(most: int, prefix: str = "", least: int = 0) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (digits := text.removeprefix(prefix)).isdecimal() or len(digits) > 9 or not least <= int(digits) <= most:
+            raise argparse.ArgumentTypeError(f"give a whole number {f'from {least}' if least else 'up'} to {most}")
+        return int(digits)
+
+    return parse
+
+
+def channel_names(text: str) -> list[str]:
+    names = [part.strip().upper() for part in text.split(",")]
+    if not all(name.isascii() and name.isalpha() and len(name) <= 3 for name in names):
+        raise argparse.ArgumentTypeError("give channels, such as K,C,LC")
+    return names
+
+
+def add_config(parser: argparse.ArgumentParser) -> None:
+    default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
+    parser.add_argument(
+        "--config", type=Path, default=default, metavar="FILE", help="default: $INKD_CONFIG, or inkd.toml"
+    )
+
+
+def add_condition(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--condition", choices=["M0", "M1", "M2", "M3"], default="", help="if a CxF file has several")
+
+
+def add_hints(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scale", choices=["L", "density"], default="", help="what a bare column of numbers is")
+    add_condition(parser)
+
+
+def add_chart(parser: argparse.ArgumentParser, summary: str) -> None:
+    parser.add_argument("chart", type=Path, metavar="CHART", help=f"{summary}: CGATS, .ti3, CxF3, CSV or xlsx")
+    parser.add_argument("--device-max", type=int, choices=[1, 100, 255], help="where its device values end, if unclear")
+    add_condition(parser)
+
+
+def tasks_of(command: argparse.ArgumentParser, package: str) -> Callable[..., argparse.ArgumentParser]:
+    """Gives a function that adds a task, which the module of its name in `package` runs."""
+    tasks = command.add_subparsers(metavar="TASK", required=True)
+
+    def task(name: str, summary: str, module: str = "") -> argparse.ArgumentParser:
+        new = tasks.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        new.set_defaults(command=f"{package}.{module or name}")
+        return new
+
+    return task

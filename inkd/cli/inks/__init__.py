@@ -1,0 +1,1 @@
+"""`inkd inks`: the library of papers and inks."""

@@ -1,0 +1,1 @@
+"""`inkd model`: spectral models of colour printers."""

@@ -1,0 +1,37 @@
+from argparse import Namespace
+
+import numpy as np
+
+from inkd.cli.model.desk import print_errors, require_enough
+from inkd.cli.paperwork import require_safe_output, say
+from inkd.formats.colour_chart import bands_of, read_chart, readings_of
+from inkd.formats.model import MODEL_FILE, SavedModel
+from inkd.models.printer import fit_printer
+
+# A patch is suspect if it is this many times further off than is usual, and by this ΔE.
+_ODD, _FAR = 6.0, 8.0
+
+
+def run(arguments: Namespace) -> int:
+    require_safe_output(arguments.out, [arguments.chart])
+    chart = read_chart(arguments.chart, arguments.condition, arguments.device_max)
+    readings = readings_of(chart)
+    require_enough(chart)
+    options = {"learned": not arguments.plain, "black_gain": not arguments.no_black_gain}
+    fit = fit_printer(chart.space.channels, chart.device, bands_of(readings), readings.wavelengths, **options)
+    model, seen = fit.model, np.array([chart.device.min(axis=0), chart.device.max(axis=0)])
+    MODEL_FILE.write(arguments.out, SavedModel(chart.space, chart.top, readings.condition, seen, model))
+
+    print(f"Fitted to {len(fit.rows)} different {chart.space.name} patches; Yule-Nielsen n is {model.halftone.n:.1f}.")
+    print("Each patch, as the others predict it:")
+    errors = print_errors(model, fit.left_out, fit.measured, model.lab(fit.measured))
+    print(f"Written: {arguments.out}")
+    if not len(readings.wavelengths):
+        say(["the chart has no spectra, so the model predicts only XYZ and Lab under D50"])
+    odd = [patch for patch in np.argsort(-fit.oddness)[:3] if fit.oddness[patch] > _ODD and errors[patch] > _FAR]
+    say(
+        f"{arguments.chart}, line {chart.table.lines[fit.rows[patch]]}: ΔE {errors[patch]:.0f} from what the other "
+        "patches predict. If it was misread, measure it again or remove the line."
+        for patch in odd
+    )
+    return 0

@@ -1,0 +1,24 @@
+from argparse import Namespace
+
+from inkd.cli.model.desk import in_bands_of, print_errors, write_prediction
+from inkd.cli.paperwork import require_safe_output
+from inkd.errors import InputError
+from inkd.formats.colour_chart import read_table
+from inkd.formats.measurements import measurements_of
+from inkd.formats.model import MODEL_FILE
+
+
+def run(arguments: Namespace) -> int:
+    require_safe_output(arguments.out, [arguments.model, arguments.spectra])
+    saved = MODEL_FILE.read(arguments.model)
+    readings = measurements_of(read_table(arguments.spectra, arguments.condition))
+    if (wanted := in_bands_of(saved, readings)) is None:
+        raise InputError(
+            f"{arguments.spectra}: has no spectra from 420 to 680 nm to match. Export the readings with them."
+        )
+    device = saved.model.device_for(wanted, saved.space.total_ink(arguments.ink_limit))
+    found = write_prediction(arguments.out, saved, device, readings.table)
+    print(f"How well the best {saved.space.name} values would match the {len(wanted)} readings:")
+    print_errors(saved.model, found, wanted, readings.lab)
+    print(f"Written: {arguments.out}, with device values of 0 to 100 and what they would print.")
+    return 0

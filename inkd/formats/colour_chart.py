@@ -1,0 +1,210 @@
+"""Colour charts: device values for RGB, CMYK or any inks, with their readings or without."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
+from inkd.errors import IncompleteFileError, InputError
+from inkd.formats.cgats import format_cgats, is_cgats, parse_cgats
+from inkd.formats.cxf import is_xml, parse_cxf
+from inkd.formats.measurements import MEGABYTES, Measurements, as_text, measurements_of
+from inkd.formats.table import READINGS, Table, parse_table
+from inkd.formats.text import read_bytes
+from inkd.models.halftone import RGB
+
+MOST_CHANNELS = 10
+# Headings of one letter, some of which would mean something else in a wedge.
+_BARE = {("R", "G", "LAB_B"): "RGB", ("RED", "GREEN", "BLUE"): "RGB", ("C", "M", "Y", "GRAY_K"): "CMYK"}
+_BARE |= {("CYAN", "MAGENTA", "YELLOW", "BLACK"): "CMYK"}
+_HEADINGS = READINGS | {"RGB_R", "CMYK_C", "G", "GREEN", "M", "MAGENTA", *(f"{n}CLR_1" for n in range(2, 11))}
+_DEVICE_FIELD = re.compile(r"(RGB|CMY[A-Z]*|\w{1,2}CLR|PC\d{1,2})_[A-Z0-9]{1,2}")
+
+
+@dataclass(frozen=True)
+class Space:
+    """A chart's device columns, such as CMYK_C: `name` before the underscore, and `channels` after."""
+
+    name: str
+    channels: tuple[str, ...]
+
+    @classmethod
+    def of(cls, name: str) -> "Space":
+        """RGB, CMYK or a number of inks."""
+        if name.isdecimal():
+            return cls(f"{int(name):X}CLR", tuple(str(ink + 1) for ink in range(int(name))))
+        return cls(name, tuple(name))
+
+    @property
+    def fields(self) -> list[str]:
+        return [f"{self.name}_{channel}" for channel in self.channels]
+
+    @property
+    def is_rgb(self) -> bool:
+        return self.channels == RGB
+
+    def total_ink(self, percent: float | None) -> float:
+        if percent and self.is_rgb:
+            raise InputError("--ink-limit: an RGB printer's driver limits the ink itself. Leave it out.")
+        return percent / 100 if percent else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`device` is (patches, channels) in 0..1, and was read on a scale that ends at `top`."""
+
+    table: Table
+    space: Space
+    device: FloatArray
+    top: int
+
+
+def read_table(path: Path, condition: str = "") -> Table:
+    text, name = as_text(read_bytes(path, MEGABYTES), str(path)), str(path)
+    if is_xml(text):
+        return parse_cxf(text, name, condition)
+    if not (table := parse_cgats(text, name) if is_cgats(text) else parse_table(text, name, _HEADINGS)):
+        raise InputError(
+            f"{name}: no chart found. inkd reads CGATS, .ti3 and CxF3 files, and tables under a heading row such as "
+            "'RGB_R RGB_G RGB_B SPEC_380 SPEC_390'."
+        )
+    if not table.rows:
+        raise IncompleteFileError(f"{name}: has headings but no patches. Save it again.")
+    fields = list(table.fields)
+    for start in range(len(fields)):
+        for bare, space in _BARE.items():
+            if tuple(fields[start : start + len(bare)]) == bare:
+                fields[start : start + len(bare)] = Space.of(space).fields
+    # Argyll tells light cyan from cyan by a small letter alone.
+    seen = [match[1] if (match := _DEVICE_FIELD.fullmatch(field)) else "" for field in fields]
+    is_light = [space.startswith("CMY") and space.count(f[-1]) > 1 for space, f in zip(seen, fields, strict=True)]
+    fields = [f[:-1] + f[-1].lower() if is_light[i] and f in fields[:i] else f for i, f in enumerate(fields)]
+    return replace(table, fields=fields)
+
+
+def read_chart(path: Path, condition: str = "", top: int | None = None, like: tuple[Space, int] | None = None) -> Chart:
+    """`like` is the space that the chart must be in, and the scale to assume if the values leave that open."""
+    table = read_table(path, condition)
+    space = _space(table, like[0] if like else None)
+    values = np.stack([table.numbers(field, 0, top or 255) for field in space.fields], axis=1)
+    top = top or _top(table, space, values, like[1] if like else None)
+    return Chart(table, space, values / top, top)
+
+
+def _space(table: Table, wanted: Space | None) -> Space:
+    found: dict[str, list[str]] = {}
+    for field in dict.fromkeys(table.fields):
+        if _DEVICE_FIELD.fullmatch(field.upper()):
+            found.setdefault(field.partition("_")[0], []).append(field.partition("_")[2])
+    spaces = [_whole(table, name, channels) for name, channels in found.items()]
+    if not spaces:
+        raise InputError(
+            f"{table.name}: has no device values, such as RGB_R, CMYK_C or 6CLR_1. Export the chart with them."
+        )
+    if wanted and not (spaces := [space for space in spaces if space.channels == wanted.channels]):
+        raise InputError(
+            f"{table.name}: is a chart for {' or '.join(found)}, and the model for {wanted.name}. Give one that fits."
+        )
+    if len(spaces) > 1:
+        raise InputError(f"{table.name}: has both {' and '.join(found)} values. Keep only those that were printed.")
+    return spaces[0]
+
+
+def _whole(table: Table, name: str, channels: list[str]) -> Space:
+    """With every column that its name calls for, in their usual order."""
+    if count := re.fullmatch(r"PC(\d+)|(\d+)CLR|([A-F])CLR", name):
+        inks = int(count[3], 16) if count[3] else int(count[1] or count[2])
+        space = Space(name, Space.of(str(inks)).channels)
+    else:
+        space = Space(name, tuple(c.lower() if c in name[:i] else c for i, c in enumerate(name)))
+    if not 2 <= len(space.channels) <= MOST_CHANNELS:
+        raise InputError(
+            f"{table.name}: is a chart for {len(space.channels)} inks. The limits are 2 and {MOST_CHANNELS}."
+        )
+    if missing := [field for field, c in zip(space.fields, space.channels, strict=True) if c not in channels]:
+        raise InputError(f"{table.name}: has no column {missing[0]}. Export the chart with all its device values.")
+    return space
+
+
+def _top(table: Table, space: Space, values: FloatArray, usual: int | None) -> int:
+    most, is_argylls = float(values.max()), table.signature.startswith("CTI")
+    if most > 100:
+        if (is_argylls or not space.is_rgb) and most < 255:
+            raise InputError(
+                f"{table.name}, line {table.lines[int(values.max(axis=1).argmax())]}: a device value of {most:g} is "
+                "over 100%. Correct it, or add --device-max 255."
+            )
+        return 255
+    if is_argylls or most == 100:
+        return 100
+    if 0 < most <= 1 and (usual in (None, 1) or (values % 1).any()):
+        return 1
+    if usual and usual > 1:
+        return usual
+    if not space.is_rgb:
+        return 100
+    raise InputError(
+        f"{table.name}: its RGB values end at {most:g}, which leaves their scale open. Add --device-max 100 or 255."
+    )
+
+
+def bands_of(readings: Measurements) -> FloatArray:
+    """The spectra; or without them, X, Y and Z as three broad bands."""
+    if len(readings.wavelengths):
+        return readings.spectra
+    if (blank := np.isnan(readings.lab).any(axis=1)).any():
+        raise InputError(
+            f"{readings.table.name}, line {readings.table.lines[int(blank.argmax())]}: has no a* or b*. "
+            "Export the readings with spectra or Lab."
+        )
+    return np.asarray(lab_to_xyz(readings.lab) / D50)
+
+
+def readings_of(chart: Chart) -> Measurements:
+    if not READINGS & set(chart.table.fields) and not any(f.startswith("SPEC_") for f in chart.table.fields):
+        raise InputError(f"{chart.table.name}: has patches but no readings. Print and measure the chart first.")
+    return measurements_of(chart.table)
+
+
+def format_ti3(
+    space: Space, device: FloatArray, xyz: FloatArray, wavelengths: FloatArray, spectra: FloatArray, source: Table
+) -> str:
+    """As ArgyllCMS has it, with device values and spectra from 0 to 100. Patches keep their labels in `source`."""
+    keywords = {"DESCRIPTOR": "Predicted, not measured", "ORIGINATOR": "inkd", "DEVICE_CLASS": "OUTPUT"}
+    keywords["COLOR_REP"] = (
+        f"{'iRGB' if space.is_rgb else ''.join(space.channels) if space.name[:3] == 'CMY' else space.name}_XYZ"
+    )
+    fields = [*space.fields, "XYZ_X", "XYZ_Y", "XYZ_Z", "LAB_L", "LAB_A", "LAB_B"]
+    columns = [100 * device, 100 * xyz, xyz_to_lab(xyz)]
+    if len(wavelengths):
+        keywords |= {"SPECTRAL_BANDS": str(len(wavelengths)), "SPECTRAL_NORM": "100"}
+        keywords |= {"SPECTRAL_START_NM": f"{wavelengths[0]:g}", "SPECTRAL_END_NM": f"{wavelengths[-1]:g}"}
+        fields += [f"SPEC_{wavelength:.0f}" for wavelength in wavelengths]
+        columns.append(100 * spectra)
+    labels = {name: source.words(name) for name in ("SAMPLE_ID", "SAMPLE_LOC") if source.has(name)}
+    return format_patches("CTI3", keywords, fields, np.hstack(columns), labels)
+
+
+def format_patches(
+    signature: str,
+    keywords: Mapping[str, str],
+    fields: Sequence[str],
+    values: FloatArray,
+    labels: Mapping[str, Sequence[str]] | None = None,
+) -> str:
+    labels = {"SAMPLE_ID": [str(row + 1) for row in range(len(values))], **(labels or {})}
+    rows = [
+        [*map(_label, words), *(f"{value:z.4f}" for value in row)]
+        for row, *words in zip(values, *labels.values(), strict=True)
+    ]
+    return format_cgats(signature, keywords, [*labels, *fields], rows)
+
+
+def _label(word: str) -> str:
+    """Nothing that would end the cell, start a comment or run as a spreadsheet's formula."""
+    safe = re.sub(r"^-|[^\w.:-]", "_", word[:40], flags=re.ASCII)
+    return safe if safe.isdecimal() else f'"{safe or "_"}"'

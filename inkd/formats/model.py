@@ -1,0 +1,32 @@
+"""The file that holds a colour printer's model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.formats.colour_chart import MOST_CHANNELS, Space
+from inkd.formats.stored import StoredKind
+from inkd.models.printer import PrinterModel
+
+
+@dataclass(frozen=True, eq=False)
+class SavedModel:
+    """`top` and `condition` are those of the chart, and `seen` is the least and most of each channel in it."""
+
+    space: Space
+    top: int
+    condition: str
+    seen: FloatArray
+    model: PrinterModel
+
+
+def _is_sound(saved: SavedModel) -> bool:
+    model, count = saved.model, len(saved.space.channels)
+    if saved.space.channels != model.channels or count > MOST_CHANNELS or saved.seen.shape != (2, count):
+        return False
+    with np.errstate(all="ignore"):
+        return saved.top in (1, 100, 255) and bool(np.isfinite(model.lab(model.reflectance(saved.seen))).all())
+
+
+MODEL_FILE = StoredKind("printer model", 1, SavedModel, _is_sound, "`inkd model fit`")

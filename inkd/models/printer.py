@@ -1,0 +1,121 @@
+"""A colour printer's spectra for any device values, and the way back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from inkd.arrays import FloatArray, Floats
+from inkd.colour.difference import delta_e76
+from inkd.colour.illuminants import power
+from inkd.colour.lab import D50, xyz_to_lab
+from inkd.colour.spectra import spectra_to_xyz
+from inkd.models.halftone import Halftone, fit_halftone, likeness, primaries_from
+from inkd.models.inversion import Limits, invert
+from inkd.models.kriging import Smooth, learn
+from inkd.models.sampling import far_apart
+
+# The work grows with the cube of these: the patches that choose n, gains and kernels, and those that are kept.
+_FEW_PATCHES, MOST_PATCHES = 260, 3000
+_NUDGE, _STARTS, _ROWS_AT_A_TIME = 1e-4, 2000, 1000
+
+
+def band_weights(wavelengths: FloatArray) -> FloatArray:
+    """From bands to XYZ. Without wavelengths, X, Y and Z over their white's serve as three broad bands."""
+    return spectra_to_xyz(np.eye(len(wavelengths)), wavelengths) if len(wavelengths) else np.diag(D50)
+
+
+@dataclass(frozen=True, eq=False)
+class PrinterModel:
+    """The mean, in square roots, of two opinions: `halftone` with its `residual`, and `direct` interpolation.
+
+    The first is better where each channel drives one ink, and the second where a driver's separation lies between.
+    Without them, this is the published model alone.
+    """
+
+    wavelengths: FloatArray
+    halftone: Halftone
+    residual: Smooth | None = None
+    direct: Smooth | None = None
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.halftone.gain.channels
+
+    def reflectance(self, device: FloatArray) -> FloatArray:
+        """(patches, bands) for `device` (patches, channels) in 0..1."""
+        if self.residual is None or self.direct is None:
+            return self.halftone.reflectance(device)
+        return _blend(self.halftone.roots(device) + self.residual(device), self.halftone.n, self.direct(device))
+
+    def lab(self, reflectance: FloatArray) -> FloatArray:
+        return xyz_to_lab(reflectance @ band_weights(self.wavelengths))
+
+    def device_for(self, reflectance: FloatArray, total_ink: float = np.inf) -> FloatArray:
+        """The nearest match, with each band weighted by D65 (Zuffi and Schettini eq. 6)."""
+        count = len(self.channels)
+        weights = power("D65", self.wavelengths) if len(self.wavelengths) else np.ones(3)
+        limits = Limits(np.ones(count), total_ink)
+
+        def miss_of(device: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+            nudges = np.where(device > 0.5, -_NUDGE, _NUDGE)
+            trials = device.T + np.eye(count + 1, count, -1)[:, None] * nudges.T
+            found = (weights * self.reflectance(trials.reshape(-1, count))).reshape(count + 1, -1, len(weights))
+            return found[0].T - wanted, np.swapaxes(found[1:] - found[0], 1, 2) / nudges[:, None]
+
+        # The source starts at mid-grey, from where a driver's creases can trap the search.
+        starts = limits.hold(np.random.default_rng(0).uniform(-0.15, 1.15, (count, _STARTS)))
+        seen, found = weights * self.reflectance(starts.T), []
+        for wanted in np.array_split(weights * reflectance, len(reflectance) // _ROWS_AT_A_TIME + 1):
+            found.append(invert(miss_of, wanted.T, starts[:, cdist(wanted, seen).argmin(axis=1)], 1e-7, limits, 1e-9))
+        return np.hstack(found).T
+
+
+def _blend(roots: FloatArray, n: float, direct: FloatArray) -> FloatArray:
+    return np.asarray(((np.maximum(roots, 0) ** (n / 2) + np.maximum(direct, 0)) / 2) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """For each distinct patch that was used: its place in the chart, its mean reading, what the others predict for
+    it, and how many times further off that is than is usual.
+    """
+
+    model: PrinterModel
+    rows: Floats
+    measured: FloatArray
+    left_out: FloatArray
+    oddness: FloatArray
+
+
+def fit_printer(
+    channels: tuple[str, ...],
+    device: FloatArray,
+    reflectance: FloatArray,
+    wavelengths: FloatArray,
+    *,
+    learned: bool = True,
+    black_gain: bool = True,
+) -> Fit:
+    distinct, first, which, repeats = np.unique(
+        device.round(5), axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    means = np.stack([np.bincount(which, band) / repeats for band in reflectance.T], axis=1)
+    order = far_apart(distinct, MOST_PATCHES if learned else 2 * _FEW_PATCHES)
+    device, reflectance, to_xyz = distinct[order], np.maximum(means[order], 1e-5), band_weights(wavelengths)
+
+    def lab_of(bands: FloatArray) -> FloatArray:
+        return xyz_to_lab(bands @ to_xyz)
+
+    few = slice(_FEW_PATCHES if learned else None)
+    halftone, left_out = fit_halftone(channels, device[few], reflectance[few], lab_of, black_gain=black_gain)
+    model, doubt = PrinterModel(wavelengths, halftone), np.ones(len(device))
+    if learned:
+        coverage, importance = halftone.gain.coverage(device), np.abs(to_xyz).sum(axis=1)
+        joint = learn(device, reflectance ** (1 / halftone.n), importance, _FEW_PATCHES, likeness(coverage))
+        direct = learn(device, np.sqrt(reflectance), importance, _FEW_PATCHES)
+        halftone = replace(halftone, primaries=primaries_from(coverage, joint.beside * joint.smooth.weights))
+        model = PrinterModel(wavelengths, halftone, joint.smooth, direct.smooth)
+        left_out, doubt = _blend(joint.left_out, halftone.n, direct.left_out), direct.doubt
+    off = delta_e76(lab_of(reflectance), lab_of(left_out)) / doubt
+    return Fit(model, first[order], reflectance, left_out, off / (np.median(off) + 1e-12))

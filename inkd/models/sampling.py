@@ -1,0 +1,38 @@
+"""Choosing patches that lie far apart."""
+
+from itertools import combinations
+
+import numpy as np
+
+from inkd.arrays import FloatArray, IntArray
+from inkd.models.inversion import Limits
+
+_CANDIDATES, _OVERHANG = 20_000, 0.1
+
+
+def far_apart(points: FloatArray, count: int, given: int = 1) -> IntArray:
+    """The first `given` points, and then each time the one that is farthest from all before."""
+    chosen, gaps = [], np.full(len(points), np.inf)
+    for turn in range(min(count, len(points))):
+        chosen.append(turn if turn < given else int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.sum((points - points[chosen[-1]]) ** 2, axis=1))
+    return np.array(chosen, dtype=np.int64)
+
+
+def design_chart(channels: int, count: int, total_ink: float = np.inf) -> FloatArray:
+    """Ink amounts for `count` patches, bare paper first. For RGB, take each from one.
+
+    Every solid and pair of solids, a short ramp of each ink and of all together, and then whatever is farthest from
+    those. Of many inks, few are used on one spot, so most of those patches are left without some.
+    """
+    each, random = np.eye(channels), np.random.default_rng(0)
+    pairs = [one + other for one, other in combinations(each, 2)]
+    ramps = [level * each for level in (1.0, 0.5, 0.2)]
+    together = np.outer([1.0, 0.85, 0.65, 0.45, 0.25, 0.1], np.ones(channels)) * min(total_ink / channels, 1)
+    given = np.vstack([np.zeros(channels), *ramps, together, *pairs])[: 3 * count // 4]
+    others = random.uniform(-_OVERHANG, 1 + _OVERHANG, (_CANDIDATES, channels))
+    others *= random.random(others.shape) < 4 / channels
+    patches = Limits(np.ones(channels), total_ink).hold(np.vstack([given, others]).T).T
+    patches = np.floor(100 * patches + 1e-9) / 100
+    # A little ink changes the colour more than a little more does.
+    return np.asarray(patches[far_apart(patches**0.85, count, len(given))])

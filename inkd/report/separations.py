@@ -1,0 +1,86 @@
+"""The page that goes with a picture's separations."""
+
+import io
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+from inkd.arrays import ByteArray, Floats
+from inkd.colour.lab import xyz_to_lab, xyz_to_srgb
+from inkd.report.templates import embedded, fill
+from inkd.separation.folder import Contents
+from inkd.separation.plates import in_pieces
+from inkd.separation.press import solid_colour
+from inkd.separation.proof import on_screen
+from inkd.separation.selection import Candidate, Selection
+
+_SIDE, _SHOWN = 560, 11
+
+
+def thumbnail(picture: Floats) -> Floats:
+    scale = min(_SIDE / max(picture.shape[1:]), 1)
+    size = (max(round(scale * picture.shape[2]), 1), max(round(scale * picture.shape[1]), 1))
+    return np.stack([np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BOX)) for plane in picture])
+
+
+def png(colours: Floats) -> bytes:
+    content = io.BytesIO()
+    Image.fromarray(on_screen(colours)).save(
+        content, "PNG", compress_level=3, icc_profile=imagecodecs.cms_profile("srgb")
+    )
+    return content.getvalue()
+
+
+def render_page(
+    contents: Contents, selection: Selection, candidates: Sequence[Candidate], small: Floats, plates: Floats
+) -> str:
+    """`small` is the picture's thumbnail."""
+    shown, palette = candidates[:_SHOWN], selection.palette
+    facts = {
+        "contents": contents,
+        "source": selection.library.source,
+        "original": _jpeg(on_screen(small)),
+        "plates": [
+            {
+                "plate": plate,
+                "picture": _jpeg((255 * (1 - amounts.clip(0, 1))).astype(np.uint8)),
+                "mean": amounts.mean(),
+            }
+            for plate, amounts in zip(contents.plates, thumbnail(plates), strict=True)
+        ],
+        "candidates": [_candidate(candidate, small) for candidate in shown],
+        "view": {"picture": _points(palette.colours), "gamuts": [_points(each.mapping.skin()) for each in shown]},
+    }
+    return fill("separations.html", facts)
+
+
+def _candidate(candidate: Candidate, small: Floats) -> dict[str, Any]:
+    press = candidate.press
+    inks = [ink.name for ink in press.inks]
+    return {
+        "preview": _jpeg(on_screen(in_pieces(candidate.mapping, np.empty_like(small), small))),
+        "error": candidate.error,
+        "paper": (press.paper.name, _css(press.primaries[0])),
+        "inks": [(ink.name, _css(solid_colour(press.paper, ink))) for ink in press.inks],
+        "flags": shlex.join(["--paper", press.paper.name, "--use", ",".join(inks)]),
+    }
+
+
+def _points(colours: Floats) -> list[Any]:
+    """Each as L*, a*, b*, red, green and blue."""
+    xyz = np.moveaxis(colours, 0, -1)
+    return list(np.concatenate([xyz_to_lab(xyz).round(1), xyz_to_srgb(xyz)], axis=-1).tolist())
+
+
+def _css(colour: Floats) -> str:
+    return "#" + xyz_to_srgb(colour).tobytes().hex()
+
+
+def _jpeg(pixels: ByteArray) -> str:
+    content = io.BytesIO()
+    Image.fromarray(pixels).save(content, "JPEG", quality=88, subsampling=0)
+    return embedded(content.getvalue(), "jpeg")

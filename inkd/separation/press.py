@@ -1,0 +1,91 @@
+"""One paper and some inks: the colour of any amounts, and the amounts for a colour."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from inkd.arrays import Floats
+from inkd.colour.lab import D50
+from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
+from inkd.models.inversion import Limits, invert
+from inkd.models.neugebauer import mix, with_slopes
+from inkd.models.overprint import Film, Paper, covered, overprints
+
+_TO_XYZ = spectra_to_xyz(np.eye(len(WAVELENGTHS)))
+# Straying by the whole scale from the neighbourhood's ink costs as much as this ΔE, squared.
+PULL = 25.0
+_ENOUGH = 2e-3
+# Coverage stops changing as an ink nears its solid, and the search could never leave it again.
+_LEAST_SLOPE = 0.05
+
+
+class Press:
+    """Amounts are (inks, pixels), each a share of its channel's most."""
+
+    def __init__(self, paper: Paper, inks: Sequence[Film], total_ink: float) -> None:
+        self.paper, self.inks = paper, tuple(inks)
+        self.primaries = (overprints(paper, inks) @ _TO_XYZ).astype(np.float32)
+        self.solids = np.array([[ink.solid] for ink in inks], dtype=np.float32)
+        self.gammas = np.array([[ink.gamma] for ink in inks], dtype=np.float32)
+        self.limits = Limits(self.solids[:, 0], total_ink)
+
+    def colour(self, amounts: Floats) -> Floats:
+        return mix(self.primaries, covered(amounts / self.solids, self.gammas))
+
+    def faces(self, steps: int) -> Floats:
+        """(3, faces, steps + 1, steps + 1): colours on a grid over each face on which two inks vary.
+
+        The gamut's skin is made of such faces. Where they pass the ink limit they are drawn back to it.
+        """
+        shares = _grids(len(self.inks), steps)
+        colours = self.colour(self.limits.hold(shares.reshape(len(shares), -1) * self.solids))
+        return colours.reshape(3, *shares.shape[1:])
+
+    def middling(self, pixels: int) -> Floats:
+        return np.tile(self.limits.hold(self.solids) / 2, pixels)
+
+    def nearest(self, colours: Floats) -> Floats:
+        """The nearest printable colours."""
+        rough = self.amounts_for(colours, self.middling(colours.shape[1]))
+        return self.colour(self.amounts_for(colours, rough, PULL / 25))
+
+    def amounts_for(self, colours: Floats, reference: Floats, pull: float = PULL) -> Floats:
+        """Of the amounts that print each colour, or the nearest printable one, those nearest to `reference` (6.3.1)."""
+        relative = (with_slopes(self.primaries / D50)).astype(np.float32)
+        exponents = 1 / self.gammas
+
+        def miss_of(amounts: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+            bare = np.maximum(1 - amounts / self.solids, np.float32(1e-4))
+            uncovered = np.maximum(bare**exponents, np.float32(1e-6))
+            mixed = mix(relative, 1 - uncovered).reshape(len(amounts) + 1, 3, -1)
+            mixed[0] -= wanted[:3]
+            mixed[1:] *= (np.clip(exponents * uncovered / bare, _LEAST_SLOPE, 50) / self.solids)[:, None]
+            x, y, z = (mixed * wanted[3:]).swapaxes(0, 1)
+            lab = np.stack([116 * y, 500 * (x - y), 200 * (y - z)], axis=1)
+            return lab[0], lab[1:]
+
+        # The source measures the miss in XYZ. Lab's slope at the wanted colour is as quick, and truer to the eye.
+        wanted = colours / D50[:, None].astype(np.float32)
+        slope = 1 / (3 * np.cbrt(np.maximum(wanted, np.float32((6 / 29) ** 3))) ** 2)
+        return invert(miss_of, np.vstack([wanted, slope]), reference, pull, self.limits, _ENOUGH)
+
+
+def solid_colour(paper: Paper, ink: Film) -> Floats:
+    return np.asarray(overprints(paper, [ink])[1] @ _TO_XYZ)
+
+
+@cache
+def _grids(inks: int, steps: int) -> Floats:
+    if inks == 1:
+        return _grids(2, steps)[:1]
+    across, along = np.meshgrid(*[np.linspace(0, 1, steps + 1)] * 2)
+    grids = []
+    for pair in combinations(range(inks), 2):
+        for corner in range(1 << inks):
+            if not any(corner >> ink & 1 for ink in pair):
+                grid = np.multiply.outer(corner >> np.arange(inks) & 1, np.ones_like(across))
+                grid[list(pair)] = across, along
+                grids.append(grid)
+    return np.stack(grids, axis=1).astype(np.float32)
