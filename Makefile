@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS ?= calibration scaling year kills service linearize speed photograph printer_models separations
 
 .PHONY: demo demo-rig test lint benchmark clean
 
@@ -18,15 +19,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Every script runs, even if one before it has missed a goal.
 benchmark: .venv/installed-dev
-	$(BIN)/python benchmarks/calibration.py
-	$(BIN)/python benchmarks/scaling.py
-	$(BIN)/python benchmarks/year.py
-	$(BIN)/python benchmarks/kills.py
-	$(BIN)/python benchmarks/service.py
-	$(BIN)/python benchmarks/linearize.py
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/photograph.py
+	$(BIN)/pip install --quiet --editable '.[benchmark]'
+	@status=0; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || status=1; done; exit $$status
 
 clean:
 	rm -rf .venv inkd-demo inkd-demo-rig

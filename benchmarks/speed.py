@@ -13,18 +13,22 @@ INKD = Path(sys.executable).with_name("inkd")
 GOALS = (("--help", 20, 0.3, 300), ("demo", 5, 10.0, 300))
 
 
-def measure(argument: str) -> tuple[float, float]:
+def measure(*arguments: object) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         # An empty font cache, as on the first run after installing.
         environment = os.environ | {"MPLCONFIGDIR": folder}
         started = time.perf_counter()
         process = subprocess.Popen(
-            [INKD, argument], cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            [INKD, *map(str, arguments)],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
     if status:
-        sys.exit(f"inkd {argument} failed")
+        sys.exit(f"inkd {arguments[0]} failed")
     return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 

@@ -100,7 +100,8 @@ def _chosen(selection: Selection, arguments: Namespace) -> list[Candidate]:
     method = choices.method_for(arguments.search)
     if method == "exhaustive" and choices.size > _MOST_TO_TRY:
         raise InputError(f"--search: {choices.size} choices are past the limit of {_MOST_TO_TRY}. Use genetic.")
-    with progress(f"Choosing among {choices.size} sets of paper and inks ({method})") as show:
+    step = f"Choosing among {choices.size} sets of paper and inks ({method})" if choices.size > 1 else "Mapping colours"
+    with progress(step) as show:
         return selection.ranked(list(search(choices, selection.rough_error, method, arguments.seed, show)))
 
 

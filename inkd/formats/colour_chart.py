@@ -21,7 +21,18 @@ MOST_CHANNELS = 10
 # Headings of one letter, some of which would mean something else in a wedge.
 _BARE = {("R", "G", "LAB_B"): "RGB", ("RED", "GREEN", "BLUE"): "RGB", ("C", "M", "Y", "GRAY_K"): "CMYK"}
 _BARE |= {("CYAN", "MAGENTA", "YELLOW", "BLACK"): "CMYK"}
-_HEADINGS = READINGS | {"RGB_R", "CMYK_C", "G", "GREEN", "M", "MAGENTA", *(f"{n}CLR_1" for n in range(2, 11))}
+_HEADINGS = READINGS | {
+    "RGB_R",
+    "CMYK_C",
+    "CMYKCM_C",
+    "CMYKOG_C",
+    "CMYKOGV_C",
+    "G",
+    "GREEN",
+    "M",
+    "MAGENTA",
+    *(f"{n}CLR_1" for n in range(2, 11)),
+}
 _DEVICE_FIELD = re.compile(r"(RGB|CMY[A-Z]*|\w{1,2}CLR|PC\d{1,2})_[A-Z0-9]{1,2}")
 
 
@@ -79,11 +90,16 @@ def read_table(path: Path, condition: str = "") -> Table:
         for bare, space in _BARE.items():
             if tuple(fields[start : start + len(bare)]) == bare:
                 fields[start : start + len(bare)] = Space.of(space).fields
-    # Argyll tells light cyan from cyan by a small letter alone.
-    seen = [match[1] if (match := _DEVICE_FIELD.fullmatch(field)) else "" for field in fields]
-    is_light = [space.startswith("CMY") and space.count(f[-1]) > 1 for space, f in zip(seen, fields, strict=True)]
-    fields = [f[:-1] + f[-1].lower() if is_light[i] and f in fields[:i] else f for i, f in enumerate(fields)]
-    return replace(table, fields=fields)
+    return replace(table, fields=[_in_its_case(field, fields[:index]) for index, field in enumerate(fields)])
+
+
+def _in_its_case(field: str, before: Sequence[str]) -> str:
+    """Headings are read in capitals, but Argyll tells light cyan from cyan by a small letter alone."""
+    name, _, ink = field.partition("_")
+    if not (name.startswith("CMY") and ink):
+        return field
+    name = "".join(letter.lower() if letter in name[:index] else letter for index, letter in enumerate(name))
+    return f"{name}_{ink.lower() if field in before and ink.lower() in name else ink}"
 
 
 def read_chart(path: Path, condition: str = "", top: int | None = None, like: tuple[Space, int] | None = None) -> Chart:
@@ -120,7 +136,7 @@ def _whole(table: Table, name: str, channels: list[str]) -> Space:
         inks = int(count[3], 16) if count[3] else int(count[1] or count[2])
         space = Space(name, Space.of(str(inks)).channels)
     else:
-        space = Space(name, tuple(c.lower() if c in name[:i] else c for i, c in enumerate(name)))
+        space = Space(name, tuple(name))
     if not 2 <= len(space.channels) <= MOST_CHANNELS:
         raise InputError(
             f"{table.name}: is a chart for {len(space.channels)} inks. The limits are 2 and {MOST_CHANNELS}."
@@ -175,9 +191,7 @@ def format_ti3(
 ) -> str:
     """As ArgyllCMS has it, with device values and spectra from 0 to 100. Patches keep their labels in `source`."""
     keywords = {"DESCRIPTOR": "Predicted, not measured", "ORIGINATOR": "inkd", "DEVICE_CLASS": "OUTPUT"}
-    keywords["COLOR_REP"] = (
-        f"{'iRGB' if space.is_rgb else ''.join(space.channels) if space.name[:3] == 'CMY' else space.name}_XYZ"
-    )
+    keywords["COLOR_REP"] = f"{'i' * space.is_rgb}{space.name}_XYZ"
     fields = [*space.fields, "XYZ_X", "XYZ_Y", "XYZ_Z", "LAB_L", "LAB_A", "LAB_B"]
     columns = [100 * device, 100 * xyz, xyz_to_lab(xyz)]
     if len(wavelengths):
@@ -205,6 +219,7 @@ def format_patches(
 
 
 def _label(word: str) -> str:
-    """Nothing that would end the cell, start a comment or run as a spreadsheet's formula."""
+    """Nothing that would end the cell or the table, start a comment or run as a spreadsheet's formula."""
     safe = re.sub(r"^-|[^\w.:-]", "_", word[:40], flags=re.ASCII)
+    safe = "_" * safe.upper().startswith("END_DATA") + safe
     return safe if safe.isdecimal() else f'"{safe or "_"}"'

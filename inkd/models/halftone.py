@@ -14,7 +14,7 @@ from inkd.models.neugebauer import areas, mix
 
 # Before anything is measured, an ink is expected to leave this much of the root of the light, give or take this.
 _PASSES, _PASSES_SPREAD = 0.6, 0.3
-_NOISE = 1e-4
+_FIRST_NOISE, _NOISE_RANGE = 1e-4, 7.0
 _FIRST_N, _MOST_N = 3.0, 20.0
 # What a gain of one costs, in ΔE. It decides only where the chart does not.
 _RESTRAINT = 3.0
@@ -111,15 +111,16 @@ def fit_halftone(
 ) -> tuple[Halftone, FloatArray]:
     """The n and the gains with which the other patches predict each patch best, and those predictions."""
     lab, start = lab_of(reflectance), DotGain.none(channels)
-    edges = np.cumsum([1, start.inks.size, start.secondaries.size])
+    edges = np.cumsum([2, start.inks.size, start.secondaries.size])
 
-    def unpack(values: FloatArray) -> tuple[float, DotGain]:
-        n, inks, secondaries, black = np.split(values, edges)
+    def unpack(values: FloatArray) -> tuple[float, float, DotGain]:
+        (n, noise), inks, secondaries, black = np.split(values, edges)
         gain = replace(start, inks=inks.reshape(-1, 3), secondaries=secondaries.reshape(len(channels), -1))
-        return _FIRST_N * float(np.exp(n[0])), replace(gain, black=black) if black_gain else gain
+        gain = replace(gain, black=black) if black_gain else gain
+        return _FIRST_N * float(np.exp(n)), _FIRST_NOISE * float(np.exp(_NOISE_RANGE * noise)), gain
 
-    def solve(n: float, gain: DotGain) -> tuple[FloatArray, FloatArray]:
-        inverse = np.linalg.inv(likeness(gain.coverage(device)) + _NOISE * np.eye(len(device)))
+    def solve(n: float, noise: float, gain: DotGain) -> tuple[FloatArray, FloatArray]:
+        inverse = np.linalg.inv(likeness(gain.coverage(device)) + noise * np.eye(len(device)))
         weights = inverse @ (roots := reflectance ** (1 / n))
         return weights, np.maximum(roots - weights / np.diag(inverse)[:, None], 0) ** n
 
@@ -127,7 +128,7 @@ def fit_halftone(
         return np.concatenate([(lab_of(solve(*unpack(values))[1]) - lab).ravel(), _RESTRAINT * values])
 
     low, high = np.full((2, edges[-1] + 3 * black_gain), [[-np.inf], [np.inf]])
-    low[0], high[0] = np.log(1 / _FIRST_N), np.log(_MOST_N / _FIRST_N)
-    n, gain = unpack(least_squares(miss, np.zeros(len(low)), bounds=(low, high), ftol=2e-3, max_nfev=15).x)
-    weights, left_out = solve(n, gain)
+    low[:2], high[:2] = (np.log(1 / _FIRST_N), -1), (np.log(_MOST_N / _FIRST_N), 1)
+    n, noise, gain = unpack(least_squares(miss, np.zeros(len(low)), bounds=(low, high), ftol=2e-3, max_nfev=15).x)
+    weights, left_out = solve(n, noise, gain)
     return Halftone(n, gain, primaries_from(gain.coverage(device), weights)), left_out

@@ -13,13 +13,15 @@ from inkd.models.neugebauer import trapped
 class Paper:
     """`fresnel` is what is reflected on the way from air to ink, ink to air, ink to paper and paper to ink.
 
-    `trapping` is the share of an ink that sticks to no, one and two earlier inks.
+    `trapping` is the share of an ink that sticks to no, one and two earlier inks. `n` is Yule and Nielsen's: the
+    source has none, which is 1, but an inkjet's tints change hue in a way that only this explains.
     """
 
     name: str
     reflectance: FloatArray
     fresnel: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
     trapping: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    n: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +43,14 @@ def _under(layer: FloatArray | float, through: FloatArray | float, back: FloatAr
 
 
 def overprints(paper: Paper, films: Sequence[Film]) -> FloatArray:
-    """The reflectance of every primary as it is printed in effect, with `films` in the order of printing."""
+    """The nth root of each primary's reflectance as printed in effect, with `films` in the order of printing."""
     from_air, to_air, to_paper, from_paper = paper.fresnel
     stacks = _under(to_paper, (1 - to_paper) * (1 - from_paper), from_paper, paper.reflectance)[None]
     for film in films:
         stacks = np.vstack([stacks, _under(film.reflectance, film.transmittance**2, film.back_reflectance, stacks)])
     primaries = _under(from_air, (1 - from_air) * (1 - to_air), to_air, stacks)
     primaries[0] = paper.reflectance
-    return trapped(primaries, paper.trapping)
+    return trapped(primaries ** (1 / paper.n), paper.trapping)
 
 
 def covered(share: Floats, gamma: Floats) -> Floats:

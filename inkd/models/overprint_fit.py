@@ -17,27 +17,31 @@ from inkd.models.overprint import Film, Paper, covered, overprints
 VARIATIONS = tuple("ABCDEFGHIJKL")
 _NUDGE, _MOST_STEPS = 1e-6, 80
 # What it costs, in L*, to move a value by one from where it starts. It decides only where the patches do not.
-_RESTRAINT = 3.0
+_RESTRAINT = 1.0
 
 
 @dataclass(frozen=True)
 class Variation:
-    """Table 7-1. `spectra` counts which are free of transmittance, reflectance and the back's reflectance."""
+    """Table 7-1. `spectra` counts which are free of transmittance, reflectance and the back's reflectance.
+
+    A Yule-Nielsen n is free only with `scattering`.
+    """
 
     spectra: int
     fresnel: bool
     trapping: bool
+    scattering: bool
 
     @classmethod
-    def named(cls, letter: str) -> "Variation":
+    def named(cls, letter: str, *, scattering: bool = False) -> "Variation":
         row, column = divmod(VARIATIONS.index(letter), 4)
-        return cls(row + 1, column >= 2, column % 2 == 1)
+        return cls(row + 1, column >= 2, column % 2 == 1, scattering)
 
 
 def predict(paper: Paper, films: Sequence[Film], amounts: FloatArray) -> FloatArray:
     """(patches, bands) for `amounts` (patches, inks)."""
     solids, gammas = np.array([(film.solid, film.gamma) for film in films]).T
-    return mix(overprints(paper, films), covered(amounts / solids, gammas).T).T
+    return np.asarray(mix(overprints(paper, films), covered(amounts / solids, gammas).T).T ** paper.n)
 
 
 def fit_films(
@@ -52,19 +56,20 @@ def fit_films(
         spectra = np.zeros((3 * inks, bands))
         spectra[:own], shared = values[: own * bands].reshape(bands, own).T, values[own * bands :].tolist()
         films = [
-            Film(channel, spectra[i], spectra[inks + i], spectra[2 * inks + i], shared[7 + i], solids[i], channel)
+            Film(channel, spectra[i], spectra[inks + i], spectra[2 * inks + i], shared[8 + i], solids[i], channel)
             for i, channel in enumerate(channels)
         ]
-        return Paper(name, bare, tuple(shared[:4]), tuple(shared[4:7])), films
+        return Paper(name, bare, tuple(shared[:4]), tuple(shared[4:7]), 1 / shared[7]), films
 
     def miss_of(values: FloatArray) -> FloatArray:
         return _even(predict(*unpack(values), amounts)) - _even(reflectance)
 
     # Each row is where a value starts, its least and its most. All that belongs to one band stands together.
-    spectral = np.repeat([(0.6, 0.0, 1.05), (0.0, 0.0, 0.5), (0.0, 0.0, 0.5)], inks, axis=0)[:own]
+    spectral = np.repeat([(0.6, 0.01, 1.05), (0.0, 0.0, 0.5), (0.0, 0.0, 0.5)], inks, axis=0)[:own]
     fresnel = [(0.0, 0.0, most * variation.fresnel) for most in (0.1, 0.7, 0.3, 0.3)]
     trapping = [(1.0, 1 - give * variation.trapping, 1.0) for give in (0.1, 0.7, 0.7)]
-    start, low, high = np.vstack([np.tile(spectral, (bands, 1)), fresnel, trapping, [(0.5, 0.03, 1.5)] * inks]).T
+    root, gammas = (0.5, 0.1, 1.0) if variation.scattering else (1.0, 1.0, 1.0), [(0.5, 0.03, 1.5)] * inks
+    start, low, high = np.vstack([np.tile(spectral, (bands, 1)), fresnel, trapping, root, gammas]).T
     restraint = np.where(np.arange(len(start)) < own * bands, 1, bands) * _RESTRAINT**2
 
     def cost_of(values: FloatArray) -> float:

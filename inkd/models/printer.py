@@ -1,6 +1,7 @@
 """A colour printer's spectra for any device values, and the way back."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -27,7 +28,7 @@ def band_weights(wavelengths: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class PrinterModel:
-    """The mean, in square roots, of two opinions: `halftone` with its `residual`, and `direct` interpolation.
+    """A mean, in square roots, of two opinions: `halftone` with its `residual`, and `direct` interpolation.
 
     The first is better where each channel drives one ink, and the second where a driver's separation lies between.
     Without them, this is the published model alone.
@@ -37,6 +38,7 @@ class PrinterModel:
     halftone: Halftone
     residual: Smooth | None = None
     direct: Smooth | None = None
+    direct_share: float = 0.0
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -46,7 +48,8 @@ class PrinterModel:
         """(patches, bands) for `device` (patches, channels) in 0..1."""
         if self.residual is None or self.direct is None:
             return self.halftone.reflectance(device)
-        return _blend(self.halftone.roots(device) + self.residual(device), self.halftone.n, self.direct(device))
+        roots = self.halftone.roots(device) + self.residual(device)
+        return _blend(roots, self.halftone.n, self.direct(device), self.direct_share)
 
     def lab(self, reflectance: FloatArray) -> FloatArray:
         return xyz_to_lab(reflectance @ band_weights(self.wavelengths))
@@ -71,8 +74,8 @@ class PrinterModel:
         return np.hstack(found).T
 
 
-def _blend(roots: FloatArray, n: float, direct: FloatArray) -> FloatArray:
-    return np.asarray(((np.maximum(roots, 0) ** (n / 2) + np.maximum(direct, 0)) / 2) ** 2)
+def _blend(roots: FloatArray, n: float, direct: FloatArray, share: float) -> FloatArray:
+    return np.asarray(((1 - share) * np.maximum(roots, 0) ** (n / 2) + share * np.maximum(direct, 0)) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,11 @@ def fit_printer(
         device.round(5), axis=0, return_index=True, return_inverse=True, return_counts=True
     )
     means = np.stack([np.bincount(which, band) / repeats for band in reflectance.T], axis=1)
-    order = far_apart(distinct, MOST_PATCHES if learned else 2 * _FEW_PATCHES)
+    # The farthest apart alone would all be solids, if there are many inks.
+    order = np.concatenate(
+        [far_apart(distinct, _FEW_PATCHES // 4), np.random.default_rng(0).permutation(len(distinct))]
+    )
+    order = np.array(list(dict.fromkeys(order.tolist())))[: MOST_PATCHES if learned else 2 * _FEW_PATCHES]
     device, reflectance, to_xyz = distinct[order], np.maximum(means[order], 1e-5), band_weights(wavelengths)
 
     def lab_of(bands: FloatArray) -> FloatArray:
@@ -115,7 +122,11 @@ def fit_printer(
         joint = learn(device, reflectance ** (1 / halftone.n), importance, _FEW_PATCHES, likeness(coverage))
         direct = learn(device, np.sqrt(reflectance), importance, _FEW_PATCHES)
         halftone = replace(halftone, primaries=primaries_from(coverage, joint.beside * joint.smooth.weights))
-        model = PrinterModel(wavelengths, halftone, joint.smooth, direct.smooth)
-        left_out, doubt = _blend(joint.left_out, halftone.n, direct.left_out), direct.doubt
+        opinions = partial(_blend, joint.left_out, halftone.n, direct.left_out)
+        misses = [
+            float(delta_e76(lab_of(reflectance), lab_of(opinions(share))).mean()) ** 4 + 1e-12 for share in (0, 1)
+        ]
+        model = PrinterModel(wavelengths, halftone, joint.smooth, direct.smooth, misses[0] / sum(misses))
+        left_out, doubt = opinions(model.direct_share), direct.doubt
     off = delta_e76(lab_of(reflectance), lab_of(left_out)) / doubt
     return Fit(model, first[order], reflectance, left_out, off / (np.median(off) + 1e-12))

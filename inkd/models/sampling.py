@@ -7,7 +7,8 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.models.inversion import Limits
 
-_CANDIDATES, _OVERHANG = 20_000, 0.1
+# With more candidates for each patch, the farthest would all lie on the outside.
+_CANDIDATES, _OVERHANG = 5, 0.05
 
 
 def far_apart(points: FloatArray, count: int, given: int = 1) -> IntArray:
@@ -30,7 +31,7 @@ def design_chart(channels: int, count: int, total_ink: float = np.inf) -> FloatA
     ramps = [level * each for level in (1.0, 0.5, 0.2)]
     together = np.outer([1.0, 0.85, 0.65, 0.45, 0.25, 0.1], np.ones(channels)) * min(total_ink / channels, 1)
     given = np.vstack([np.zeros(channels), *ramps, together, *pairs])[: 3 * count // 4]
-    others = random.uniform(-_OVERHANG, 1 + _OVERHANG, (_CANDIDATES, channels))
+    others = random.uniform(-_OVERHANG, 1 + _OVERHANG, (_CANDIDATES * count, channels))
     others *= random.random(others.shape) < 4 / channels
     patches = Limits(np.ones(channels), total_ink).hold(np.vstack([given, others]).T).T
     patches = np.floor(100 * patches + 1e-9) / 100

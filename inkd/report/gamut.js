@@ -1,11 +1,12 @@
 // Draws VIEW, in which every point is [L*, a*, b*, red, green, blue], from back to front.
 const canvas = document.getElementById("gamut"), shown = document.getElementById("shown");
 const pen = canvas.getContext("2d");
+const AXES = { "L*": [[0, 0, 0], [108, 0, 0]], "a*": [[0, -90, 0], [0, 90, 0]], "b*": [[0, 0, -90], [0, 0, 90]] };
 let turn = -0.6, tilt = 0.35;
 
 function project([l, a, b]) {
   const across = a * Math.cos(turn) - b * Math.sin(turn), away = a * Math.sin(turn) + b * Math.cos(turn);
-  const up = (l - 50) * Math.cos(tilt) + away * Math.sin(tilt), scale = canvas.height / 200;
+  const up = (l - 50) * Math.cos(tilt) + away * Math.sin(tilt), scale = canvas.height / 170;
   const depth = away * Math.cos(tilt) - (l - 50) * Math.sin(tilt);
   return { x: canvas.width / 2 + scale * across, y: canvas.height / 2 - scale * up, depth };
 }
@@ -47,16 +48,16 @@ function draw() {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   pen.lineWidth = 1.5;
   pen.font = "30px system-ui, sans-serif";
-  pen.fillStyle = pen.strokeStyle = "#fff";
-  for (const [name, from, to] of [["L*", [0, 0, 0], [108, 0, 0]], ["a*", [0, -90, 0], [0, 90, 0]], ["b*", [0, 0, -90], [0, 0, 90]]]) {
-    const ends = [from, to].map(project);
-    trace(ends);
+  pen.strokeStyle = "#fff";
+  for (const ends of Object.values(AXES)) {
+    trace(ends.map(project));
     pen.stroke();
-    pen.fillText(name, ends[1].x + 8, ends[1].y);
   }
   const grid = VIEW.gamuts[shown.selectedIndex];
   const facets = grid.slice(1).flatMap((row, i) => row.slice(1).map((point, j) => facet([point, row[j], grid[i][j], grid[i][j + 1]])));
   for (const { paint } of [...facets, ...VIEW.picture.map(dot)].sort((one, other) => other.depth - one.depth)) paint();
+  pen.fillStyle = "#fff";
+  for (const [name, ends] of Object.entries(AXES)) pen.fillText(name, project(ends[1]).x + 8, project(ends[1]).y);
 }
 
 function rotate(right, down) {

@@ -1,7 +1,6 @@
 """The page that goes with a picture's separations."""
 
 import io
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from inkd.arrays import ByteArray, Floats
 from inkd.colour.lab import xyz_to_lab, xyz_to_srgb
 from inkd.report.templates import embedded, fill
 from inkd.separation.folder import Contents
+from inkd.separation.library import typed
 from inkd.separation.plates import in_pieces
 from inkd.separation.press import solid_colour
 from inkd.separation.proof import on_screen
@@ -60,13 +60,12 @@ def render_page(
 
 def _candidate(candidate: Candidate, small: Floats) -> dict[str, Any]:
     press = candidate.press
-    inks = [ink.name for ink in press.inks]
     return {
         "preview": _jpeg(on_screen(in_pieces(candidate.mapping, np.empty_like(small), small))),
         "error": candidate.error,
         "paper": (press.paper.name, _css(press.primaries[0])),
         "inks": [(ink.name, _css(solid_colour(press.paper, ink))) for ink in press.inks],
-        "flags": shlex.join(["--paper", press.paper.name, "--use", ",".join(inks)]),
+        "flags": f"--paper {typed(press.paper.name)} --use {','.join(typed(ink.name) for ink in press.inks)}",
     }
 
 

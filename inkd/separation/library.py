@@ -60,6 +60,7 @@ def _is_sound(library: InkLibrary) -> bool:
         bool(library.papers and library.inks and 0 < library.total_ink <= 12)
         and all(each.shape == WAVELENGTHS.shape and np.all((each >= 0) & (each <= 2.5)) for each in spectra)
         and all(0 <= share <= 1 for share in shares)
+        and all(1 <= paper.n <= 20 for paper in library.papers)
         and all(0.01 <= ink.gamma <= 5 and 0.001 <= ink.solid <= 1 for ink in library.inks)
     )
 
@@ -81,8 +82,13 @@ def _rows(name: str) -> list[list[str]]:
     return list(csv.reader(files("inkd.separation").joinpath("stock", name).read_text().splitlines()[2:]))
 
 
+def typed(name: str) -> str:
+    """As it can be given on a command line without quotes."""
+    return re.sub(r"[\W_]+", "-", name.casefold()).strip("-")
+
+
 def _key(name: str) -> str:
-    return re.sub(r"^pantone|[\W_]+", "", name.strip().casefold())
+    return typed(name).replace("-", "").removeprefix("pantone")
 
 
 def named(things: Sequence[_Named], names: Sequence[str], flag: str) -> list[_Named]:

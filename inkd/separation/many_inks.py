@@ -22,11 +22,12 @@ class Ntone:
 
     def __init__(self, press: Press, colours: Floats, style: Style, bins: tuple[int, int] = FINE) -> None:
         self._style, self._bins = style, bins
-        # Faces are bilinear unless they are drawn back to the ink limit.
-        faces = press.faces(2 if press.limits.can_bind and bins == FINE else 1)
+        # Faces are bilinear, unless an n bends them or they are drawn back to the ink limit.
+        faces = press.faces(1 + (press.paper.n != 1) + (press.limits.can_bind and bins == FINE))
         points = TO_OPPONENT @ faces.reshape(3, -1)
         dark, light = points[:, points[2].argmin()], points[:, points[2].argmax()]
         self._span, self._room = (colours[1].min(), colours[1].max()), (dark[2], light[2])
+        self._tint = FROM_OPPONENT[:, :2] @ light[:2, None]
         half = max((light[2] - dark[2]) / 2, np.float32(1e-4))
         shear = np.eye(3, dtype=np.float32)
         shear[:2, 2] = (dark - light)[:2] / (2 * half)
@@ -36,14 +37,17 @@ class Ntone:
         grids = self._placed(faces.reshape(3, -1)).reshape(faces.shape)
         cells = [grids[..., rows, columns] for rows in (np.s_[:-1], np.s_[1:]) for columns in (np.s_[:-1], np.s_[1:])]
         self._printable = without_cliffs(reach(np.stack(cells).reshape(4, 3, -1), style.kappa, bins), style.kappa)
+        self._printable[:, -1] = style.kappa
         _, _, radius, places = self._located(colours)
-        self._wanted = envelope(places, radius, bins, 0.0)
+        excess = envelope(places, radius - _between(self._printable[None], *places)[0], bins, 0.0)
+        # It fades towards the top, so that white is bare paper whatever colours lie near it.
+        self._wanted = self._printable + excess * np.minimum(np.linspace(8, 0, bins[1], dtype=np.float32), 1)
         self._gaps = self._find_gaps(press) if bins == FINE else None
 
     def __call__(self, colours: Floats) -> Floats:
         points, foot, radius, places = self._located(colours)
         wanted, printable = _between(np.stack([self._wanted, self._printable]), *places)
-        kept = squeeze(radius, (0.0, np.maximum(wanted, printable)), (0.0, printable), self._style.shape) / radius
+        kept = squeeze(radius, (0.0, wanted), (0.0, printable), self._style.shape) / radius
         points[2] -= foot
         points *= kept
         points[2] += foot
@@ -85,7 +89,9 @@ class Ntone:
         luminance = squeeze(colours[1], self._span, self._room, self._style.shape)
         # Scaled when darkened and veiled with grey when lightened, so that neither adds to its saturation.
         scaled = colours * np.minimum(luminance / np.maximum(colours[1], np.float32(1e-6)), 1)
-        points = self._placed(scaled + FROM_OPPONENT[:, 2:] * (luminance - scaled[1]))
+        # The further a highlight had to come down, the more it takes on the paper's tint, and white takes all of it.
+        tinted = np.clip((colours[1] - luminance) / max(1 - self._room[1], np.float32(1e-3)), 0, 1) ** 2
+        points = self._placed(scaled + FROM_OPPONENT[:, 2:] * (luminance - scaled[1]) + self._tint * tinted)
         radius, hue, elevation = coordinates(points, self._style.kappa)
         hues, elevations = self._bins
         places = (hue * (hues / (2 * np.pi)) + hues, (elevation / np.pi + 0.5) * (elevations - 1))

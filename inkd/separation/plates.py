@@ -67,6 +67,8 @@ def _coarse_to_fine(press: Press, colours: Floats, progress: Progress | None = N
         reference = press.middling(1)[..., None]
     else:
         reference = _enlarged(_coarse_to_fine(press, _halved(colours)), colours.shape[1:])
+    # Near the paper's white the neighbourhood has no say, or it would leave stray dots there.
+    reference *= np.clip(20 * (1 - colours[1] / press.primaries[0, 1]), 0, 1)
     return in_pieces(press.amounts_for, reference, colours, reference, progress=progress)
 
 

@@ -13,7 +13,8 @@ from inkd.models.inversion import Limits, invert
 from inkd.models.neugebauer import mix, with_slopes
 from inkd.models.overprint import Film, Paper, covered, overprints
 
-_TO_XYZ = spectra_to_xyz(np.eye(len(WAVELENGTHS)))
+_TO_XYZ = spectra_to_xyz(np.eye(len(WAVELENGTHS))).astype(np.float32)
+_WHITE = D50[:, None].astype(np.float32)
 # Straying by the whole scale from the neighbourhood's ink costs as much as this ΔE, squared.
 PULL = 25.0
 _ENOUGH = 2e-3
@@ -26,13 +27,17 @@ class Press:
 
     def __init__(self, paper: Paper, inks: Sequence[Film], total_ink: float) -> None:
         self.paper, self.inks = paper, tuple(inks)
-        self.primaries = (overprints(paper, inks) @ _TO_XYZ).astype(np.float32)
+        roots = overprints(paper, inks)
+        self.primaries = (roots**paper.n @ _TO_XYZ).astype(np.float32)
+        # Without an n, X, Y and Z mix by area themselves, which is twelve times less work.
+        self._mixed = self.primaries if paper.n == 1 else roots.astype(np.float32)
         self.solids = np.array([[ink.solid] for ink in inks], dtype=np.float32)
         self.gammas = np.array([[ink.gamma] for ink in inks], dtype=np.float32)
         self.limits = Limits(self.solids[:, 0], total_ink)
 
     def colour(self, amounts: Floats) -> Floats:
-        return mix(self.primaries, covered(amounts / self.solids, self.gammas))
+        mixed = mix(self._mixed, covered(amounts / self.solids, self.gammas))
+        return mixed if self.paper.n == 1 else np.asarray(_TO_XYZ.T @ mixed**self.paper.n)
 
     def faces(self, steps: int) -> Floats:
         """(3, faces, steps + 1, steps + 1): colours on a grid over each face on which two inks vary.
@@ -53,13 +58,15 @@ class Press:
 
     def amounts_for(self, colours: Floats, reference: Floats, pull: float = PULL) -> Floats:
         """Of the amounts that print each colour, or the nearest printable one, those nearest to `reference` (6.3.1)."""
-        relative = (with_slopes(self.primaries / D50)).astype(np.float32)
-        exponents = 1 / self.gammas
+        primaries, exponents, n = with_slopes(self._mixed), 1 / self.gammas, self.paper.n
 
         def miss_of(amounts: Floats, wanted: Floats) -> tuple[Floats, Floats]:
             bare = np.maximum(1 - amounts / self.solids, np.float32(1e-4))
             uncovered = np.maximum(bare**exponents, np.float32(1e-6))
-            mixed = mix(relative, 1 - uncovered).reshape(len(amounts) + 1, 3, -1)
+            mixed = mix(primaries, 1 - uncovered).reshape(len(amounts) + 1, -1, amounts.shape[1])
+            if n != 1:
+                mixed = _TO_XYZ.T @ (mixed * mixed[0] ** (n - 1))
+                mixed[1:] *= n
             mixed[0] -= wanted[:3]
             mixed[1:] *= (np.clip(exponents * uncovered / bare, _LEAST_SLOPE, 50) / self.solids)[:, None]
             x, y, z = (mixed * wanted[3:]).swapaxes(0, 1)
@@ -67,13 +74,12 @@ class Press:
             return lab[0], lab[1:]
 
         # The source measures the miss in XYZ. Lab's slope at the wanted colour is as quick, and truer to the eye.
-        wanted = colours / D50[:, None].astype(np.float32)
-        slope = 1 / (3 * np.cbrt(np.maximum(wanted, np.float32((6 / 29) ** 3))) ** 2)
-        return invert(miss_of, np.vstack([wanted, slope]), reference, pull, self.limits, _ENOUGH)
+        slope = 1 / (3 * _WHITE * np.cbrt(np.maximum(colours / _WHITE, np.float32((6 / 29) ** 3))) ** 2)
+        return invert(miss_of, np.vstack([colours, slope]), reference, pull, self.limits, _ENOUGH)
 
 
 def solid_colour(paper: Paper, ink: Film) -> Floats:
-    return np.asarray(overprints(paper, [ink])[1] @ _TO_XYZ)
+    return np.asarray(overprints(paper, [ink])[1] ** paper.n @ _TO_XYZ)
 
 
 @cache

@@ -19,7 +19,8 @@ from inkd.separation.press import Press, solid_colour
 from inkd.separation.search import Choice, Choices
 from inkd.separation.squeeze import Style
 
-_FINALISTS = 16
+# So many sets of inks go on to be judged again, and so many of the best choices whatever their inks.
+_FINALISTS, _SURELY = 14, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +58,17 @@ class Selection:
         return self._error(gamut_map(self._press(choice), colours, self.style, ROUGH)(colours))
 
     def ranked(self, best_first: Sequence[Choice]) -> list[Candidate]:
-        """The best few, judged again with the very mapping that would be used."""
+        """The best few sets of inks, each on its best paper, judged again with the very mapping that would be used."""
+        of_each_set = list(dict.fromkeys(inks for _, inks in best_first))[:_FINALISTS]
+        papers = {inks: paper for paper, inks in reversed(best_first)}
         candidates = []
-        for press in map(self._press, best_first[:_FINALISTS]):
+        for press in map(self._press, dict.fromkeys([*best_first[:_SURELY], *((papers[i], i) for i in of_each_set)])):
             mapping = gamut_map(press, self.palette.sample, self.style)
             candidates.append(Candidate(press, mapping, self._error(mapping(self.palette.colours))))
-        return sorted(candidates, key=lambda candidate: candidate.error)
+        best: dict[tuple[Film, ...], Candidate] = {}
+        for candidate in sorted(candidates, key=lambda each: each.error):
+            best.setdefault(candidate.press.inks, candidate)
+        return list(best.values())
 
     def _press(self, choice: Choice) -> Press:
         chosen = {*self.fixed, *(self._free[index] for index in choice[1])}

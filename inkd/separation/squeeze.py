@@ -39,7 +39,7 @@ def squeeze(values: Floats, span: Span, room: Span, shape: Shape) -> Floats:
         )
         squeezed = place * (first + place * (3 - 2 * first - last + place * (first + last - 2)))
     # The few values beyond the span go on from its ends for as long as there is room.
-    return np.clip(start + new_width * squeezed + (values - low - place * width), floor, ceiling)
+    return np.asarray(np.clip(start + new_width * squeezed + (values - low - place * width), floor, ceiling))
 
 
 def envelope(places: tuple[Floats, ...], values: Floats, size: tuple[int, ...], least: float) -> Floats:

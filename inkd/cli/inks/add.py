@@ -26,13 +26,13 @@ def run(arguments: Namespace) -> int:
         if ended.outcome.exit_status:
             print(f"Stopped: {ended.outcome.message}")
         else:
-            _store(engine, ended, arguments.variation)
+            _store(engine, ended, arguments)
         # Last of all: if the process dies sooner, the same command fits the same sheet.
         engine.journal.mark_announced(ended)
     return ended.outcome.exit_status
 
 
-def _store(engine: Engine, ended: Run, variation: str) -> None:
+def _store(engine: Engine, ended: Run, arguments: Namespace) -> None:
     profile, record = engine.profile, engine.journal.sheet(engine.journal.sheet_ids(ended)[-1])
     readings, inspection = record.readings[-1].readings, record.measured().inspection
     spectra = readings.spectra if inspection.order is None else readings.spectra[inspection.order]
@@ -41,7 +41,7 @@ def _store(engine: Engine, ended: Run, variation: str) -> None:
     inked = np.flatnonzero(amounts.any(axis=0))
     channels = [quad.channels[column] for column in inked]
     spectra = spectra[read] @ resampling(readings.wavelengths)
-    paper, films = fit_and_report(profile.name, channels, amounts[:, inked], spectra, variation)
+    paper, films = fit_and_report(profile.name, channels, amounts[:, inked], spectra, arguments)
     source = f"{profile.name} is from sheet {record.sheet.id}."
     setup = setup_of(ended.setup, {channel: record.sheet.stock.inks[channel] for channel in channels})
     LIBRARY_FILE.write(engine.library.inks_path, InkLibrary((paper,), tuple(films), source, profile.total_ink, setup))

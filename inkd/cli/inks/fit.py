@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     require_enough(chart)
     spectra = readings.spectra @ resampling(readings.wavelengths)
     paper, films = fit_and_report(
-        arguments.name or arguments.chart.stem, chart.space.channels, amounts, spectra, arguments.variation
+        arguments.name or arguments.chart.stem, chart.space.channels, amounts, spectra, arguments
     )
     # Nothing says that these inks are in any printer of the user's.
     inks, source = tuple(replace(film, channel="") for film in films), f"{paper.name} is from {arguments.chart.name}."
@@ -45,11 +45,12 @@ def run(arguments: Namespace) -> int:
 
 
 def fit_and_report(
-    name: str, channels: Sequence[str], amounts: FloatArray, spectra: FloatArray, variation: str
+    name: str, channels: Sequence[str], amounts: FloatArray, spectra: FloatArray, arguments: Namespace
 ) -> tuple[Paper, list[Film]]:
     """With the variation "ALL", the first that is nearly as good as the best."""
-    letters, spectra = VARIATIONS if variation == "ALL" else (variation,), np.clip(spectra, 0, 2)
-    fits = {letter: fit_films(name, channels, amounts, spectra, Variation.named(letter)) for letter in letters}
+    letters, spectra = VARIATIONS if arguments.variation == "ALL" else (arguments.variation,), np.clip(spectra, 0, 2)
+    variations = {letter: Variation.named(letter, scattering=not arguments.plain) for letter in letters}
+    fits = {letter: fit_films(name, channels, amounts, spectra, each) for letter, each in variations.items()}
     errors = {
         letter: delta_e76(*(lab_under("D50", each, WAVELENGTHS) for each in (spectra, predict(*fit, amounts))))
         for letter, fit in fits.items()

@@ -39,6 +39,7 @@ def add_ink_commands(inks: argparse.ArgumentParser) -> None:
         fitter.add_argument(
             "--variation", type=str.upper, choices=choices, default="H", metavar="A..L|all", help="default: H"
         )
+        fitter.add_argument("--plain", action="store_true", help="Stollnitz's model alone, with no Yule-Nielsen n")
     for reader in (listing, add):
         add_config(reader)
 

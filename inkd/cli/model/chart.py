@@ -18,7 +18,8 @@ _LEFT = np.array([(0.2, 0.27, 0.7), (0.42, 0.22, 0.25), (0.82, 0.87, 0.1), (0.03
 def run(arguments: Namespace) -> int:
     space, out = Space.of(arguments.device), arguments.out
     require_safe_output(out, [], (".ti1", ".txt", ".cgats"))
-    inks = design_chart(len(space.channels), arguments.patches, space.total_ink(arguments.ink_limit))
+    count = arguments.patches or 65 * max(len(space.channels) - 2, 2)
+    inks = design_chart(len(space.channels), count, space.total_ink(arguments.ink_limit))
     if out.suffix.lower() != ".ti1":
         values = np.rint(255 * (1 - inks)) if space.is_rgb else 100 * inks
         write_atomically(out, format_patches("CGATS.17", {"ORIGINATOR": "inkd"}, space.fields, values))
@@ -29,7 +30,7 @@ def run(arguments: Namespace) -> int:
         write_atomically(out, _ti1(space, inks, arguments.ink_limit))
         how = "Lay it out with ArgyllCMS's printtarg"
     print(f"Written: {out}, with {len(inks)} {space.name} patches.")
-    print(f"{how}, print it without colour management, and measure its spectra for `inkd model fit`.")
+    print(f"{how}, and print it without colour management.\nThen measure its spectra for `inkd model fit`.")
     return 0
 
 

@@ -11,7 +11,12 @@ def add_model_commands(model: argparse.ArgumentParser) -> None:
     chart = task("chart", "design the patches to print and measure")
     devices = ["RGB", "CMYK", *map(str, range(2, 11))]
     chart.add_argument("--device", type=str.upper, choices=devices, default="RGB", help="or so many inks; default: RGB")
-    chart.add_argument("--patches", type=whole_number(3000, least=50), default=130, metavar="N", help="default: 130")
+    chart.add_argument(
+        "--patches",
+        type=whole_number(3000, least=50),
+        metavar="N",
+        help="default: 130, and 65 more for each ink past four",
+    )
 
     fit = task("fit", "fit a model to a measured chart")
     add_chart(fit, "device values and readings")
