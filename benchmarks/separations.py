@@ -1,6 +1,7 @@
 """Choosing inks for photographs and separating them. Exits 1 if it misses a goal."""
 
 import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -13,7 +14,6 @@ import numpy as np
 import skimage.data
 from PIL import Image
 from scipy.optimize import minimize
-from speed import measure
 
 from inkd.models.neugebauer import mix, with_slopes
 from inkd.models.overprint import share_for
@@ -44,6 +44,13 @@ def photograph(name, size=SIZE):
 def timed(work, *arguments):
     started = time.perf_counter()
     return work(*arguments), time.perf_counter() - started
+
+
+def measure(*arguments):
+    """Through a small process, since a child's peak memory starts at its parent's."""
+    code = "import sys, speed; print(*speed.measure(*sys.argv[1:]))"
+    out = subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], cwd=Path(__file__).parent)
+    return map(float, out.split())
 
 
 def tried(selection, method, cost=None, seed=0):
@@ -77,9 +84,7 @@ def bfgs_seconds(press, preview, plates):
 
 
 def photographs():
-    print(
-        "| Photograph | Inks | Choosing, s | Separating, s | Per-pixel BFGS, s | Times faster | Picture to preview | Preview to proof |"
-    )
+    print("| Photograph | Inks | Choosing, s | Separating, s | BFGS, s | Times faster | Preview, ΔE | Proof, ΔE |")
     print("|---" * 8 + "|")
     goals_met, presses = True, []
     for name in PHOTOGRAPHS:
@@ -92,8 +97,8 @@ def photographs():
                 differences(preview, proof(best.press, plates)).mean(),
             )
             print(
-                f"| {name} | {count} | {choosing:.1f} | {separating:.1f} | {baseline:.0f} | {baseline / separating:.0f} | "
-                f"{differences(picture, preview).mean():.2f} | {error:.2f} |",
+                f"| {name} | {count} | {choosing:.1f} | {separating:.1f} | {baseline:.0f} | "
+                f"{baseline / separating:.0f} | {differences(picture, preview).mean():.2f} | {error:.2f} |",
                 flush=True,
             )
             goals_met &= choosing <= most_choosing and separating <= most_separating

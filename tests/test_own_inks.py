@@ -100,7 +100,8 @@ def test_a_dead_channel_adds_nothing(inkd, tmp_path):
 @pytest.mark.integration
 @pytest.mark.usefixtures("gutenprint")
 def test_separations_print_through_gutenprint_each_on_its_channel(inkd, tmp_path, cups):
-    config, out = write_config(tmp_path, printer=cups.gutenprint(), **KEYS | {"paper": "matte"}), tmp_path / "out"
+    printer = cups.gutenprint() | {"model": "R2880"}
+    config, out = write_config(tmp_path, printer=printer, **KEYS | {"paper": "matte"}), tmp_path / "out"
     portrait(24).save(photo := tmp_path / "photo.png")
     assert inkd("separate", photo, "--use", PROCESS, "--paper", "luna-matte", "-o", out)[0] == 0
     printing = ("print", out, "--profile", "rag", "--config", config, "--ppi", 12)
@@ -112,14 +113,9 @@ def test_separations_print_through_gutenprint_each_on_its_channel(inkd, tmp_path
     assert inkd(*printing, "--channels", "K,M,C,Y")[0] == 0
     landed = np.load(cups.printed()[0] / "amounts.npy")
     plates = [1 - tifffile.imread(path) / 65535 for path in sorted(out.glob("*.tif"))]
-    # Each pixel is six points wide, in the middle of an A4 page.
-    by_pixel = landed[337:505, 226:370].reshape(28, 6, 24, 6, -1).mean(axis=(1, 3))
+    top, left = (np.flatnonzero(landed.sum(axis=(other, 2)))[0] for other in (1, 0))
     for channel, plate in zip((0, 2, 1, 3), plates, strict=True):
-        enlarged = np.asarray(Image.fromarray(plate).resize((144, 168), Image.Resampling.BILINEAR))
-        assert (
-            np.corrcoef(by_pixel[..., channel].ravel(), enlarged.reshape(28, 6, 24, 6).mean((1, 3)).ravel())[0, 1]
-            > 0.99
-        )
-        # 0.758 is Gutenprint's full ink for this printer and paper.
-        assert by_pixel[..., channel].mean() == pytest.approx(0.758 * plate.mean(), rel=0.03)
+        # Each pixel is six points wide, and 0.713 is Gutenprint's full ink for this printer and paper.
+        wanted = 0.713 * np.asarray(Image.fromarray(plate).resize((144, 168), Image.Resampling.BILINEAR))
+        assert np.abs(landed[top + 1 : top + 169, left + 1 : left + 145, channel] - wanted).mean() < 0.01
     assert not landed[..., 4:].any()

@@ -86,10 +86,12 @@ def read_table(path: Path, condition: str = "") -> Table:
     if not table.rows:
         raise IncompleteFileError(f"{name}: has headings but no patches. Save it again.")
     fields = list(table.fields)
-    for start in range(len(fields)):
-        for bare, space in _BARE.items():
-            if tuple(fields[start : start + len(bare)]) == bare:
-                fields[start : start + len(bare)] = Space.of(space).fields
+    for bare, space in _BARE.items():
+        if table.has(*bare):
+            # If b* is there too, blue is the B nearer to green.
+            nearest = np.abs(np.arange(len(fields)) - fields.index(bare[1]) - 0.1).argsort().tolist()
+            for heading, field in zip(bare, Space.of(space).fields, strict=True):
+                fields[next(at for at in nearest if fields[at] == heading)] = field
     return replace(table, fields=[_in_its_case(field, fields[:index]) for index, field in enumerate(fields)])
 
 

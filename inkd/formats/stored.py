@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from inkd.errors import InputError
 from inkd.files import write_atomically
@@ -34,7 +34,7 @@ class StoredKind(Generic[_Content]):
         write_atomically(path, self.dump(content))
 
     def read(self, path: Path) -> _Content:
-        text = decode(read_bytes(path, _MEGABYTES), str(path))
+        text, place = decode(read_bytes(path, _MEGABYTES), str(path)), ""
         try:
             fields = json.loads(text)
             if fields["inkd"] == self.name and fields["format"] > self.format:
@@ -43,6 +43,12 @@ class StoredKind(Generic[_Content]):
                 found := TypeAdapter(self.content).validate_python(fields)
             ):
                 return found
+        except json.JSONDecodeError as error:
+            place = f", line {error.lineno}, column {error.colno}"
+        except ValidationError as error:
+            place = f", at {'.'.join(map(str, error.errors()[0]['loc']))}"
         except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError):
             pass
-        raise InputError(f"{path}: is not inkd's {self.name}, or is damaged. Give the file that {self.maker} wrote.")
+        raise InputError(
+            f"{path}{place}: is not inkd's {self.name}, or is damaged. Give the file that {self.maker} wrote."
+        )
