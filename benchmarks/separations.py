@@ -17,9 +17,9 @@ from scipy.optimize import minimize
 
 from inkd.models.neugebauer import mix, with_slopes
 from inkd.models.overprint import share_for
-from inkd.separation.palette import Palette
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.proof import differences, proof
+from inkd.separation.quantize import Palette
 from inkd.separation.search import search
 from inkd.separation.selection import Selection
 from inkd.separation.squeeze import Style

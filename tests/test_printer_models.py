@@ -15,6 +15,8 @@ from inkd.formats.model import MODEL_FILE
 
 RANDOM = np.random.default_rng(0).random((200, 7))
 BANDS = [f"SPEC_{band}" for band in range(380, 731, 10)]
+PATCH_SET = """<CxF><Resources><ObjectCollection><Object ObjectType="Target"><DeviceColorValues>
+<ColorRGB><R>255</R><G>51</G><B>0</B></ColorRGB></DeviceColorValues></Object></ObjectCollection></Resources></CxF>"""
 
 
 def write_table(path, heading, *columns, between=","):
@@ -98,6 +100,7 @@ def test_check_reports_six_lights_and_judges_the_mean(inkd, rgb_model, tmp_path)
         ("R G B\n100 20 0\n", [100, 20, 0]),
         ("Red\tGreen\tBlue\n1\t0.2\t0\n", [100, 20, 0]),
         ("b*,L*,a*,B,G,R\n5,50,5,0,51,255\n", [100, 20, 0]),
+        (PATCH_SET, [100, 20, 0]),
         ("RGB_B,RGB_G,RGB_R\n0,51,255\n", [100, 20, 0]),
         ("CTI1\nBEGIN_DATA_FORMAT\nRGB_R RGB_G RGB_B\nEND_DATA_FORMAT\nBEGIN_DATA\n51 20 0\nEND_DATA\n", [51, 20, 0]),
     ],

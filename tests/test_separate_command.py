@@ -131,6 +131,14 @@ def test_a_profile_that_does_not_fit_is_refused(tmp_path, mode, profile, words):
         read_colours(tmp_path / "photo.tif")
 
 
+def test_a_tiff_with_a_damaged_tag_is_refused(tmp_path):
+    tifffile.imwrite(path := tmp_path / "photo.tif", DEEP, photometric="rgb", compression="zlib")
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags["ImageLength"].overwrite((1, 1))
+    with pytest.raises(InputError, match="cannot be read"):
+        read_colours(path)
+
+
 @pytest.mark.integration
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_the_page_shows_the_candidates_and_its_gamut_turns(inkd, photo, tmp_path):

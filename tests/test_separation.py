@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from inkd.colour.lab import xyz_to_lab
 from inkd.models.overprint import covered, overprints
 from inkd.separation.library import built_in, named
-from inkd.separation.palette import Palette
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.press import Press
 from inkd.separation.proof import differences, misregistered, proof
+from inkd.separation.quantize import Palette
 from inkd.separation.rays import coordinates, reach
 from inkd.separation.seams import feather
 from inkd.separation.search import search

@@ -1,4 +1,4 @@
-"""State folders as released versions wrote them. Add one for each new format, and never rewrite an old one."""
+"""State folders and files as released versions wrote them. Add one for each new format, and never rewrite an old one."""
 
 import json
 import tarfile
@@ -7,7 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from colour_charts import lab_of
 from inkd.errors import InputError
+from inkd.formats.model import MODEL_FILE
+from inkd.models.overprint_fit import predict
+from inkd.separation.folder import read_plates
+from inkd.separation.library import LIBRARY_FILE
 from inkd_drivers.cups.spooler import _Receipt
 from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.stored import Stored
@@ -51,3 +56,14 @@ def test_the_drivers_records_in_format_1(tmp_path, kind, record):
     path.write_text(json.dumps({"format": 99, "record": record}))
     with pytest.raises(InputError, match="newer inkd"):
         Stored(path, kind).read()
+
+
+def test_a_model_an_ink_library_and_separations_in_format_1():
+    folder, amounts = Path(__file__).parent / "stored/colour-1", np.array([[0.5, 0.3, 0.7, 0.1]])
+    model, library = MODEL_FILE.read(folder / "printer.model").model, LIBRARY_FILE.read(folder / "inks.json")
+    assert model.lab(model.reflectance(amounts))[0] == pytest.approx([42.0, -0.42, 9.5], abs=0.01)
+    assert lab_of(predict(library.papers[0], library.inks, amounts))[0] == pytest.approx(
+        [45.71, -0.84, 11.92], abs=0.01
+    )
+    contents, plates = read_plates(folder)
+    assert [plate.ink for plate in contents.plates] == ["rag M", "rag K"] and np.shape(plates) == (2, 7, 6)

@@ -11,6 +11,7 @@ from inkd.files import write_atomically
 from inkd.inks import MODELS, PRESETS, model_name, preset_inks
 
 _Keys = dict[str, tuple[object, str]]
+_KINDS = {"matte": "matte-black", "toner": "toner", "colour": "colour", "color": "colour"}
 _INK_SETS = {
     "gcvt": "GCVT: two matte blacks, five dilutions of photo black, and a blue toner",
     "seven-grey": "seven greys without toner",
@@ -92,13 +93,14 @@ def _choose_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:
     preset = _choose("Which inks?", fitting | {"": "others, which I will describe"})
     if preset:
         return preset, any(ink.kind == "toner" for ink in PRESETS[preset].values())
-    _say("For each channel: 'matte' for matte black, 'toner', a photo black's dilution in percent, or 'none'.")
+    _say("For each channel: 'matte' for matte black, a photo black's dilution in percent, 'toner',")
+    _say("'colour' for an ink that only separations use, or 'none'.")
     while True:
         inks: dict[str, dict[str, object]] = {}
         for channel in channels:
             answer = _ask(f"  {channel}", "none", _ink_problem).lower().rstrip("% ").replace(",", ".")
-            if answer in ("matte", "toner"):
-                inks[channel] = {"kind": "matte-black" if answer == "matte" else "toner"}
+            if answer in _KINDS:
+                inks[channel] = {"kind": _KINDS[answer]}
             elif answer != "none":
                 inks[channel] = {"kind": "photo-black", "dilution": float(answer)}
         kinds = {ink["kind"] for ink in inks.values()}
@@ -113,8 +115,8 @@ def _model_problem(answer: str) -> str:
 
 def _ink_problem(answer: str) -> str:
     number = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%?", answer)
-    fine = answer.lower() in ("matte", "toner", "none") or (number and 1 < float(number[1].replace(",", ".")) <= 100)
-    return "" if fine else "Answer matte, toner, none, or a percentage above 1 and up to 100."
+    fine = answer.lower() in (*_KINDS, "none") or (number and 1 < float(number[1].replace(",", ".")) <= 100)
+    return "" if fine else "Answer matte, toner, colour, none, or a percentage above 1 and up to 100."
 
 
 def _say(text: str, end: str = "\n") -> None:

@@ -1,19 +1,17 @@
 from argparse import Namespace
-from dataclasses import replace
 
 from inkd.cli.paperwork import require_safe_output, say, target_of, wedge_of, write_quad
 from inkd.curves.shift import linearize
 from inkd.errors import InputError
 from inkd.formats.quad import read_quad
-from inkd.formats.wedge import require_paper_to_black
+from inkd.formats.wedge import upright
 
 
 def run(arguments: Namespace) -> int:
     base, wedge, target = read_quad(arguments.base), wedge_of(arguments, arguments.readings), target_of(arguments)
     if not base.counts.any():
         raise InputError(f"{arguments.base}: every value is 0. Give the .quad that the wedge was printed through.")
-    wedge = replace(wedge, lab=target.as_printed(wedge.lab))
-    require_paper_to_black(wedge, str(arguments.readings))
+    wedge = upright(wedge, target, str(arguments.readings))
     require_safe_output(arguments.out, [arguments.base, arguments.readings])
 
     result = linearize(base, wedge.blackness, wedge.lab[:, 0], wedge.error, target, arguments.smoothing)

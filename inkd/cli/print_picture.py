@@ -61,7 +61,7 @@ def _plates(arguments: Namespace, name: str, printer: Printer, profile: Profile)
             f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print separations. Use gutenprint."
         )
     contents, plates = read_plates(folder := Path(arguments.image))
-    channels = arguments.channels or [plate.channel for plate in contents.plates]
+    channels = arguments.channels or [plate.channel * (contents.paper == profile.name) for plate in contents.plates]
     if not all(channels) or len(set(channels)) != len(plates) or len(channels) != len(plates):
         inks = ", ".join(plate.ink for plate in contents.plates)
         raise InputError(

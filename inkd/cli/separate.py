@@ -17,9 +17,9 @@ from inkd.models.overprint import Film
 from inkd.report.separations import png, render_page, thumbnail
 from inkd.separation import folder
 from inkd.separation.library import InkLibrary, named
-from inkd.separation.palette import Palette
 from inkd.separation.plates import separate
 from inkd.separation.proof import differences, misregistered, proof
+from inkd.separation.quantize import Palette
 from inkd.separation.search import search
 from inkd.separation.selection import Candidate, Selection
 from inkd.separation.squeeze import Style
@@ -89,6 +89,8 @@ def _on_offer(arguments: Namespace) -> tuple[InkLibrary, int, tuple[Film, ...]]:
     if len(names) < len(arguments.papers):
         tints = {p: np.hypot(*xyz_to_lab(spectra_to_xyz(p.reflectance))[1:]) for p in library.papers if p not in papers}
         papers += [paper for paper, tint in tints.items() if tint < _WHITE_CHROMA]
+        if not papers:
+            raise InputError("--paper: none of the library's papers is white. Name one, or leave it out.")
     total_ink = arguments.ink_limit / 100 if arguments.ink_limit else library.total_ink
     if arguments.profile and total_ink > library.total_ink:
         raise InputError(f"--ink-limit: is above the profile's total_ink of {library.total_ink:.0%}. Give less.")

@@ -77,7 +77,7 @@ class Chart:
 def read_table(path: Path, condition: str = "") -> Table:
     text, name = as_text(read_bytes(path, MEGABYTES), str(path)), str(path)
     if is_xml(text):
-        return parse_cxf(text, name, condition)
+        return parse_cxf(text, name, condition, maybe_unread=True)
     if not (table := parse_cgats(text, name) if is_cgats(text) else parse_table(text, name, _HEADINGS)):
         raise InputError(
             f"{name}: no chart found. inkd reads CGATS, .ti3 and CxF3 files, and tables under a heading row such as "

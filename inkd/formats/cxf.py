@@ -33,8 +33,11 @@ def is_xml(text: str) -> bool:
     return bool(re.match(r"\s*<(\?xml|(\w+:)?CxF)", text[:200]))
 
 
-def parse_cxf(text: str, name: str, condition: str = "") -> Table:
-    """A file may hold each patch in several conditions. Unless `condition` says which, M2 is taken, else the first."""
+def parse_cxf(text: str, name: str, condition: str = "", *, maybe_unread: bool = False) -> Table:
+    """A file may hold each patch in several conditions. Unless `condition` says which, M2 is taken, else the first.
+
+    With `maybe_unread`, a patch set that has device values alone will do.
+    """
     root = _tree(text, name)
     if root.tag != "CxF":
         raise InputError(f"{name}: is XML, but not CxF3. Export the readings as CxF3 or CGATS.")
@@ -47,6 +50,8 @@ def parse_cxf(text: str, name: str, condition: str = "") -> Table:
             readings.setdefault(found_in, []).append((node, cells))
         if not measured and _device(node):
             targets.append(node)
+    if maybe_unread and targets and not readings:
+        readings[condition] = [(target, {}) for target in targets]
     if not readings:
         raise InputError(f"{name}: holds no measurements. Save it again after measuring.")
     if condition and condition not in readings:

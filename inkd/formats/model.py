@@ -26,7 +26,8 @@ def _is_sound(saved: SavedModel) -> bool:
     if saved.space.channels != model.channels or count > MOST_CHANNELS or saved.seen.shape != (2, count):
         return False
     with np.errstate(all="ignore"):
-        return saved.top in (1, 100, 255) and bool(np.isfinite(model.lab(model.reflectance(saved.seen))).all())
+        lab = model.lab(model.reflectance(np.vstack([saved.seen, np.full(count, 0.5), np.eye(count)])))
+    return saved.top in (1, 100, 255) and bool(np.all(np.abs(lab) < 1000))
 
 
 MODEL_FILE = StoredKind("printer model", 1, SavedModel, _is_sound, "`inkd model fit`")

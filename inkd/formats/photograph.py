@@ -21,6 +21,8 @@ MEGAPIXELS, COLOUR_MEGAPIXELS = 150, 65
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722], dtype=np.float32)
 _GAMMA = 2.2
 _STRIP = 128
+# A damaged tag can make a decoder fail in any of these ways.
+_UNREADABLE = (OSError, ValueError, SyntaxError, RuntimeError, TypeError, ArithmeticError, LookupError)
 _log = logging.getLogger("inkd")
 
 
@@ -86,7 +88,7 @@ def _opened(path: Path, megapixels: int) -> Iterator[Image.Image]:
                 if image.width * image.height > megapixels * 1e6:
                     raise InputError(f"{path}: past the limit of {megapixels} megapixels. Make it smaller first.")
                 yield image
-    except (OSError, ValueError, SyntaxError, RuntimeError, Image.DecompressionBombError) as error:
+    except (*_UNREADABLE, Image.DecompressionBombError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}). Give a TIFF, PNG or JPEG of 8 or 16 bits.") from None
 

@@ -1,11 +1,12 @@
 """A measured grey wedge: one averaged reading for each step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.formats.measurements import NO_HINTS, Hints, Measurements, read_measurements, stated_blackness
 
@@ -81,6 +82,12 @@ def _even_steps(measurements: Measurements) -> FloatArray:
             "Add a GRAY column with each patch's percentage of black."
         )
     return np.linspace(0.0, 1.0, len(lightness))[:: int(direction)]
+
+
+def upright(wedge: Wedge, target: Target, name: str) -> Wedge:
+    """Mirrored if it is the print of a negative, so that it runs from paper to black, as it must."""
+    require_paper_to_black(wedge := replace(wedge, lab=target.as_printed(wedge.lab)), name)
+    return wedge
 
 
 def require_paper_to_black(wedge: Wedge, name: str) -> None:

@@ -12,6 +12,7 @@ from inkd.models.residual import SHEET_ERROR
 from inkd.models.trend import follow
 from inkd.models.twin import Twin
 from inkd.procedures.records import Plan
+from inkd.procedures.starvation import judged_axes
 from inkd.procedures.verdict import as_errors, judge
 from inkd.procedures.wedges import CHECK_ROWS
 
@@ -38,7 +39,7 @@ class Outlook:
 
 def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]]) -> Outlook:
     """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then."""
-    amounts, axes = plan.quad.amounts, [0, 1, 2] if profile.is_toned else [0]
+    amounts, axes = plan.quad.amounts, judged_axes(profile)
     flows, read = SHEET_ERROR * twin.flow_effects(amounts)[axes], np.maximum(twin.noise[axes], 0.06) / np.sqrt(2)
     # The instrument's calibration moves every step alike.
     tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + 16) / 110)

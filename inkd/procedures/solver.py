@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.optimize import lsq_linear
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.curves.quad import BLACKNESS, ROWS, Quad
+from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import BASIS, CONTROL_POSITIONS
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
@@ -29,8 +30,7 @@ def solve(profile: Profile, predict: Predict, design: Design) -> Curve:
     if design.toners:
         path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, predict, design, path)
     position = source_positions(predict(path)[:, 0], profile.target, profile.recipe.smoothing)
-    amounts = np.stack([np.interp(position, BLACKNESS, column) for column in path.T], axis=1)
-    return Curve(Quad.from_amounts(design.channels, amounts, design.total_ink), position)
+    return Curve(Quad.from_amounts(design.channels, resample(path, position), design.total_ink), position)
 
 
 def _toning(profile: Profile, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
@@ -61,7 +61,7 @@ def _toning(profile: Profile, predict: Predict, design: Design, greys: FloatArra
             pressing = (share > 0.3) & [profile.judges_a, True]
             care = np.minimum(care * np.where(pressing, 1.4, 1.0), 6.0)
             if not profile.judges_a:
-                care[:, 0] *= np.where(_spread_out(share[:, 1]) > 0.15, 0.3, 1.0)
+                care[:, 0] *= np.where(maximum_filter1d(share[:, 1], 21) > 0.15, 0.3, 1.0)
         judged = np.interp(blackness, [TONE_JUDGED_UP_TO + 0.01, TONE_JUDGED_UP_TO + 0.05], [1.0, 0.05])
         weights = care * judged[:, None]
         fit = (weights[:, :, None, None] * basis[:, None, :, None] * slopes[:, :, None]).reshape(2 * ROWS, -1)
@@ -83,7 +83,3 @@ def _nudges(count: int) -> FloatArray:
     """A little more of each toner in turn, everywhere but on paper and in black, which fix the scale."""
     inner = (BLACKNESS > 0) & (BLACKNESS < 1)
     return np.asarray(_TONER_STEP * np.eye(count)[:, None] * inner[:, None], dtype=np.float64)
-
-
-def _spread_out(values: FloatArray) -> FloatArray:
-    return np.asarray(np.lib.stride_tricks.sliding_window_view(np.pad(values, 10), 21).max(axis=1))

@@ -13,9 +13,9 @@ from inkd.colour.spectra import spectra_to_xyz
 from inkd.models.overprint import Film
 from inkd.separation.library import InkLibrary
 from inkd.separation.many_inks import ROUGH
-from inkd.separation.palette import Palette
 from inkd.separation.plates import GamutMap, gamut_map
 from inkd.separation.press import Press, solid_colour
+from inkd.separation.quantize import Palette
 from inkd.separation.search import Choice, Choices
 from inkd.separation.squeeze import Style
 

@@ -18,7 +18,7 @@ from inkd.errors import InputError, suggest
 from inkd.formats.descriptor import read_descriptor
 from inkd.formats.quad import read_quad
 from inkd.formats.ramps import Ramps, read_ramps
-from inkd.formats.wedge import read_wedge, require_paper_to_black
+from inkd.formats.wedge import read_wedge, upright
 from inkd.inks import MODELS, model_name
 from inkd.models.mixture import MeasuredInk
 from inkd.procedures.offline import fit_twin, from_ramps, label_inks, measure
@@ -94,7 +94,7 @@ def _wedge_through(
 ) -> Ramps:
     require_measured(quad := read_quad(base), profile, inks, base)
     wedge = read_wedge(path, reverse=arguments.reverse, negative=profile.target.negative, hints=hints_of(arguments))
-    require_paper_to_black(wedge := replace(wedge, lab=profile.target.as_printed(wedge.lab)), str(path))
+    wedge = upright(wedge, profile.target, str(path))
     if profile.is_toned and not np.nan_to_num(wedge.lab[:, 2]).any():
         raise InputError(f"{path}: lacks b*, which the toner is steered by. Export it too, or use `inkd linearize`.")
     return Ramps(quad.channels, resample(quad.amounts, wedge.blackness), wedge.lab)

@@ -1,5 +1,4 @@
 from argparse import Namespace
-from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -7,11 +6,10 @@ from scipy.interpolate import PchipInterpolator
 from inkd.cli.paperwork import require_safe_output, wedge_of
 from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
-from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.cgats import format_cgats
 from inkd.formats.icc import format_icc
-from inkd.formats.wedge import Wedge, require_paper_to_black
+from inkd.formats.wedge import Wedge, upright
 
 _PROFILES, _TABLES = (".icc", ".icm"), (".cgats", ".txt")
 _FEWEST_STEPS, _MOST_STEPS, _PROFILE_STEPS = 21, 51, 129
@@ -26,9 +24,9 @@ def run(arguments: Namespace) -> int:
         write_atomically(out, _cgats(wedge))
     else:
         way = Target(negative=arguments.negative)
-        require_paper_to_black(upright := replace(wedge, lab=way.as_printed(wedge.lab)), str(arguments.readings))
+        readings = upright(wedge, way, str(arguments.readings)).lab[:, 0]
         count = _PROFILE_STEPS if out else int(np.clip(len(wedge.blackness), _FEWEST_STEPS, _MOST_STEPS))
-        steps, readings = np.linspace(0.0, 1.0, count), upright.lab[:, 0]
+        steps = np.linspace(0.0, 1.0, count)
         fitted = falling_response(wedge.blackness, readings, np.nan_to_num(wedge.error, nan=_AS_READ) + 0.01)
         # QuadToneRIP refuses readings that do not keep falling.
         lightness = np.minimum.accumulate(fitted(steps) + 0.02 * np.arange(count)) - 0.02 * np.arange(count)
@@ -38,8 +36,6 @@ def run(arguments: Namespace) -> int:
         if not out:
             print(f'LINEARIZE="{" ".join(f"{value:.2f}" for value in lab[:, 0])}"')
             return 0
-        if lab[:, 0].max() <= 0:
-            raise InputError(f"{arguments.readings}: has no white. Check the L* column.")
         write_atomically(out, format_icc(lab[::-1] if arguments.negative else lab, out.stem))
     print(f"  Written: {out}")
     return 0

@@ -1,5 +1,4 @@
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from inkd.curves.limits import blackness_limit, handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.quad import read_quad
-from inkd.formats.wedge import Wedge, require_paper_to_black
+from inkd.formats.wedge import Wedge, upright
 from inkd.procedures.assurance import find_bands, ripple_of
 from inkd.procedures.verdict import judge
 
@@ -23,8 +22,7 @@ def run(arguments: Namespace) -> int:
     desk = open_desk(arguments, quad.channels) if arguments.ramps else None
     target, wedge = desk.profile.target if desk else target_of(arguments), None
     if arguments.wedge:
-        wedge = wedge_of(arguments, arguments.wedge)
-        require_paper_to_black(wedge := replace(wedge, lab=target.as_printed(wedge.lab)), str(arguments.wedge))
+        wedge = upright(wedge_of(arguments, arguments.wedge), target, str(arguments.wedge))
     if desk:
         require_measured(quad, desk.profile, desk.inks, arguments.quad)
     describe(quad, desk, wedge, target, arguments.plot)
