@@ -1,4 +1,4 @@
-"""State folders and files as released versions wrote them. Add one for each new format, and never rewrite an old one."""
+"""What released versions stored. Add a sample for each new format, and never rewrite an old one."""
 
 import json
 import tarfile

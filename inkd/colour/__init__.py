@@ -1,1 +1,1 @@
-"""Spectra, XYZ, Lab and colour differences: D50, 2 degree observer, reflectance 0..1."""
+"""Spectra, XYZ, Lab and colour differences: D50 unless another light is named, 2 degree observer, reflectance 0..1."""

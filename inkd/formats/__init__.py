@@ -1,1 +1,1 @@
-"""Reading and writing .quad, CGATS and tables of readings."""
+"""Reading and writing curves, readings, charts and pictures."""

@@ -1,1 +1,1 @@
-"""The HTML report of a run."""
+"""Plots and HTML pages."""
