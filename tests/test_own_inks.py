@@ -56,7 +56,7 @@ def test_a_chart_becomes_a_library_that_joins_the_built_in_one(inkd, tmp_path):
     assert status == 0 and float(re.search(r"Variation A, kept +(\S+)", out)[1]) < 0.1
     assert LIBRARY_FILE.read(tmp_path / "rag.json").papers[0].n == pytest.approx(2.5, abs=0.05)
     out = inkd("inks", "list", "--library", tmp_path / "rag.json")[1]
-    assert "rag K" in out and "Rubine Red" in out and "Stollnitz" in out
+    assert "rag K" in out and "Rubine Red" in out and "Stollnitz" in out and "ΔE76" in out
     portrait(24).save(photo := tmp_path / "photo.png")
     flags = ("--library", tmp_path / "rag.json", "--paper", "rag", "--use", "rag-k,orange-021", "-o", tmp_path / "out")
     assert inkd("separate", photo, *flags)[1].startswith("Orange 021, rag K on rag")

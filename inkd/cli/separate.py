@@ -2,21 +2,17 @@ from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from inkd.arrays import Floats
 from inkd.cli.inks.parser import MOST_INKS
 from inkd.cli.inks.shelf import library_of
 from inkd.cli.paperwork import print_table
 from inkd.cli.progress import progress
-from inkd.colour.lab import xyz_to_lab
-from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import InputError
 from inkd.formats.photograph import read_colours
 from inkd.models.overprint import Film
 from inkd.report.separations import png, render_page, thumbnail
 from inkd.separation import folder
-from inkd.separation.library import InkLibrary, named
+from inkd.separation.library import InkLibrary, is_white, named
 from inkd.separation.plates import separate
 from inkd.separation.proof import differences, misregistered, proof
 from inkd.separation.quantize import Palette
@@ -25,7 +21,6 @@ from inkd.separation.selection import Candidate, Selection
 from inkd.separation.squeeze import Style
 
 _MOST_TO_TRY, _LISTED = 200_000, 5
-_WHITE_CHROMA = 8.0
 
 
 def run(arguments: Namespace) -> int:
@@ -60,6 +55,8 @@ def run(arguments: Namespace) -> int:
         folder.write_folder(arguments.out, arguments.image, contents, files)
 
     _summarize(contents)
+    if not (arguments.papers or is_white(press.paper)) and any(map(is_white, library.papers)):
+        print("That paper is tinted. For brighter highlights, add --paper white.")
     print(f"Written: {arguments.out / folder.PAGE}, beside the plates and {folder.PROOF}.")
     return 0
 
@@ -87,8 +84,7 @@ def _on_offer(arguments: Namespace) -> tuple[InkLibrary, int, tuple[Film, ...]]:
     names = [name for name in arguments.papers if name.lower() != "white"]
     papers = named(library.papers, names, "--paper")
     if len(names) < len(arguments.papers):
-        tints = {p: np.hypot(*xyz_to_lab(spectra_to_xyz(p.reflectance))[1:]) for p in library.papers if p not in papers}
-        papers += [paper for paper, tint in tints.items() if tint < _WHITE_CHROMA]
+        papers += [paper for paper in library.papers if is_white(paper) and paper not in papers]
         if not papers:
             raise InputError("--paper: none of the library's papers is white. Name one, or leave it out.")
     total_ink = arguments.ink_limit / 100 if arguments.ink_limit else library.total_ink

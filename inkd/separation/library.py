@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.errors import InputError, suggest
 from inkd.formats.stored import StoredKind
@@ -24,6 +25,7 @@ _SURFACES = {
     "D": ((0.0085, 0.0790, 0.0, 0.0), (1.0, 0.9338, 0.8808)),
     "H": ((0.0, 0.2511, 0.0, 0.0), (0.9772, 0.9169, 0.8634)),
 }
+_WHITE_CHROMA = 8.0
 _Named = TypeVar("_Named", Paper, Film)
 
 
@@ -50,6 +52,10 @@ class InkLibrary:
         inks = {_key(ink.name): ink for ink in self.inks + other.inks}
         total_ink = min(self.total_ink, other.total_ink)
         return InkLibrary(tuple(papers.values()), tuple(inks.values()), f"{self.source} {other.source}", total_ink)
+
+
+def is_white(paper: Paper) -> bool:
+    return bool(np.hypot(*xyz_to_lab(spectra_to_xyz(paper.reflectance))[1:]) < _WHITE_CHROMA)
 
 
 def _is_sound(library: InkLibrary) -> bool:

@@ -41,8 +41,8 @@ def _store(engine: Engine, ended: Run, arguments: Namespace) -> None:
     inked = np.flatnonzero(amounts.any(axis=0))
     channels = [quad.channels[column] for column in inked]
     spectra = spectra[read] @ resampling(readings.wavelengths)
-    paper, films = fit_and_report(profile.name, channels, amounts[:, inked], spectra, arguments)
-    source = f"{profile.name} is from sheet {record.sheet.id}."
+    paper, films, how_well = fit_and_report(profile.name, channels, amounts[:, inked], spectra, arguments)
+    source = f"{profile.name} is from sheet {record.sheet.id}, {how_well}."
     setup = setup_of(ended.setup, {channel: record.sheet.stock.inks[channel] for channel in channels})
     LIBRARY_FILE.write(engine.library.inks_path, InkLibrary((paper,), tuple(films), source, profile.total_ink, setup))
     print(f"Added {', '.join(channels)} on the paper of {profile.name}, for the --profile of `inkd separate`.")

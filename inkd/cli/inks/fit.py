@@ -34,11 +34,12 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"{arguments.chart}: {problem}.")
     require_enough(chart)
     spectra = readings.spectra @ resampling(readings.wavelengths)
-    paper, films = fit_and_report(
+    paper, films, how_well = fit_and_report(
         arguments.name or arguments.chart.stem, chart.space.channels, amounts, spectra, arguments
     )
     # Nothing says that these inks are in any printer of the user's.
-    inks, source = tuple(replace(film, channel="") for film in films), f"{paper.name} is from {arguments.chart.name}."
+    inks = tuple(replace(film, channel="") for film in films)
+    source = f"{paper.name} is from {arguments.chart.name}, {how_well}."
     LIBRARY_FILE.write(arguments.out, InkLibrary((paper,), inks, source, float(amounts.sum(axis=1).max())))
     print(f"Written: {arguments.out}, for the --library of `inkd separate`.")
     return 0
@@ -46,8 +47,8 @@ def run(arguments: Namespace) -> int:
 
 def fit_and_report(
     name: str, channels: Sequence[str], amounts: FloatArray, spectra: FloatArray, arguments: Namespace
-) -> tuple[Paper, list[Film]]:
-    """With the variation "ALL", the first that is nearly as good as the best."""
+) -> tuple[Paper, list[Film], str]:
+    """With the variation "ALL", the first that is nearly as good as the best. Also says how good that is."""
     letters, spectra = VARIATIONS if arguments.variation == "ALL" else (arguments.variation,), np.clip(spectra, 0, 2)
     variations = {letter: Variation.named(letter, scattering=not arguments.plain) for letter in letters}
     fits = {letter: fit_films(name, channels, amounts, spectra, each) for letter, each in variations.items()}
@@ -60,4 +61,5 @@ def fit_and_report(
     print(f"ΔE76 on the {len(amounts)} patches that were fitted:")
     print_summary([(f"Variation {letter}" + ", kept" * (letter == kept), error) for letter, error in errors.items()])
     paper, films = fits[kept]
-    return paper, [replace(film, name=f"{name} {film.channel}") for film in films]
+    named = [replace(film, name=f"{name} {film.channel}") for film in films]
+    return paper, named, f"which its model meets within a mean ΔE76 of {errors[kept].mean():.1f}"
