@@ -16,7 +16,7 @@ from PIL import Image
 from scipy.optimize import minimize
 
 from inkd.models.neugebauer import mix, with_slopes
-from inkd.models.overprint import share_for
+from inkd.models.overprint import covered
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.proof import differences, proof
 from inkd.separation.quantize import Palette
@@ -78,7 +78,7 @@ def bfgs_seconds(press, preview, plates):
 
     started = time.perf_counter()
     for row, column in random.integers(1, preview.shape[1:], (BASELINE_PIXELS, 2)):
-        beside = share_for(plates[:, row, column - 1].astype(float), 1 / press.gammas[:, 0])
+        beside = covered(plates[:, row, column - 1].astype(float), press.gammas[:, 0])
         minimize(objective, beside, (100 * preview[:, row, column], beside), "BFGS", jac=True, tol=1e-3)
     return (time.perf_counter() - started) / BASELINE_PIXELS * preview[0].size * 4 / 3
 

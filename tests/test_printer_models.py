@@ -146,6 +146,12 @@ def test_chart_and_inversion_keep_an_ink_limit(inkd, tmp_path):
     assert read_chart(tmp_path / "out.ti3").device.sum() == pytest.approx(1.5, abs=1e-4)
 
 
+@pytest.mark.parametrize(("device", "count"), [("2", 130), ("rgb", 130), ("7", 325)])
+def test_a_chart_repeats_no_patch(inkd, tmp_path, device, count):
+    assert inkd("model", "chart", "--device", device, "-o", tmp_path / "chart.txt")[0] == 0
+    assert len(np.unique(read_chart(tmp_path / "chart.txt").device, axis=0)) == count
+
+
 def test_a_misread_patch_is_named(inkd, tmp_path):
     spectra = halftone(RANDOM[:100, :4])
     spectra[37] = spectra[37] * 0.6 + 0.3

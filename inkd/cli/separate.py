@@ -65,8 +65,13 @@ def _summarize(contents: folder.Contents) -> None:
     inks = ", ".join(plate.ink for plate in contents.plates)
     print(f"{inks} on {contents.paper}, with up to {contents.most_ink:.0%} of ink.")
     print(f"Mean ΔE76: {contents.preview_error:.2f} from picture to preview, {contents.proof_error:.2f} on to proof.")
-    if others := contents.candidates[1:_LISTED]:
-        print_table([["Next best", "ΔE76"], *([f"{', '.join(c.inks)} on {c.paper}", f"{c.error:.2f}"] for c in others)])
+    if len(best := contents.candidates[:_LISTED]) > 1:
+        print_table(
+            [
+                ["Ranked on the main colours", "ΔE76"],
+                *([f"{', '.join(c.inks)} on {c.paper}", f"{c.error:.2f}"] for c in best),
+            ]
+        )
 
 
 def _on_offer(arguments: Namespace) -> tuple[InkLibrary, int, tuple[Film, ...]]:

@@ -59,4 +59,5 @@ def covered(share: Floats, gamma: Floats) -> Floats:
 
 
 def share_for(coverage: Floats, gamma: Floats) -> Floats:
+    """The inverse of `covered`."""
     return covered(coverage, 1 / gamma)

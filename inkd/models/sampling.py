@@ -12,10 +12,10 @@ _CANDIDATES, _OVERHANG = 5, 0.05
 
 
 def far_apart(points: FloatArray, count: int, given: int = 1) -> IntArray:
-    """The first `given` points, and then each time the one that is farthest from all before."""
+    """The first `given` points unless they repeat, and then each time the one that is farthest from all before."""
     chosen, gaps = [], np.full(len(points), np.inf)
     for turn in range(min(count, len(points))):
-        chosen.append(turn if turn < given else int(gaps.argmax()))
+        chosen.append(turn if turn < given and gaps[turn] else int(gaps.argmax()))
         gaps = np.minimum(gaps, np.sum((points - points[chosen[-1]]) ** 2, axis=1))
     return np.array(chosen, dtype=np.int64)
 
