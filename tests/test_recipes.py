@@ -1,5 +1,8 @@
 """Targets and recipes through the loop, judged on what the simulated printer truly prints."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -10,6 +13,9 @@ from inkd.colour.spectra import spectra_to_xyz
 from inkd.config import load_config
 from inkd.curves.limits import handovers_of
 from inkd.errors import InputError
+from inkd.report.summary import write_report
+from inkd.runs.engine import Engine
+from inkd.runs.library import Library, open_journal
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
 from test_craft import DILUTIONS, DRAWN_BLACKS, DRAWN_GREYS
@@ -78,6 +84,15 @@ def test_a_digital_negative_where_more_ink_prints_lighter(tmp_path, target):
     lightness = printed(result)[:, 0]
     assert lightness[0] < 30 and lightness[-1] > 93
     assert off_line(lightness) < 1 if target == "linear" else off_line(density_of(lightness)) < 0.02
+
+
+def test_a_negatives_report_shows_the_prints_own_paper(tmp_path):
+    profile = run_foreign(tmp_path, negative_press, negative=True, paper="glossy").profile
+    with open_journal(tmp_path / "state") as journal:
+        press = negative_press(profile)
+        engine = Engine(Library(tmp_path / "state", profile), journal, press, press)
+        page = Path(write_report(engine, engine.run("check"))).read_text()
+    assert re.search(r"Paper</dt><dd><b>L\* 9\d\.\d</b>b\* 0\.0<", page)
 
 
 @pytest.mark.parametrize(

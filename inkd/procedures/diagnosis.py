@@ -78,8 +78,8 @@ def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
     if np.linalg.norm(change) < limit:
         return None
     finding = (
-        f"its paper reads L* {now[0]:.1f}, b* {now[2]:.1f}, but that of sheet {before[-1].id} read "
-        f"L* {then[0]:.1f}, b* {then[2]:.1f}"
+        f"its paper reads L* {now[0]:.1f}, b* {now[2]:z.1f}, but that of sheet {before[-1].id} read "
+        f"L* {then[0]:.1f}, b* {then[2]:z.1f}"
     )
     remedy = "Load the same paper and calibrate the instrument, or start anew with --fresh if the paper changed."
     return Fault("paper", finding, remedy)
