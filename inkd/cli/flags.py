@@ -7,14 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 
-def number(least: float, most: float) -> Callable[[str], float]:
+def number(least: float, most: float, what: str = "a number") -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:
             value = float(text.removesuffix("%"))
         except ValueError:
             value = math.nan
         if not least <= value <= most:
-            raise argparse.ArgumentTypeError(f"give a number from {least:g} to {most:g}")
+            raise argparse.ArgumentTypeError(f"give {what} from {least:g} to {most:g}")
         return value
 
     return parse

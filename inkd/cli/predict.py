@@ -8,7 +8,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.cli.paperwork import require_safe_output, say
 from inkd.config import Profile, load_config
-from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
+from inkd.curves.quad import BLACKNESS, ROWS, Quad, inked_channels, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.icc import format_icc
@@ -76,7 +76,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _in_the_printers_order(quad: Quad, profile: Profile, path: Path) -> Quad:
-    inked = [channel for channel, column in zip(quad.channels, quad.counts.T, strict=True) if column.any()]
+    inked = inked_channels(quad)
     if not inked:
         raise InputError(f"{path}: every value is 0. Give a .quad that prints something.")
     if unknown := [channel for channel in inked if channel not in profile.inks_used]:
@@ -85,8 +85,8 @@ def _in_the_printers_order(quad: Quad, profile: Profile, path: Path) -> Quad:
             f"{', '.join(profile.inks_used)}. Choose a profile that uses those inks."
         )
     counts = np.zeros((ROWS, len(profile.channels)), dtype=np.int64)
-    for channel in inked:
-        counts[:, profile.channels.index(channel)] = quad.counts[:, quad.channels.index(channel)]
+    for channel, column in inked.items():
+        counts[:, profile.channels.index(channel)] = column
     return Quad(profile.channels, counts)
 
 

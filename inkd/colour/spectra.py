@@ -3,6 +3,7 @@
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import D50
 
 WAVELENGTHS: FloatArray = np.arange(380.0, 731.0, 10.0)
 
@@ -58,3 +59,8 @@ def spectra_to_xyz(spectra: FloatArray, wavelengths: FloatArray = WAVELENGTHS) -
     """XYZ with Y = 1 for a perfect white."""
     xyz: FloatArray = spectra @ (resampling(wavelengths) @ _WEIGHTS / 100)
     return xyz
+
+
+def band_weights(wavelengths: FloatArray) -> FloatArray:
+    """From bands to XYZ. Without wavelengths, X, Y and Z over their white's serve as three broad bands."""
+    return spectra_to_xyz(np.eye(len(wavelengths)), wavelengths) if len(wavelengths) else np.diag(D50)

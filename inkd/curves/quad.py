@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.columns import interpolated
 
 ROWS = 256
 FULL = 65535
@@ -30,6 +31,11 @@ class Quad:
         return self.counts / FULL
 
 
+def inked_channels(quad: Quad) -> dict[str, IntArray]:
+    """The counts of each channel that prints anything."""
+    return {channel: counts for channel, counts in zip(quad.channels, quad.counts.T, strict=True) if counts.any()}
+
+
 def resample(table: FloatArray, positions: FloatArray) -> FloatArray:
     """A 256-row table read between its rows, at `positions` in 0..1."""
-    return np.stack([np.interp(positions, BLACKNESS, column) for column in table.T], axis=-1)
+    return interpolated(positions, BLACKNESS, table)

@@ -67,7 +67,7 @@ def as_text(content: bytes, name: str) -> str:
     return workbook_text(content, name) if is_workbook(content) else decode(content, name)
 
 
-def _table(text: str, name: str, hints: Hints) -> Table:
+def table_of(text: str, name: str, hints: Hints) -> Table:
     if is_xml(text):
         return parse_cxf(text, name, hints.condition)
     if is_cgats(text):
@@ -82,7 +82,7 @@ def _table(text: str, name: str, hints: Hints) -> Table:
 
 
 def parse_measurements(content: bytes, name: str, hints: Hints = NO_HINTS) -> Measurements:
-    return measurements_of(_table(as_text(content, name), name, hints))
+    return measurements_of(table_of(as_text(content, name), name, hints))
 
 
 def measurements_of(table: Table) -> Measurements:

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.columns import group_means, into_channels
 from inkd.errors import InputError
 from inkd.formats.cgats import is_cgats
 from inkd.formats.cxf import is_xml
-from inkd.formats.measurements import MEGABYTES, NO_HINTS, Hints, Measurements, as_text, parse_measurements
+from inkd.formats.measurements import MEGABYTES, NO_HINTS, Hints, Measurements, as_text, measurements_of, table_of
 from inkd.formats.table import Table, content_lines, parse_table, split_cells
 from inkd.formats.text import parse_number, quoted, read_bytes
 from inkd.inks import MODELS
@@ -37,8 +38,8 @@ class Ramps:
         """Rising amounts from bare paper, and their Lab with repeats averaged."""
         own = self.amounts[:, self.channels.index(channel)]
         alone = own == self.amounts.sum(axis=1)
-        amounts, step_of, repeats = np.unique(own[alone].round(6), return_inverse=True, return_counts=True)
-        return amounts, np.stack([np.bincount(step_of, axis) / repeats for axis in self.lab[alone].T], axis=1)
+        amounts, step_of = np.unique(own[alone].round(6), return_inverse=True)
+        return amounts, group_means(step_of, self.lab[alone])
 
 
 def read_ramps(paths: Sequence[Path], order: Sequence[str] = (), top: float = 1.0, hints: Hints = NO_HINTS) -> Ramps:
@@ -47,7 +48,7 @@ def read_ramps(paths: Sequence[Path], order: Sequence[str] = (), top: float = 1.
     """
     parts = [_read(path, tuple(order), hints) for path in paths]
     channels = tuple(dict.fromkeys(channel for part in parts for channel in part.channels))
-    amounts = [part.amounts @ [[mine == c for c in channels] for mine in part.channels] for part in parts]
+    amounts = [part.amounts @ into_channels(part.channels, channels) for part in parts]
     ramps = Ramps(channels, top * np.vstack(amounts), np.vstack([part.lab for part in parts]))
     name = ", ".join(map(str, paths))
     if len(ramps.lab) > _MOST_PATCHES:
@@ -61,11 +62,10 @@ def read_ramps(paths: Sequence[Path], order: Sequence[str] = (), top: float = 1.
 
 
 def _read(path: Path, order: tuple[str, ...], hints: Hints) -> Ramps:
-    content, name = read_bytes(path, MEGABYTES), str(path)
-    if table := _column_per_ink(as_text(content, name), name):
+    text, name = as_text(read_bytes(path, MEGABYTES), str(path)), str(path)
+    if table := _column_per_ink(text, name):
         return _side_by_side(table)
-    read = parse_measurements(content, name, hints)
-    table = read.table
+    read = measurements_of(table := table_of(text, name, hints))
     if label := next((field for field in ("INK", "CHANNEL") if table.has(field)), None):
         return _labelled(read, label)
     columns = {channel: field for field in table.fields if (channel := _channel_of(field))}
@@ -134,7 +134,7 @@ def _labelled(read: Measurements, label: str) -> Ramps:
     channels = tuple(dict.fromkeys(ink for ink, amount in zip(inks, amounts, strict=True) if amount))
     if not 1 <= len(channels) <= 12:
         raise InputError(f"{table.name}: names {len(channels)} inks. Give from 1 to 12.")
-    return Ramps(channels, np.array([[ink == c for c in channels] for ink in inks]) * amounts[:, None], read.lab)
+    return Ramps(channels, into_channels(inks, channels) * amounts[:, None], read.lab)
 
 
 def _in_order(read: Measurements, order: tuple[str, ...]) -> Ramps:
@@ -152,4 +152,4 @@ def _in_order(read: Measurements, order: tuple[str, ...]) -> Ramps:
         raise InputError(f"{name}: cut into {len(order)} ramps, not every one starts on bare paper. Check --order.")
     steps = np.linspace(0.0, 1.0, len(blocks[0]))[:, None]
     channels = tuple(dict.fromkeys(order))
-    return Ramps(channels, np.kron([[ink == c for c in channels] for ink in order], steps).astype(np.float64), lab)
+    return Ramps(channels, np.kron(into_channels(order, channels), steps).astype(np.float64), lab)

@@ -50,7 +50,7 @@ def fit_films(
     """The patches must include bare paper. The most that they hold of an ink is taken for its solid."""
     inks, bands = len(channels), reflectance.shape[1]
     bare, solids = np.median(reflectance[~amounts.any(axis=1)], axis=0), amounts.max(axis=0)
-    own = variation.spectra * inks
+    own, measured = variation.spectra * inks, _even(reflectance)
 
     def unpack(values: FloatArray) -> tuple[Paper, list[Film]]:
         spectra = np.zeros((3 * inks, bands))
@@ -62,7 +62,7 @@ def fit_films(
         return Paper(name, bare, tuple(shared[:4]), tuple(shared[4:7]), 1 / shared[7]), films
 
     def miss_of(values: FloatArray) -> FloatArray:
-        return _even(predict(*unpack(values), amounts)) - _even(reflectance)
+        return _even(predict(*unpack(values), amounts)) - measured
 
     # Each row is where a value starts, its least and its most. All that belongs to one band stands together.
     spectral = np.repeat([(0.6, 0.01, 1.05), (0.0, 0.0, 0.5), (0.0, 0.0, 0.5)], inks, axis=0)[:own]

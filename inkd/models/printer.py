@@ -9,8 +9,9 @@ from scipy.spatial.distance import cdist
 from inkd.arrays import FloatArray, Floats
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import power
-from inkd.colour.lab import D50, xyz_to_lab
-from inkd.colour.spectra import spectra_to_xyz
+from inkd.colour.lab import xyz_to_lab
+from inkd.colour.spectra import band_weights
+from inkd.columns import group_means
 from inkd.models.halftone import Halftone, fit_halftone, likeness, primaries_from
 from inkd.models.inversion import Limits, invert
 from inkd.models.kriging import Smooth, learn
@@ -19,11 +20,6 @@ from inkd.models.sampling import far_apart
 # The work grows with the cube of these: the patches that choose n, gains and kernels, and those that are kept.
 _FEW_PATCHES, MOST_PATCHES = 260, 3000
 _NUDGE, _STARTS, _ROWS_AT_A_TIME = 1e-4, 2000, 1000
-
-
-def band_weights(wavelengths: FloatArray) -> FloatArray:
-    """From bands to XYZ. Without wavelengths, X, Y and Z over their white's serve as three broad bands."""
-    return spectra_to_xyz(np.eye(len(wavelengths)), wavelengths) if len(wavelengths) else np.diag(D50)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +96,8 @@ def fit_printer(
     learned: bool = True,
     black_gain: bool = True,
 ) -> Fit:
-    distinct, first, which, repeats = np.unique(
-        device.round(5), axis=0, return_index=True, return_inverse=True, return_counts=True
-    )
-    means = np.stack([np.bincount(which, band) / repeats for band in reflectance.T], axis=1)
+    distinct, first, which = np.unique(device.round(5), axis=0, return_index=True, return_inverse=True)
+    means = group_means(which, reflectance)
     # The farthest apart alone would all be solids, if there are many inks.
     order = np.concatenate(
         [far_apart(distinct, _FEW_PATCHES // 4), np.random.default_rng(0).permutation(len(distinct))]

@@ -7,7 +7,7 @@ import numpy as np
 
 from inkd.arrays import BoolArray, FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
-from inkd.colour.spectra import spectra_to_xyz
+from inkd.colour.spectra import band_weights
 from inkd.inks import Ink
 from inkd.models.layers import fit_layers
 from inkd.models.regression import regress
@@ -57,8 +57,7 @@ class Twin:
 
         spectra = [sheet.bands for sheet in sheets if sheet.bands is not None]
         self.is_spectral = len(spectra) == len(sheets)
-        # Without spectra, X, Y and Z serve as three broad bands.
-        self._to_xyz = spectra_to_xyz(np.eye(len(BANDS)), BANDS) if self.is_spectral else np.diag(D50)
+        self._to_xyz = band_weights(BANDS if self.is_spectral else np.empty(0))
         reflectance = np.vstack(spectra) if self.is_spectral else lab_to_xyz(lab) / D50
         self._layers, flows, misfit = fit_layers(list(inks.values()), amounts, reflectance, age)
         self._paper = float(self._lab_of(self._layers.paper)[0])

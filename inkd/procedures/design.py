@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.recipe import PLAIN
@@ -180,7 +181,7 @@ def recipe_key(profile: Profile) -> str:
 
 
 def _finished(profile: Profile, design: Design, predict: Callable[[FloatArray], FloatArray] | None) -> Design:
-    spread = np.array([[grey == channel for channel in design.channels] for grey in design.greys])
+    spread = into_channels(design.greys, design.channels)
     lab_of, inks, black = predict or design.guess, design.inks, design.greys[-1]
     path = evened(
         profile, {grey: inks[grey] for grey in design.greys}, design.blend, lambda rows: lab_of(rows @ spread)

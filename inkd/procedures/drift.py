@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
@@ -65,7 +66,7 @@ def known_drift(past: Sequence[Assessment], since: float) -> FloatArray | None:
     last = next((check for check in reversed(past) if check.shows_the_printer and check.since == since), None)
     if last is None or last.change is None:
         return None
-    return np.stack([np.interp(np.arange(ROWS), CHECK_ROWS, axis) for axis in last.change.T], axis=1)
+    return interpolated(np.arange(ROWS), CHECK_ROWS, last.change)
 
 
 def assess(profile: Profile, history: History, past: Sequence[Assessment], at: float, since: float) -> Assessment:
@@ -77,7 +78,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
 
     steps, verdict = sheet.steps, judge_sheet(profile, sheet)
     seen = np.nan_to_num(steps.lab - sheet.plan.expected[steps.rows])
-    change = np.stack([np.interp(CHECK_ROWS, steps.rows, axis) for axis in seen.T], axis=1).round(3)
+    change = interpolated(CHECK_ROWS, steps.rows, seen).round(3)
     check = Assessment("steady", "", at, since, change, (verdict.worst_lightness, verdict.worst_tone))
     good, before = [earlier for earlier in past if earlier.shows_the_printer], replace(history, sheets=())
     outlook = _outlook(profile, before, sheet.plan, [*good, check])

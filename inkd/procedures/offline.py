@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.errors import InputError
@@ -105,7 +106,7 @@ def _up_to(ink: MeasuredInk, top: float) -> MeasuredInk:
     if top >= ink.amounts[-1]:
         return ink
     amounts = np.append(ink.amounts[ink.amounts < 0.99 * top], top)
-    lab = np.stack([np.interp(amounts, ink.amounts, axis) for axis in ink.lab.T], axis=1)
+    lab = interpolated(amounts, ink.amounts, ink.lab)
     return replace(ink, amounts=amounts, lab=lab, limit=min(ink.limit, top))
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.columns import group_means
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
 from inkd.procedures.design import Design
@@ -124,7 +125,7 @@ class MeasuredSheet:
         read = ~np.isnan(self.inspection.lab[:, 0])
         lab = np.nan_to_num(self.inspection.lab[read])
         rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
-        means = np.stack([np.bincount(step_of, column) / repeats for column in lab.T], axis=1)
+        means = group_means(step_of, lab)
         squares = np.stack([np.bincount(step_of, column) for column in ((lab - means[step_of]) ** 2).T], axis=1)
         scatter = squares.sum(axis=0) / max(len(lab) - len(rows), 1)
         near = np.exp(-0.5 * ((means[:, :1] - means[:, 0]) / 6) ** 2)

@@ -7,6 +7,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.optimize import lsq_linear
 
 from inkd.arrays import FloatArray
+from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.shift import source_positions
@@ -35,7 +36,7 @@ def solve(profile: Profile, predict: Predict, design: Design) -> Curve:
 
 def _toning(profile: Profile, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
     """(positions, toners)."""
-    picks = np.array([[channel == toner for channel in design.channels] for toner in design.toners], dtype=np.float64)
+    picks = into_channels(design.toners, design.channels)
     count, basis = len(picks), BASIS[:, 1:-1]
     room = design.room_beside_greys
     limits = np.array([design.inks[toner].limit for toner in design.toners])

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from inkd.colour.difference import delta_e76
+from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.inks import blackest_first
 from inkd.procedures.palette import palette_plan, palette_size
@@ -32,7 +33,7 @@ def _plan(profile: Profile) -> Plan:
     shares = np.vstack([*(step * each for step in _STEPS), *pairs, mixed])[:room]
     # An ink's solid is as much as leaves room for another solid on top.
     solids = np.array([min(profile.most_of(channel), profile.total_ink / 2) for channel in inks])
-    mixtures = shares * solids @ np.array([[c == channel for c in profile.channels] for channel in inks])
+    mixtures = shares * solids @ into_channels(inks, profile.channels)
     strengths = [ink.strength * (0.25 if ink.kind in ("toner", "colour") else 1.0) for ink in inks.values()]
     lightness = typical_response(profile, 1.0).lightness(shares * solids @ strengths)
     black = min((c for c in inks if inks[c].kind not in ("toner", "colour")), key=lambda c: blackest_first(inks[c]))

@@ -8,12 +8,12 @@ import numpy as np
 
 from inkd.arrays import Floats
 from inkd.colour.lab import D50
-from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
+from inkd.colour.spectra import WAVELENGTHS, band_weights
 from inkd.models.inversion import Limits, invert
 from inkd.models.neugebauer import mix, with_slopes
 from inkd.models.overprint import Film, Paper, covered, overprints
 
-_TO_XYZ = spectra_to_xyz(np.eye(len(WAVELENGTHS))).astype(np.float32)
+_TO_XYZ = band_weights(WAVELENGTHS).astype(np.float32)
 _WHITE = D50[:, None].astype(np.float32)
 # Straying by the whole scale from the neighbourhood's ink costs as much as this ΔE, squared.
 PULL = 25.0

@@ -49,7 +49,8 @@ class Selection:
     @cached_property
     def choices(self) -> Choices:
         papers = xyz_to_lab(spectra_to_xyz(np.array([paper.reflectance for paper in self.library.papers])))
-        inks = [solid_colour(self.library.whitest, ink) for ink in self._free]
+        white = self.library.whitest
+        inks = [solid_colour(white, ink) for ink in self._free]
         return Choices(papers, xyz_to_lab(np.reshape(inks, (-1, 3))), self.count - len(self.fixed))
 
     def rough_error(self, choice: Choice) -> float:

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import numpy as np
 from pydantic import Field
 
+from inkd.curves.quad import inked_channels
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Plates, Sheet, Stock
 from inkd.errors import InputError
 from inkd.inks import MODELS
@@ -81,8 +82,7 @@ class GutenprintPrinter(QueuePrinter):
             self._ask_child(folder, picture.stock, needed=list(picture.pages), box=box)
         else:
             np.save(folder / "pixels.npy", picture.page[top:bottom, left:right])
-            counts = zip(picture.quad.channels, picture.quad.counts.T, strict=True)
-            columns = {name: column.tolist() for name, column in counts if column.any()}
+            columns = {name: column.tolist() for name, column in inked_channels(picture.quad).items()}
             self._ask_child(folder, picture.stock, needed=list(columns), quad=columns, box=box)
         return folder / "page.escp2"
 

@@ -5,6 +5,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.cli.curve.desk import open_desk, require_measured
 from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, wedge_of
+from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.formats.quad import read_quad
@@ -30,7 +31,7 @@ def run(arguments: Namespace) -> int:
         coarser = min((wedge.blackness for wedge in wedges), key=len)
         if not len(steps := coarser[(coarser >= start) & (coarser <= end)]):
             raise InputError(f"{paths[0]} and {paths[1]} have no greys in common. Measure the same wedge.")
-        labs = [np.stack([np.interp(steps, w.blackness, axis) for axis in w.lab.T], axis=1) for w in wedges]
+        labs = [interpolated(steps, wedge.blackness, wedge.lab) for wedge in wedges]
     if labs:
         _compare_prints(steps, labs[1] - labs[0], "Predicted" if quads else "Measured")
     if arguments.plot:

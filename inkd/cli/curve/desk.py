@@ -12,7 +12,7 @@ from inkd.cli.curve.descriptor import profile_keys
 from inkd.cli.paperwork import hints_of, say, target_key
 from inkd.config import Config, Profile, load_config
 from inkd.config.validation import BadKeyError
-from inkd.curves.quad import Quad, resample
+from inkd.curves.quad import Quad, inked_channels, resample
 from inkd.curves.targets import LINEAR
 from inkd.errors import InputError, suggest
 from inkd.formats.descriptor import read_descriptor
@@ -82,8 +82,7 @@ def open_desk(arguments: Namespace, channels: tuple[str, ...] = ()) -> Desk:
 def require_measured(quad: Quad, profile: Profile, inks: dict[str, MeasuredInk], path: Path) -> None:
     if quad.channels != profile.channels:
         raise InputError(f"{path}: has other channels than that printer. Use `inkd curve remap` first.")
-    inked = (channel for channel, counts in zip(quad.channels, quad.counts.T, strict=True) if counts.any())
-    if lacking := [channel for channel in inked if channel not in inks or channel not in profile.inks]:
+    if lacking := [channel for channel in inked_channels(quad) if channel not in inks or channel not in profile.inks]:
         raise InputError(f"{path}: uses {', '.join(lacking)}, of which no ramp is known. Measure that too.")
     if not quad.counts[-1].any():
         raise InputError(f"{path}: prints nothing in black. Check that it is a whole curve.")

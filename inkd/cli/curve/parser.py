@@ -3,18 +3,10 @@
 import argparse
 from pathlib import Path
 
-from inkd.cli.flags import add_config, add_hints, channel_names, tasks_of
+from inkd.cli.flags import add_config, add_hints, channel_names, number, tasks_of
 
 _TARGET_HELP = "linear, g, g=STRENGTH, gamma=NUMBER, density, or a file with a wedge to match"
-
-
-def percent(text: str) -> float:
-    try:
-        if 0 <= (value := float(text.removesuffix("%"))) <= 100:
-            return value
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError("give a percentage from 0 to 100")
+percent = number(0, 100, "a percentage")
 
 
 def _percents(text: str) -> list[float]:

@@ -5,7 +5,7 @@ import numpy as np
 
 from inkd.cli.curve.desk import channels_of
 from inkd.cli.paperwork import require_safe_output, write_quad
-from inkd.curves.quad import ROWS, Quad
+from inkd.curves.quad import ROWS, Quad, inked_channels
 from inkd.errors import InputError
 from inkd.formats.quad import read_quad
 
@@ -21,9 +21,7 @@ def run(arguments: Namespace) -> int:
             f"{arguments.quad}: has no channel {unknown[0]}, only {', '.join(quad.channels)}. Correct --move."
         )
     counts, filled = np.zeros((ROWS, len(channels)), dtype=np.int64), dict[str, str]()
-    for channel, column in zip(quad.channels, quad.counts.T, strict=True):
-        if not column.any():
-            continue
+    for channel, column in inked_channels(quad).items():
         if (slot := moves.get(channel, channel)) not in channels:
             raise InputError(f"The printer has no {slot}, only {', '.join(channels)}. Use --move {channel}=SLOT.")
         if filled.setdefault(slot, channel) != channel:

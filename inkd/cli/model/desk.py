@@ -10,14 +10,14 @@ from inkd.cli.paperwork import print_table, say
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import ILLUMINANTS, lab_under
 from inkd.colour.lab import D50, lab_to_xyz
-from inkd.colour.spectra import resampling
+from inkd.colour.spectra import band_weights, resampling
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.colour_chart import Chart, bands_of, format_ti3, read_chart
 from inkd.formats.measurements import Measurements
 from inkd.formats.model import SavedModel
 from inkd.formats.table import Table
-from inkd.models.printer import PrinterModel, band_weights
+from inkd.models.printer import PrinterModel
 
 _UNSEEN = 0.15
 
