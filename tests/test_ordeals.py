@@ -10,7 +10,7 @@ pytestmark = pytest.mark.integration
 
 
 def test_kills_at_random_moments_do_no_harm(tmp_path):
-    tally = kills(tmp_path, seed=1, count=4)
+    tally = kills(tmp_path, seed=1, count=6)
     assert tally["runs released"] and not any(tally[harm] for harm in HARM), tally
 
 
