@@ -49,7 +49,8 @@ def ten_years(folder: Path) -> Path:
 
 def copy_run(db: sqlite3.Connection, names: dict[str, object]) -> None:
     for statement in (
-        "runs SELECT :new, :profile, kind, setup, goals, earlier, :at, 0, outcome, 1 FROM runs WHERE id = :old",
+        "runs SELECT :new, :profile, kind, setup, goals, earlier, :at, 0, outcome, 1, :version, 0, 0 "
+        "FROM runs WHERE id = :old",
         "sheets SELECT :new || id, :new, plan, sheet, :at, :at, 1 FROM sheets WHERE run = :old",
         "readings SELECT :new || sheet, :at, readings, inspection FROM readings "
         "WHERE sheet IN (SELECT id FROM sheets WHERE run = :old)",

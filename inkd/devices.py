@@ -44,6 +44,7 @@ __all__ = [
     "ReadRequest",
     "Readings",
     "ReportsInk",
+    "SetsFilesAside",
     "Sheet",
     "Stock",
     "TakesFiles",
@@ -186,6 +187,12 @@ class TakesFiles(Protocol):
 
     def request_file(self, sheet: str) -> str:
         """What to ask of a person."""
+
+
+@runtime_checkable
+class SetsFilesAside(Protocol):
+    def set_aside(self, sheet: str) -> bool:
+        """Move the sheet's files to where they are kept but not read. Returns whether there were any."""
 
 
 @runtime_checkable

@@ -37,7 +37,8 @@ def explained(error: Exception) -> InkdError:
         return (InputError if unusable_path else DeviceError)(message)
     return DeviceError(
         f"journal.sqlite or service.sqlite in the state folder: {error}. "
-        "Check the free space and the permissions, or restore it from a backup."
+        "Check the free space and the permissions. If it is damaged, restore a backup, or move it away: "
+        "released curves are taken back from their files."
     )
 
 

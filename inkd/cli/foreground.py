@@ -6,7 +6,8 @@ from typing import Literal
 from inkd.cli.handover import hand_over
 from inkd.cli.verdict import print_verdict
 from inkd.config import Config
-from inkd.report.summary import summarize
+from inkd.report.summary import summarize, write_report_for_approval
+from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.engine import open_engine
 
 
@@ -23,7 +24,11 @@ def run_profile(
         return print_verdict(summary, as_json=as_json)
     profile = config.profile(name)
     with open_engine(config.state_dir, replace(profile, dry_test_ages=ages or profile.dry_test_ages)) as engine:
-        run = engine.run(kind, fresh=fresh)
+        try:
+            run = engine.run(kind, fresh=fresh)
+        except AwaitsApprovalError as held:
+            report = write_report_for_approval(engine, held.run)
+            raise AwaitsApprovalError(name, held.request, held.run, report) from None
         status = print_verdict(summarize(engine, run), as_json=as_json)
         # Last of all: if the process dies sooner, the same command repeats the verdict instead of printing anew.
         engine.journal.mark_announced(run)

@@ -11,6 +11,7 @@ from inkd.clock import SystemClock
 from inkd.config import Config
 from inkd.config.profile import slug
 from inkd.errors import DeviceError, InputError
+from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.console import Console
 from inkd.service.client import Client
 
@@ -66,6 +67,8 @@ def _follow(client: Client, job: dict[str, Any], seen: int) -> dict[str, Any]:
             return dict(job["result"])
         if job["step"] == "trouble":
             raise DeviceError(f"{job['text']} The service keeps trying; `inkd cancel` stops it.")
+        if job["step"] == "approval" and need and need["kind"] == "approval":
+            raise AwaitsApprovalError(job["profile"], need["text"], job["run"], client.url + need["report"])
         if question:
             choices = tuple(choice["answer"] for choice in question["choices"])
             answer = console.ask(question["text"], choices, until=partial(is_over, question))

@@ -5,15 +5,22 @@ from typing import Any
 
 from inkd.config import Config, load_config
 from inkd.runs.journal import Journal
-from inkd.runs.library import open_journal, report_path
+from inkd.runs.library import report_path
+from inkd.runs.recovery import whole_journal
 
-_WORDS = {"watch": "on the edge", "starved": "short of ink", "paper": "another paper?", "sudden": "sudden change"}
+_WORDS = {
+    "watch": "on the edge",
+    "starved": "short of ink",
+    "paper": "another paper?",
+    "sudden": "sudden change",
+    "instrument": "another instrument",
+}
 
 
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
     names = [config.policy(arguments.profile).name] if arguments.profile else config.profile_names
-    with open_journal(config.state_dir) as journal:
+    with whole_journal(config.state_dir, names) as journal:
         profiles = [_history(config, journal, name, arguments.lines) for name in names]
     if arguments.json:
         print(json.dumps({"profiles": profiles}))

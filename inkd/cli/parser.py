@@ -123,7 +123,11 @@ def _records(command: _NewCommand) -> None:
     rollback = command("rollback", "put an earlier curve back in force")
     rollback.add_argument("profile", metavar="PROFILE")
     rollback.add_argument(
-        "version", metavar="VERSION", type=whole_number(10**6, "v"), nargs="?", help="default: the one before"
+        "version",
+        metavar="VERSION",
+        type=whole_number(10**6, "v"),
+        nargs="?",
+        help="default: the one it replaced",
     )
     backup = command("backup", "save the configuration and the state folder in one archive")
     backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")

@@ -17,8 +17,8 @@ from inkd.formats.quad import read_quad
 from inkd.procedures.assurance import assure, stretch
 from inkd.procedures.twins import twin_of
 from inkd.report import pictures
-from inkd.runs.library import open_journal
 from inkd.runs.recall import latest_sheets
+from inkd.runs.recovery import whole_journal
 
 _UNSURE = 1.0
 
@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
     require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))
     photograph = read_photograph(arguments.image) if arguments.image else None
-    with open_journal(config.state_dir) as journal:
+    with whole_journal(config.state_dir, [profile.name]) as journal:
         sheets = latest_sheets(journal, profile)
     found = assure(profile, twin_of(profile, sheets), quad)
     verdict, lab = found.verdict, profile.target.as_printed(found.verdict.lab)

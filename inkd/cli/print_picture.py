@@ -14,6 +14,7 @@ from inkd.formats.photograph import read_photograph
 from inkd.runs.console import Console
 from inkd.runs.library import Library
 from inkd.runs.locks import in_turn
+from inkd.runs.recovery import whole_journal
 from inkd.separation.folder import read_plates
 from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place
 
@@ -44,9 +45,9 @@ def _picture(arguments: Namespace, name: str, printer: Printer, library: Library
         raise InputError("--channels is for a folder of separations. Leave it out.")
     if not isinstance(printer, PrintsPictures):
         raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
-    with library.open_journal() as journal:
+    with whole_journal(library.state_dir, [profile.name]) as journal:
         released = library.usable_release(journal)
-        quad = journal.sheet(released.basis[-1]).plan.quad
+        quad = library.quad_of(journal, released)
 
     path = Path(arguments.image)
     is_bulls_eye = arguments.image == "bulls-eye" and not path.exists()

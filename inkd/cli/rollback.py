@@ -13,8 +13,7 @@ def run(arguments: Namespace) -> int:
         for job in (job for p in client.get("/api/status")["profiles"] if p["name"] == name for job in p["jobs"]):
             raise InputError(f"Profile '{name}' has a {job['kind']} under way. Let it finish, or `inkd cancel` it.")
     with open_engine(config.state_dir, profile) as engine:
-        curve = engine.library.reinstate(engine.journal, arguments.version, engine.clock.now())
-        engine.install()
+        curve = engine.roll_back(arguments.version)
     print(f"Version {curve.version} of {name} is in force: {config.state_dir / curve.file}")
     print("It was proved on the printer as it was then. `inkd check` shows how it prints now.")
     return 0

@@ -16,6 +16,8 @@ _HEALTH = {
     "paper": "another paper?",
     "sudden": "changed suddenly",
     "unread": "the last check failed",
+    "instrument": "read with another instrument",
+    "unknown": "not known lately",
     "uncalibrated": "no curve yet",
     "stopped": "calibration stopped",
 }
@@ -52,13 +54,18 @@ def _profile(profile: dict[str, Any], status: dict[str, Any]) -> list[str]:
     curve = f", curve v{profile['curves'][0]['version']}" if profile["curves"] else ""
     lines = [f"{profile['name']} on {profile['printer']}: {_HEALTH[profile['health']]}{curve}"]
     needs = [need for need in status["needs"] if need["profile"] == profile["name"]]
-    if profile["curves"] and profile["message"] not in (need["text"] for need in needs):
+    if profile["curves"] and not any(profile["message"] in need["text"] for need in needs):
         lines += _indented(profile["message"])
+    if profile["health"] != "unknown" and (remarks := (profile.get("evidence") or {}).get("remarks")):
+        lines += _indented(
+            " ".join([f"Black is L* {remarks['black']:.1f}, Dmax {remarks['dmax']:.2f}.", *remarks["warnings"]])
+        )
     for job in profile["jobs"]:
         left = f", {format_duration(max(job['until'] - status['now'], 0))} to go" if job["until"] else ""
         lines += _indented(f"{job['kind']}: {'in trouble' if job['step'] == 'trouble' else job['text']}{left}")
     if profile["next_check"]:
-        lines.append(f"  next check {_moment(profile['next_check'])}")
+        when = "next check" if profile["next_check"] > status["now"] else "check due since"
+        lines.append(f"  {when} {_moment(profile['next_check'])}")
     for need in needs:
         lines += _indented(f"NEEDS YOU: {need['text']}")
         for choice in need["choices"]:

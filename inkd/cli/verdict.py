@@ -1,17 +1,30 @@
 """Saying how a run went."""
 
 import json
+import os
+import sys
 import textwrap
 from typing import Any
 
 from inkd.durations import format_duration
 
 _HEADLINES = {"released": "Released", "in_tolerance": "In tolerance", "drifted": "Drifted", "failed": "Stopped"}
+# A check that does not show the printer as calibrated must not be headed by how its own sheet came out.
+_FINDINGS = {
+    "starved": "Short of ink",
+    "paper": "Another paper?",
+    "sudden": "Changed suddenly",
+    "instrument": "Another instrument",
+}
 
 
 def print_verdict(summary: dict[str, Any], *, as_json: bool) -> int:
     """Returns the exit status."""
-    print(json.dumps(summary) if as_json else "\n".join(_lines(summary)), flush=True)
+    try:
+        print(json.dumps(summary) if as_json else "\n".join(_lines(summary)), flush=True)
+    except BrokenPipeError:
+        # Whoever closed the pipe has had all that they wanted, and the exit status must still be true.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return int(summary["exit_status"])
 
 
@@ -21,7 +34,10 @@ def _lines(summary: dict[str, Any]) -> list[str]:
         lines = [f"Drying of {name}:", "  Read after   L* still to come"]
         lines += [f"  {format_duration(age):>10}   {to_come:.2f}" for age, to_come in course]
     else:
-        lines = [f"{_HEADLINES[summary['status']]}: {name}, after {sheets} and {summary['patches']} patches."]
+        finding = summary["status"] != "failed" and _FINDINGS.get(summary.get("drift", {}).get("state"))
+        lines = [
+            f"{finding or _HEADLINES[summary['status']]}: {name}, after {sheets} and {summary['patches']} patches."
+        ]
     labelled = {"Curve": "quad", "Best so far, not released": "best_quad", "Report": "report"}
     if summary["status"] == "failed" and not course:
         labelled["Still in force"] = "in_force"

@@ -65,6 +65,16 @@ class Config:
     def printer_names(self) -> list[str]:
         return list(self._printers)
 
+    def named_files(self) -> list[Path]:
+        """The token, target wedges, and whatever a driver's keys name that is a file."""
+        tables = self._tables.values()
+        named = [self.service.token_file, *(table.target for table in tables)]
+        paths = [self._folder / path.expanduser() for path in named if isinstance(path, Path)]
+        for device in (device for name in self._tables for device in self._devices_of(name)):
+            options = (device.context.path(value) for _, value in device.options if isinstance(value, Path))
+            paths += [path for path in options if path.is_file()]
+        return list(dict.fromkeys(paths))
+
     def token(self) -> str | None:
         """The service's token. Read only when needed, since others may not be allowed to."""
         if self.service.token_file is None:
@@ -95,12 +105,13 @@ class Config:
             raise InputError(f"{self.path}: there is no profile '{name}'. {suggest(name, self._tables)}")
         return self._tables[name]
 
-    def profile(self, name: str) -> Profile:
+    def profile(self, name: str, known_channels: tuple[str, ...] = ()) -> Profile:
+        """`known_channels` saves asking a printer whose channels the file does not give."""
         self._table(name)
         with naming_file(self.path):
             printer, _ = self._devices_of(name)
             channels = _channels(self._printers[printer.context.name], printer)
-            return self._profile(name, channels or printer.open().channels())
+            return self._profile(name, channels or known_channels or printer.open().channels())
 
     def printer(self, name: str) -> Device:
         if name not in self._printers:

@@ -50,7 +50,8 @@ class Tolerance:
 class Profile:
     """`inks` is everything in the printer; `inks_used` is what this paper, tone and `greys` call for.
 
-    With a `reserve` of black ink, `black_point` is a standard that prints are held to.
+    With a `reserve` of black ink, the target runs to `black_point` instead of the measured black. `needs_approval`
+    is for curves that the service has made by itself.
     """
 
     name: str
@@ -75,6 +76,7 @@ class Profile:
     recipe: Recipe = PLAIN
     greys: tuple[str, ...] = ()
     reserve: float | None = None
+    needs_approval: bool = False
 
     @property
     def inks_for_paper(self) -> dict[str, Ink]:

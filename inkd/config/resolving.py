@@ -42,6 +42,7 @@ def make_profile(
         recipe=table.curve.recipe(),
         greys=table.curve.greys or tuple(table.curve.free),
         reserve=None if table.reserve is None else table.reserve / 100,
+        needs_approval=table.release == "approval",
     )
     _require_known_channels(profile, table, key)
     _require_usable_inks(profile, key)

@@ -6,10 +6,10 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.procedures.design import Design, make_design
 from inkd.procedures.forecast import Curve, Forecast, wedges_of
-from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release
+from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release, Stop
 from inkd.procedures.separation import measure_inks, plan_separation
 from inkd.procedures.stopping import black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
-from inkd.procedures.verdict import judge, judge_sheet
+from inkd.procedures.verdict import Verdict, judge, judge_sheet
 from inkd.procedures.wedges import plan_proof, plan_survey
 
 
@@ -45,7 +45,7 @@ def refine(profile: Profile, history: History) -> Decision:
         if len(history.sheets) < profile.max_sheets - 1:
             reason = "the blended greys with a range of toner" if design.toner else "the blended greys"
             return Print(plan_survey(profile, design), reason)
-    elif not history.sheets:
+    elif not history.sheets and history.earlier[-1].plan.kind == "proof":
         released = Curve.of(history.earlier[-1].plan)
         if judge(profile, BLACKNESS, forecast.lab(released)).passes:
             return Print(plan_proof(profile, history, forecast, released), "the released curve, as it prints now")
@@ -60,6 +60,8 @@ def refine(profile: Profile, history: History) -> Decision:
             proofs = [sheet.id for sheet in wedges if sheet.plan.kind == "proof"]
             basis = (design.separation, *surveys[-1:], *proofs[-2:])
             return Release(proof, basis, f"Sheet {proof.id} proves the curve: {verdict}.")
+        if _has_lost_black(profile, pooled):
+            return _after_losing_black(profile, history, design, pooled)
 
     curve = forecast.best_curve(profile)
     reachable = judge(profile, BLACKNESS, forecast.lab(curve))
@@ -72,3 +74,15 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := unsteadiness(profile, history, sure=True):
         return stop
     return Print(plan_proof(profile, history, forecast, curve), "the curve itself")
+
+
+def _has_lost_black(profile: Profile, pooled: Verdict) -> bool:
+    return profile.black_point is not None and abs(pooled.lightness_error[-1]) > profile.tolerance.lightness
+
+
+def _after_losing_black(profile: Profile, history: History, design: Design, pooled: Verdict) -> Decision:
+    """A shift moves every row but the last, so black can be brought back only from new ramps."""
+    missed = f"black prints L* {pooled.lab[-1, 0]:.1f} instead of {profile.black_point:g}"
+    if all(sheet.id != design.separation for sheet in history.sheets):
+        return Print(plan_separation(profile), f"each ink alone again, since {missed}")
+    return Stop("black_point", f'The classic method cannot get nearer: {missed}. Write method = "twin".')

@@ -21,7 +21,7 @@ from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import judge_sheet
 from inkd.procedures.wedges import CHECK_ROWS
 
-State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread"]
+State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument"]
 CHECKS_REMEMBERED = 60
 
 _WEEK = 7 * DAY
@@ -76,7 +76,14 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
         states: dict[str, State] = {"dead_channel": "starved", "paper": "paper"}
         return Assessment(states.get(fault.kind, "unread"), sheet.problem, at, since, channels=fault.channels)
 
-    steps, verdict = sheet.steps, judge_sheet(profile, sheet)
+    steps, verdict, proof = sheet.steps, judge_sheet(profile, sheet), history.earlier[-1]
+    if sheet.reader.differs_from(proof.reader):
+        message = (
+            f"It was read with {sheet.reader}, and the curve's proof with {proof.reader}, so it cannot show drift. "
+            "Check with that instrument, or change to this one with `inkd calibrate`."
+        )
+        return Assessment("instrument", message, at, since, measured=(verdict.worst_lightness, verdict.worst_tone))
+
     seen = np.nan_to_num(steps.lab - sheet.plan.expected[steps.rows])
     change = interpolated(CHECK_ROWS, steps.rows, seen).round(3)
     check = Assessment("steady", "", at, since, change, (verdict.worst_lightness, verdict.worst_tone))
@@ -85,7 +92,8 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     same_curve = [earlier for earlier in good if earlier.since == since]
     last_good = same_curve[-1].at if same_curve else since
     # Up to the first check since, so that a fault does not turn into drift by being left alone.
-    weeks = (next((earlier.at for earlier in past if earlier.at > last_good), at) - last_good) / _WEEK
+    faulty = list(takewhile(lambda earlier: earlier.since == since and not earlier.shows_the_printer, reversed(past)))
+    weeks = ((faulty[-1].at if faulty else at) - last_good) / _WEEK
     if suspect := _not_gradual(profile, before, sheet, check, float(outlook.noise[0]), weeks):
         return suspect
 

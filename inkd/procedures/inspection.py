@@ -10,13 +10,15 @@ from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin import to_bands
 from inkd.procedures.diagnosis import diagnose_print, misprinted
+from inkd.procedures.evidence import Reader
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
-from inkd.procedures.repeats import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order
+from inkd.procedures.repeats import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
 from inkd.procedures.twins import twin_of
 from inkd.sheets.sheet import Readings, Sheet
 
 _SHARE_THAT_MAY_BE_MISREAD = 0.03
 _HEAVY_INK = 0.45
+_READ_WITH_CARE = "Calibrate the instrument, read slowly, and look for marks on the sheet."
 
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
@@ -44,10 +46,12 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
         misread |= _contradicted(profile, measured())
     if fault := _too_many_misreads(sheet, misread):
         return replace(measured().inspection, fault=fault)
+    if plan.kind in ("proof", "check") and (fault := _unjudged_steps(sheet, lab, misread)):
+        return replace(measured().inspection, fault=fault)
     if misread.any():
         notes.append(f"misread at {_listed(sheet, misread)}; set aside in favour of the rest, without a new reading")
 
-    if fault := _unusable_measurement(profile, history, readings):
+    if fault := _unusable_measurement(profile, history, readings) or _other_instrument(history, plan, readings):
         return replace(measured().inspection, fault=fault)
     fault, remarks = diagnose_print(profile, history, measured())
     return replace(measured().inspection, notes=(*notes, *remarks), fault=fault)
@@ -77,7 +81,15 @@ def _too_many_misreads(sheet: Sheet, misread: BoolArray) -> Fault | None:
     if misread.sum() <= max(3, _SHARE_THAT_MAY_BE_MISREAD * len(misread)) and not lost_ends:
         return None
     finding = f"{misread.sum()} patches are misread or missing ({_listed(sheet, misread)})"
-    return Fault("misreads", finding, "Calibrate the instrument, read slowly, and look for marks on the sheet.")
+    return Fault("misreads", finding, _READ_WITH_CARE)
+
+
+def _unjudged_steps(sheet: Sheet, lab: FloatArray, misread: BoolArray) -> Fault | None:
+    """A verdict must not lose a step, least of all because that step is far from its prediction."""
+    if not (patches := unsettled(sheet.rows, lab, misread)).any():
+        return None
+    finding = f"patches of one grey are missing, or disagree so that either may be right ({_listed(sheet, patches)})"
+    return Fault("misreads", finding, _READ_WITH_CARE)
 
 
 def _listed(sheet: Sheet, patches: BoolArray) -> str:
@@ -95,3 +107,12 @@ def _unusable_measurement(profile: Profile, history: History, readings: Readings
         remedy = 'Export a* and b* or spectra as well, or set tone = "none".'
         return Fault("no_tone", "the readings lack b*, which the toner is steered by", remedy)
     return None
+
+
+def _other_instrument(history: History, plan: Plan, readings: Readings) -> Fault | None:
+    """A check or a drying test stands on its own, and is not fitted together with earlier sheets."""
+    before = next((sheet.reader for sheet in reversed(history.trusted()) if sheet.reader.model), None)
+    if plan.kind == "check" or plan.ages or not (before and before.differs_from(Reader(model=readings.instrument))):
+        return None
+    finding = f"it was read with {readings.instrument}, and the sheets before it with {before.model}"
+    return Fault("instrument", finding, "Read it with that instrument, or start anew with --fresh.")

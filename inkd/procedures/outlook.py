@@ -21,6 +21,8 @@ _DRAWS = 600
 _OTHER_CHANGES = 0.35
 # A curve released close to its tolerance must have moved by this share of it, or nothing could be gained.
 _LEAST_MOVE = 0.1
+# But one that misses today's aims by more than this many tolerances is out, whether it has moved or not.
+_FURTHEST_LIMIT = 1.25
 _BETWEEN = np.array([np.interp(np.arange(ROWS), CHECK_ROWS, pick) for pick in np.eye(len(CHECK_ROWS))]).T
 
 
@@ -61,7 +63,7 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
         size=(spread.shape[2], _DRAWS)
     )
     tolerance = np.array([profile.tolerance.lightness, profile.tolerance.tone, profile.tolerance.tone])[axes, None]
-    limit = np.maximum(tolerance, np.abs(start) + _LEAST_MOVE * tolerance)
+    limit = np.clip(np.abs(start) + _LEAST_MOVE * tolerance, tolerance, _FURTHEST_LIMIT * tolerance)
     out = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS).T + unseen) > limit[..., None]
 
     now, slope = start + shapes @ trend.level, shapes @ trend.slope

@@ -1,6 +1,6 @@
 """What a procedure is given and what it answers. The journal stores these as JSON."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -11,6 +11,7 @@ from inkd.columns import group_means
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
 from inkd.procedures.design import Design
+from inkd.procedures.evidence import Reader
 
 SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches"]
 FaultKind = Literal[
@@ -23,10 +24,12 @@ FaultKind = Literal[
     "colour_managed",
     "paper",
     "shifted",
+    "wet",
+    "instrument",
 ]
 Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
-_READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone")
+_READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone", "wet", "instrument")
 _LEAST_NOISE = 0.04
 
 
@@ -109,6 +112,7 @@ class MeasuredSheet:
     inspection: Inspection
     series: tuple[tuple[float, Inspection], ...] = ()
     bands: FloatArray | None = None
+    reader: Reader = field(default_factory=Reader)
 
     @property
     def fault(self) -> Fault | None:

@@ -96,6 +96,21 @@ def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> Bool
     return misread
 
 
+def unsettled(rows: IntArray, lab: FloatArray, misread: BoolArray) -> BoolArray:
+    """The patches of steps that have no reading left, or where only the prediction chose between likely ones."""
+    patches = np.zeros(len(rows), dtype=bool)
+    for row in np.unique(rows[misread]):
+        of_step = rows == row
+        kept, dropped = lab[of_step & ~misread], lab[of_step & misread & ~np.isnan(lab[:, 0])]
+        if not len(kept):
+            patches |= of_step
+        elif len(kept) <= len(dropped):
+            # No print is so uneven that a copy this far from the other could be the true one.
+            is_gross = _distance(dropped, kept.mean(axis=0)) >= _UNRELATED
+            patches |= of_step & ~is_gross.all()
+    return patches
+
+
 def _distance(one: FloatArray, other: FloatArray) -> FloatArray:
     distance: FloatArray = np.sqrt(np.nansum((one - other) ** 2, axis=-1))
     return distance

@@ -26,7 +26,7 @@ def current_design(profile: Profile, history: History) -> Design | None:
 
     One that is fixed in L* is laid out anew whenever the twin has learned something.
     """
-    is_fixed = profile.reserve is not None or profile.recipe.handovers
+    is_fixed = profile.black_point is not None or profile.recipe.handovers
     for sheet in reversed(history.trusted()):
         if sheet.plan.kind in ("probe", "separation"):
             return design_from(profile, twin_of(profile, history.trusted()), sheet)
@@ -51,7 +51,8 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := black_out_of_reach(profile, design):
         return stop
     twin, last, pooled = twin_of(profile, history.trusted()), history.trusted()[-1], None
-    if not history.earlier and (stop := reserve_short(profile, twin, design)):
+    is_first_curve = not history.earlier or history.earlier[-1].plan.kind == "probe"
+    if is_first_curve and (stop := reserve_short(profile, twin, design)):
         return stop
     curve = solve(profile, twin.lab, design)
     reachable = judge(profile, BLACKNESS, twin.lab(curve.quad.amounts))

@@ -55,8 +55,10 @@ def _worst(errors: FloatArray) -> float | None:
 
 
 def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
-    """The first step is paper and the last is black: the target runs between them."""
+    """The first step is paper and the last is black: the target runs between them. A black point is judged too."""
     lightness_error = lab[:, 0] - profile.aim_lightness(blackness, lab[0, 0], lab[-1, 0])
+    if profile.black_point is not None:
+        lightness_error[-1] = lab[-1, 0] - profile.black_point
     judged = profile.is_toned & (blackness <= TONE_JUDGED_UP_TO)
     tone_error = np.where(judged, lab[:, 2] - tone_aim(blackness, lab[0, 2], profile.aim_b), np.nan)
     a_error = np.where(judged & profile.judges_a, lab[:, 1] - tone_aim(blackness, lab[0, 1], profile.aim_a), np.nan)
@@ -67,6 +69,8 @@ def as_errors(profile: Profile, lab: FloatArray, changes: FloatArray) -> FloatAr
     """What `changes` (axes, 256, n) to a print with this `lab` do to its errors. The aims move with paper and black."""
     darkness, errors = profile.target.darkness(BLACKNESS, lab[0, 0], lab[-1, 0]), changes.copy()
     errors[0] -= np.outer(1 - darkness, changes[0, 0]) + np.outer(darkness, changes[0, -1]) * (profile.reserve is None)
+    if profile.black_point is not None:
+        errors[0, -1] = changes[0, -1]
     for axis, aim in zip(range(1, len(changes)), (profile.aim_a, profile.aim_b), strict=False):
         errors[axis] -= changes[axis, :1] * follows_paper(aim)
     return errors

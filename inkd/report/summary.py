@@ -1,5 +1,6 @@
 """How a run ended, as plain data for the terminal, `--json` and the API."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
 from inkd.files import write_atomically
@@ -17,6 +18,7 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     summary = {fact: getattr(outcome, fact) for fact in _FACTS}
     summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
     summary |= {"report": None, "profile": engine.profile.name, "run": run.id, "kind": run.kind}
+    summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
     if run.kind == "dry-test":
         summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
     elif with_report and outcome.cause != "cancelled":
@@ -24,6 +26,11 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     if check := engine.journal.assessment(run):
         summary["drift"] = {key: getattr(check, key) for key in ("state", "trend", "noise", "lost_at", "channels")}
     return summary
+
+
+def write_report_for_approval(engine: Engine, run_id: str) -> str:
+    run = engine.journal.run(run_id)
+    return write_report(engine, replace(run, outcome=engine.outcome_if_approved(run)), awaits_approval=True)
 
 
 def write_report(engine: Engine, run: Run, *, awaits_approval: bool = False) -> str:

@@ -1,5 +1,6 @@
 """The state folder and the configuration in one archive, taken while inkd runs."""
 
+import logging
 import os
 import sqlite3
 import tarfile
@@ -11,20 +12,27 @@ from pathlib import Path
 from inkd.config import Config
 from inkd.errors import DeviceError, InputError
 from inkd.files import publish, staging_path
+from inkd.runs.recovery import whole_journal
+from inkd.runs.shelf import TRACE_NAME
 
 # In this order: a job may name a run, and a run may name files, but never the other way round.
 _DATABASES = ("service.sqlite", "journal.sqlite")
 _FOLDERS = ("profiles", "drivers")
+_log = logging.getLogger("inkd")
 
 
 def write_backup(config: Config, path: Path) -> int:
     """Returns the number of files. Only its owner can read the archive, since a configuration may hold secrets."""
-    if not (config.state_dir / "journal.sqlite").exists():
+    if not (config.state_dir / "journal.sqlite").exists() and not any(config.state_dir.glob("profiles/*/curves/*")):
         raise InputError(f"{config.state_dir}: has no journal, so there is nothing to back up. Check state_dir.")
     if path.exists():
         raise InputError(f"{path}: exists already. Give another name, or a folder.")
     if not path.parent.is_dir():
         raise InputError(f"{path.parent}: no such folder. Make it, or give another.")
+    with whole_journal(config.state_dir, config.profile_names) as journal:
+        if not (runs := journal.count_runs()) or journal.count_runs(since_restore=True) == 0:
+            what = "has recorded nothing since it was lost or restored" if runs else "is empty"
+            _log.warning("The journal %s, so keep your earlier backups.", what)
     staged = staging_path(path)
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".inkd-") as scratch:
@@ -46,15 +54,36 @@ def write_backup(config: Config, path: Path) -> int:
 
 def _contents(config: Config, scratch: Path) -> Iterator[tuple[Path, str]]:
     yield config.path, "inkd.toml"
+    yield from _named_files(config)
     for name in _DATABASES:
         if (source := config.state_dir / name).exists():
             with closing(sqlite3.connect(source, timeout=30)) as live, closing(sqlite3.connect(scratch / name)) as copy:
                 live.backup(copy)
                 if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
                     raise DeviceError(f"{source}: is damaged. Keep your earlier backups, and restore one.")
+                if name == "journal.sqlite":
+                    # Whenever this copy is restored, sheets may have been printed that it knows nothing of.
+                    with copy:
+                        copy.execute("UPDATE runs SET restored = 1")
             yield scratch / name, f"state/{name}"
     for path in sorted(path for folder in _FOLDERS for path in (config.state_dir / folder).rglob("*")):
         relative = path.relative_to(config.state_dir)
         is_passing = any(part.startswith(".") or part.endswith((".scratch", ".lock")) for part in relative.parts)
-        if path.is_file() and not is_passing:
+        # Unpacked over a newer state folder, an old trace would hide that the journal is behind.
+        if path.is_file() and not is_passing and path.name != TRACE_NAME:
             yield path, f"state/{relative.as_posix()}"
+
+
+def _named_files(config: Config) -> Iterator[tuple[Path, str]]:
+    """Each where the configuration looks for it, if that is beside it."""
+    folder = config.path.absolute().parent
+    for named in config.named_files():
+        path = Path(os.path.normpath(named))
+        if not os.access(path, os.R_OK):
+            _log.warning("%s: is named in the configuration but cannot be read, so it is not in the backup.", path)
+        elif path.is_relative_to(folder):
+            yield path, path.relative_to(folder).as_posix()
+        else:
+            name = "/".join(["elsewhere", *path.parts[1:]])
+            _log.info("%s is saved as %s. Put it back by hand when you restore.", path, name)
+            yield path, name

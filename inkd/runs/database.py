@@ -27,6 +27,14 @@ def open_database(path: Path, formats: Sequence[Sequence[str]]) -> sqlite3.Conne
     return database
 
 
+def is_replaced(database: sqlite3.Connection, path: Path, inode: int, formats: Sequence[Sequence[str]]) -> bool:
+    """Whether the file has been deleted, emptied or swapped for another, so that it must be opened again."""
+    try:
+        return path.stat().st_ino != inode or _format(database, path, len(formats)) != len(formats)
+    except FileNotFoundError:
+        return True
+
+
 def _format(database: sqlite3.Connection, path: Path, newest: int) -> int:
     found: int = database.execute("PRAGMA user_version").fetchone()[0]
     if found > newest:

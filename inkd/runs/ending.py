@@ -1,45 +1,95 @@
 """Turning a procedure's last word into a run's outcome, and recording it."""
 
+import json
 from dataclasses import replace
 
+from inkd.durations import DAY
 from inkd.procedures.drift import CHECKS_REMEMBERED, Assessment, assess
-from inkd.procedures.records import Checked, Dried, Ending, History, Passed, Release, Stop
+from inkd.procedures.evidence import age_in_words
+from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
+from inkd.procedures.remarks import FirstBlack, Remarks, remarks_on
+from inkd.procedures.twins import twin_of
 from inkd.procedures.verdict import judge_sheet
+from inkd.runs.dating import dry_by
 from inkd.runs.journal import Journal, Run
 from inkd.runs.library import Library
 from inkd.runs.outcome import Outcome
 
 
 def end_run(library: Library, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:
-    profile, release = library.profile, None
+    assessment = None
+    if run.kind == "check" and not (isinstance(ending, Stop) and ending.cause == "cancelled"):
+        assessment = _assess(library, journal, history)
+    outcome, release = outcome_of(library, journal, history, ending, now, assessment), None
+    if isinstance(ending, Stop) and ending.best:
+        outcome = replace(outcome, best_quad=library.keep_unreleased(run, ending.best))
+    elif isinstance(ending, Release):
+        release = library.add(journal, run, ending, now, outcome)
+        outcome = replace(outcome, quad=release.file)
+    ended = journal.end_run(run, library.profile.goals, outcome, release, assessment)
+    library.leave_trace(journal)
+    return ended
+
+
+def outcome_of(
+    library: Library, journal: Journal, history: History, ending: Ending, now: float, check: Assessment | None = None
+) -> Outcome:
+    """Without the files that `end_run` writes."""
     patches = sum(len(sheet.rows) for sheet in history.sheets)
     outcome = Outcome("failed", ending.message, now, len(history.sheets), patches)
     if isinstance(ending, Stop):
-        best = library.keep_unreleased(run, ending.best) if ending.best else None
-        outcome = replace(outcome, cause=ending.cause, resumable=ending.resumable, best_quad=best)
-    elif isinstance(ending, Passed):
-        outcome = replace(outcome, status="in_tolerance")
-    elif isinstance(ending, Dried):
+        return replace(outcome, cause=ending.cause, resumable=ending.resumable)
+    if isinstance(ending, Passed):
+        return replace(outcome, status="in_tolerance")
+    if isinstance(ending, Dried):
         outcome = replace(outcome, safe_wait=ending.safe_wait, dry_down=ending.course)
-        outcome = replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
-    else:
-        if isinstance(ending, Release):
-            release = library.add(journal, run, ending, now)
-            outcome, wedge = replace(outcome, status="released"), ending.proof
-        else:
-            outcome, wedge = replace(outcome, status="in_tolerance" if ending.in_tolerance else "drifted"), ending.sheet
-        curve, verdict = release or journal.in_force(profile.name), judge_sheet(profile, wedge)
-        assert curve
-        outcome = replace(
-            outcome, quad=curve.file, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone
-        )
+        return replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
 
-    assessment = None
-    if run.kind == "check" and outcome.cause != "cancelled":
-        assessment = _assess(library, journal, history)
-        if isinstance(ending, Checked):
-            outcome = replace(outcome, message=f"{outcome.message} {assessment.message}{_advice(assessment)}")
-    return journal.end_run(run, profile.goals, outcome, release, assessment)
+    wedge = ending.proof if isinstance(ending, Release) else ending.sheet
+    verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge)
+    words = [ending.message, _lateness(library, journal, wedge, now)]
+    if isinstance(ending, Checked):
+        curve = journal.in_force(library.profile.name)
+        assert curve and check
+        words.append(check.message + _advice(check))
+        if library.is_altered(journal, curve):
+            altered = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
+            remarks = replace(remarks, warnings=(*remarks.warnings, f"{altered} Move it away to get the original."))
+        outcome = replace(outcome, status="in_tolerance" if ending.in_tolerance else "drifted", quad=curve.file)
+    else:
+        outcome = replace(outcome, status="released")
+    return replace(
+        outcome,
+        message=" ".join(filter(None, [*words, str(remarks)])),
+        worst_lightness=verdict.worst_lightness,
+        worst_tone=verdict.worst_tone,
+        sheet=wedge.id,
+        remarks=remarks,
+    )
+
+
+def _remarks(library: Library, journal: Journal, history: History, wedge: MeasuredSheet) -> Remarks:
+    profile, plan = library.profile, wedge.plan
+    levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(plan.quad.amounts)
+    return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge))
+
+
+def _first_black(library: Library, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:
+    """Of the oldest curve that can be compared: the same set-up, black point and instrument."""
+    profile = library.profile
+    for curve in sorted(journal.terms(profile.name), key=lambda term: term.version):
+        run = journal.run(curve.run)
+        is_alike = not profile.changes_since(run.setup) and json.loads(run.goals)["black_point"] == profile.black_point
+        if is_alike and curve.basis and not (proof := journal.sheet(curve.basis[-1])).reader.differs_from(wedge.reader):
+            return FirstBlack(curve.version, float(proof.measured().steps.lab[-1, 0]))
+    return None
+
+
+def _lateness(library: Library, journal: Journal, wedge: MeasuredSheet, now: float) -> str:
+    record = journal.sheet(wedge.id)
+    if now - dry_by(record, library.profile) < DAY or record.printed_at is None:
+        return ""
+    return f"It was printed {age_in_words(now - record.printed_at - record.clock_step)} ago."
 
 
 def _assess(library: Library, journal: Journal, history: History) -> Assessment:

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime
 from pathlib import Path
 
 from inkd.clock import Clock, SystemClock
 from inkd.config import Profile
 from inkd.devices import (
+    DeviceError,
     HoldsSheets,
     InstallsCurves,
     Instrument,
@@ -17,6 +17,7 @@ from inkd.devices import (
     Operator,
     Printer,
     ReadRequest,
+    SetsFilesAside,
     TakesFiles,
     Withdraws,
 )
@@ -24,23 +25,30 @@ from inkd.durations import HOUR
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
 from inkd.procedures.dry_test import dry_test
+from inkd.procedures.evidence import counts_until
 from inkd.procedures.inspection import inspect
-from inkd.procedures.records import History, Print, Release, Stop
+from inkd.procedures.records import History, Inspection, Print, Release, Stop
 from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
 from inkd.procedures.verdict import judge_sheet
+from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.console import Console
-from inkd.runs.ending import end_run
-from inkd.runs.journal import Journal, Run, RunKind, SheetRecord
+from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, wet_fault
+from inkd.runs.ending import end_run, outcome_of
+from inkd.runs.journal import Journal, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.library import Library
 from inkd.runs.locks import BusyError, holding, is_free
-from inkd.runs.opening import open_run
+from inkd.runs.opening import objection_to_going_on, open_run, start_successor
+from inkd.runs.outcome import Outcome
 from inkd.runs.recall import recall
+from inkd.runs.recovery import take_back
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 
 _PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial, "dry-test": dry_test, "inks": swatches}
 _MOST_FAILED_READINGS = 3
+# Seconds between looks at the clock and the inbox while a sheet dries.
+_NAP = 0.5
 
 
 @contextmanager
@@ -60,65 +68,139 @@ class Engine:
         self.supervision = Supervision()
 
     def run(self, kind: RunKind, *, fresh: bool = False) -> Run:
-        """Take the profile's unfinished run, or a new one, to its outcome, sitting out every wait."""
+        """Take the profile's unfinished run, or a new one, to its outcome, sitting out every wait but for approval."""
         run = self.open_run(kind, fresh=fresh)
         while isinstance(result := self.work(run), Wait):
+            run = self.journal.latest_run(self.profile.name, kind) or run
+            if result.reason == "approval":
+                raise AwaitsApprovalError(self.profile.name, result.text, run.id)
             self._say(result.text)
             if result.until is not None:
-                self.clock.sleep_until(result.until)
+                self._sit_out(run, result)
             elif result.reason in ("printer", "instrument"):
                 while not is_free(self.library.state_dir, result.reason, getattr(self.profile, result.reason).name):
                     time.sleep(0.2)
         return result
 
     def open_run(self, kind: RunKind, *, fresh: bool = False, anew: bool = False) -> Run:
-        return open_run(self.library, self.journal, kind, self.clock.now(), self._say, fresh, anew)
+        self.catch_up()
+        before, unattended = self.journal.latest_run(self.profile.name, kind), self.supervision.unattended
+        run = open_run(self.library, self.journal, kind, self.now(), self._say, fresh, anew, unattended=unattended)
+        if before and before.id != run.id and not before.outcome:
+            with suppress(DeviceError):
+                self._withdraw(before)
+        return run
+
+    def catch_up(self) -> None:
+        """Take back whatever the journal has lost."""
+        if news := take_back(self.library.state_dir, self.journal, self.profile.name):
+            self._say(news)
 
     def work(self, run: Run) -> Run | Wait:
-        """Go on until the run has ended, or has to wait."""
+        """Go on until the run, or one that has taken over from it, has ended or has to wait."""
+        self.catch_up()
+        run = self.journal.run(run.id)
+        if self.supervision.unattended and not (run.unattended or run.outcome):
+            run = self.journal.set_unattended(run, True)
         while run.outcome is None:
             self.supervision.begin("computing", None)
-            history, unfinished = self._read(run)
-            if unfinished:
-                try:
-                    if wait := self._advance(unfinished, history):
-                        return wait
-                except BusyError as busy:
-                    return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", unfinished.sheet.id)
-            elif isinstance(decision := _PROCEDURES[run.kind](self.profile, history), Print):
-                self._add_sheet(run, len(history.sheets) + 1, decision)
-            elif isinstance(decision, Release) and (wait := self.supervision.before_releasing(decision.proof.id)):
-                return wait
-            else:
-                run = end_run(self.library, self.journal, run, history, decision, self.clock.now())
+            if isinstance(result := self._step(run), Wait):
+                return result
+            run = result
         in_force = self.journal.in_force(self.profile.name)
-        if in_force and in_force.run == run.id:
+        if in_force and (in_force.run == run.id or self.journal.awaits_install(self.profile.name)):
             self.install()
         return run
 
     def install(self) -> None:
         """Offer the curve in force to the user's own printing, if the driver can."""
         if isinstance(self.printer, InstallsCurves) and (released := self.journal.in_force(self.profile.name)):
-            self.printer.install(self.profile.slug, self.journal.sheet(released.basis[-1]).plan.quad, self.operator)
+            self.printer.install(self.profile.slug, self.library.quad_of(self.journal, released), self.operator)
+        self.journal.mark_installed(self.profile.name)
 
-    def cancel(self, run: Run) -> Run:
+    def cancel(self, run: Run, why: str = "The run was cancelled.") -> Run:
         if run.outcome:
             return run
-        history, unfinished = self._read(run)
-        if unfinished and unfinished.printed_at is None and isinstance(self.printer, Withdraws):
-            self.printer.withdraw(unfinished.sheet, self.operator)
-        ending = Stop("cancelled", "The run was cancelled. Its sheets stay in the journal.")
-        return end_run(self.library, self.journal, run, history, ending, self.clock.now())
+        self._withdraw(run)
+        ending = Stop("cancelled", f"{why} Its sheets stay in the journal.")
+        return end_run(self.library, self.journal, run, self.history(run), ending, self.now())
+
+    def roll_back(self, version: int | None) -> ReleasedCurve:
+        """Put an earlier curve back in force, and end the runs that build on the one that it replaces."""
+        self.catch_up()
+        curve, name = self.library.reinstate(self.journal, version, self.now()), self.profile.name
+        for run in (self.journal.latest_run(name, "calibrate"), self.journal.latest_run(name, "check")):
+            if run and run.earlier and not run.outcome and run.term != self.journal.term(name):
+                self.cancel(run, f"The run was cancelled by the rollback to v{curve.version}.")
+                self._say(f"run {run.id} is cancelled, since it builds on the curve that was in force")
+        self.install()
+        return curve
 
     def history(self, run: Run) -> History:
-        return self._read(run)[0]
+        return recall(self.journal, self.profile, run)[0]
+
+    def outcome_if_approved(self, run: Run) -> Outcome:
+        release = calibrate(self.profile, history := self.history(run))
+        assert isinstance(release, Release)
+        return outcome_of(self.library, self.journal, history, release, self.now())
 
     def _say(self, news: str) -> None:
         self.operator.note(news)
 
-    def _read(self, run: Run) -> tuple[History, SheetRecord | None]:
+    def now(self) -> float:
+        """The journal learns of any change of the clock before a time is compared with its own."""
+        self.journal.clock.watch(self.clock)
+        return self.clock.now()
+
+    def _step(self, run: Run) -> Run | Wait:
+        now = self.now()
+        if objection := objection_to_going_on(self.journal, self.profile, run, now):
+            with suppress(DeviceError):
+                self._withdraw(run)
+            unattended = self.supervision.unattended
+            run = start_successor(self.library, self.journal, run, objection, now, self._say, unattended=unattended)
+            self.supervision.opened(run.id)
+            return run
         history, unfinished = recall(self.journal, self.profile, run)
-        return replace(history, unattended=self.supervision.unattended), unfinished
+        if unfinished:
+            try:
+                return self._advance(unfinished, history) or run
+            except BusyError as busy:
+                return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", unfinished.sheet.id)
+        if isinstance(decision := _PROCEDURES[run.kind](self.profile, history), Print):
+            self._add_sheet(run, len(history.sheets) + 1, decision)
+            return run
+        if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
+            return wait
+        return end_run(self.library, self.journal, run, history, decision, self.now())
+
+    def _held_back(self, run: Run, history: History, release: Release) -> Wait | None:
+        profile, proof, approvals = self.profile, release.proof.id, self.journal.approvals
+        if wait := self.supervision.before_releasing(proof):
+            return wait
+        if not profile.needs_approval or run.unattended is False or approvals.is_given(run.id, proof, profile.goals):
+            return None
+        approvals.ask(run.id, proof, profile.goals)
+        now = self.now()
+        remarks = outcome_of(self.library, self.journal, history, release, now).remarks
+        text = f"approve the new curve, which sheet {proof} proves: {judge_sheet(profile, release.proof)}. {remarks}"
+        lapses_at = counts_until(evidence_of(self.journal.sheet(proof), run, profile, now))
+        return Wait("approval", text, proof, lapses_at=lapses_at)
+
+    def _withdraw(self, run: Run) -> None:
+        if isinstance(self.printer, Withdraws):
+            for record in map(self.journal.sheet, self.journal.sheet_ids(run)[-1:]):
+                if record.printed_at is None:
+                    self.printer.withdraw(record.sheet, self.operator)
+
+    def _sit_out(self, run: Run, wait: Wait) -> None:
+        """Returns early if the clock is set meanwhile, since the deadline is then another."""
+        assert wait.until is not None
+        changes, skips = self.journal.clock.watch(self.clock), isinstance(self.printer, KeepsTime)
+        while (now := self.clock.now()) < wait.until and self.journal.clock.watch(self.clock) == changes:
+            if run.kind != "dry-test" and (request := set_wet_files_aside(self.instrument, wait, now)):
+                self.operator.tell(request)
+            self.clock.sleep_until(wait.until if skips else min(now + _NAP, wait.until))
 
     def _add_sheet(self, run: Run, number: int, decision: Print) -> None:
         profile, plan = self.profile, decision.plan
@@ -138,12 +220,13 @@ class Engine:
             return self.supervision.before_printing(sheet) or self._print(record)
         if last is None:
             self._lay_down(sheet, record.dry_at)
-            wait = self._drying(sheet, record.dry_at, "printed; dry") or self.supervision.before_reading(sheet)
-            return wait or self._measure(ReadRequest(sheet))
+            return self._read_when_dry(record, ReadRequest(sheet))
         if last.inspection is None:
             return self._inspect(record, history)
         fault = last.inspection.fault
         if fault and fault.is_in_the_reading and record.failed_readings < _MOST_FAILED_READINGS:
+            if fault.kind == "wet":
+                return self._read_when_dry(record, ReadRequest(sheet, sources))
             return self._measure(ReadRequest(sheet, sources, self.profile.reread_wait), fault.remedy)
         if not fault and (due := record.next_reading_at):
             wait = self._drying(sheet, due, "is to be read again")
@@ -158,8 +241,11 @@ class Engine:
         with holding(self.library.state_dir, "printer", printer):
             self.supervision.begin("printing", record.sheet)
             self.journal.set_loaded(f"printer {printer}", self.profile.name)
+            changes = self.journal.clock.watch(self.clock)
+            self.journal.mark_sent(record.sheet.id, self.clock.now(), changes)
+            self.library.leave_trace(self.journal, record.sheet.id)
             self.printer.print_sheet(record.sheet, self.operator)
-            now, drying = self.clock.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
+            now, drying = self.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
             self.journal.mark_printed(record.sheet.id, now, now + drying)
         return None
 
@@ -176,6 +262,14 @@ class Engine:
             self.instrument.receive(sheet, self.operator)
             self.journal.set_loaded(f"instrument {name}", self.profile.name, dry_at)
 
+    def _read_when_dry(self, record: SheetRecord, request: ReadRequest) -> Wait | None:
+        sheet, instrument = record.sheet, self.instrument
+        if wait := self._drying(sheet, dry_by(record, self.profile), "printed; dry"):
+            return wait
+        if isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
+            self.journal.mark_awaited(sheet.id)
+        return self.supervision.before_reading(sheet) or self._measure(request)
+
     def _drying(self, sheet: Sheet, until: float, words: str) -> Wait | None:
         if (wait := until - self.clock.now()) <= 0:
             return None
@@ -189,7 +283,9 @@ class Engine:
             if why_again:
                 self._say(f"sheet {sheet.id} must be read again. {why_again}")
             if readings := self.instrument.read_sheet(request, self.operator):
-                self.journal.add_readings(sheet.id, readings, self.clock.now())
+                now = self.now()
+                readings = dated(readings, self.journal.sheet(sheet.id), self.profile, now)
+                self.journal.add_readings(sheet.id, readings, now)
             else:
                 self._say(f"no new reading of sheet {sheet.id} came, so it is not used")
                 self.journal.close_sheet(sheet.id)
@@ -197,14 +293,18 @@ class Engine:
 
     def _inspect(self, record: SheetRecord, history: History) -> Wait | None:
         sheet, readings = record.sheet, record.readings[-1].readings
-        inspection = inspect(self.profile, history, record.plan, sheet, readings)
-        if readings.taken_at and record.dry_at and (early := record.dry_at - readings.taken_at) > 120:
-            note = f"its readings were saved {early / 60:.0f} minutes before it was dry, and may be too dark"
-            inspection = replace(inspection, notes=(*inspection.notes, note))
+        if wet := wet_fault(record, self.profile):
+            inspection = Inspection(readings.lab, readings.condition, fault=wet)
+            if isinstance(self.instrument, SetsFilesAside):
+                self.instrument.set_aside(sheet.id)  # Any other export of the same reading too.
+        else:
+            inspection = inspect(self.profile, history, record.plan, sheet, readings)
         self.journal.add_inspection(sheet.id, inspection)
         for note in inspection.notes:
             self._say(f"sheet {sheet.id}: {note}")
-        if inspection.fault:
+        if wet:
+            self._say(f"sheet {sheet.id} must be read again: {wet.finding}. {wet.remedy}")
+        elif inspection.fault:
             self._say(f"sheet {sheet.id}: {inspection.fault.finding}")
         elif record.plan.kind in ("proof", "check") and not record.plan.ages:
             self._say(f"sheet {sheet.id} read: {judge_sheet(self.profile, self.journal.sheet(sheet.id).measured())}")

@@ -2,20 +2,24 @@
 
 import json
 import secrets
-from dataclasses import dataclass, replace
-from itertools import takewhile
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 from pydantic import TypeAdapter
 
+from inkd.errors import DeviceError
 from inkd.procedures.drift import Assessment
-from inkd.procedures.inspection import bands_of
-from inkd.procedures.records import Inspection, MeasuredSheet, Plan
-from inkd.runs.database import open_database
+from inkd.procedures.records import Inspection, Plan
+from inkd.runs.approvals import Approvals
+from inkd.runs.database import is_replaced, open_database
+from inkd.runs.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
+from inkd.runs.excerpts import Excerpts, add_release, begin_term
 from inkd.runs.outcome import Outcome
 from inkd.runs.schema import FORMATS
+from inkd.runs.timekeeping import ClockChanges, ClockLog
 from inkd.sheets.sheet import Readings, Sheet
+
+__all__ = ["Journal", "Reading", "ReleasedCurve", "Run", "RunKind", "SheetRecord"]
 
 # No letter that can be taken for a digit on a printed label, and no E, which spreadsheets read as a power.
 _ID_LETTERS = "23456789ACDFHJKMNPRTVWXY"
@@ -23,116 +27,63 @@ _ID_LETTERS = "23456789ACDFHJKMNPRTVWXY"
 _PLAN, _SHEET, _READINGS = TypeAdapter(Plan), TypeAdapter(Sheet), TypeAdapter(Readings)
 _INSPECTION, _OUTCOME, _ASSESSMENT = TypeAdapter(Inspection), TypeAdapter(Outcome), TypeAdapter(Assessment)
 
-RunKind = Literal["calibrate", "check", "trial", "dry-test", "inks"]
-
-
-@dataclass(frozen=True)
-class Run:
-    """`earlier` names the sheets it started from. `announced` is whether the user has seen its outcome."""
-
-    id: str
-    kind: RunKind
-    setup: str
-    goals: str
-    earlier: tuple[str, ...]
-    started_at: float
-    acknowledged: int
-    outcome: Outcome | None
-    announced: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    readings: Readings
-    read_at: float
-    inspection: Inspection | None
-
-
-@dataclass(frozen=True, eq=False)
-class SheetRecord:
-    """A `closed` sheet has had its last reading."""
-
-    run: str
-    plan: Plan
-    sheet: Sheet
-    printed_at: float | None
-    dry_at: float | None
-    closed: bool
-    readings: tuple[Reading, ...]
-
-    def measured(self) -> MeasuredSheet:
-        inspection = self.readings[-1].inspection
-        assert inspection
-        good = [(self._age(r), r.inspection) for r in self.readings if r.inspection and not r.inspection.fault]
-        series = tuple(good) if self.plan.ages else ()
-        bands = bands_of(self.readings[-1].readings, inspection)
-        return MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series, bands)
-
-    @property
-    def failed_readings(self) -> int:
-        """How many there have been since the last good one."""
-        return len(list(takewhile(lambda r: r.inspection and r.inspection.fault, reversed(self.readings))))
-
-    @property
-    def awaits_reading(self) -> bool:
-        if self.closed or self.printed_at is None:
-            return False
-        if not self.readings:
-            return True
-        found = self.readings[-1].inspection
-        return found is not None and (found.fault.is_in_the_reading if found.fault else bool(self.next_reading_at))
-
-    @property
-    def next_reading_at(self) -> float | None:
-        """For a drying test. A time that the last reading came close to, or missed, is left out."""
-        ahead = [age for age in self.plan.ages if age > 1.1 * self._age(self.readings[-1])]
-        return (self.printed_at or 0.0) + ahead[0] if ahead else None
-
-    def _age(self, reading: Reading) -> float:
-        return max((reading.readings.taken_at or reading.read_at) - (self.printed_at or 0.0), 1.0)
-
-
-@dataclass(frozen=True)
-class ReleasedCurve:
-    """`file` is relative to the state folder, so that the folder can move. `since` is when it came into force."""
-
-    version: int
-    run: str
-    file: str
-    basis: tuple[str, ...]
-    released_at: float
-    since: float
-
 
 class Journal:
     def __init__(self, path: Path) -> None:
-        self._db = open_database(path, FORMATS)
+        self._db, self._path = open_database(path, FORMATS), path
+        self._inode = path.stat().st_ino
+        self.approvals, self.clock, self.excerpts = Approvals(self._db), ClockLog(self._db), Excerpts(self._db)
 
     def close(self) -> None:
         self._db.close()
+
+    def is_replaced(self) -> bool:
+        return is_replaced(self._db, self._path, self._inode, FORMATS)
 
     def _write(self, statement: str, *values: object) -> None:
         with self._db:
             self._db.execute(statement, values)
 
+    def _has(self, query: str, *values: object) -> bool:
+        return self._db.execute(query, values).fetchone() is not None
+
+    def _row(self, query: str, name: str) -> Any:
+        if (row := self._db.execute(query, (name,)).fetchone()) is None:
+            raise DeviceError(f"journal.sqlite no longer holds {name}, so it has been replaced. Repeat the command.")
+        return row
+
     def start_run(
-        self, profile: str, kind: RunKind, setup: str, goals: str, earlier: tuple[str, ...], now: float
+        self,
+        profile: str,
+        kind: RunKind,
+        setup: str,
+        goals: str,
+        earlier: tuple[str, ...],
+        now: float,
+        unattended: bool | None = False,
     ) -> Run:
         while True:
             run = "".join(secrets.choice(_ID_LETTERS) for _ in range(4))
-            if not self._db.execute("SELECT 1 FROM runs WHERE id = ?", (run,)).fetchone():
+            if not self.has_run(run):
                 break
         self._write(
-            "INSERT INTO runs (id, profile, kind, setup, goals, earlier, started_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
-            *(run, profile, kind, setup, goals, json.dumps(earlier), now),
+            "INSERT INTO runs (id, profile, kind, setup, goals, earlier, started_at, term, unattended) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(run, profile, kind, setup, goals, json.dumps(earlier), now, self.term(profile), unattended),
         )
         return self.run(run)
 
+    def has_run(self, run: str) -> bool:
+        return self._has("SELECT 1 FROM runs WHERE id = ?", run)
+
     def run(self, run: str) -> Run:
-        kind, setup, goals, earlier, started_at, acknowledged, outcome, announced = self._db.execute(
-            "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced FROM runs WHERE id = ?",
-            (run,),
-        ).fetchone()
+        kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, restored = (
+            self._row(
+                "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, "
+                "restored FROM runs WHERE id = ?",
+                run,
+            )
+        )
         ended = _OUTCOME.validate_json(outcome) if outcome else None
         return Run(
             run,
@@ -144,6 +95,9 @@ class Journal:
             acknowledged,
             ended,
             bool(announced),
+            term,
+            None if unattended is None else bool(unattended),
+            bool(restored),
         )
 
     def latest_run(self, profile: str, kind: RunKind) -> Run | None:
@@ -161,6 +115,15 @@ class Journal:
             (run.id, most),
         )
         return [self.run(check) for (check,) in rows.fetchall()]
+
+    def was_checked_after(self, run: Run) -> bool:
+        """By the order of runs and sheets, which no clock can upset."""
+        return self._has(
+            "SELECT 1 FROM runs AS run JOIN checks USING (profile) JOIN runs AS later ON later.id = checks.run "
+            "JOIN sheets ON sheets.run = later.id WHERE run.id = ? AND later.rowid > run.rowid "
+            "AND sheets.rowid > (SELECT coalesce(max(own.rowid), 0) FROM sheets AS own WHERE own.run = run.id)",
+            run.id,
+        )
 
     def calibrated_profiles(self) -> list[str]:
         return [row[0] for row in self._db.execute("SELECT DISTINCT profile FROM terms")]
@@ -184,28 +147,31 @@ class Journal:
         self, run: Run, goals: str, outcome: Outcome, release: ReleasedCurve | None, check: Assessment | None = None
     ) -> Run:
         with self._db:
+            profile = self._row("SELECT profile FROM runs WHERE id = ?", run.id)[0]
             self._db.execute(
-                "UPDATE runs SET outcome = ?, goals = ? WHERE id = ?",
-                (_OUTCOME.dump_json(outcome).decode(), goals, run.id),
+                "UPDATE runs SET outcome = ?, goals = ?, term = ? WHERE id = ?",
+                (_OUTCOME.dump_json(outcome).decode(), goals, self.term(profile), run.id),
             )
             if release:
-                self._db.execute(
-                    "INSERT INTO releases SELECT profile, ?, id, ?, ?, ? FROM runs WHERE id = ?",
-                    (release.version, release.file, json.dumps(release.basis), release.released_at, run.id),
-                )
-                self._db.execute(
-                    "INSERT INTO terms SELECT profile, ?, ? FROM runs WHERE id = ?",
-                    (release.version, release.since, run.id),
-                )
+                add_release(self._db, release)
+                begin_term(self._db, profile, release.version, release.since)
             if check:
                 self._db.execute(
                     "INSERT INTO checks SELECT id, profile, ? FROM runs WHERE id = ?",
                     (_ASSESSMENT.dump_json(check).decode(), run.id),
                 )
-        return replace(run, goals=goals, outcome=outcome)
+        return self.run(run.id)
 
     def mark_announced(self, run: Run) -> None:
         self._write("UPDATE runs SET announced = 1 WHERE id = ?", run.id)
+
+    def set_unattended(self, run: Run, unattended: bool) -> Run:
+        self._write("UPDATE runs SET unattended = ? WHERE id = ?", unattended, run.id)
+        return self.run(run.id)
+
+    def term(self, profile: str) -> int:
+        """How many times a curve has come into force."""
+        return int(self._row("SELECT count(*) FROM terms WHERE profile = ?", profile)[0])
 
     def in_force(self, profile: str) -> ReleasedCurve | None:
         return next(iter(self.terms(profile, 1)), None)
@@ -220,7 +186,14 @@ class Journal:
         return [ReleasedCurve(row[0], row[1], row[2], tuple(json.loads(row[3])), *row[4:]) for row in rows]
 
     def reinstate(self, profile: str, version: int, now: float) -> None:
-        self._write("INSERT INTO terms VALUES (?, ?, ?)", profile, version, now)
+        with self._db:
+            begin_term(self._db, profile, version, now)
+
+    def awaits_install(self, profile: str) -> bool:
+        return self._has("SELECT 1 FROM to_install WHERE profile = ?", profile)
+
+    def mark_installed(self, profile: str) -> None:
+        self._write("DELETE FROM to_install WHERE profile = ?", profile)
 
     def checks(self, profile: str, most: int) -> list[tuple[str, Assessment]]:
         """The latest, each with its run, oldest first."""
@@ -246,14 +219,22 @@ class Journal:
         return int(self._db.execute("PRAGMA data_version").fetchone()[0])
 
     def milestone(self, profile: str) -> tuple[object, ...]:
-        """Changes whenever one of the profile's runs begins or ends, or another curve comes into force."""
+        """Changes whenever one of the profile's runs begins or ends, or another curve comes into force.
+
+        Also when its records are restored, or the clock is set.
+        """
         return tuple(
             self._db.execute(
                 "SELECT count(*), count(outcome), (SELECT max(rowid) FROM terms WHERE profile = :name), "
-                "(SELECT outcome FROM runs WHERE profile = :name AND kind = 'calibrate' ORDER BY rowid DESC LIMIT 1) "
-                "FROM runs WHERE profile = :name",
+                "(SELECT outcome FROM runs WHERE profile = :name AND kind = 'calibrate' ORDER BY rowid DESC LIMIT 1), "
+                "sum(restored), (SELECT stepped || ' ' || breaks FROM clock) FROM runs WHERE profile = :name",
                 {"name": profile},
             ).fetchone()
+        )
+
+    def count_runs(self, *, since_restore: bool = False) -> int:
+        return int(
+            self._db.execute("SELECT count(*) FROM runs WHERE NOT (restored AND ?)", (since_restore,)).fetchone()[0]
         )
 
     def count_sheets(self) -> int:
@@ -265,8 +246,55 @@ class Journal:
             *(sheet.id, run.id, _PLAN.dump_json(plan).decode(), _SHEET.dump_json(sheet).decode()),
         )
 
+    def mark_sent(self, sheet: str, now: float, clock: ClockChanges | None) -> None:
+        """The first try counts: after a crash, the sheet may have been printed then."""
+        changes = (clock.stepped, clock.breaks) if clock else (None, None)
+        self._write("INSERT OR IGNORE INTO timings VALUES (?, ?, ?, ?, 0)", sheet, now, *changes)
+
     def mark_printed(self, sheet: str, printed_at: float, dry_at: float) -> None:
-        self._write("UPDATE sheets SET printed_at = ?, dry_at = ? WHERE id = ?", printed_at, dry_at, sheet)
+        names = {"sheet": sheet, "stepped": self.clock.changes().stepped}
+        with self._db:
+            self._db.execute("UPDATE sheets SET printed_at = ?, dry_at = ? WHERE id = ?", (printed_at, dry_at, sheet))
+            # Its dates are by one setting of the clock from here on.
+            self._db.execute(
+                "UPDATE timings SET sent_at = sent_at + min(:stepped - stepped, 0), stepped = :stepped "
+                "WHERE sheet = :sheet AND stepped IS NOT NULL",
+                names,
+            )
+
+    def mark_awaited(self, sheet: str) -> None:
+        self._write(
+            "INSERT INTO timings (sheet, awaited) VALUES (?, 1) ON CONFLICT (sheet) DO UPDATE SET awaited = 1", sheet
+        )
+
+    def has_sent(self, sheet: str) -> bool:
+        return self._has("SELECT 1 FROM timings WHERE sheet = ?", sheet) or self.has_read(sheet)
+
+    def stands_at(self, run: str, sheet: str) -> bool:
+        """Whether the run is open, as it was left, with that sheet as its last."""
+        return self._has(
+            "SELECT 1 FROM runs WHERE id = ? AND outcome IS NULL AND NOT restored "
+            "AND ? = (SELECT id FROM sheets WHERE run = runs.id ORDER BY rowid DESC LIMIT 1)",
+            *(run, sheet),
+        )
+
+    def has_read(self, sheet: str) -> bool:
+        return self._has("SELECT 1 FROM sheets WHERE id = ? AND closed", sheet)
+
+    def place_of(self, sheet: str) -> int:
+        """Later sheets have higher places, whatever their profile."""
+        return int(self._row("SELECT rowid FROM sheets WHERE id = ?", sheet)[0])
+
+    def last_clog(self, profile: str, from_place: int) -> tuple[int, str] | None:
+        """The place and id of the profile's latest sheet that showed one."""
+        row: tuple[int, str] | None = self._db.execute(
+            "SELECT sheets.rowid, sheets.id FROM runs CROSS JOIN sheets ON sheets.run = runs.id "
+            "CROSS JOIN readings ON readings.sheet = sheets.id LEFT JOIN checks ON checks.run = runs.id "
+            "WHERE runs.profile = ? AND sheets.rowid >= ? AND (json_extract(assessment, '$.state') = 'starved' "
+            "OR json_extract(inspection, '$.fault.kind') = 'dead_channel') ORDER BY sheets.rowid DESC LIMIT 1",
+            (profile, from_place),
+        ).fetchone()
+        return row
 
     def add_readings(self, sheet: str, readings: Readings, now: float) -> None:
         self._write("INSERT INTO readings VALUES (?, ?, ?, NULL)", sheet, now, _READINGS.dump_json(readings).decode())
@@ -284,9 +312,12 @@ class Journal:
         return [row[0] for row in self._db.execute("SELECT id FROM sheets WHERE run = ? ORDER BY rowid", (run.id,))]
 
     def sheet(self, sheet: str) -> SheetRecord:
-        run, plan, printed, printed_at, dry_at, closed = self._db.execute(
-            "SELECT run, plan, sheet, printed_at, dry_at, closed FROM sheets WHERE id = ?", (sheet,)
-        ).fetchone()
+        run, plan, printed, printed_at, dry_at, closed = self._row(
+            "SELECT run, plan, sheet, printed_at, dry_at, closed FROM sheets WHERE id = ?", sheet
+        )
+        timing = self._db.execute("SELECT sent_at, stepped, breaks, awaited FROM timings WHERE sheet = ?", (sheet,))
+        sent_at, stepped, breaks, awaited = timing.fetchone() or (None, None, None, False)
+        clock = self.clock.changes()
         readings = tuple(
             Reading(_READINGS.validate_json(raw), read_at, _INSPECTION.validate_json(found) if found else None)
             for raw, read_at, found in self._db.execute(
@@ -301,4 +332,8 @@ class Journal:
             dry_at,
             bool(closed),
             readings,
+            sent_at,
+            0.0 if stepped is None else clock.stepped - stepped,
+            breaks not in (None, clock.breaks),
+            bool(awaited),
         )

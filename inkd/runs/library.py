@@ -2,27 +2,29 @@
 
 import hashlib
 import json
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from inkd import __version__
 from inkd.config import Profile
-from inkd.config.profile import slug
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.quad import format_quad
+from inkd.formats.quad import format_quad, read_quad
 from inkd.procedures.records import Release
 from inkd.procedures.verdict import judge_sheet
+from inkd.runs.excerpts import EXCERPT_FILE
 from inkd.runs.journal import Journal, ReleasedCurve, Run
+from inkd.runs.outcome import Outcome
+from inkd.runs.shelf import Shelf, profile_folder
+
+__all__ = ["PROVENANCE_FORMAT", "Library", "open_journal", "profile_folder", "report_path"]
 
 PROVENANCE_FORMAT = 1
-
-
-def profile_folder(state_dir: Path, profile: str) -> Path:
-    return state_dir / "profiles" / slug(profile)
+# In seconds. Checks are matched to a term by when it began, so no two may begin at once.
+_MOMENT = 0.001
 
 
 def report_path(state_dir: Path, profile: str, run: str) -> Path:
@@ -43,6 +45,10 @@ class Library:
         return profile_folder(self.state_dir, self.profile.name)
 
     @property
+    def _shelf(self) -> Shelf:
+        return Shelf(self.state_dir, self.profile.name)
+
+    @property
     def inks_path(self) -> Path:
         return self.folder / "inks.json"
 
@@ -55,20 +61,20 @@ class Library:
     def keep_unreleased(self, run: Run, quad: Quad) -> str:
         path = self.folder / "unreleased" / f"{self.profile.slug}-try-{run.id}.quad"
         write_atomically(path, format_quad(quad, [f"inkd {__version__}, run {run.id}: NOT RELEASED"]))
-        return self._relative(path)
+        return self._shelf.relative(path)
 
-    def add(self, journal: Journal, run: Run, release: Release, now: float) -> ReleasedCurve:
-        """Write the next version's files. It is in force only once the journal says so."""
-        previous = journal.in_force(self.profile.name)
-        version = 1 + max((term.version for term in journal.terms(self.profile.name)), default=0)
-        curve = ReleasedCurve(
-            version,
-            run.id,
-            self._relative(self.folder / "curves" / f"{self.profile.slug}-v{version}.quad"),
-            release.basis,
-            now,
-            now,
-        )
+    def add(
+        self, journal: Journal, run: Run, release: Release, now: float, outcome: Outcome | None = None
+    ) -> ReleasedCurve:
+        """Write the next version's files, under a number that neither the journal nor the folder knows.
+
+        The .quad comes last. If the journal then misses the release, it is taken back from these files.
+        """
+        terms, shelf = journal.terms(self.profile.name), self._shelf
+        previous = next(iter(terms), None)
+        version = 1 + max(shelf.versions() | {term.version for term in terms}, default=0)
+        now = _unused_moment(terms, now)
+        curve = ReleasedCurve(version, run.id, shelf.relative(shelf.curve_path(version)), release.basis, now, now)
         path, text = self.state_dir / curve.file, self._quad_text(curve, release.proof.plan.quad)
         verdict, design = judge_sheet(self.profile, release.proof), release.proof.plan.design
         readings = journal.sheet(release.proof.id).readings[-1].readings
@@ -94,6 +100,8 @@ class Library:
             "worst_lightness": verdict.worst_lightness,
             "worst_tone": verdict.worst_tone,
         }
+        if outcome:
+            self._keep_sheets(journal, curve, replace(outcome, quad=curve.file), self.profile.goals)
         write_atomically(path.with_suffix(".json"), json.dumps(provenance, indent=2) + "\n")
         write_atomically(path, text)
         return curve
@@ -107,13 +115,32 @@ class Library:
             raise InputError(f"Profile '{name}' has changed ({changes}) since its release. Run `inkd calibrate` first.")
         return released
 
+    def checkable_release(self, journal: Journal) -> ReleasedCurve:
+        released = self.usable_release(journal)
+        if not released.basis:
+            raise InputError(
+                f"Version {released.version} of '{self.profile.name}' cannot be checked, since its sheets were lost "
+                "with the journal. Restore a backup, or run `inkd calibrate`."
+            )
+        return released
+
+    def quad_of(self, journal: Journal, curve: ReleasedCurve) -> Quad:
+        """As it was proved."""
+        return journal.sheet(curve.basis[-1]).plan.quad if curve.basis else read_quad(self.state_dir / curve.file)
+
+    def is_altered(self, journal: Journal, curve: ReleasedCurve) -> bool:
+        """Whether someone has changed the file's values."""
+        with suppress(InputError):
+            return format_quad(read_quad(self.state_dir / curve.file)) != format_quad(self.quad_of(journal, curve))
+        return (self.state_dir / curve.file).exists()
+
     def reinstate(self, journal: Journal, version: int | None, now: float) -> ReleasedCurve:
-        """Put an earlier version back in force: by default the one released before the present one."""
+        """Put an earlier version back in force: by default the one that the present one replaced."""
         name, terms = self.profile.name, journal.terms(self.profile.name)
         if not terms:
             raise InputError(f"Profile '{name}' has no released curve. Run `inkd calibrate` first.")
         versions = {term.version: term for term in terms}
-        if not (curve := versions.get(terms[0].version - 1 if version is None else version)):
+        if not (curve := versions.get(_replaced_version(terms) if version is None else version)):
             wanted = f"before {terms[0].version}" if version is None else version
             raise InputError(f"Profile '{name}' has no version {wanted}. `inkd history` lists them.")
         if changes := self.profile.changes_since(journal.run(curve.run).setup):
@@ -122,13 +149,33 @@ class Library:
             )
         self.restore(journal, curve)
         if curve.version != terms[0].version:
-            journal.reinstate(name, curve.version, max(now, terms[0].since + 0.001))
+            journal.reinstate(name, curve.version, _unused_moment(terms, now))
+            self.leave_trace(journal)
         return curve
 
     def restore(self, journal: Journal, curve: ReleasedCurve) -> None:
         """Write a released .quad again if it has gone missing."""
-        if not (path := self.state_dir / curve.file).exists():
-            write_atomically(path, self._quad_text(curve, journal.sheet(curve.basis[-1]).plan.quad))
+        if curve.basis and not (path := self.state_dir / curve.file).exists():
+            write_atomically(path, self._quad_text(curve, self.quad_of(journal, curve)))
+
+    def keep_files(self, journal: Journal) -> None:
+        """Write what the folder lacks: the curve in force, and all that a lost journal would be taken back from."""
+        terms = journal.terms(self.profile.name)
+        for curve in terms[:1]:
+            self.restore(journal, curve)
+        for curve in terms:
+            if curve.basis and not self._shelf.excerpt_path(curve.version).exists():
+                run = journal.run(curve.run)
+                assert run.outcome
+                self._keep_sheets(journal, replace(curve, since=curve.released_at), run.outcome, run.goals)
+        self.leave_trace(journal)
+
+    def leave_trace(self, journal: Journal, last_sheet: str | None = None) -> None:
+        terms = reversed(journal.terms(self.profile.name))
+        self._shelf.write_trace([(term.version, term.since) for term in terms], last_sheet)
+
+    def _keep_sheets(self, journal: Journal, curve: ReleasedCurve, outcome: Outcome, goals: str) -> None:
+        EXCERPT_FILE.write(self._shelf.excerpt_path(curve.version), journal.excerpts.take(curve, outcome, goals))
 
     def _quad_text(self, curve: ReleasedCurve, quad: Quad) -> str:
         comments = [
@@ -137,8 +184,19 @@ class Library:
         ]
         return format_quad(quad, comments)
 
-    def _relative(self, path: Path) -> str:
-        return path.relative_to(self.state_dir).as_posix()
+
+def _replaced_version(terms: list[ReleasedCurve]) -> int:
+    """0 if there is none. A rollback takes the versions that it passes over out of the line."""
+    line = [0]
+    for term in reversed(terms):
+        line = line[: line.index(term.version) + 1] if term.version in line else [*line, term.version]
+    return line[-2]
+
+
+def _unused_moment(terms: list[ReleasedCurve], now: float) -> float:
+    while any(term.since == now for term in terms):
+        now += _MOMENT
+    return now
 
 
 def _timestamp(moment: float) -> str:

@@ -1,48 +1,170 @@
 """Whether a command continues a run or starts one, and from what."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from inkd.runs.journal import Journal, Run, RunKind
+from inkd.config import Profile
+from inkd.durations import HOUR
+from inkd.errors import InputError
+from inkd.procedures.evidence import Objection, Reader, objection_to
+from inkd.runs.dating import evidence_of, evidence_without_sheet
+from inkd.runs.journal import Journal, ReleasedCurve, Run, RunKind
 from inkd.runs.library import Library
+from inkd.runs.recall import recall
+
+# Whoever asks for a check later than this wants to know about now, even if nobody saw the last one's verdict.
+_CHECK_REPEATED_FOR = HOUR
+# On these grounds sheets prove nothing any more, but are still the best that is known of the printer.
+_STILL_TEACHING = ("old", "undated", "restored")
 
 
 def open_run(
-    library: Library, journal: Journal, kind: RunKind, now: float, say: Callable[[str], None], fresh: bool, anew: bool
+    library: Library,
+    journal: Journal,
+    kind: RunKind,
+    now: float,
+    say: Callable[[str], None],
+    fresh: bool,
+    anew: bool,
+    *,
+    unattended: bool = False,
 ) -> Run:
     """With `anew` no run is continued. With `fresh`, nothing is taken from the released curve either."""
     profile = library.profile
-    released = journal.in_force(profile.name)
-    changed = profile.changes_since(journal.run(released.run).setup) if released else ""
-    earlier = released.basis if released and not changed and not fresh and kind not in ("trial", "inks") else ()
-    if released:
-        library.restore(journal, released)
+    library.keep_files(journal)
     if kind == "check":
-        library.usable_release(journal)
+        library.checkable_release(journal)
 
     last = journal.latest_run(profile.name, kind)
-    if last and not anew and _can_go_on(last, profile.goals):
-        outdated = last.kind == "check" and last.earlier != earlier
-        if not (why := "--fresh" if fresh else "another curve" if outdated else profile.changes_since(last.setup)):
+    if last and not anew and last.outcome and not last.announced and not fresh:
+        if verdict_stands(journal, profile, last, now):
             say(f"continuing run {last.id}")
-            return journal.reopen(last) if last.announced else last
-        say(f"run {last.id} is set aside ({why}); its sheets stay in the journal")
+            return last
+        journal.mark_announced(last)
+    if last and not anew and _can_go_on(last, profile.goals):
+        if fresh:
+            say(_set_aside(last, "--fresh"))
+        elif objection := objection_to_going_on(journal, profile, last, now):
+            return start_successor(library, journal, last, objection, now, say, unattended=unattended)
+        else:
+            say(f"continuing run {last.id}")
+            return journal.reopen(last) if last.outcome else last
+    return _start(library, journal, kind, now, say, fresh=fresh, unattended=unattended)
 
-    run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now)
+
+def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> bool:
+    """Whether the outcome of a run that was cut short before it could tell may still be told as news."""
+    assert run.outcome
+    if run.kind in ("check", "trial") and abs(now - run.outcome.ended_at) > _CHECK_REPEATED_FOR:
+        return False
+    if run.outcome.status != "released" and run.goals != profile.goals:
+        return False
+    return run.outcome.cause != "cancelled" and not _objection_to_run(journal, profile, run, now)
+
+
+def objection_to_going_on(journal: Journal, profile: Profile, run: Run, now: float) -> Objection | None:
+    """A run prints and releases only while its newest sheet counts."""
+    objection = _objection_to_run(journal, profile, replace(run, outcome=None), now)
+    if objection and objection.ground in ("old", "restored") and run.kind != "check":
+        # Paper has been spent on that sheet, so it is read first.
+        newest = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)[-1:]]
+        if newest and newest[0].printed_at is not None and not newest[0].closed:
+            return None
+        if newest and newest[0].closed and run.kind != "calibrate":
+            return None
+    return objection
+
+
+def start_successor(
+    library: Library,
+    journal: Journal,
+    run: Run,
+    objection: Objection,
+    now: float,
+    say: Callable[[str], None],
+    *,
+    unattended: bool,
+) -> Run:
+    """The run that takes over from one that cannot go on. What the service began stays its work."""
+    profile = library.profile
+    say(_set_aside(run, objection.text))
+    is_same_work = not run.outcome and objection.ground not in ("setup", "instrument")
+    began_unattended = unattended or (run.unattended if is_same_work else False)
+    if run.kind != "calibrate" or objection.ground not in _STILL_TEACHING:
+        fresh = run.kind == "calibrate" and objection.ground == "wet" and not run.earlier
+        return _start(library, journal, run.kind, now, say, fresh=fresh, unattended=began_unattended)
+
+    history, _ = recall(journal, profile, run)
+    has_learned = any(not sheet.fault for sheet in history.sheets)
+    earlier = tuple(sheet.id for sheet in history.trusted()) if has_learned else run.earlier
+    successor = journal.start_run(profile.name, run.kind, profile.setup, profile.goals, earlier, now, began_unattended)
+    say(f"run {successor.id} starts from what run {run.id} had learned")
+    return successor
+
+
+def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) -> Objection | None:
+    records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
+    sent = [record for record in records if record.sent_at is not None or record.printed_at is not None]
+    evidence = evidence_of(sent[-1], run, profile, now) if sent else evidence_without_sheet(run, now)
+    if run.kind == "calibrate":
+        # Its sheets are fitted together, so the instrument of any of them binds the rest.
+        read = [record for record in reversed(records) if record.is_well_read] or map(journal.sheet, run.earlier[-1:])
+        evidence = replace(evidence, reader=next((record.reader for record in read), None))
+    return objection_to(evidence, profile, journal.term(profile.name), now)
+
+
+def _start(
+    library: Library,
+    journal: Journal,
+    kind: RunKind,
+    now: float,
+    say: Callable[[str], None],
+    *,
+    fresh: bool,
+    unattended: bool | None,
+) -> Run:
+    profile = library.profile
+    released, why_not = journal.in_force(profile.name), ""
+    earlier: tuple[str, ...] = ()
+    if released and not fresh and kind not in ("trial", "inks"):
+        if changes := profile.changes_since(journal.run(released.run).setup):
+            why_not = f"the profile has changed ({changes})"
+        elif not released.basis:
+            why_not = f"the sheets behind v{released.version} were lost with the journal"
+        elif kind != "check" and _has_another_instrument(journal, profile, released):
+            why_not = "the instrument has changed"
+        else:
+            earlier = released.basis
+    if why_not and unattended and kind == "calibrate":
+        # With nothing to compare its sheets with, it could not tell a clog or another paper.
+        raise InputError(f"The service does not start from nothing by itself, and {why_not}. Run `inkd calibrate`.")
+
+    run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now, unattended)
     if kind in ("trial", "dry-test", "inks"):
         return run
     if released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")
     else:
-        say(f"run {run.id} starts from nothing" + (f": the profile has changed ({changed})" if changed else ""))
+        say(f"run {run.id} starts from nothing" + (f": {why_not}" if why_not else ""))
     if profile.tone == "paper" and not profile.is_toned:
         say("the inks hold no toner, so only lightness is calibrated and judged")
     return run
 
 
+def _has_another_instrument(journal: Journal, profile: Profile, released: ReleasedCurve) -> bool:
+    """By the configuration, or as the curve's last check found."""
+    checks = [check for _, check in journal.checks(profile.name, 1) if check.since == released.since]
+    is_renamed = journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name))
+    return is_renamed or any(check.state == "instrument" for check in checks)
+
+
+def _set_aside(run: Run, why: str) -> str:
+    return f"run {run.id} is set aside ({why}); its sheets stay in the journal"
+
+
 def _can_go_on(run: Run, goals: str) -> bool:
-    outcome = run.outcome
-    if outcome and outcome.cause == "cancelled":
-        return False
-    if not (outcome and run.announced):
+    if not (outcome := run.outcome):
         return True
-    return run.kind == "calibrate" and (outcome.resumable or (outcome.status == "failed" and run.goals != goals))
+    if run.kind != "calibrate" or outcome.cause == "cancelled":
+        return False
+    return outcome.resumable or (outcome.status == "failed" and run.goals != goals)

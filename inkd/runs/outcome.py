@@ -5,6 +5,7 @@ from typing import Literal
 
 from inkd.errors import DeviceError, InputError
 from inkd.procedures.records import Cause
+from inkd.procedures.remarks import Remarks
 
 Status = Literal["released", "in_tolerance", "drifted", "failed"]
 
@@ -14,6 +15,7 @@ class Outcome:
     """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder.
 
     A drying test gives `safe_wait`, and in `dry_down` each reading's age and the change then still to come.
+    `sheet` is the proof or the check behind the verdict.
     """
 
     status: Status
@@ -29,6 +31,8 @@ class Outcome:
     worst_tone: float | None = None
     safe_wait: float | None = None
     dry_down: tuple[tuple[float, float], ...] = ()
+    sheet: str | None = None
+    remarks: Remarks | None = None
 
     @property
     def exit_status(self) -> int:
@@ -36,6 +40,6 @@ class Outcome:
             return 0
         if self.cause in (None, "toner", "unsteady", "sheets_used_up", "drying", "cancelled"):
             return 1
-        if self.cause in ("slots", "black_point", "condition", "no_tone"):
+        if self.cause in ("slots", "black_point", "condition", "no_tone", "instrument"):
             return InputError.exit_status
         return DeviceError.exit_status

@@ -8,10 +8,11 @@ from inkd.config import Profile
 from inkd.durations import DAY
 from inkd.errors import InputError
 from inkd.procedures.drift import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
+from inkd.procedures.evidence import LIFETIME
 from inkd.procedures.records import History, Kin, MeasuredSheet
 from inkd.runs.journal import Journal, Run, SheetRecord
 
-_FRESH, _SAME_OCCASION = 14 * DAY, 2 * DAY
+_SAME_OCCASION = 2 * DAY
 _SAME_PRINTER = ("printer", "driver", "channels", "negative")
 
 
@@ -25,20 +26,20 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
         drift = known_drift([check for _, check in journal.checks(profile.name, CHECKS_REMEMBERED)], released.since)
     if run.kind == "calibrate" and profile.method == "twin":
         recent = [
-            check for check in journal.checks_before(run, MOST_LOOKS) if check.started_at > run.started_at - _FRESH
+            check for check in journal.checks_before(run, MOST_LOOKS) if check.started_at > run.started_at - LIFETIME
         ]
         checks = _last_looks(journal, recent, run.earlier)
         if not (records or earlier):
             kin = _nearest_kin(journal, profile)
     sheets = tuple(record.measured() for record in records if record.closed)
-    history = History(sheets, earlier, run.acknowledged, drift, checks=checks, kin=kin)
+    history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=kin)
     return history, next((record for record in records if not record.closed), None)
 
 
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     """What shows the printer best as it is now: the released curve's sheets and its last check, or a run's so far."""
     released, run = journal.in_force(profile.name), journal.latest_run(profile.name, "calibrate")
-    if released and not profile.changes_since(journal.run(released.run).setup):
+    if released and released.basis and not profile.changes_since(journal.run(released.run).setup):
         sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
         recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
         return [*sheets, *_last_looks(journal, recent, released.basis)]
@@ -53,7 +54,7 @@ def _last_looks(journal: Journal, checks: list[Run], basis: tuple[str, ...]) -> 
     for check in checks:
         found = journal.assessment(check)
         is_linked = found and found.is_close and check.started_at > checks[0].started_at - _SAME_OCCASION
-        if check.earlier != basis or (sheets and not is_linked):
+        if check.earlier != basis or (sheets and not is_linked) or (found and found.state == "instrument"):
             break
         if not _is_believable(sheet := journal.sheet(journal.sheet_ids(check)[-1]).measured()):
             break
@@ -75,7 +76,7 @@ def _nearest_kin(journal: Journal, profile: Profile) -> Kin | None:
     labels = {channel: [ink.kind, ink.strength] for channel, ink in profile.inks.items()}
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind not in ("toner", "matte-black")}
     for name in journal.calibrated_profiles():
-        if name == profile.name or not (released := journal.in_force(name)):
+        if name == profile.name or not (released := journal.in_force(name)) or not released.basis:
             continue
         theirs = json.loads(journal.run(released.run).setup)
         same_inks = (

@@ -30,4 +30,24 @@ FORMATS = (
         "CREATE TABLE loaded (device TEXT PRIMARY KEY, profile TEXT NOT NULL, until REAL)",
         "CREATE INDEX runs_by_kind ON runs (profile, kind)",
     ),
+    (
+        "ALTER TABLE runs ADD COLUMN term INTEGER",
+        """UPDATE runs SET term = (SELECT count(*) FROM terms WHERE profile = runs.profile
+            AND since <= coalesce(json_extract(runs.outcome, '$.ended_at'), runs.started_at))""",
+        # Null for the runs of earlier formats, any of which the service may have begun.
+        "ALTER TABLE runs ADD COLUMN unattended INTEGER",
+        "ALTER TABLE runs ADD COLUMN restored INTEGER NOT NULL DEFAULT 0",
+        # The proof and the goals that a person was shown.
+        """CREATE TABLE approvals (
+            run TEXT PRIMARY KEY REFERENCES runs, proof TEXT NOT NULL, goals TEXT NOT NULL, given INTEGER NOT NULL)""",
+        # One row: the last look at the machine's clock, and its changes so far. A sheet keeps those at its printing.
+        """CREATE TABLE clock (
+            id INTEGER PRIMARY KEY, boot TEXT NOT NULL, uptime REAL NOT NULL, seen_at REAL NOT NULL,
+            stepped REAL NOT NULL, breaks INTEGER NOT NULL)""",
+        # A table of its own, since a row of `sheets` is long and what follows its plan is slow to reach.
+        """CREATE TABLE timings (
+            sheet TEXT PRIMARY KEY, sent_at REAL, stepped REAL, breaks INTEGER, awaited INTEGER NOT NULL DEFAULT 0)""",
+        # Profiles whose curve in force has not been handed to the printer's driver yet.
+        "CREATE TABLE to_install (profile TEXT PRIMARY KEY)",
+    ),
 )

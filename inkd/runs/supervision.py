@@ -11,18 +11,25 @@ Reason = Literal["drying", "profile", "printer", "instrument", "readings", "appr
 
 @dataclass(frozen=True)
 class Wait:
-    """Why a run can go no further for now. It holds no device meanwhile."""
+    """Why a run can go no further for now. It holds no device meanwhile.
+
+    `lapses_at` is when a proof that waits for approval stops counting.
+    """
 
     reason: Reason
     text: str
     sheet: str = ""
     until: float | None = None
+    lapses_at: float | None = None
 
 
 class Supervision:
     """As in the foreground: a person has started the run, and nothing holds it back."""
 
     unattended = False
+
+    def opened(self, run: str) -> None:
+        """Called for a run that takes over from the one being worked on."""
 
     def before_printing(self, sheet: Sheet) -> Wait | None:
         return None

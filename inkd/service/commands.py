@@ -6,11 +6,13 @@ import numpy as np
 
 from inkd.config import Policy
 from inkd.config.profile import slug
+from inkd.durations import format_duration
 from inkd.errors import InputError, suggest
 from inkd.formats.measurements import Measurements
+from inkd.runs.dating import dated, dry_by
 from inkd.runs.locks import holding
 from inkd.service.messages import JobKind, Reply
-from inkd.service.needs import all_needs
+from inkd.service.needs import all_needs, has_lapsed
 from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
@@ -37,7 +39,10 @@ class Commands:
         raise UnknownError(f"The service has no profile '{profile}'. {suggest(profile, policies)}")
 
     def start(self, profile: str, kind: JobKind, fresh: bool = False, ages: tuple[float, ...] = ()) -> Job:
-        """A job of that kind that is already under way is taken over, and goes on."""
+        """A job of that kind that is already under way is taken over, and goes on.
+
+        That ends a wait for quiet hours or the budget. Its run keeps the service's limits, and any need for approval.
+        """
         supervisor, policy = self._supervisor, self.policy(profile)
         calibrating = any(job.kind == "calibrate" for job in supervisor.jobs_of(policy.name))
         if kind == "check" and not supervisor.standing(policy.name).terms and not calibrating:
@@ -48,7 +53,7 @@ class Commands:
             if job.state == "cancelling":
                 continue
             if job.kind == kind and not fresh:
-                held_back = job.wait and job.wait.reason in ("quiet", "budget", "approval")
+                held_back = job.wait and job.wait.reason in ("quiet", "budget")
                 supervisor.troubles.pop(job.id, None)
                 taken = replace(job, automatic=False, state="active", wait=None if held_back else job.wait)
                 return supervisor.save(taken)[0]
@@ -100,8 +105,11 @@ class Commands:
         job = self._current(profile)
         if not (job.wait and job.wait.reason == "approval"):
             raise ConflictError(f"Profile '{job.profile}' has no curve that waits for approval.")
-        (job,) = self._supervisor.save(replace(job, approved=True, wait=None, state="active"))
-        self._supervisor.say(job, "notice", "the new curve is approved")
+        supervisor = self._supervisor
+        if is_in_time := not has_lapsed(supervisor, job):
+            supervisor.journal.approvals.give(str(job.run), job.wait.sheet)
+        (job,) = supervisor.save(replace(job, approved=is_in_time, wait=None, state="active"))
+        supervisor.say(job, "notice", "the new curve is approved" if is_in_time else "the curve is to be proved again")
         return job
 
     def answer(self, need_id: str, answer: str) -> None:
@@ -132,7 +140,15 @@ class Commands:
         """Take a file as the reading of the sheet that is due, whatever the instrument."""
         supervisor, job = self._supervisor, self._current(profile)
         sheet, journal = self._sheet_due(job), supervisor.journal
-        record = journal.sheet(sheet)
+        journal.clock.watch(supervisor.clock)
+        record, now = journal.sheet(sheet), supervisor.healths.now(job.profile)
+        settings = supervisor.config.profile(job.profile, record.sheet.stock.channels)
+        due = record.next_reading_at if record.is_well_read else dry_by(record, settings)
+        if due and due > now:
+            raise ConflictError(
+                f"Too early: sheet {sheet} is to be read in {format_duration(due - now)}. "
+                "A wet sheet reads too dark, so read it then."
+            )
         if source in (reading.readings.source for reading in record.readings):
             raise ConflictError(f"That file has been tried for sheet {sheet} already. Read the sheet again.")
         readings = replace(match_patches(record.sheet, measurements, source, 0.0), taken_at=None)
@@ -145,17 +161,15 @@ class Commands:
                 raise ConflictError(f"Sheet {sheet} has just been read, so the file is not needed.")
             # First, so that a crash between the two cannot leave the job waiting for a file that has come.
             supervisor.save(replace(job, wait=None, reminders=()))
-            journal.add_readings(sheet, readings, supervisor.clock.now())
+            journal.add_readings(sheet, dated(readings, latest, settings, now), now)
         supervisor.say(job, "info", f"readings of sheet {sheet} uploaded as {measurements.table.name}")
         return supervisor.jobs[job.id]
 
     def _sheet_due(self, job: Job) -> str:
         journal = self._supervisor.journal
-        sheets = journal.sheet_ids(journal.run(job.run)) if job.run else []
+        sheets = journal.sheet_ids(journal.run(job.run)) if job.run and journal.has_run(job.run) else []
         if not sheets or not journal.sheet(sheets[-1]).awaits_reading:
             raise ConflictError(f"Profile '{job.profile}' has no sheet that waits to be read.")
-        if job.wait and job.wait.reason == "drying" and self._supervisor.clock.now() < (job.wait.until or 0):
-            raise ConflictError(f"Too early: {job.wait.text}. A wet sheet reads too dark, so read it then.")
         return sheets[-1]
 
     def _current(self, profile: str) -> Job:

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
 from typing import TypeVar
 
 from inkd.clock import Clock
@@ -12,7 +11,7 @@ from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
 from inkd.service.commands import Commands
 from inkd.service.process import Launch, WorkerProcess
-from inkd.service.status import Status, take_status
+from inkd.service.status import Status, in_doubt, take_status
 from inkd.service.supervisor import Supervisor
 
 _Result = TypeVar("_Result")
@@ -67,7 +66,9 @@ class Service:
 
     def ailment(self) -> str:
         stalled = time.monotonic() - self._ticked_at > _STALLED_AFTER
-        return "stalled" if stalled else "cannot write" if self.supervisor.storage_trouble else ""
+        if stalled or self.supervisor.storage_trouble:
+            return "stalled" if stalled else "cannot write"
+        return "faulty" if self.supervisor.own_trouble else ""
 
     def call(self, work: Callable[[], _Result]) -> _Result:
         """Have `work` done on the supervisor's thread. The status shows its effect by the time this returns."""
@@ -98,23 +99,23 @@ class Service:
     def _publish(self) -> None:
         if not self.supervisor.changed and time.monotonic() - self._taken_at < _STATUS_KEEPS / self._speed:
             return
-        with suppress(*EXPECTED_ERRORS):
-            self._status, self._taken_at, self.supervisor.changed = (
-                take_status(self.supervisor),
-                time.monotonic(),
-                False,
-            )
+        if not self.supervisor.surviving(self._take_status):
+            self._status = in_doubt(self._status, self.supervisor.storage_trouble or self.supervisor.own_trouble)
         urls, status = self.config.service.notify, self._status
         for need in status.needs:
             if need.topic not in self._notified:
                 text = need.text[:1].upper() + need.text[1:]
                 self.supervisor.notifier.send(urls, f"inkd: {need.profile} needs you", text, "warning")
         if status.problem and "problem" not in self._notified:
-            self.supervisor.notifier.send(urls, "inkd cannot write its files", status.problem, "failure")
+            self.supervisor.notifier.send(urls, "inkd cannot work", status.problem, "failure")
         # A job's topics are kept until it ends, since its requests come and go.
         jobs = tuple(f"{p.id} {job.id} " for p in status.profiles for job in p.jobs)
         self._notified = {topic for topic in self._notified if topic.startswith(jobs)}
         self._notified |= {need.topic for need in status.needs} | ({"problem"} if status.problem else set())
+
+    def _take_status(self) -> None:
+        self._status = take_status(self.supervisor)
+        self._taken_at, self.supervisor.changed = time.monotonic(), False
 
     def reload(self, *, if_changed: bool = False) -> None:
         """Raises InputError for a bad file, and the configuration in force then stays."""

@@ -48,13 +48,18 @@ class EventLog:
     def last_id(self) -> int:
         return self.recent[-1].id if self.recent else 0
 
-    def add(self, level: Level, text: str, profile: str = "", job: int | None = None) -> None:
+    def add(self, level: Level, text: str, profile: str = "", job: int | None = None, traceback: str = "") -> None:
+        """A `traceback` goes to standard error alone."""
         event = Event(self.last_id + 1, self._clock.now(), level, profile, job, one_line(text))
         self.recent.append(event)
         self._unsaved.append(event)
         line = format_event(event, self.style, timed=not self._to_journald)
+        lines = [line, *(f"    {one_line(each)}" for each in traceback.splitlines())]
+        if traceback and self.style == "json":
+            lines = [json.dumps(json.loads(line) | {"traceback": traceback})]
+        priority = f"<{_PRIORITIES[level]}>" * self._to_journald
         with suppress(OSError):
-            print(f"<{_PRIORITIES[level]}>" * self._to_journald + line, file=sys.stderr, flush=True)
+            print("\n".join(priority + each for each in lines), file=sys.stderr, flush=True)
 
     def save(self) -> None:
         if self._unsaved:

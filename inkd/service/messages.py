@@ -30,14 +30,16 @@ class Order:
 
 @dataclass(frozen=True)
 class Message:
-    """From a worker. It waits for a Reply to "opened", "may-print" and "ask"; its last word is one of the last three.
+    """From a worker. It waits for a Reply to "opened", "may-…" and "ask"; its last word is one of the last three.
 
     A "remind" is a request that outlasts its step, such as to print a file. "gone" is added when the process ends.
+    After a crash, `facts` has the "traceback".
     """
 
     kind: Literal[
         "opened",
         "may-print",
+        "may-release",
         "step",
         "note",
         "tell",

@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 from inkd.procedures.drift import State
 from inkd.service.status import Status
 
-_HEALTHS = (*get_args(State), "uncalibrated", "stopped")
+_HEALTHS = (*get_args(State), "uncalibrated", "stopped", "unknown")
 _GAUGES = {
     "info": ("Always 1", "version"),
     "storage_ok": ("Whether the state folder can be written", ""),
@@ -22,6 +22,9 @@ _GAUGES = {
     "check_error": ("Worst error on the last check's sheet", "profile quantity"),
     "trend_error": ("Worst error with the noise averaged out", "profile quantity"),
     "last_check_timestamp_seconds": ("When the last check was printed", "profile"),
+    "evidence_timestamp_seconds": ("When the sheet behind the health was printed", "profile"),
+    "evidence_lapses_timestamp_seconds": ("When the health becomes unknown, unless a check comes first", "profile"),
+    "dmax": ("Density of black on that sheet", "profile"),
     "next_check_timestamp_seconds": ("When the next check is due", "profile"),
     "tolerance_lost_timestamp_seconds": ("When the trend leaves the tolerance", "profile"),
     "ink_ratio": ("Share of the cartridge that is left", "printer channel"),
@@ -55,8 +58,12 @@ def _samples(status: Status) -> Iterator[tuple[str, float | None, *tuple[str, ..
         yield "curve_version", profile.curves[0].version if profile.curves else None, name
         yield "last_check_timestamp_seconds", check.at if check else None, name
         yield "next_check_timestamp_seconds", profile.next_check, name
+        if evidence := profile.evidence:
+            yield "evidence_timestamp_seconds", evidence.printed_at, name
+            yield "evidence_lapses_timestamp_seconds", evidence.until, name
+            yield "dmax", evidence.remarks.dmax if evidence.remarks else None, name
         yield "tolerance_lost_timestamp_seconds", profile.lost_at, name
-        is_current = check is not None and check.at > profile.curves[0].since
+        is_current = check and evidence and evidence.sheet.startswith(f"{check.run}-") and profile.health != "unknown"
         for axis, quantity in enumerate(("lightness", "tone")):
             yield "tolerance", getattr(profile.tolerance, quantity), name, quantity
             if check and is_current:

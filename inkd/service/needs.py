@@ -8,6 +8,8 @@ from pydantic import BaseModel
 
 from inkd.config import Policy
 from inkd.config.profile import slug
+from inkd.runs.library import report_path
+from inkd.service.health import Diagnosis
 from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
@@ -75,12 +77,23 @@ def _need(kind: str, profile: str, job: Job | None, text: str, topic: str, seria
 
 
 def _needs(supervisor: Supervisor, policy: Policy) -> Iterator[Need]:
-    if (job := supervisor.first_job(policy.name)) is None:
-        concern = _concern(supervisor, policy)
-        if concern and supervisor.store.mark(f"dismissed {policy.name}") != concern.id:
-            yield concern
-    elif job.state == "active" and (need := _of_job(supervisor, job)):
+    job = supervisor.first_job(policy.name)
+    if job and job.state == "active" and (need := _of_job(supervisor, job)):
         yield need
+        return
+    concern = _in_the_way(supervisor, policy, job) if job else _concern(supervisor, policy)
+    if concern and supervisor.store.mark(f"dismissed {policy.name}") != concern.id:
+        yield concern
+
+
+def _in_the_way(supervisor: Supervisor, policy: Policy, job: Job) -> Need | None:
+    """While nothing is known of the printer, a job that is not finding out."""
+    is_paused = job.state == "paused"
+    if not (is_paused or job.kind == "dry-test") or not (found := supervisor.healths.diagnose(policy)).objection:
+        return None
+    text = f"{found.message} Checks wait for the {job.kind}" + (", which is paused." if is_paused else ".")
+    labels = {"resume": "Resume it"} if is_paused else {}
+    return _need("concern", policy.name, job, text, found.run, **labels, cancel="Cancel it", dismiss="Dismiss")
 
 
 def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
@@ -94,7 +107,11 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
     if trouble:
         return _need("trouble", job.profile, job, trouble.text, trouble.text, resume="Try again now", cancel="Cancel")
     if wait and wait.reason == "approval" and job.run:
-        need = _need("approval", job.profile, job, wait.text, job.run, approve="Release it", cancel="Keep the old one")
+        text, label = wait.text, "Release it"
+        if has_lapsed(supervisor, job):
+            text, label = f"sheet {wait.sheet} is too old to release the new curve on", "Print a new proof"
+        topic = f"{wait.sheet} {label}"
+        need = _need("approval", job.profile, job, text, topic, approve=label, cancel="Keep the old one")
         return need.model_copy(update={"report": report_url(job.profile, job.run)})
     if wait and wait.reason == "readings":
         text = "; then ".join([*job.reminders, wait.text])
@@ -109,10 +126,11 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
 def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     name, last = policy.name, supervisor.last_ended.get(policy.name)
     standing = supervisor.standing(name)
-    health, text, run = standing.health()
+    found = supervisor.healths.diagnose(policy)
+    health = found.health
     if last and last.result and last.result["exit_status"] and "run" not in last.result:
         overtaken = standing.terms and standing.last_seen > last.result["ended_at"]
-        if last.state != "cancelling" and not overtaken:
+        if last.state != "cancelling" and last.result.get("cause") != "cancelled" and not overtaken:
             text = f"The {last.kind} could not be made. {last.result['message']}"
             return _need("concern", name, None, text, str(last.id), dismiss="Dismiss")
     if health in ("steady", "watch", "uncalibrated"):
@@ -125,7 +143,24 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     elif health == "starved":
         labels = {"clean": "Clean the head and check again"} if can_be_cleaned(policy) else {}
         labels["check"] = "Check again"
+    elif health == "unknown":
+        labels = _ways_to_know(found, standing.last_sheet is not None)
+    elif health == "instrument":
+        labels["calibrate"] = "Calibrate with this instrument"
     elif health != "sudden":
         del labels["calibrate"]
-    need = _need("concern", name, None, text, run, **labels, dismiss="Dismiss")
-    return need.model_copy(update={"report": report_url(name, run)})
+    need = _need("concern", name, None, found.message, f"{found.run} {health}", **labels, dismiss="Dismiss")
+    has_report = health != "unknown" and report_path(supervisor.config.state_dir, name, found.run).exists()
+    return need.model_copy(update={"report": report_url(name, found.run) if has_report else None})
+
+
+def _ways_to_know(found: Diagnosis, can_be_checked: bool) -> dict[str, str]:
+    assert found.objection
+    if found.objection.ground in ("setup", "instrument") or not can_be_checked:
+        return {"calibrate": "Calibrate"}
+    return {"check": "Check now"} | ({"calibrate": "Recalibrate"} if found.objection.ground in ("goals", "wet") else {})
+
+
+def has_lapsed(supervisor: Supervisor, job: Job) -> bool:
+    """Of a job that waits for approval. Only for the words: the engine asks for itself."""
+    return bool(job.wait and job.wait.lapses_at and supervisor.healths.now(job.profile) > job.wait.lapses_at)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
@@ -15,6 +16,7 @@ from inkd.service.messages import Message, Order, Reply
 
 _ORDER, _MESSAGE, _REPLY = TypeAdapter(Order), TypeAdapter(Message), TypeAdapter(Reply)
 _TIME_TO_TIDY = 5.0
+_STRAY_LINES_KEPT = 200
 _FOR_THE_SERVICE_ALONE = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
 
 
@@ -51,17 +53,19 @@ class WorkerProcess:
     def _relay(self, order: Order) -> None:
         assert self._process.stdin and self._process.stdout
         self._write(_ORDER.dump_json(order))
-        stray = ""
+        stray: deque[str] = deque(maxlen=_STRAY_LINES_KEPT)
         with self._process.stdout as lines:
             for line in lines:
                 try:
                     self._deliver(_MESSAGE.validate_json(line))
                 except ValidationError:
-                    stray = line.decode(errors="replace").strip()[:300] or stray
+                    stray.append(line.decode(errors="replace").rstrip()[:300])
         status = self._process.wait()
         with self._writing, suppress(OSError):
             self._process.stdin.close()
-        self._deliver(Message("gone", stray or (f"signal {-status}" if status < 0 else f"exit status {status}")))
+        how = f"signal {-status}" if status < 0 else f"exit status {status}"
+        has_crashed = status > 0 and any(stray)
+        self._deliver(Message("gone", how, facts={"traceback": "\n".join(stray)} if has_crashed else {}))
 
     def _write(self, line: bytes) -> None:
         assert self._process.stdin

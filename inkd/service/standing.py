@@ -2,16 +2,16 @@
 runs made without the service.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from inkd.config import Policy
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift import CHECKS_REMEMBERED, Assessment, State
-from inkd.runs.journal import Journal, ReleasedCurve, Run
+from inkd.runs.journal import Journal, ReleasedCurve, Run, SheetRecord
 from inkd.service.messages import JobKind
 
-Health = State | Literal["uncalibrated", "stopped"]
+Health = State | Literal["uncalibrated", "stopped", "unknown"]
 _TERMS_SHOWN, _RUNS_SHOWN = 20, 6
 # After these, a good check shows that the cause has gone. After any other, trying again would only waste paper.
 _PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "misreads")
@@ -19,23 +19,42 @@ _PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "mi
 
 @dataclass(frozen=True)
 class Standing:
-    """`terms` and `runs` are latest first, `checks` oldest first."""
+    """`terms` and `runs` are latest first, `checks` oldest first.
+
+    `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
+    is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
+    """
 
     milestone: tuple[object, ...]
     terms: list[ReleasedCurve]
     checks: list[tuple[str, Assessment]]
     runs: list[Run]
     calibration: Run | None
+    term: int = 0
+    is_checked_since_calibration: bool = False
+    last_sheet: SheetRecord | None = None
+    last_run: Run | None = None
+    last_place: int = 0
+    clog: tuple[int, str] | None = None
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "Standing":
-        return cls(
+        standing = cls(
             journal.milestone(profile),
             journal.terms(profile, _TERMS_SHOWN),
             journal.checks(profile, CHECKS_REMEMBERED),
             journal.ended_runs(profile, _RUNS_SHOWN),
             journal.latest_run(profile, "calibrate"),
+            journal.term(profile),
         )
+        if standing.calibration and journal.was_checked_after(standing.calibration):
+            standing = replace(standing, is_checked_since_calibration=True)
+        if standing.terms:
+            run = journal.run(standing.checks[-1][0] if standing.check else standing.terms[0].run)
+            for sheet in journal.sheet_ids(run)[-1:] if standing.check else standing.terms[0].basis[-1:]:
+                place = journal.place_of(sheet)
+                standing = replace(standing, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
+        return replace(standing, clog=journal.last_clog(profile, standing.last_place))
 
     @property
     def check(self) -> Assessment | None:
@@ -49,26 +68,30 @@ class Standing:
     @property
     def failed_calibration(self) -> Run | None:
         """One that has ended badly since the curve came into force."""
-        outcome = self.calibration and self.calibration.outcome
-        if outcome and outcome.status == "failed" and not (self.terms and self.terms[0].since > outcome.ended_at):
-            return self.calibration
-        return None
+        run = self.calibration
+        has_failed = run and run.outcome and run.outcome.status == "failed" and run.term in (None, self.term)
+        return run if has_failed else None
 
     @property
     def can_resume(self) -> bool:
         return bool((failed := self.failed_calibration) and failed.outcome and failed.outcome.resumable)
 
     def health(self) -> tuple[Health, str, str]:
-        """With the words for it, and the run that showed it."""
+        """As the journal last had it, with the words for it and the run that showed it.
+
+        Whether that still holds is for `Healths.diagnose` to say.
+        """
         failed, check = self.failed_calibration, self.check
         outcome = failed and failed.outcome
-        if failed and outcome and outcome.cause != "cancelled" and not (check and check.at > outcome.ended_at):
+        if failed and outcome and outcome.cause != "cancelled" and not (check and self.is_checked_since_calibration):
             return "stopped", outcome.message, failed.id
         if not self.terms:
             return "uncalibrated", "No curve has been released yet.", ""
+        sheet = self.last_sheet.sheet.id if self.last_sheet else ""
         if not check:
-            return "steady", "Not checked since its curve came into force.", self.terms[0].run
-        return check.state, check.message, self.checks[-1][0]
+            return "steady", f"Proved on sheet {sheet}, and not checked since.", self.terms[0].run
+        message = check.message if sheet in check.message else f"Checked on sheet {sheet}. {check.message}"
+        return check.state, message, self.checks[-1][0]
 
     def after_check(self, policy: Policy, printer_is_clogged: bool) -> tuple[list[JobKind], str]:
         """What to do by itself about the latest check; and why not, if the policy asks for more."""

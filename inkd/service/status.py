@@ -8,6 +8,7 @@ from inkd import __version__
 from inkd.config import Policy, Tolerance
 from inkd.config.profile import slug
 from inkd.procedures.drift import State
+from inkd.procedures.remarks import Remarks
 from inkd.runs.library import report_path
 from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.supervision import Reason, Step
@@ -32,6 +33,7 @@ class JobStatus(BaseModel):
     until: float | None = None
     takes_upload: bool = False
     result: dict[str, Any] | None = None
+    approved: bool = False
 
 
 class Check(BaseModel):
@@ -59,6 +61,15 @@ class EndedRun(BaseModel):
     report: str | None
 
 
+class EvidenceStatus(BaseModel):
+    """The latest sheet through the curve in force. `until` is when the health that it shows becomes unknown."""
+
+    sheet: str
+    printed_at: float | None
+    until: float | None
+    remarks: Remarks | None
+
+
 class ProfileStatus(BaseModel):
     """`curves` is each time that one came into force, the present one first."""
 
@@ -76,6 +87,7 @@ class ProfileStatus(BaseModel):
     curves: list[Term]
     checks: list[Check]
     runs: list[EndedRun]
+    evidence: EvidenceStatus | None = None
 
 
 class PrinterStatus(BaseModel):
@@ -106,7 +118,7 @@ def take_status(supervisor: Supervisor) -> Status:
     inks = {name: supervisor.ink.get(name, (None, {})) for name in config.printer_names}
     return Status(
         now=now,
-        problem=supervisor.storage_trouble or None,
+        problem=supervisor.storage_trouble or supervisor.own_trouble or None,
         quiet_until=supervisor.timetable.quiet_until(now),
         sheets_today=len(supervisor.timetable.sheets_today(now)),
         daily_sheets=config.service.daily_sheets,
@@ -117,8 +129,16 @@ def take_status(supervisor: Supervisor) -> Status:
     )
 
 
+def in_doubt(status: Status, problem: str) -> Status:
+    """For when no new status can be taken: the old one must not go on saying that all is well."""
+    unknown = {"health": "unknown", "message": "Not known lately: the service cannot read its records."}
+    profiles = [p.model_copy(update=unknown) if p.health in ("steady", "watch") else p for p in status.profiles]
+    return status.model_copy(update={"problem": problem, "profiles": profiles})
+
+
 def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
-    facts: dict[str, Any] = {key: getattr(job, key) for key in ("id", "profile", "kind", "automatic", "run", "result")}
+    keys = ("id", "profile", "kind", "automatic", "run", "result", "approved")
+    facts: dict[str, Any] = {key: getattr(job, key) for key in keys}
     stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
     if job.result is not None:
         return JobStatus(**facts, step="ended", text=job.result["message"])
@@ -146,7 +166,11 @@ def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
 
 def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
     name, standing = policy.name, supervisor.standing(policy.name)
-    health, message, _ = standing.health()
+    found, evidence = supervisor.healths.diagnose(policy), None
+    if found.evidence and standing.last_run and (outcome := standing.last_run.outcome):
+        evidence = EvidenceStatus(
+            sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=outcome.remarks
+        )
     downloads = f"/api/profiles/{slug(name)}/curves"
     return ProfileStatus(
         name=name,
@@ -154,9 +178,10 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         printer=policy.printer.name,
         instrument=policy.instrument.name,
         tolerance=policy.tolerance,
-        health=health,
-        message=message,
-        lost_at=standing.check.lost_at if standing.check else None,
+        health=found.health,
+        message=found.message,
+        evidence=evidence,
+        lost_at=standing.check.lost_at if standing.check and not found.objection else None,
         next_check=supervisor.next_checks.get(name),
         can_clean=can_be_cleaned(policy),
         jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],

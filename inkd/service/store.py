@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
-from inkd.runs.database import open_database
+from inkd.runs.database import is_replaced, open_database
 from inkd.runs.supervision import Wait
 from inkd.service.messages import JobKind
 
@@ -27,7 +27,8 @@ Level = Literal["info", "notice", "warning", "error"]
 class Job:
     """A run that the service sees through, or a head cleaning. `automatic` means that no person asked for it.
 
-    `reminders` are requests that stand while it waits. `result` is there once it has ended.
+    `reminders` are requests that stand while it waits. `result` is there once it has ended. `approved` says that a
+    person has approved some curve of it; only the journal, which knows which, lets one be released.
     """
 
     profile: str
@@ -62,7 +63,18 @@ class Store:
     """Each method is one transaction."""
 
     def __init__(self, state_dir: Path) -> None:
-        self._db = open_database(state_dir / "service.sqlite", _FORMATS)
+        self._path = state_dir / "service.sqlite"
+        self._open()
+
+    def _open(self) -> None:
+        self._db = open_database(self._path, _FORMATS)
+        self._inode = self._path.stat().st_ino
+
+    def reopen_if_replaced(self, open_jobs: Iterable[Job]) -> None:
+        if is_replaced(old := self._db, self._path, self._inode, _FORMATS):
+            self._open()
+            old.close()
+            self.save(list(open_jobs))
 
     def close(self) -> None:
         self._db.close()

@@ -5,10 +5,10 @@ Everything here runs on one thread. Other threads post work to it.
 
 import os
 import queue
-import secrets
 import time
+import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -16,47 +16,29 @@ from inkd.clock import Clock
 from inkd.config import Config, Policy
 from inkd.devices import ReportsInk, TakesFiles, load_driver
 from inkd.durations import HOUR
-from inkd.errors import EXPECTED_ERRORS, DeviceError, explained
+from inkd.errors import EXPECTED_ERRORS, explained
+from inkd.runs.dating import set_wet_files_aside
 from inkd.runs.journal import Journal
 from inkd.runs.locks import Lockable, is_free
-from inkd.runs.supervision import Step
+from inkd.runs.timekeeping import ClockChanges
+from inkd.service.health import Healths
+from inkd.service.hearing import Hearing, Stint
 from inkd.service.log import EventLog
-from inkd.service.messages import JobKind, Message, Order, Reply
+from inkd.service.messages import JobKind, Message, Order
 from inkd.service.notify import Notifier
-from inkd.service.process import Launch, Worker
+from inkd.service.process import Launch
 from inkd.service.standing import Standing
 from inkd.service.store import Job, Level, Store
 from inkd.service.timetable import Timetable
+from inkd.service.troubles import Trouble, keep_traceback, require_writable, written_places
 
-_FIRST_RETRY, _LONGEST_RETRY = 2.0, 900.0
+__all__ = ["Stint", "Supervisor", "Trouble"]
+
+# In seconds. A clock that cannot count its uptime is taken to have been set if it goes back this far.
+_SET_BACK = 60.0
 _INK_EVERY = 6 * HOUR
 _MOST_COMPUTING = max(os.cpu_count() or 1, 2)
 _HEADLINES = {"released": "released", "in_tolerance": "done", "drifted": "done", "cleaned": "done", "failed": "stopped"}
-
-
-@dataclass
-class Stint:
-    """A worker at work. `claim` is the device it was started for, until it has that device's lock."""
-
-    worker: Worker
-    claim: tuple[Lockable, str] | None = None
-    step: Step = "computing"
-    sheet: str = ""
-    request: Message | None = None
-    last_word: Message | None = None
-    token: str = field(default_factory=secrets.token_hex)
-
-
-@dataclass
-class Trouble:
-    """`retry_at` is by the monotonic clock, since it is real devices that are given time."""
-
-    text: str
-    failures: int
-    retry_at: float = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.retry_at = time.monotonic() + min(_FIRST_RETRY * 2 ** min(self.failures - 1, 20), _LONGEST_RETRY)
 
 
 class Supervisor:
@@ -71,33 +53,57 @@ class Supervisor:
         self.troubles: dict[int, Trouble] = {}
         self.ink: dict[str, tuple[float, dict[str, Any]]] = {}
         self.next_checks: dict[str, float | None] = {}
-        self.storage_trouble, self.changed = "", True
+        self.storage_trouble, self.own_trouble, self.changed = "", "", True
         self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._clock_changes: ClockChanges | None = None
+        self._last_now = clock.now()
+        self._hearing, self._last_traceback = Hearing(self), ""
+        self._held_up_at: dict[str, int] = {}
+        self.policies: dict[str, Policy] = {}
         self.configure(config)
+        # The clock may have been set while the service was down.
+        self._wake("drying")
 
     def configure(self, config: Config) -> None:
-        """A worker keeps the configuration that it was started with, until its next wait."""
-        self.config, self.policies = config, {name: config.policy(name) for name in config.profile_names}
-        self.timetable, self.log.style = Timetable(self.store, config.service), config.service.log_format
-        self._inboxes = {
+        """A worker keeps the configuration that it was started with, but neither prints nor releases by it."""
+        before, policies = self.policies, {name: config.policy(name) for name in config.profile_names}
+        inboxes = {
             name: policy.instrument.open()
-            for name, policy in self.policies.items()
+            for name, policy in policies.items()
             if isinstance(load_driver("instruments", policy.instrument.driver), TakesFiles)
         }
-        self._standings: dict[str, Standing] = {}
-        self._revision, self._ink_due = self.journal.revision(), 0.0
+        self.healths = self._healths_for(config)
+        self.config, self.policies, self._inboxes, self._places = config, policies, inboxes, written_places(config)
+        self.timetable, self.log.style = Timetable(self.store, config.service), config.service.log_format
+        self._revision, self._ink_due = -1, 0.0
         self.troubles.clear()
+        self._wake("quiet", "budget", "readings", "approval")
         for job in list(self.jobs.values()):
-            if job.profile not in self.policies:
+            if job.profile not in policies:
                 self.halt(job)
                 self.end(job, {"status": "failed", "message": "Its profile is no longer in the configuration."}, 2)
-            elif job.wait and job.wait.reason in ("quiet", "budget", "readings", "approval"):
+                continue
+            is_at_instrument = job.id in self.stints and self.stints[job.id].step in ("laying", "reading")
+            if is_at_instrument and before[job.profile].instrument != policies[job.profile].instrument:
+                self.halt(job)
+                self.jobs[job.id] = replace(job, wait=None)
+
+    def _healths_for(self, config: Config) -> Healths:
+        def tell(profile: str, news: str) -> None:
+            self.log.add("warning", news, profile)
+
+        return Healths(config, self.journal, self.clock, tell, shares_clock=self._shares_clock)
+
+    def _wake(self, *reasons: str) -> None:
+        """Have the workers of jobs that wait for these reasons look again."""
+        for job in self.jobs.values():
+            if job.wait and job.wait.reason in reasons:
                 self.jobs[job.id] = replace(job, wait=None)
 
     def close(self) -> None:
         for job in list(self.jobs.values()):
             self.halt(job)
-        self._surviving(self.log.save)
+        self.surviving(self.log.save)
         self.store.close()
         self.journal.close()
 
@@ -110,42 +116,97 @@ class Supervisor:
         try:
             work = self._inbox.get(timeout=patience)
             while True:
-                self._surviving(work)
+                self.surviving(work)
                 work = self._inbox.get_nowait()
         except queue.Empty:
             pass
-        self._surviving(self._do_what_is_due)
+        self.surviving(self._do_what_is_due)
 
-    def _surviving(self, work: Callable[[], object]) -> None:
+    def surviving(self, work: Callable[[], object]) -> bool:
+        """Returns whether it went well. No error of any one piece of work may end the service."""
         try:
             work()
+            return True
         except EXPECTED_ERRORS as error:
             if not self.storage_trouble:
                 self.log.add("error", str(explained(error)))
             self.changed |= not self.storage_trouble
             self.storage_trouble = self.storage_trouble or str(explained(error))
+        except Exception as error:
+            self.own_trouble, self.changed = f"inkd has met a fault of its own ({error!r}).", True
+            if (details := traceback.format_exc()) != self._last_traceback:
+                self._last_traceback = details
+                where = keep_traceback(self.config.state_dir, details)
+                self.log.add("error", f"{self.own_trouble} {where}", traceback=details)
+        return False
 
     def _do_what_is_due(self) -> None:
-        if (revision := self.journal.revision()) != self._revision:
-            self._standings = {n: s for n, s in self._standings.items() if s.milestone == self.journal.milestone(n)}
-            self._revision, self.changed = revision, True
-        now = self.clock.now()
+        require_writable(self._places)
+        self.store.reopen_if_replaced(self.jobs.values())
+        self._follow_journal()
+        now = self._follow_clock()
         for policy in self.policies.values():
             self._keep_schedule(policy, now)
         for job in list(self.jobs.values()):
-            if job.id in self.jobs and self.first_job(job.profile) is job and self._can_go_on(job, now):
-                self._start(job)
+            if job.id in self.jobs and self.first_job(job.profile) is job:
+                self._look_after(job, now)
         if time.monotonic() >= self._ink_due:
             self._ask_for_ink()
         self.log.save()
         if self.storage_trouble:
             self.log.add("notice", "the state folder can be written again")
-            self.storage_trouble, self.changed = "", True
+        if self.storage_trouble or self.own_trouble:
+            self.storage_trouble, self.own_trouble, self.changed = "", "", True
+
+    def _follow_journal(self) -> None:
+        """Commands change it too, and people delete and restore it."""
+        if (old := self.journal).is_replaced():
+            for job in self.jobs.values():
+                self.halt(job)
+            self.journal = Journal(self.config.state_dir / "journal.sqlite")
+            old.close()
+            self.healths, self._revision = self._healths_for(self.config), -1
+            self.log.add("warning", "journal.sqlite has been deleted or replaced, and is opened again")
+        if (revision := self.journal.revision()) == self._revision:
+            return
+        self.healths.refresh()
+        self._revision, self.changed = revision, True
+        for job in self.jobs.values():
+            if job.wait and job.wait.reason in ("drying", "readings", "approval") and not self._still_waits(job):
+                self.jobs[job.id] = replace(job, wait=None, reminders=())
+
+    def _still_waits(self, job: Job) -> bool:
+        if job.id in self.stints:
+            return True
+        return bool(job.run and job.wait and self.journal.stands_at(job.run, job.wait.sheet))
+
+    def _follow_clock(self) -> float:
+        changes, now = self.journal.clock.watch(self.clock), self.clock.now()
+        if (self._clock_changes and changes != self._clock_changes) or now < self._last_now - _SET_BACK:
+            self.log.add("warning", "the clock has been set; drying times and the age of each sheet allow for that")
+            self.healths.refresh()
+            self._wake("drying", "quiet", "budget", "approval")
+            self.changed = True
+        self._clock_changes, self._last_now = changes, now
+        return now
+
+    def _look_after(self, job: Job, now: float) -> None:
+        try:
+            if job.wait and job.kind != "dry-test" and job.id not in self.stints:
+                inbox = self._inboxes.get(job.profile)
+                if request := set_wet_files_aside(inbox, job.wait, now):
+                    self.say(job, "notice", f"waiting for you: {request}")
+                    (job,) = self.save(replace(job, reminders=(request,)))
+            if self._can_go_on(job, now):
+                self._start(job)
+        except EXPECTED_ERRORS:
+            raise
+        except Exception as error:
+            # A driver's fault must not hold up the other profiles.
+            self._hearing.crashed(job, repr(error), traceback.format_exc())
 
     def standing(self, profile: str) -> Standing:
-        if profile not in self._standings:
-            self._standings[profile] = Standing.read(self.journal, profile)
-        return self._standings[profile]
+        return self.healths.standing(profile)
 
     def jobs_of(self, profile: str) -> list[Job]:
         return [job for job in self.jobs.values() if job.profile == profile]
@@ -181,8 +242,13 @@ class Supervisor:
         self.next_checks[policy.name] = due
         if due is None or due > now:
             return
-        mark = self.timetable.serving(policy, due, now)
         if any(job.kind in ("check", "calibrate") for job in self.jobs_of(policy.name)):
+            # It stays due: that job may be paused, or may come to nothing.
+            self._held_up_at.setdefault(policy.name, standing.last_place)
+            return
+        has_new_sheet = standing.last_place != self._held_up_at.pop(policy.name, standing.last_place)
+        mark = self.timetable.serving(policy, due, now)
+        if has_new_sheet and self.healths.diagnose(policy).health != "unknown":
             self.save(marks=mark)
         else:
             self.say(self.save(Job(policy.name, "check", automatic=True), marks=mark)[0], "info", "a check is due")
@@ -199,7 +265,7 @@ class Supervisor:
         if wait is None or job.state == "cancelling":
             return True
         if wait.reason == "readings":
-            return bool(self._inboxes[job.profile].has_file(wait.sheet))
+            return job.profile not in self._inboxes or bool(self._inboxes[job.profile].has_file(wait.sheet))
         return wait.until is not None and now >= wait.until
 
     def _claim(self, job: Job) -> tuple[Lockable, str] | None:
@@ -222,11 +288,10 @@ class Supervisor:
             automatic=job.automatic,
             fresh=job.fresh,
             ages=job.ages,
-            needs_approval=job.automatic and self.policies[job.profile].release == "approval" and not job.approved,
             cancel=job.state == "cancelling",
         )
-        worker = self._launch(order, lambda message: self.post(lambda: self._hear(job.id, stint, message)))
-        stint = self.stints[job.id] = Stint(worker, self._claim(job))
+        worker = self._launch(order, lambda message: self.post(lambda: self._hearing.hear(job.id, stint, message)))
+        stint = self.stints[job.id] = Stint(worker, self._claim(job), config=self.config.text)
         self.changed = True
 
     def _order(self, kind: JobKind | Literal["ink"], subject: str) -> Order:
@@ -236,102 +301,28 @@ class Supervisor:
     def _ask_for_ink(self) -> None:
         def hear(message: Message) -> None:
             if message.kind == "ink":
-                self.post(partial(self._note_ink, message))
+                self.post(partial(self.note_ink, message))
 
         self._ink_due = time.monotonic() + _INK_EVERY
         for name in self.config.printer_names:
             if isinstance(load_driver("printers", self.config.printer(name).driver), ReportsInk):
                 self._launch(self._order("ink", name), hear)
 
-    def _note_ink(self, message: Message) -> None:
+    def note_ink(self, message: Message) -> None:
         self.ink[message.text], self.changed = (self.clock.now(), message.facts), True
-
-    def _hear(self, number: int, stint: Stint, message: Message) -> None:
-        if self.stints.get(number) is not stint:
-            return
-        job, self.changed = self.jobs[number], True
-        try:
-            if message.kind == "gone":
-                del self.stints[number]
-                self._settle(job, stint.last_word, message.text)
-            elif message.kind in ("wait", "done", "error"):
-                stint.last_word, stint.request = message, None
-            else:
-                self._follow(job, stint, message)
-        except EXPECTED_ERRORS as error:
-            # What could not be recorded is safe to do again.
-            if self.stints.pop(number, None):
-                stint.worker.stop()
-            self._in_trouble(job, str(explained(error)))
-
-    def _follow(self, job: Job, stint: Stint, message: Message) -> None:
-        if message.kind == "opened":
-            if job.run != message.text:
-                self.save(replace(job, run=message.text))
-            stint.worker.reply(Reply(message.serial))
-        elif message.kind == "may-print":
-            wait = self.timetable.permit(message.sheet, self.clock.now()) if job.automatic else None
-            if job.kind == "clean" and not wait:
-                self.save(replace(job, cleaning_sent=True))
-            stint.worker.reply(Reply(message.serial, wait=wait))
-        elif message.kind == "step":
-            if stint.step != "computing":
-                self.troubles.pop(job.id, None)
-            stint.step, stint.sheet, stint.request = message.step, message.sheet, None
-            if message.step != "computing":
-                stint.claim = None
-                reminders = job.reminders if message.step == "laying" else ()
-                if job.wait or job.reminders != reminders:
-                    self.save(replace(job, wait=None, reminders=reminders))
-        elif message.kind == "ink":
-            self._note_ink(message)
-        elif message.kind == "note":
-            self.say(job, "info", message.text)
-        elif message.kind == "settled":
-            stint.request = None
-        else:
-            self.say(job, "notice", f"waiting for you: {message.text}")
-            if message.kind == "remind":
-                self.save(replace(job, reminders=(*job.reminders, message.text)))
-            else:
-                stint.request = message
-
-    def _settle(self, job: Job, word: Message | None, how_it_went: str) -> None:
-        # A job that is being cancelled must not be kept alive by a device that cannot be reached.
-        worth_retrying = job.state != "cancelling"
-        if word is None:
-            self._in_trouble(job, f"Its worker ended unexpectedly ({how_it_went}). Nothing is lost.")
-        elif word.kind == "error" and word.facts["exit_status"] == DeviceError.exit_status and worth_retrying:
-            self._in_trouble(job, word.text)
-        elif word.kind == "error":
-            self.end(job, {"status": "failed", "message": word.text} | word.facts)
-        elif word.wait:
-            self.save(replace(job, wait=word.wait))
-            self.troubles.pop(job.id, None)
-            if word.wait != job.wait:
-                person = word.wait.reason in ("readings", "approval")
-                self.say(job, "notice" if person else "info", "waiting for you: " * person + word.wait.text)
-        else:
-            self.end(job, word.facts)
-
-    def _in_trouble(self, job: Job, text: str) -> None:
-        before = self.troubles.get(job.id)
-        self.troubles[job.id] = Trouble(text, before.failures + 1 if before else 1)
-        if not before or before.text != text:
-            self.say(job, "error", f"{text} The service keeps trying.")
 
     def end(self, job: Job, facts: dict[str, Any], exit_status: int = 0) -> None:
         result: dict[str, Any] = {"sheets": 0, "patches": 0, "quad": None, "report": None, "exit_status": exit_status}
         result |= facts | {"ended_at": self.clock.now()}
         kinds: list[JobKind] = []
         why_not = ""
-        if "run" in result:
+        if "run" in result and self.journal.has_run(result["run"]):
             # Before the job ends: the other way round, a crash between the two would hand this verdict to the next.
             self.journal.mark_announced(self.journal.run(result["run"]))
-            self._standings.pop(job.profile, None)
+            self.healths.refresh()
             if "drift" in result:
                 policy = self.policies[job.profile]
-                kinds, why_not = self.standing(job.profile).after_check(policy, self._finds_a_clog_nearby(policy))
+                kinds, why_not = self.standing(job.profile).after_check(policy, self.healths.clog_nearby(policy))
         queued = [other.kind for other in self.jobs_of(job.profile) if other.id != job.id]
         following = [Job(job.profile, kind, automatic=True) for kind in kinds if kind not in queued]
         self.save(replace(job, wait=None, reminders=(), result=result), *following)
@@ -346,7 +337,3 @@ class Supervisor:
         if result["status"] in ("released", "cleaned") or (job.kind == "dry-test" and result.get("dry_down")):
             title = f"inkd: {job.profile}: {job.kind} {_HEADLINES[result['status']]}"
             self.notifier.send(self.config.service.notify, title, result["message"], "success")
-
-    def _finds_a_clog_nearby(self, policy: Policy) -> bool:
-        neighbours = (p.name for p in self.policies.values() if p.printer.name == policy.printer.name and p != policy)
-        return any((check := self.standing(name).check) and check.state == "starved" for name in neighbours)

@@ -9,6 +9,7 @@ import queue
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -20,15 +21,17 @@ from pydantic import TypeAdapter
 from inkd.config import Config
 from inkd.config.loading import parse_config
 from inkd.devices import FeedsItself, KeepsTime, Maintains, ReportsInk, Sheet, TakesFiles
-from inkd.errors import EXPECTED_ERRORS, InputError, explained
-from inkd.procedures.verdict import judge_sheet
-from inkd.report.summary import summarize, write_report
+from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
+from inkd.procedures.evidence import objection_to
+from inkd.report.summary import summarize, write_report_for_approval
+from inkd.runs.dating import evidence_of
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal import Run
 from inkd.runs.locks import BusyError, holding
-from inkd.runs.outcome import Outcome
+from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
 from inkd.service.messages import Message, Order, Reply
+from inkd.service.standing import Standing
 
 _POLL = 0.05
 
@@ -69,6 +72,9 @@ class _Supervised(Supervision):
         self._order, self._config, self._engine, self._line = order, config, engine, line
         self.unattended, self.has_printed = order.automatic, False
 
+    def opened(self, run: str) -> None:
+        self._line.call(Message("opened", run))
+
     def before_printing(self, sheet: Sheet) -> Wait | None:
         reply = self._line.call(Message("may-print", sheet=sheet.id))
         return reply.wait if reply else None
@@ -80,10 +86,8 @@ class _Supervised(Supervision):
         return None
 
     def before_releasing(self, proof: str) -> Wait | None:
-        if not self._order.needs_approval:
-            return None
-        verdict = judge_sheet(self._engine.profile, self._engine.journal.sheet(proof).measured())
-        return Wait("approval", f"approve the new curve, which sheet {proof} proves: {verdict}", proof)
+        reply = self._line.call(Message("may-release", sheet=proof))
+        return reply.wait if reply else None
 
     def begin(self, step: Step, sheet: Sheet | None) -> None:
         printer = self._engine.printer
@@ -115,44 +119,72 @@ def perform(order: Order, line: Line) -> Message:
     except EXPECTED_ERRORS as caught:
         error = explained(caught)
         return Message("error", str(error), facts={"exit_status": error.exit_status})
+    except Exception as error:
+        facts = {"exit_status": DeviceError.exit_status, "traceback": traceback.format_exc()}
+        return Message("error", f"{type(error).__name__}: {error}", facts=facts)
 
 
 def _run(order: Order, config: Config, line: Line) -> Message:
     assert order.kind not in ("ink", "clean")
     profile = config.profile(order.subject)
-    with open_engine(config.state_dir, replace(profile, dry_test_ages=order.ages or profile.dry_test_ages)) as engine:
+    profile = replace(profile, dry_test_ages=order.ages or profile.dry_test_ages)
+    profile = replace(profile, needs_approval=profile.needs_approval or order.needs_approval)
+    with open_engine(config.state_dir, profile) as engine:
         engine.operator = line
         engine.supervision = supervision = _Supervised(order, config, engine, line)
-        run = engine.journal.run(order.run) if order.run else None
-        if run and order.cancel:
-            run = engine.cancel(run)
-        elif not (run and run.outcome):
-            line.old_news = f"continuing run {order.run}"
-            run = engine.open_run(order.kind, fresh=order.fresh and not run, anew=order.automatic and not run)
-            line.call(Message("opened", run.id))
+        line.old_news = f"continuing run {order.run}"
+        if isinstance(run := _run_for(order, engine), str):
+            return Message("done", facts={"status": "failed", "cause": "cancelled", "message": run, "exit_status": 1})
 
         skips_waits = isinstance(engine.printer, KeepsTime) and not order.shares_clock
         while isinstance(result := engine.work(run), Wait) and skips_waits and result.reason == "drying":
             line.note(result.text)
             engine.clock.sleep_until(result.until or 0.0)
+            run = engine.journal.run(engine.journal.sheet(result.sheet).run)
         if supervision.has_printed:
             _report_ink(engine.printer, profile.printer.name, line)
         if isinstance(result, Wait):
             if result.reason == "approval":
-                _report_for_approval(engine, run, result.sheet)
+                write_report_for_approval(engine, engine.journal.sheet(result.sheet).run)
             return Message("wait", wait=result)
         # Years of reports that all say "no news" would only fill the disk.
         uneventful = order.automatic and (check := engine.journal.assessment(result)) and check.state == "steady"
         return Message("done", facts=summarize(engine, result, with_report=not uneventful))
 
 
-def _report_for_approval(engine: Engine, run: Run, proof: str) -> None:
-    sheets = engine.history(run).sheets
-    verdict = judge_sheet(engine.profile, sheets[-1])
-    message, patches = f"Sheet {proof} proves the curve: {verdict}.", sum(len(sheet.rows) for sheet in sheets)
-    outcome = Outcome("released", message, engine.clock.now(), len(sheets), patches)
-    outcome = replace(outcome, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone)
-    write_report(engine, replace(run, outcome=outcome), awaits_approval=True)
+def _run_for(order: Order, engine: Engine) -> Run | str:
+    """The run to work on, or why the job has come to nothing."""
+    assert order.kind not in ("ink", "clean")
+    engine.catch_up()
+    journal, now = engine.journal, engine.now()
+    run = journal.run(order.run) if order.run and journal.has_run(order.run) else None
+    if run and run.outcome:
+        if run.outcome.cause == "cancelled" or verdict_stands(journal, engine.profile, run, now):
+            return run
+        journal.mark_announced(run)
+        if order.kind != "check":
+            return f"Run {run.id} has ended, but its verdict no longer holds. `inkd history` has it."
+        run = None
+    # Another run may have taken over from the job's own.
+    latest = journal.latest_run(order.subject, order.kind)
+    under_way = latest if run and latest and not latest.outcome else None
+    if order.cancel:
+        return engine.cancel(under_way) if under_way else "It was cancelled."
+    if order.automatic and order.kind == "calibrate" and not under_way and not _has_drifted(engine, now):
+        return "The check that called for it no longer counts."
+    if run and run.unattended is None:
+        journal.set_unattended(run, order.automatic)  # Of an older journal, where only the job knew.
+    run = engine.open_run(order.kind, fresh=order.fresh and not run, anew=order.automatic and not under_way)
+    engine.supervision.opened(run.id)
+    return run
+
+
+def _has_drifted(engine: Engine, now: float) -> bool:
+    standing = Standing.read(engine.journal, engine.profile.name)
+    if not (standing.check and standing.check.state == "drifted" and standing.last_sheet and standing.last_run):
+        return False
+    evidence = evidence_of(standing.last_sheet, standing.last_run, engine.profile, now)
+    return objection_to(evidence, engine.profile, standing.term, now) is None
 
 
 def _clean(order: Order, config: Config, line: Line) -> Message:

@@ -49,7 +49,8 @@ class Readings:
     """One Lab per patch in the sheet's order, NaN where unread, and the raw spectra if there are any.
 
     `source` tells one reading of a sheet from another. `taken_at` is None if the readings were taken just now.
-    If the sheet was read several times, `spectra` is the mean of `passes`.
+    If the sheet was read several times, `spectra` is the mean of `passes`. For a file, `saved_ago` is its age by the
+    clock of the disk that holds it. The engine fills in `reader`, the instrument's name in the configuration.
     """
 
     lab: FloatArray
@@ -60,3 +61,5 @@ class Readings:
     condition: str = ""
     taken_at: float | None = None
     passes: FloatArray = field(default_factory=lambda: np.empty((0, 0, 0)))
+    saved_ago: float | None = None
+    reader: str = ""

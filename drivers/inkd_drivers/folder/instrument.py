@@ -1,6 +1,10 @@
 import hashlib
+import os
+import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from inkd import devices
@@ -50,6 +54,15 @@ class FolderInstrument:
     def request_file(self, sheet: str) -> str:
         return f"read sheet {sheet} and save the readings as {self._inbox / sheet}.ti3 or .txt"
 
+    def set_aside(self, sheet: str) -> bool:
+        moved = False
+        # A file that is still open elsewhere, or an inbox that is away, is tried again at the next look.
+        with suppress(OSError, InputError):
+            for path, *_ in self._files(sheet):
+                self._move_aside(path, hashlib.sha256(read_bytes(path, MEGABYTES)).hexdigest(), "refused")
+                moved = True
+        return moved
+
     def _watch(self, request: ReadRequest, operator: Operator) -> Readings | None:
         sheet = request.sheet.id
         operator.tell(self.request_file(sheet))
@@ -88,12 +101,23 @@ class FolderInstrument:
         content = read_bytes(path, MEGABYTES)
         source = hashlib.sha256(content).hexdigest()
         if source in request.refused:
-            # Out of the way of the new reading, but never deleted.
-            (aside := self._inbox / ("earlier" if request.again else "refused")).mkdir(exist_ok=True)
-            path.replace(aside / f"{path.stem}-{source[:6]}{path.suffix}")
+            self._move_aside(path, source, "earlier" if request.again else "refused")
             return None
         measurements = parse_measurements(content, str(path))
         ends_a_line = content.rstrip(b"\0").endswith((b"\n", b"\r"))
         if not measurements.table.signature and rested < (_REST if ends_a_line else _REST_IF_CUT_SHORT):
             return None
-        return match_patches(request.sheet, measurements, source, saved_at)
+        return replace(match_patches(request.sheet, measurements, source, saved_at), saved_ago=self._age(saved_at))
+
+    def _move_aside(self, path: Path, source: str, folder: str) -> None:
+        """Out of the way of the new reading, but never deleted."""
+        (aside := self._inbox / folder).mkdir(exist_ok=True)
+        path.replace(aside / f"{path.stem}-{source[:6]}{path.suffix}")
+
+    def _age(self, saved_at: float) -> float | None:
+        """A share dates files by a clock of its own, which a new file shows."""
+        try:
+            with tempfile.NamedTemporaryFile(dir=self._inbox, prefix=".inkd-clock-") as file:
+                return os.fstat(file.fileno()).st_mtime - saved_at
+        except OSError:
+            return None

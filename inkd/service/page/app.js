@@ -12,6 +12,8 @@ const HEALTH = {
   paper: ["Another paper?", "bad"],
   sudden: ["Sudden change", "bad"],
   unread: ["Check failed", "warn"],
+  instrument: ["Another instrument", "warn"],
+  unknown: ["Not known lately", "warn"],
   uncalibrated: ["No curve yet", "soft"],
   stopped: ["Stopped", "bad"],
 };
@@ -134,7 +136,9 @@ function profileCard(profile) {
   const [health, mood] = HEALTH[profile.health];
   const [curve] = profile.curves;
   const start = (kind) => () => post(`/api/profiles/${profile.id}/jobs`, { kind });
-  const next = profile.next_check && ` · next check ${moment(profile.next_check, { weekday: "short", day: "numeric", month: "short" })}`;
+  const when = profile.next_check > clock.now ? "next check" : "check due since";
+  const next = profile.next_check && ` · ${when} ${moment(profile.next_check, { weekday: "short", day: "numeric", month: "short" })}`;
+  const remarks = profile.health !== "unknown" && profile.evidence?.remarks;
   const { lightness, tone } = profile.tolerance;
   const isToned = profile.checks.some((check) => check.measured?.[1] != null);
   const legend = [
@@ -154,6 +158,7 @@ function profileCard(profile) {
     profile.checks.length > 0 &&
       element("figure", {}, element("div", { className: "chart" }, driftChart(profile)), element("figcaption", { className: "soft" }, ...legend)),
     (curve || profile.health === "stopped") && text("soft", profile.message),
+    remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
     element(
       "div",
       { className: "buttons" },

@@ -1,0 +1,84 @@
+"""What a photographer would want to know of a curve, beyond whether it meets the tolerances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.colour.difference import density_of
+from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS
+from inkd.curves.tones import TONE_JUDGED_UP_TO
+from inkd.procedures.assurance import find_bands
+from inkd.procedures.records import MeasuredSheet
+
+_L_STAR, _A_STAR = 0, 1
+# L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper
+# (table 9.1), and 2.5 on glossy (section 15.2). The limits are estimates.
+_USUAL_BLACK = {"matte": 19.0, "glossy": 5.0}
+_WEAK_BLACK = {"matte": 23.0, "glossy": 12.0}
+# In L*. Two prints of one black differ by less.
+_LEAST_BLACK_LOST = 0.5
+_MOST_BANDS_NAMED = 2
+
+
+@dataclass(frozen=True)
+class FirstBlack:
+    """L* of the black that the first curve for this set-up printed."""
+
+    version: int
+    lightness: float
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """`black` is in L*. `a_cast` is the furthest that a* strays from the paper's."""
+
+    black: float
+    dmax: float
+    dmax_lost: float | None
+    a_cast: float
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return " ".join([f"Black is L* {self.black:.1f}, Dmax {self.dmax:.2f}.", *self.warnings])
+
+
+def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first: FirstBlack | None) -> Remarks:
+    """`wedge` was printed through the curve, and `levels` is the twin's Lab for all 256 of its rows."""
+    steps = wedge.steps
+    black = float(profile.target.as_printed(steps.lab)[:, _L_STAR][0 if profile.target.negative else -1])
+    dmax, dmax_lost, warnings = _dmax(black), None, []
+    is_deepest = profile.black_point is None and not profile.target.negative
+    if is_deepest and black > _WEAK_BLACK[profile.finish]:
+        warnings.append(
+            f"That is weak for {profile.finish} paper, where Dmax {_dmax(_USUAL_BLACK[profile.finish]):.2f} is usual: "
+            "check the black ink, the paper's printing side and the ink limits."
+        )
+    if first and not profile.target.negative:
+        dmax_lost = _dmax(first.lightness) - dmax
+        if black - first.lightness >= _LEAST_BLACK_LOST:
+            warnings.append(f"Dmax has fallen by {dmax_lost:.2f} since v{first.version}.")
+
+    blackness = BLACKNESS[steps.rows]
+    casts = (steps.lab[:, _A_STAR] - steps.paper[_A_STAR])[blackness <= TONE_JUDGED_UP_TO]
+    worst = int(np.abs(casts).argmax())
+    a_cast = float(casts[worst])
+    # The release of a curve with several toners has its own words for this.
+    is_told = wedge.plan.kind == "proof" and wedge.plan.design and wedge.plan.design.more_toners
+    if not profile.judges_a and not is_told and abs(a_cast) > profile.tolerance.tone:
+        warnings.append(
+            f"The greys are up to {abs(a_cast):.1f} a* {'redder' if a_cast > 0 else 'greener'} than the paper, "
+            f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
+        )
+
+    bands = sorted(find_bands(levels[:, _L_STAR], profile.target), key=lambda band: -band.depth)
+    if bands:
+        named = [str(band) for band in bands[:_MOST_BANDS_NAMED]]
+        more = ", and more" if len(bands) > _MOST_BANDS_NAMED else ""
+        warnings.append(f"Banding is likely: {'; '.join(named)}{more}.")
+    return Remarks(black, dmax, dmax_lost, a_cast, tuple(warnings))
+
+
+def _dmax(lightness: float) -> float:
+    return float(density_of(np.array(lightness)))

@@ -1,0 +1,115 @@
+"""Each profile's health: what the journal last said of it, if the sheet behind that still counts."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+
+from inkd.clock import Clock
+from inkd.config import Config, Policy, Profile
+from inkd.devices import KeepsTime, load_driver
+from inkd.errors import InputError
+from inkd.procedures.evidence import Evidence, Objection, objection_to, shows_health_until
+from inkd.runs.dating import evidence_of
+from inkd.runs.journal import Journal
+from inkd.runs.recovery import take_back_if_free
+from inkd.service.standing import Health, Standing
+
+_ANSWERS_KEPT = 256
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`run` and `evidence` are what showed it. A good state lapses at `until`. `objection` is why it is unknown."""
+
+    health: Health
+    message: str
+    run: str
+    evidence: Evidence | None = None
+    until: float | None = None
+    objection: Objection | None = None
+
+
+class Healths:
+    """For one configuration and one open journal. `tell` is given a profile and news of its journal."""
+
+    def __init__(
+        self, config: Config, journal: Journal, clock: Clock, tell: Callable[[str, str], None], *, shares_clock: bool
+    ) -> None:
+        self._config, self._journal, self._tell, self._zone = config, journal, tell, config.service.zone
+        self._policies = {name: config.policy(name) for name in config.profile_names}
+        self._clocks = {name: clock if shares_clock else _clock_of(p, clock) for name, p in self._policies.items()}
+        self._standings: dict[str, Standing] = {}
+        self._profiles: dict[tuple[str, str], Profile] = {}
+        # Cron is slow to ask, and the status asks often.
+        self._shows_health_until = lru_cache(_ANSWERS_KEPT)(shows_health_until)
+
+    def now(self, profile: str) -> float:
+        """By the clock that dates the profile's sheets."""
+        return self._clocks[profile].now()
+
+    def standing(self, profile: str) -> Standing:
+        if profile not in self._standings:
+            if news := take_back_if_free(self._config.state_dir, self._journal, profile):
+                self._tell(profile, news)
+            self._standings[profile] = Standing.read(self._journal, profile)
+        return self._standings[profile]
+
+    def refresh(self) -> None:
+        """After the journal has changed."""
+        self._standings = {n: s for n, s in self._standings.items() if s.milestone == self._journal.milestone(n)}
+
+    def diagnose(self, policy: Policy) -> Diagnosis:
+        standing = self.standing(policy.name)
+        found = Diagnosis(*standing.health())
+        if not standing.terms:
+            return found
+        objection: Objection | None = Objection("restored", "the sheets behind its curve were lost with the journal")
+        if standing.last_sheet:
+            try:
+                found, objection = self._weighed(policy, standing, found)
+            except InputError as error:
+                objection = Objection("setup", str(error).rstrip("."))
+        if found.health not in ("steady", "watch") or not (objection := objection or self._later_clog(policy)):
+            return replace(found, until=found.until if found.health in ("steady", "watch") else None)
+        return Diagnosis("unknown", f"Not known lately: {objection.text}.", found.run, found.evidence, None, objection)
+
+    def clog_nearby(self, policy: Policy) -> bool:
+        """Whether the last word of another profile on this printer is a clog."""
+        return any(self.standing(name).clog for name in self._sharing(policy) if name != policy.name)
+
+    def _weighed(self, policy: Policy, standing: Standing, found: Diagnosis) -> tuple[Diagnosis, Objection | None]:
+        assert standing.last_sheet and standing.last_run
+        profile, now = self._profile(policy.name, standing.last_run.setup), self.now(policy.name)
+        evidence = evidence_of(standing.last_sheet, standing.last_run, profile, now)
+        until = self._shows_health_until(evidence, policy.drift_check, self._zone)
+        objection = objection_to(evidence, profile, standing.term, now, until)
+        if objection and objection.ground == "old" and evidence.printed_at:
+            # A date instead of an age, so that the request stays the same from day to day.
+            day = f"{datetime.fromtimestamp(evidence.printed_at, self._zone):%d %b %Y}"
+            objection = replace(objection, text=f"no sheet has shown the printer since {evidence.sheet}, on {day}")
+        return replace(found, evidence=evidence, until=until), objection
+
+    def _later_clog(self, policy: Policy) -> Objection | None:
+        place = self.standing(policy.name).last_place
+        for name in self._sharing(policy):
+            if (clog := self.standing(name).clog) and clog[0] > place:
+                return Objection("old", f"sheet {clog[1]} of {name} has since shown a clog in {policy.printer.name}")
+        return None
+
+    def _sharing(self, policy: Policy) -> list[str]:
+        return [name for name, other in self._policies.items() if other.printer.name == policy.printer.name]
+
+    def _profile(self, name: str, setup: str) -> Profile:
+        """A printer that gives its own channels is not asked again: they are those of the last sheet."""
+        if (name, setup) not in self._profiles:
+            self._profiles[name, setup] = self._config.profile(name, tuple(json.loads(setup)["channels"]))
+        return self._profiles[name, setup]
+
+
+def _clock_of(policy: Policy, usual: Clock) -> Clock:
+    if isinstance(load_driver("printers", policy.printer.driver), KeepsTime):
+        simulated: Clock = policy.printer.open().clock
+        return simulated
+    return usual
