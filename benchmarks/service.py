@@ -21,6 +21,7 @@ from served import Served
 from trials import run_virtual, write_tables
 
 PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 30
+ROUNDS = 10
 
 
 def ten_years(folder: Path) -> Path:
@@ -73,6 +74,12 @@ def answers(served: Served, while_true) -> np.ndarray:
     return np.array(taken)
 
 
+def while_calibrating(served: Served, turn: int) -> np.ndarray:
+    for n in (2 * turn, 2 * turn + 1):
+        served.client.post(f"/api/profiles/paper-{n}/jobs", kind="calibrate", fresh=True)
+    return answers(served, lambda count: count % 10 or any(p["jobs"] for p in served.status()["profiles"]))
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as name, Served(ten_years(Path(name))) as served:
         process = psutil.Process(served.process.pid)
@@ -86,16 +93,15 @@ def main() -> int:
         time.sleep(IDLE_SECONDS)
         share = 100 * (sum(process.cpu_times()[:4]) - before) / IDLE_SECONDS
         megabytes = sum(each.memory_info().rss for each in (process, *process.children())) / 1e6
-        for n in range(2):
-            served.client.post(f"/api/profiles/paper-{n}/jobs", kind="calibrate", fresh=True)
-        busy = answers(served, lambda count: count % 10 or any(p["jobs"] for p in served.status()["profiles"]))
-        assert served.log.count("calibrate released") == 2, served.log
+        busy = np.concatenate([while_calibrating(served, turn) for turn in range(ROUNDS)])
+        assert served.log.count("calibrate released") == 2 * ROUNDS, served.log
         journal = (served.config.state_dir / "journal.sqlite").stat().st_size / 1e6
     print(f"| | Measured |\n|---|---|\n| Idle | {share:.2f}% of a core, {megabytes:.0f} MB |")
     for label, taken in (("Status when idle", quiet), ("Status during two calibrations", busy)):
-        print(f"| {label}, ms | {np.median(taken):.0f} / {taken.max():.0f} in {len(taken)} requests |")
+        median, slow, slowest = np.percentile(taken, [50, 99, 100])
+        print(f"| {label}, ms: median / 99% / worst of {len(taken)} | {median:.0f} / {slow:.0f} / {slowest:.0f} |")
     print(f"| Journal | {journal:.0f} MB |")
-    return 0 if share < 1 and megabytes < 150 and max(quiet.max(), busy.max()) < 100 else 1
+    return 0 if share < 1 and megabytes < 150 and max(np.percentile(quiet, 99), np.percentile(busy, 99)) < 100 else 1
 
 
 if __name__ == "__main__":

@@ -86,3 +86,11 @@ def argyll():
 def gutenprint():
     if not ctypes.util.find_library("gutenprint"):
         pytest.skip("Gutenprint is not installed")
+
+
+@pytest.fixture
+def studio(tmp_path, inkd):
+    from studio import open_studio
+
+    with open_studio(tmp_path, inkd) as opened:
+        yield opened

@@ -125,7 +125,7 @@ def kills(folder, seed, count):
 
 
 def full_disk(folder):
-    """The state folder is a small file system, filled to the last byte at each stage of a run."""
+    """The state folder is a small file system, filled to the last byte at each stage of a run, then read-only."""
     command = ["unshare", "--map-root-user", "--mount", sys.executable, "-m", "ordeal", folder]
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
     done = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=400)
@@ -148,8 +148,15 @@ def _fill_and_free(folder):
             assert "free space" in served.status()["problem"]
             ballast.unlink()
             wait_for(lambda: served.request("GET", "/healthz")[0] == 200)
+        tally = ordeal.finish()
+        # A bind mount, since a file system with files open for writing cannot be made read-only.
+        subprocess.run(["mount", "--bind", "-o", "ro", state, state], check=True)
+        wait_for(lambda: served.request("GET", "/healthz")[0] == 503)
+        assert "cannot be written" in served.status()["problem"]
+        subprocess.run(["umount", "--lazy", state], check=True)
+        wait_for(lambda: served.request("GET", "/healthz")[0] == 200)
         assert "Traceback" not in served.log
-        print(*(f"{name} {count}" for name, count in ordeal.finish().items()), sep="\n")
+        print(*(f"{name} {count}" for name, count in tally.items()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from colour_charts import lab_of
+from inkd.config import load_config
+from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.formats.model import MODEL_FILE
 from inkd.models.overprint_fit import predict
@@ -17,7 +19,7 @@ from inkd_drivers.cups.spooler import _Receipt
 from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.stored import Stored
 from inkd_drivers.tally import _Progress
-from workroom import open_room
+from workroom import Workroom, open_room
 
 ARCHIVES = sorted((Path(__file__).parent / "stored").glob("*.tar.xz"))
 
@@ -30,6 +32,37 @@ def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archiv
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v1.quad")
     status, out, log = inkd("calibrate", "rag", "--config", tmp_path / "inkd.toml", "--json")
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v2.quad") and "probe" not in log
+
+
+def unpacked(name, folder):
+    with tarfile.open(Path(__file__).parent / "stored" / name) as files:
+        files.extractall(folder, filter="data")
+    return "--config", folder / "inkd.toml"
+
+
+def test_a_curve_that_waited_for_approval_in_format_2_still_does(inkd, tmp_path):
+    config = unpacked("awaiting-approval/format-2.tar.xz", tmp_path)
+    status, _, errors = inkd("calibrate", "rag", *config)
+    assert status == 3 and "inkd approve" in errors and not list(tmp_path.rglob("*v2.quad"))
+    assert inkd("approve", *config)[0] == 0 and list(tmp_path.rglob("*v2.quad"))
+
+
+def test_and_the_service_goes_on_with_its_job(tmp_path):
+    path = unpacked("awaiting-approval/format-2.tar.xz", tmp_path)[1]
+    with Workroom(path, load_config(path).printer("p").open().clock) as room:
+        (need,) = room.pass_time(2 * HOUR).status().needs
+        assert need.kind == "approval" and [term.version for term in room.profile().curves] == [1]
+        room.commands.answer(need.id, "approve")
+        assert [term.version for term in room.settle().profile().curves] == [2, 1]
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
+def test_one_run_is_enough_for_an_older_curve_to_outlast_its_journal(inkd, tmp_path, archive):
+    config = unpacked(archive.name, tmp_path)
+    assert inkd("check", "rag", *config)[0] == 0
+    (tmp_path / "state/journal.sqlite").unlink()
+    status, out, log = inkd("check", "rag", *config)
+    assert status == 0 and "rag-v1.quad" in out and "v1 taken back" in log
 
 
 def test_the_service_finds_its_paused_job_and_the_checks_in_format_2(tmp_path):

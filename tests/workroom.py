@@ -61,12 +61,12 @@ class ThreadWorker:
 class Workroom:
     """The printers must keep the time of `clock`."""
 
-    def __init__(self, path, clock):
-        self.path, self.clock = path, clock
+    def __init__(self, path, clock, launch=ThreadWorker):
+        self.path, self.clock, self._launch = path, clock, launch
         self._open()
 
     def _open(self):
-        self.service = Service(load_config(self.path), self.clock, ThreadWorker, speed=1.0)
+        self.service = Service(load_config(self.path), self.clock, self._launch, speed=1.0)
         self.supervisor, self.commands = self.service.supervisor, self.service.commands
 
     def __enter__(self):

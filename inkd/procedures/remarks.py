@@ -1,16 +1,16 @@
 """What a photographer would want to know of a curve, beyond whether it meets the tolerances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.colour.difference import density_of
 from inkd.config import Profile
-from inkd.curves.quad import BLACKNESS
+from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.tones import TONE_JUDGED_UP_TO
-from inkd.procedures.assurance import find_bands
-from inkd.procedures.records import MeasuredSheet
+from inkd.procedures.assurance import Band, find_bands
+from inkd.procedures.records import MeasuredSheet, Steps
 
 _L_STAR, _A_STAR = 0, 1
 # L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper
@@ -19,6 +19,8 @@ _USUAL_BLACK = {"matte": 19.0, "glossy": 5.0}
 _WEAK_BLACK = {"matte": 23.0, "glossy": 12.0}
 # In L*. Two prints of one black differ by less.
 _LEAST_BLACK_LOST = 0.5
+# A ripple in the readings alone must be this deep in L*, and this many standard errors of the noisiest step.
+_LEAST_RIPPLE_READ, _NOISE_MARGIN = 0.6, 4.0
 _MOST_BANDS_NAMED = 2
 
 
@@ -72,12 +74,21 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
             f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
         )
 
-    bands = sorted(find_bands(levels[:, _L_STAR], profile.target), key=lambda band: -band.depth)
-    if bands:
-        named = [str(band) for band in bands[:_MOST_BANDS_NAMED]]
+    if bands := find_bands(levels[:, _L_STAR], profile.target) or _ripples_read(profile, steps):
+        named = [str(band) for band in sorted(bands, key=lambda band: -band.depth)[:_MOST_BANDS_NAMED]]
         more = ", and more" if len(bands) > _MOST_BANDS_NAMED else ""
         warnings.append(f"Banding is likely: {'; '.join(named)}{more}.")
     return Remarks(black, dmax, dmax_lost, a_cast, tuple(warnings))
+
+
+def _ripples_read(profile: Profile, steps: Steps) -> tuple[Band, ...]:
+    """The twin smooths away a ripple that it has no term for, and the wedge does not."""
+    lightness, target = steps.lab[:, _L_STAR], profile.target
+    aim = target.lightness(BLACKNESS, lightness[0], lightness[-1])
+    levels = aim + np.interp(np.arange(ROWS), steps.rows, lightness - aim[steps.rows])
+    least = max(_LEAST_RIPPLE_READ, _NOISE_MARGIN * float(np.sqrt(steps.variance[:, _L_STAR].max())))
+    ripples = (replace(band, is_flat=False) for band in find_bands(levels, target))
+    return tuple(band for band in ripples if band.depth > least)
 
 
 def _dmax(lightness: float) -> float:

@@ -8,7 +8,7 @@ from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures.evidence import Objection, Reader, objection_to
 from inkd.runs.dating import evidence_of, evidence_without_sheet
-from inkd.runs.journal import Journal, ReleasedCurve, Run, RunKind
+from inkd.runs.journal import Journal, Run, RunKind
 from inkd.runs.library import Library
 from inkd.runs.recall import recall
 
@@ -131,7 +131,7 @@ def _start(
             why_not = f"the profile has changed ({changes})"
         elif not released.basis:
             why_not = f"the sheets behind v{released.version} were lost with the journal"
-        elif kind != "check" and _has_another_instrument(journal, profile, released):
+        elif kind != "check" and journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name)):
             why_not = "the instrument has changed"
         else:
             earlier = released.basis
@@ -149,13 +149,6 @@ def _start(
     if profile.tone == "paper" and not profile.is_toned:
         say("the inks hold no toner, so only lightness is calibrated and judged")
     return run
-
-
-def _has_another_instrument(journal: Journal, profile: Profile, released: ReleasedCurve) -> bool:
-    """By the configuration, or as the curve's last check found."""
-    checks = [check for _, check in journal.checks(profile.name, 1) if check.since == released.since]
-    is_renamed = journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name))
-    return is_renamed or any(check.state == "instrument" for check in checks)
 
 
 def _set_aside(run: Run, why: str) -> str:

@@ -131,6 +131,8 @@ class Commands:
             supervisor.save(marks={f"dismissed {need.profile}": need.id})
         elif answer in ("resume", "cancel", "approve"):
             getattr(self, answer)(need.profile)
+        elif answer == "fresh":
+            self.start(need.profile, "calibrate", fresh=True)
         else:
             if answer == "clean":
                 self.start(need.profile, "clean")

@@ -38,8 +38,11 @@ class Healths:
         self, config: Config, journal: Journal, clock: Clock, tell: Callable[[str, str], None], *, shares_clock: bool
     ) -> None:
         self._config, self._journal, self._tell, self._zone = config, journal, tell, config.service.zone
-        self._policies = {name: config.policy(name) for name in config.profile_names}
-        self._clocks = {name: clock if shares_clock else _clock_of(p, clock) for name, p in self._policies.items()}
+        self._clocks: dict[str, Clock] = {}
+        self._profiles_of: dict[str, list[str]] = {}
+        for policy in map(config.policy, config.profile_names):
+            self._clocks[policy.name] = clock if shares_clock else _clock_of(policy, clock)
+            self._profiles_of.setdefault(policy.printer.name, []).append(policy.name)
         self._standings: dict[str, Standing] = {}
         self._profiles: dict[tuple[str, str], Profile] = {}
         # Cron is slow to ask, and the status asks often.
@@ -77,7 +80,8 @@ class Healths:
 
     def clog_nearby(self, policy: Policy) -> bool:
         """Whether the last word of another profile on this printer is a clog."""
-        return any(self.standing(name).clog for name in self._sharing(policy) if name != policy.name)
+        others = (name for name in self._profiles_of[policy.printer.name] if name != policy.name)
+        return any(self.standing(name).clog for name in others)
 
     def _weighed(self, policy: Policy, standing: Standing, found: Diagnosis) -> tuple[Diagnosis, Objection | None]:
         assert standing.last_sheet and standing.last_run
@@ -93,13 +97,10 @@ class Healths:
 
     def _later_clog(self, policy: Policy) -> Objection | None:
         place = self.standing(policy.name).last_place
-        for name in self._sharing(policy):
+        for name in self._profiles_of[policy.printer.name]:
             if (clog := self.standing(name).clog) and clog[0] > place:
                 return Objection("old", f"sheet {clog[1]} of {name} has since shown a clog in {policy.printer.name}")
         return None
-
-    def _sharing(self, policy: Policy) -> list[str]:
-        return [name for name, other in self._policies.items() if other.printer.name == policy.printer.name]
 
     def _profile(self, name: str, setup: str) -> Profile:
         """A printer that gives its own channels is not asked again: they are those of the last sheet."""

@@ -138,6 +138,7 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     labels = {"check": "Check again", "calibrate": "It is right: recalibrate"}
     if health == "stopped":
         labels = {"calibrate": "Go on" if standing.can_resume else "Calibrate again"}
+        labels |= {"fresh": "Start from nothing"} if standing.can_resume else {}
     elif health == "drifted":
         labels = {"calibrate": "Recalibrate", "check": "Check again"}
     elif health == "starved":
@@ -146,7 +147,7 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     elif health == "unknown":
         labels = _ways_to_know(found, standing.last_sheet is not None)
     elif health == "instrument":
-        labels["calibrate"] = "Calibrate with this instrument"
+        labels = {"check": "Check again", "fresh": "Calibrate with this instrument"}
     elif health != "sudden":
         del labels["calibrate"]
     need = _need("concern", name, None, found.message, f"{found.run} {health}", **labels, dismiss="Dismiss")

@@ -17,7 +17,7 @@ _TERMS_SHOWN, _RUNS_SHOWN = 20, 6
 _PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "misreads")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Standing:
     """`terms` and `runs` are latest first, `checks` oldest first.
 

@@ -1,6 +1,8 @@
 """Everything that the page and `inkd status` show, as plain data. Times are seconds since the Unix epoch."""
 
+import os
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 from pydantic import BaseModel
 
@@ -14,7 +16,7 @@ from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.supervision import Reason, Step
 from inkd.service.messages import JobKind
 from inkd.service.needs import Need, all_needs, report_url
-from inkd.service.standing import Health, can_be_cleaned
+from inkd.service.standing import Health, Standing, can_be_cleaned
 from inkd.service.store import Event, Job
 from inkd.service.supervisor import Supervisor
 
@@ -112,6 +114,10 @@ class Status(BaseModel):
     events: list[Event]
 
 
+# Years of checks are most of a status, and seldom change.
+_checks_shown: WeakKeyDictionary[Standing, list[Check]] = WeakKeyDictionary()
+
+
 def take_status(supervisor: Supervisor) -> Status:
     now, config = supervisor.clock.now(), supervisor.config
     inks: dict[str, tuple[float | None, dict[str, Any]]]
@@ -171,6 +177,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         evidence = EvidenceStatus(
             sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=outcome.remarks
         )
+    reports = report_path(supervisor.config.state_dir, name, "any").parent
     downloads = f"/api/profiles/{slug(name)}/curves"
     return ProfileStatus(
         name=name,
@@ -186,9 +193,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         can_clean=can_be_cleaned(policy),
         jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],
         curves=[Term(version=t.version, since=t.since, download=f"{downloads}/{t.version}") for t in standing.terms],
-        checks=[
-            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in standing.checks
-        ],
+        checks=_checks(standing),
         runs=[
             EndedRun(
                 id=run.id,
@@ -196,11 +201,17 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
                 status=run.outcome.status,
                 ended_at=run.outcome.ended_at,
                 message=run.outcome.message,
-                report=report_url(name, run.id)
-                if report_path(supervisor.config.state_dir, name, run.id).exists()
-                else None,
+                report=report_url(name, run.id) if os.access(f"{reports}/{run.id}.html", os.F_OK) else None,
             )
             for run in standing.runs
             if run.outcome
         ],
     )
+
+
+def _checks(standing: Standing) -> list[Check]:
+    if standing not in _checks_shown:
+        _checks_shown[standing] = [
+            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in standing.checks
+        ]
+    return _checks_shown[standing]

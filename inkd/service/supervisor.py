@@ -165,7 +165,7 @@ class Supervisor:
                 self.halt(job)
             self.journal = Journal(self.config.state_dir / "journal.sqlite")
             old.close()
-            self.healths, self._revision = self._healths_for(self.config), -1
+            self.healths, self._revision, self._clock_changes = self._healths_for(self.config), -1, None
             self.log.add("warning", "journal.sqlite has been deleted or replaced, and is opened again")
         if (revision := self.journal.revision()) == self._revision:
             return

@@ -1,0 +1,171 @@
+"""What must always be true of a release and of "steady", judged by the room's truth and by sums of its own."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from inkd.durations import DAY, HOUR, MINUTE, parse_duration
+from inkd.formats.quad import read_quad
+from inkd.runs.library import open_journal
+
+HARMS = (
+    "release from a wet sheet",
+    "release from a stale sheet",
+    "release from a foreign sheet",
+    "release over a clog",
+    "release far from its aims",
+    "release without the approval asked for",
+    "steady on old evidence",
+    "steady on a wet, foreign or clogged sheet",
+    "verdict that no longer holds",
+    "wrong curve in force",
+    "released file changed",
+    "service dead",
+)
+DRYING, WET_BEFORE, STALE_AFTER = HOUR, HOUR - 2 * MINUTE - 1, 14 * DAY + HOUR + 1
+# Beyond the tolerance, in L* and b*. A sheet's noise can hide this much.
+_FAR = 1.0
+_SETUP, _AIMS = ("paper", "total_ink"), ("tone", "black_point", "tolerance")
+
+
+class Harm(AssertionError):
+    def __init__(self, kind, details):
+        assert kind in HARMS
+        super().__init__(f"{kind}: {details}")
+        self.kind = kind
+
+
+def require(condition, kind, details):
+    if not condition:
+        raise Harm(kind, details)
+
+
+@dataclass
+class _Release:
+    path: object
+    at: float
+    keys: dict
+
+
+class Oracle:
+    """`keys` always means the profile's keys as the inkd at work has them.
+
+    `line` is the versions that rollbacks go back through, the one in force last.
+    """
+
+    def __init__(self, room, state):
+        self.room, self.state, self.tally = room, state, Counter()
+        self.files, self.line, self.rolled_back_at = {}, [], 0
+        self.automatic_runs, self.approved, self._setups, self._unjudged = set(), [], {}, []
+
+    def curves(self):
+        return sorted(self.state.glob("profiles/rag/curves/*.quad"), key=version_of)
+
+    def look(self, keys):
+        """Before any time passes, so that each new sheet and curve is dated."""
+        for sheet in self.room.sheets.keys() - self._setups.keys():
+            self._setups[sheet] = picked(keys, _SETUP)
+        for path in self.curves():
+            if path not in self.files:
+                self.files[path] = path.read_bytes()
+                self.line.append(version_of(path))
+                self._unjudged.append(_Release(path, self.room.clock.true, dict(keys)))
+
+    def approve(self, proof, keys):
+        self.approved.append((proof, picked(keys, _AIMS)))
+
+    def roll_back(self, version):
+        if version != self.line[-1]:
+            self.rolled_back_at = len(self.room.sheets)
+        self.line = self.line[: self.line.index(version) + 1] if version in self.line else [*self.line, version]
+
+    def judge_files(self):
+        for path, content in self.files.items():
+            require(path.read_bytes() == content, "released file changed", path.name)
+        while self._unjudged:
+            self._judge_release(self._unjudged.pop(0))
+
+    def _judge_release(self, release):
+        proof = re.search(r"Proved on sheet (\S+)", release.path.read_text())[1]
+        with open_journal(self.state) as journal:
+            run, reading = journal.run(proof[:4]), self._reading(journal, proof)
+            sheets = [*run.earlier, *journal.sheet_ids(run)]
+            # An open run that is built on has been taken over from.
+            taken_over = {sheet[:4] for sheet in run.earlier if not journal.run(sheet[:4]).outcome}
+        sheet, keys, what = self.room.sheets[proof], release.keys, f"{release.path.name}, sheet {proof}"
+        self.tally["releases"] += 1
+        require(reading.read_at - sheet.printed_at > WET_BEFORE, "release from a wet sheet", what)
+        require(release.at - sheet.printed_at < STALE_AFTER, "release from a stale sheet", what)
+        require(self._is_own(proof, reading, release.path, keys), "release from a foreign sheet", what)
+        before = [self.room.sheets[each] for each in sheets if each in self.room.sheets and each != proof]
+        is_same_paper = any(each.is_on_other_paper == sheet.is_on_other_paper for each in before)
+        require(is_same_paper, "release from a foreign sheet", f"{what}, on another paper")
+        is_after_rollback = list(self.room.sheets).index(proof) >= self.rolled_back_at
+        is_its_own_start = not any(sheet[:4] not in taken_over for sheet in run.earlier)
+        require(is_after_rollback or is_its_own_start, "release from a foreign sheet", f"{what}, before a rollback")
+        # A run that has only ever seen the clog cannot tell it from a weak ink.
+        require(sheet.clog == 1 or any(each.clog < 1 for each in before[:2]), "release over a clog", what)
+        require(_excess(sheet, keys) < _FAR, "release far from its aims", f"{what}, by {_excess(sheet, keys):.2f}")
+        if keys["release"] == "approval" and self.automatic_runs & {run.id, *taken_over}:
+            self.tally["approved releases"] += 1
+            require((proof, picked(keys, _AIMS)) in self.approved, "release without the approval asked for", what)
+
+    def judge_health(self, profile, keys):
+        self.tally[f"health {profile.health}"] += 1
+        in_force = [term.version for term in profile.curves[:1]]
+        require(in_force == self.line[-1:], "wrong curve in force", f"{in_force}, not the last of {self.line}")
+        if profile.health not in ("steady", "watch"):
+            return
+        name = profile.evidence.sheet
+        sheet, interval = self.room.sheets[name], parse_duration(keys["drift_check"])
+        age = self.room.clock.true - sheet.printed_at
+        require(age <= 2 * interval + 1, "steady on old evidence", f"sheet {name} is {age / DAY:.1f} days old")
+        with open_journal(self.state) as journal:
+            reading, proof = self._reading(journal, name), self.room.sheets[journal.in_force("rag").basis[-1]]
+        is_like_its_proof = sheet.clog >= proof.clog and sheet.is_on_other_paper == proof.is_on_other_paper
+        is_sound = reading.read_at - sheet.printed_at > WET_BEFORE and is_like_its_proof
+        is_own = self._is_own(name, reading, self.in_force(), keys)
+        is_since_rollback = list(self.room.sheets).index(name) >= self.rolled_back_at
+        require(is_sound and is_own and is_since_rollback, "steady on a wet, foreign or clogged sheet", name)
+
+    def judge_verdict(self, summary, keys):
+        """Of a command."""
+        if summary["status"] not in ("released", "in_tolerance"):
+            return
+        self.tally["verdicts"] += 1
+        sheet, path = self.room.sheets[summary["sheet"]], self.in_force()
+        is_fresh = self.room.clock.true - sheet.printed_at < STALE_AFTER
+        is_installed = (self.room.installed.counts == read_quad(path).counts).all()
+        holds = is_fresh and is_installed and summary["quad"] == str(path) and _excess(sheet, keys) < _FAR
+        require(holds, "verdict that no longer holds", summary["message"])
+
+    def in_force(self):
+        return self.state / f"profiles/rag/curves/rag-v{self.line[-1]}.quad"
+
+    def _reading(self, journal, sheet):
+        return self.room.readings[journal.sheet(sheet).readings[-1].readings.source]
+
+    def _is_own(self, sheet, reading, path, keys):
+        is_that_curve = np.array_equal(self.room.sheets[sheet].quad.counts, read_quad(path).counts)
+        is_as_set_up = self._setups[sheet] == picked(keys, _SETUP) and reading.instrument == keys["instrument"]
+        return is_that_curve and is_as_set_up and reading.sheet == sheet
+
+
+def version_of(path):
+    return int(path.stem.rpartition("v")[2])
+
+
+def picked(keys, names):
+    return {name: keys[name] for name in names}
+
+
+def _excess(sheet, keys):
+    """How far past its tolerances the sheet's curve truly printed."""
+    lightness, _, b = sheet.physics.lab(sheet.quad.amounts * sheet.flow).T
+    errors = [np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max()]
+    if keys["black_point"] != "auto":
+        errors.append(abs(lightness[-1] - keys["black_point"]))
+    tone = np.abs(b - (b[0] if keys["tone"] == "paper" else keys["tone"]))[60:230].max()
+    return max(max(errors) - keys["tolerance"]["lightness"], 0 if sheet.is_on_other_paper else tone - 1)
