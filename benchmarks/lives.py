@@ -30,7 +30,7 @@ def one_life(seed: int, keep: Path | None) -> Counter:
             life.live(MOVES_A_LIFE)
         except Exception as error:
             life.oracle.tally[error.kind if isinstance(error, Harm) else "service dead"] += 1
-            print(f"Seed {seed}: {''.join(traceback.format_exception(error, -3))}", file=sys.stderr, flush=True)
+            print(f"Seed {seed}: {''.join(traceback.format_exception(error, limit=-3))}", file=sys.stderr, flush=True)
             if keep:
                 shutil.copytree(name, keep / str(seed), dirs_exist_ok=True)
         return life.oracle.tally + Counter(sheets=len(life.room.sheets), lives=1)

@@ -86,6 +86,7 @@ def test_a_closed_pipe_neither_hides_the_exit_status_nor_keeps_the_verdict_for_l
     os.close(unread)
     command = [sys.executable, "-m", "inkd", "check", "rag", "--config", config]
     done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, text=True)
+    assert subprocess.run([*command, "--json", "--config", "nowhere"], stdout=pipe, stderr=pipe).returncode == 2
     os.close(pipe)
     assert done.returncode == 1 and "Error" not in done.stderr
     clogged = run_virtual(tmp_path, "check", printer={"faults": [{"kind": "dead_channel", "channels": ["M"]}]})

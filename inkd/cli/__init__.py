@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from inkd.cli.parser import build_parser
+from inkd.cli.verdict import print_last
 from inkd.errors import EXPECTED_ERRORS, explained
 
 __all__ = ["main"]
@@ -45,8 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(arguments: argparse.Namespace, message: str, status: int) -> int:
-    print(f"inkd: {message}", file=sys.stderr)
+    print_last(f"inkd: {message}", sys.stderr)
     if getattr(arguments, "json", False):
         empty = {"status": "failed", "sheets": 0, "patches": 0, "quad": None, "report": None}
-        print(json.dumps(empty | {"message": message}))
+        print_last(json.dumps(empty | {"message": message}), sys.stdout)
     return status

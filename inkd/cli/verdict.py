@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import textwrap
-from typing import Any
+from typing import Any, TextIO
 
 from inkd.durations import format_duration
 
@@ -20,12 +20,16 @@ _FINDINGS = {
 
 def print_verdict(summary: dict[str, Any], *, as_json: bool) -> int:
     """Returns the exit status."""
-    try:
-        print(json.dumps(summary) if as_json else "\n".join(_lines(summary)), flush=True)
-    except BrokenPipeError:
-        # Whoever closed the pipe has had all that they wanted, and the exit status must still be true.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print_last(json.dumps(summary) if as_json else "\n".join(_lines(summary)), sys.stdout)
     return int(summary["exit_status"])
+
+
+def print_last(text: str, stream: TextIO) -> None:
+    """Whoever has closed the pipe has had all that they wanted, and the exit status must still be true."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
