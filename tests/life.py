@@ -225,7 +225,7 @@ class Life:
 
     def _pass(self, seconds):
         end = self.clock.true + seconds
-        while self.service and self.clock.true < end:
+        while self.service and self.clock.true < end - 1:
             # A day at most, so that health is also looked at while nothing happens.
             self._settle()
             steps = [job.step for job in self.service.profile().jobs]

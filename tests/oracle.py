@@ -92,8 +92,9 @@ class Oracle:
         with open_journal(self.state) as journal:
             run, reading = journal.run(proof[:4]), self._reading(journal, proof)
             sheets = [*run.earlier, *journal.sheet_ids(run)]
-            # An open run that is built on has been taken over from.
-            taken_over = {sheet[:4] for sheet in run.earlier if not journal.run(sheet[:4]).outcome}
+            # An open run has been taken over from if it is built on, other than by way of a released curve.
+            behind_curves = {sheet for term in journal.terms("rag") if term.run != run.id for sheet in term.basis}
+            taken_over = {sheet[:4] for sheet in set(run.earlier) - behind_curves if not journal.run(sheet[:4]).outcome}
         sheet, keys, what = self.room.sheets[proof], release.keys, f"{release.path.name}, sheet {proof}"
         self.tally["releases"] += 1
         require(reading.read_at - sheet.printed_at > WET_BEFORE, "release from a wet sheet", what)

@@ -169,24 +169,30 @@ def test_a_curve_that_misses_new_aims_has_drifted_though_nothing_has_moved(twin)
     assert assessed(twin, {}).state == "steady" and assessed(twin, {}, tone=-3.0).state == "drifted"
 
 
-def states_for(twin, monkeypatch, chances, flow=1.0):
+def states_for(twin, monkeypatch, chances, flow):
     past = []
-    for chance in chances:
-        monkeypatch.setattr(drift, "look_ahead", lambda *_, c=chance: Outlook(np.ones(3), np.ones(3), c, np.inf))
+    for out, sound in chances:
+        outlook = Outlook(np.ones(3), np.ones(3), out, np.inf, sound)
+        monkeypatch.setattr(drift, "look_ahead", lambda *_, outlook=outlook: outlook)
         past.append(assessed(twin, dict.fromkeys(SMALL_INKS, flow), past=past))
-    return ["look again" if check.is_close else check.state for check in past]
+    return ["again" if check.is_close else check.state for check in past]
+
+
+SOUND, OUT, BETWEEN, LEANS_OUT, LEANS_SOUND = (0.0, 0.9), (0.9, 0.01), (0.2, 0.04), (0.3, 0.2), (0.2, 0.3)
 
 
 @pytest.mark.parametrize(
     ("chances", "flow", "states"),
     [
-        ([0.0], 1.0, ["steady"]),
-        ([0.99], 1.0, ["drifted"]),
-        ([0.3, 0.0], 1.0, ["look again", "steady"]),
-        ([0.3, 0.3, 0.3], 1.0, ["look again", "look again", "drifted"]),
-        ([0.3, 0.3, 0.06, 0.3], 1.0, ["look again", "look again", "steady", "look again"]),
-        ([0.0, 0.0], 1.07, ["look again", "watch"]),
+        ([SOUND], 1.0, ["steady"]),
+        ([(0.03, 0.0)], 1.0, ["steady"]),
+        ([OUT], 1.0, ["drifted"]),
+        ([BETWEEN, BETWEEN], 1.0, ["again", "drifted"]),
+        ([LEANS_OUT, SOUND], 1.0, ["again", "steady"]),
+        ([LEANS_OUT] * 4, 1.0, ["again", "again", "again", "drifted"]),
+        ([LEANS_SOUND] * 5, 1.0, ["again", "again", "again", "steady", "again"]),
+        ([SOUND, SOUND], 1.07, ["again", "watch"]),
     ],
 )
-def test_what_is_made_of_the_chance_of_being_out(twin, monkeypatch, chances, flow, states):
+def test_what_is_made_of_the_chances_of_being_out_and_of_being_sound(twin, monkeypatch, chances, flow, states):
     assert states_for(twin, monkeypatch, chances, flow) == states

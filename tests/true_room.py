@@ -36,7 +36,9 @@ class SettableClock:
 
     def sleep_until(self, moment):
         self.before_passing()
-        self.true = max(self.true, moment - self.error)
+        if moment > self.now():
+            # A little past it, or rounding could leave the clock short for ever.
+            self.true = moment - self.error + 1e-3
 
     def reboot(self):
         self.boots, self._booted_at = self.boots + 1, self.true

@@ -25,9 +25,10 @@ State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unr
 CHECKS_REMEMBERED = 60
 
 _WEEK = 7 * DAY
-# Chances of being out of tolerance: worth another look, too high to leave after the last look, and too high at once.
-_POSSIBLE, _RISKY, _LIKELY = 0.05, 0.09, 0.55
-MOST_LOOKS = 3
+# A sequential test between "out of tolerance" and "sound": sheets are printed until one of the two is less likely than
+# its figure here. One sheet alone must make "out" likely, since it may be a fluke.
+_OUT_RULED_OUT, _SOUND_RULED_OUT, _OUT_AT_ONCE = 0.04, 0.06, 0.6
+MOST_LOOKS = 4
 _FURTHEST_FORECAST = 180
 _DRIFT_PER_WEEK = 0.01
 _LOSS_SINCE_FIRST = 0.3
@@ -88,15 +89,17 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     change = interpolated(CHECK_ROWS, steps.rows, seen).round(3)
     check = Assessment("steady", "", at, since, change, (verdict.worst_lightness, verdict.worst_tone))
     good, before = [earlier for earlier in past if earlier.shows_the_printer], replace(history, sheets=())
-    outlook = _outlook(profile, before, sheet.plan, [*good, check])
     same_curve = [earlier for earlier in good if earlier.since == since]
     last_good = same_curve[-1].at if same_curve else since
     # Up to the first check since, so that a fault does not turn into drift by being left alone.
     faulty = list(takewhile(lambda earlier: earlier.since == since and not earlier.shows_the_printer, reversed(past)))
     weeks = ((faulty[-1].at if faulty else at) - last_good) / _WEEK
-    if suspect := _not_gradual(profile, before, sheet, check, float(outlook.noise[0]), weeks):
+    # As known before this sheet, whose jump would otherwise pass for noise.
+    noise = good[-1].noise[0] if good and good[-1].noise else 0.0
+    if suspect := _not_gradual(profile, before, sheet, check, noise, weeks):
         return suspect
 
+    outlook = _outlook(profile, before, sheet.plan, [*good, check])
     looks = 1 + len(list(takewhile(lambda earlier: earlier.is_close, reversed(same_curve))))
     check = _by_trend(profile, check, outlook, verdict.passes, looks)
     if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):
@@ -159,11 +162,12 @@ def _by_trend(profile: Profile, check: Assessment, outlook: Outlook, passes: boo
     )
     stands = f"ΔL* {lightness:.2f}" + (f" and {tone:.2f} in tone" if profile.is_toned else "")
     stands = f"With this printer's noise of {outlook.noise[0]:.2f} L* averaged out, the trend stands at {stands}"
-    if outlook.chance > _LIKELY:
-        return replace(check, state="drifted", message=f"{stands}, so the curve needs correcting.")
-    if outlook.chance > _RISKY and looks >= MOST_LOOKS:
-        return replace(check, state="drifted", message=f"{stands}, which is too near the tolerance to leave.")
-    if (outlook.chance > _POSSIBLE and looks < MOST_LOOKS) or (looks == 1 and not passes):
+    may_be_out, is_last_look = outlook.chance > _OUT_RULED_OUT, looks >= MOST_LOOKS
+    is_not_sound = outlook.chance > _OUT_AT_ONCE or (looks > 1 and outlook.chance_sound < _SOUND_RULED_OUT)
+    if may_be_out and (is_not_sound or (is_last_look and outlook.chance > outlook.chance_sound)):
+        so = "so the curve needs correcting" if outlook.chance > 0.5 else "which is too near the tolerance to leave"
+        return replace(check, state="drifted", message=f"{stands}, {so}.")
+    if (may_be_out and not is_last_look) or (looks == 1 and not passes):
         return replace(check, state="watch", message=f"{stands}, which is too close to call.", is_close=True)
 
     if (days := 7 * outlook.weeks_left) < _FURTHEST_FORECAST:

@@ -18,7 +18,12 @@ from inkd.procedures.wedges import CHECK_ROWS
 
 _DRAWS = 600
 # Changes that are not those of ink flow, at each step, in readings' errors.
-_OTHER_CHANGES = 0.35
+# Any larger, and these many patterns that hardly move would set the pace that the filter learns for flow.
+_OTHER_CHANGES = 0.12
+# The twin is somewhat surer of the levels between a check's steps than it has cause to be.
+_UNSEEN_MARGIN = 1.3
+# A curve with this share of its tolerance to spare is sound: correcting it would waste a sheet.
+_TO_SPARE = 0.25
 # A curve released close to its tolerance must have moved by this share of it, or nothing could be gained.
 _LEAST_MOVE = 0.1
 # But one that misses today's aims by more than this many tolerances is out, whether it has moved or not.
@@ -30,13 +35,14 @@ _BETWEEN = np.array([np.interp(np.arange(ROWS), CHECK_ROWS, pick) for pick in np
 class Outlook:
     """`errors` and `noise` are the worst in L*, a* and b*, and zero where that is not judged.
 
-    `chance` is the probability that the curve is out of tolerance by now.
+    `chance` is the probability that the curve is out of tolerance by now, and `chance_sound` that it is well inside.
     """
 
     errors: FloatArray
     noise: FloatArray
     chance: float
     weeks_left: float
+    chance_sound: float = 0.0
 
 
 def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]]) -> Outlook:
@@ -64,7 +70,9 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
     )
     tolerance = np.array([profile.tolerance.lightness, profile.tolerance.tone, profile.tolerance.tone])[axes, None]
     limit = np.clip(np.abs(start) + _LEAST_MOVE * tolerance, tolerance, _FURTHEST_LIMIT * tolerance)
-    out = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS).T + unseen) > limit[..., None]
+    drawn = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS).T + _UNSEEN_MARGIN * unseen)
+    is_out = (drawn > limit[..., None]).any(axis=(0, 1))
+    is_sound = ~(drawn > (limit - _TO_SPARE * tolerance)[..., None]).any(axis=(0, 1))
 
     now, slope = start + shapes @ trend.level, shapes @ trend.slope
     left = np.nan_to_num((limit - np.sign(slope) * now) / (np.abs(slope) + 1e-9), nan=np.inf)
@@ -73,4 +81,4 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
     noise[axes] = np.hypot(
         trend.noise * np.linalg.norm(as_errors(profile, plan.expected, flows), axis=2).max(axis=1), read
     )
-    return Outlook(errors, noise, float(out.any(axis=(0, 1)).mean()), max(float(left.min()), 0.0))
+    return Outlook(errors, noise, float(is_out.mean()), max(float(left.min()), 0.0), float(is_sound.mean()))
