@@ -60,7 +60,8 @@ def set_wet_files_aside(instrument: object, wait: Wait, now: float) -> str:
     """A file that is there while its sheet dries is wet, whatever its date. Returns what to ask of a person."""
     is_early = wait.reason == "drying" and wait.until is not None and wait.until - now > DRYING_GRACE
     if is_early and isinstance(instrument, SetsFilesAside) and instrument.set_aside(wait.sheet):
-        return f"a wet sheet reads too dark, so the readings were set aside and it must be read again: {wait.text}"
+        when = wait.text.rpartition("; ")[2]
+        return f"sheet {wait.sheet} must be read again when it is {when}. Wet readings are too dark, and were set aside"
     return ""
 
 
