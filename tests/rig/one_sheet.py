@@ -32,4 +32,4 @@ if __name__ == "__main__":
     except InkdError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
-    np.savez(sys.argv[3], **asdict(readings) | {"taken_at": 0})
+    np.savez(sys.argv[3], **{name: value for name, value in asdict(readings).items() if value is not None})
