@@ -20,8 +20,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import numpy as np
 
 from inkd.clock import SystemClock
-from inkd.procedures.assurance import assure
-from inkd.procedures.twins import twin_of
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.uncertainty import assure
 from presses import PHYSICS, Press
 from trials import Result, Truth, run_foreign
 

@@ -21,7 +21,7 @@ import numpy as np
 
 from inkd.config import load_config
 from inkd.durations import DAY
-from inkd.procedures import twins
+from inkd.procedures.twin import fit as twins
 from inkd.runs.journal import Journal
 from presses import PHYSICS, Clog, Press, standing_in
 from workroom import MONDAY, HandClock, Workroom

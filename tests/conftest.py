@@ -25,7 +25,7 @@ def shared():
 @pytest.fixture(autouse=True, scope="session")
 def keep_twins():
     """Many tests begin with the very same probe, and need not fit it again."""
-    from inkd.procedures import twins
+    from inkd.procedures.twin import fit as twins
 
     twins._TWINS_KEPT = 80
 

@@ -11,7 +11,7 @@ import pytest
 from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.durations import DAY, HOUR, MINUTE
-from inkd.procedures.evidence import Evidence, Reader, objection_to, shows_health_until
+from inkd.procedures.verdicts.evidence import Evidence, Reader, objection_to, shows_health_until
 from inkd.runs.journal import Journal
 from inkd.runs.timekeeping import ClockChanges
 from inkd.schedule import parse_schedule

@@ -8,14 +8,16 @@ import pytest
 from inkd.config import Tolerance
 from inkd.curves.quad import BLACKNESS
 from inkd.durations import DAY
-from inkd.procedures import classic, drift, twinned
-from inkd.procedures.forecast import Curve, Forecast
-from inkd.procedures.inspection import inspect
-from inkd.procedures.outlook import Outlook
-from inkd.procedures.proofs import plan_check
+from inkd.procedures.classic import method as classic
+from inkd.procedures.classic.prediction import Curve, Forecast
+from inkd.procedures.drift import assessment as drift
+from inkd.procedures.drift.forecast import Outlook
+from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.records import History, Inspection, MeasuredSheet, Print, Release
-from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import judge, judge_sheet
+from inkd.procedures.twin import method as twinned
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.proof import plan_check
+from inkd.procedures.verdicts.tolerance import judge, judge_sheet
 from inkd.sheets.sheet import Readings, Sheet
 from inkd_drivers.virtual.physics import Physics
 from trials import run_virtual

@@ -8,8 +8,8 @@ from inkd.config import load_config
 from inkd.errors import IncompleteFileError
 from inkd.formats.cgats import parse_cgats
 from inkd.formats.measurements import parse_measurements
-from inkd.procedures.repeats import find_misreads, is_another_sheet, reading_order
-from inkd.procedures.separation import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.faults.misreads import find_misreads, is_another_sheet, reading_order
 from inkd.sheets.chart import format_ti2, match_patches
 from inkd.sheets.layout import PAGES, Layout
 from inkd.sheets.render import PPI, pixels, render, tiff_bytes

@@ -19,11 +19,11 @@ from inkd.formats.cgats import parse_cgats
 from inkd.formats.quad import format_quad
 from inkd.inks import Ink
 from inkd.models.twin import Seen, Twin, to_bands
-from inkd.procedures.assurance import assure, find_bands
-from inkd.procedures.probe import plan_probe
-from inkd.procedures.proofs import most_telling
 from inkd.procedures.records import Kin
-from inkd.procedures.twins import twin_of
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.probe import plan_probe
+from inkd.procedures.twin.proof import most_telling
+from inkd.procedures.twin.uncertainty import assure, find_bands
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
 from trials import run_foreign, run_virtual, write_config

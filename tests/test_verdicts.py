@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from inkd.durations import DAY
-from inkd.procedures.remarks import remarks_on
+from inkd.procedures.verdicts.remarks import remarks_on
 from trials import run_virtual
 
 WEEK = 7 * DAY

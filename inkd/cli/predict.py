@@ -14,8 +14,8 @@ from inkd.files import write_atomically
 from inkd.formats.icc import format_icc
 from inkd.formats.photograph import read_photograph
 from inkd.formats.quad import read_quad
-from inkd.procedures.assurance import assure, stretch
-from inkd.procedures.twins import twin_of
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.uncertainty import assure, stretch
 from inkd.report import pictures
 from inkd.runs.recall import latest_sheets
 from inkd.runs.recovery import whole_journal

@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import Protocol
 
 from inkd.config import Profile
-from inkd.procedures import classic, twinned
-from inkd.procedures.design import Design
-from inkd.procedures.forecast import Curve
+from inkd.procedures.classic import method as classic
+from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Plan, Print, Stop
-from inkd.procedures.stopping import unsteadiness
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.twin import method as twinned
+from inkd.procedures.verdicts.stopping import unsteadiness
+from inkd.procedures.verdicts.tolerance import judge_sheet
 
 
 class Method(Protocol):

@@ -1,9 +1,9 @@
 """One small wedge through the released curve."""
 
 from inkd.config import Profile
-from inkd.procedures.proofs import plan_check
 from inkd.procedures.records import Checked, Decision, History, Print, Stop
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.twin.proof import plan_check
+from inkd.procedures.verdicts.tolerance import judge_sheet
 
 
 def check(profile: Profile, history: History) -> Decision:

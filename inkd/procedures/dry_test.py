@@ -9,9 +9,9 @@ from inkd.config import Profile
 from inkd.durations import DAY, HOUR, MINUTE, format_duration
 from inkd.errors import InputError
 from inkd.models.drydown import fit_dry_down
-from inkd.procedures.proofs import plan_check
+from inkd.procedures.design.ramp_sheet import plan_separation
 from inkd.procedures.records import Decision, Dried, History, Print, Stop
-from inkd.procedures.separation import plan_separation
+from inkd.procedures.twin.proof import plan_check
 
 _SHARE_OF_TOLERANCE = 0.25
 _FEWEST_READINGS = 4

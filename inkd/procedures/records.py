@@ -10,8 +10,8 @@ from inkd.arrays import FloatArray, IntArray
 from inkd.columns import group_means
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
-from inkd.procedures.design import Design
-from inkd.procedures.evidence import Reader
+from inkd.procedures.design.ink_path import Design
+from inkd.procedures.verdicts.evidence import Reader
 
 SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches"]
 FaultKind = Literal[

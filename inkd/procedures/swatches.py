@@ -8,10 +8,10 @@ from inkd.colour.difference import delta_e76
 from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.inks import blackest_first
-from inkd.procedures.palette import palette_plan, palette_size
+from inkd.procedures.design.patch_quad import palette_plan, palette_size
+from inkd.procedures.design.ramp_sheet import typical_response
+from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Passed, Plan, Print, Stop
-from inkd.procedures.separation import typical_response
-from inkd.procedures.slots import UNCLOG
 
 # Shares of the solid, those that matter most first.
 _STEPS = (1.0, 0.2, 0.5, 0.06)

@@ -1,8 +1,8 @@
 """One small sheet that shows whether pixel values and channel order survive the print path."""
 
 from inkd.config import Profile
+from inkd.procedures.design.ramp_sheet import plan_separation
 from inkd.procedures.records import Decision, History, Passed, Print, Stop
-from inkd.procedures.separation import plan_separation
 
 _STEPS = 4
 

@@ -9,12 +9,12 @@ from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin import Twin
-from inkd.procedures.assurance import assure, repeatability, ripple_of
 from inkd.procedures.calibrate import best_curve, method_of
-from inkd.procedures.design import Design
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
-from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.uncertainty import assure, repeatability, ripple_of
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
 from inkd.runs.journal import Journal, Run

@@ -13,9 +13,9 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
-from inkd.procedures.assurance import Assurance
-from inkd.procedures.design import Design
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import MeasuredSheet
+from inkd.procedures.twin.uncertainty import Assurance
 
 matplotlib.rcParams.update(
     {

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.devices import SetsFilesAside
-from inkd.procedures.evidence import DRYING_GRACE, Evidence, is_wet
 from inkd.procedures.records import Fault
+from inkd.procedures.verdicts.evidence import DRYING_GRACE, Evidence, is_wet
 from inkd.runs.entries import Run, SheetRecord
 from inkd.runs.supervision import Wait
 from inkd.runs.timekeeping import CLOCK_SLACK

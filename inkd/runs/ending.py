@@ -4,12 +4,12 @@ import json
 from dataclasses import replace
 
 from inkd.durations import DAY
-from inkd.procedures.drift import CHECKS_REMEMBERED, Assessment, assess
-from inkd.procedures.evidence import age_in_words
+from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
-from inkd.procedures.remarks import FirstBlack, Remarks, remarks_on
-from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.evidence import age_in_words
+from inkd.procedures.verdicts.remarks import FirstBlack, Remarks, remarks_on
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.dating import dry_by
 from inkd.runs.journal import Journal, Run
 from inkd.runs.library import Library

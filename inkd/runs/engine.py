@@ -25,12 +25,12 @@ from inkd.durations import HOUR
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
 from inkd.procedures.dry_test import dry_test
-from inkd.procedures.evidence import counts_until
-from inkd.procedures.inspection import inspect
+from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.records import History, Inspection, Print, Release, Stop
 from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.verdicts.evidence import counts_until
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.console import Console
 from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, wet_fault

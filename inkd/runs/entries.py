@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Literal
 
-from inkd.procedures.evidence import Reader
-from inkd.procedures.inspection import bands_of
+from inkd.procedures.faults.inspection import bands_of
 from inkd.procedures.records import Inspection, MeasuredSheet, Plan
+from inkd.procedures.verdicts.evidence import Reader
 from inkd.runs.outcome import Outcome
 from inkd.sheets.sheet import Readings, Sheet
 

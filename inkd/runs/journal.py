@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from inkd.errors import DeviceError
-from inkd.procedures.drift import Assessment
+from inkd.procedures.drift.assessment import Assessment
 from inkd.procedures.records import Inspection, Plan
 from inkd.runs.approvals import Approvals
 from inkd.runs.database import is_replaced, open_database

@@ -14,7 +14,7 @@ from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.quad import format_quad, read_quad
 from inkd.procedures.records import Release
-from inkd.procedures.verdict import judge_sheet
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.excerpts import EXCERPT_FILE
 from inkd.runs.journal import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome

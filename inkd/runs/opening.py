@@ -6,7 +6,7 @@ from dataclasses import replace
 from inkd.config import Profile
 from inkd.durations import HOUR
 from inkd.errors import InputError
-from inkd.procedures.evidence import Objection, Reader, objection_to
+from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal import Journal, Run, RunKind
 from inkd.runs.library import Library

@@ -5,7 +5,7 @@ from typing import Literal
 
 from inkd.errors import DeviceError, InputError
 from inkd.procedures.records import Cause
-from inkd.procedures.remarks import Remarks
+from inkd.procedures.verdicts.remarks import Remarks
 
 Status = Literal["released", "in_tolerance", "drifted", "failed"]
 

@@ -7,9 +7,9 @@ import numpy as np
 from inkd.config import Profile
 from inkd.durations import DAY
 from inkd.errors import InputError
-from inkd.procedures.drift import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
-from inkd.procedures.evidence import LIFETIME
+from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
 from inkd.procedures.records import History, Kin, MeasuredSheet
+from inkd.procedures.verdicts.evidence import LIFETIME
 from inkd.runs.journal import Journal, Run, SheetRecord
 
 _SAME_OCCASION = 2 * DAY

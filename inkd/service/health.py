@@ -10,7 +10,7 @@ from inkd.clock import Clock
 from inkd.config import Config, Policy, Profile
 from inkd.devices import KeepsTime, load_driver
 from inkd.errors import InputError
-from inkd.procedures.evidence import Evidence, Objection, objection_to, shows_health_until
+from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
 from inkd.runs.dating import evidence_of
 from inkd.runs.journal import Journal
 from inkd.runs.recovery import take_back_if_free

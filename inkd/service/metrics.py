@@ -6,7 +6,7 @@ from typing import get_args
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from inkd.procedures.drift import State
+from inkd.procedures.drift.assessment import State
 from inkd.service.status import Status
 
 _HEALTHS = (*get_args(State), "uncalibrated", "stopped", "unknown")

@@ -7,7 +7,7 @@ from typing import Literal
 
 from inkd.config import Policy
 from inkd.devices import Maintains, load_driver
-from inkd.procedures.drift import CHECKS_REMEMBERED, Assessment, State
+from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
 from inkd.runs.journal import Journal, ReleasedCurve, Run, SheetRecord
 from inkd.service.messages import JobKind
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 from inkd import __version__
 from inkd.config import Policy, Tolerance
 from inkd.config.profile import slug
-from inkd.procedures.drift import State
-from inkd.procedures.remarks import Remarks
+from inkd.procedures.drift.assessment import State
+from inkd.procedures.verdicts.remarks import Remarks
 from inkd.runs.library import report_path
 from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.supervision import Reason, Step

@@ -22,7 +22,7 @@ from inkd.config import Config
 from inkd.config.loading import parse_config
 from inkd.devices import FeedsItself, KeepsTime, Maintains, ReportsInk, Sheet, TakesFiles
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
-from inkd.procedures.evidence import objection_to
+from inkd.procedures.verdicts.evidence import objection_to
 from inkd.report.summary import summarize, write_report_for_approval
 from inkd.runs.dating import evidence_of
 from inkd.runs.engine import Engine, open_engine

@@ -11,7 +11,7 @@ from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.devices import ReadRequest, Sheet
 from inkd.errors import InkdError
-from inkd.procedures.separation import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_separation
 from inkd.runs.console import Console
 
 

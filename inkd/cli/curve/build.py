@@ -4,7 +4,7 @@ from itertools import chain
 from inkd.cli.curve.desk import open_desk
 from inkd.cli.curve.show import describe
 from inkd.cli.paperwork import PLOTS, require_safe_output, write_quad
-from inkd.procedures.offline import build
+from inkd.procedures.offline.build import build
 
 
 def run(arguments: Namespace) -> int:

@@ -21,8 +21,8 @@ from inkd.formats.ramps import Ramps, read_ramps
 from inkd.formats.wedge import read_wedge, upright
 from inkd.inks import MODELS, model_name
 from inkd.models.mixture import MeasuredInk
-from inkd.procedures.offline import fit_twin, from_ramps, label_inks, measure
-from inkd.procedures.solver import Predict
+from inkd.procedures.offline.build import fit_twin, from_ramps, label_inks, measure
+from inkd.procedures.twin.solver import Predict
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.quad import read_quad
 from inkd.formats.wedge import Wedge, upright
-from inkd.procedures.assurance import find_bands, ripple_of
-from inkd.procedures.verdict import judge
+from inkd.procedures.twin.uncertainty import find_bands, ripple_of
+from inkd.procedures.verdicts.tolerance import judge
 
 
 def run(arguments: Namespace) -> int:

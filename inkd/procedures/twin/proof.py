@@ -6,11 +6,11 @@ from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.models.twin import Twin
-from inkd.procedures.design import Design
-from inkd.procedures.forecast import Curve
+from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.classic.sheets import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Plan, SheetKind
-from inkd.procedures.twins import twin_of
-from inkd.procedures.wedges import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
+from inkd.procedures.twin.fit import twin_of
 
 _FIRST_PROOF, _LATER_PROOF = 72, 120
 _FEWEST_STEPS = 26

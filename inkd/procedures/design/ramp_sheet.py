@@ -6,7 +6,7 @@ from inkd.config import Profile
 from inkd.curves.response import InkResponse
 from inkd.inks import blackest_first
 from inkd.models.mixture import MeasuredInk
-from inkd.procedures.palette import palette_plan, palette_size
+from inkd.procedures.design.patch_quad import palette_plan, palette_size
 from inkd.procedures.records import MeasuredSheet, Plan
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
-from inkd.procedures.design import Design, make_design
-from inkd.procedures.forecast import Curve, Forecast, wedges_of
+from inkd.procedures.classic.prediction import Curve, Forecast, wedges_of
+from inkd.procedures.classic.sheets import plan_proof, plan_survey
+from inkd.procedures.design.ink_path import Design, make_design
+from inkd.procedures.design.ramp_sheet import measure_inks, plan_separation
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release, Stop
-from inkd.procedures.separation import measure_inks, plan_separation
-from inkd.procedures.stopping import black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
-from inkd.procedures.verdict import Verdict, judge, judge_sheet
-from inkd.procedures.wedges import plan_proof, plan_survey
+from inkd.procedures.verdicts.stopping import black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
+from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
 
 
 def current_design(profile: Profile, history: History) -> Design | None:

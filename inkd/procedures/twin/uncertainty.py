@@ -10,7 +10,7 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import LINEAR, Target
 from inkd.models.twin import Twin
-from inkd.procedures.verdict import Verdict, as_errors, judge
+from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400
 # A ripple this deep in L*, and narrower than about a tenth of the scale, is taken to be visible in a smooth sky.

@@ -11,10 +11,10 @@ from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS
 from inkd.models.mixture import MeasuredInk
 from inkd.models.twin import Twin
-from inkd.procedures.design import Design, make_design, recipe_key
+from inkd.procedures.design.ink_path import Design, make_design, recipe_key
+from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.records import MeasuredSheet
-from inkd.procedures.separation import measure_inks
-from inkd.procedures.solver import Predict, solve
+from inkd.procedures.twin.solver import Predict, solve
 
 _BLACK_GIVEN_UP = 0.25
 # How much further each grey runs than in the published blend, which makes the highlights less grainy.

@@ -12,7 +12,7 @@ from inkd.curves.shift import source_positions
 from inkd.curves.toner import toner_curve
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.models.surface import Correction, Mixtures, Observations
-from inkd.procedures.design import Design, smooth_bracket
+from inkd.procedures.design.ink_path import Design, smooth_bracket
 from inkd.procedures.records import History, MeasuredSheet, Plan
 
 # Standard deviations, in mid-tone L*, of how the printer may move from one sheet to the next...

@@ -11,10 +11,10 @@ from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.models.residual import SHEET_ERROR
 from inkd.models.trend import follow
 from inkd.models.twin import Twin
+from inkd.procedures.classic.sheets import CHECK_ROWS
+from inkd.procedures.faults.clogs import judged_axes
 from inkd.procedures.records import Plan
-from inkd.procedures.starvation import judged_axes
-from inkd.procedures.verdict import as_errors, judge
-from inkd.procedures.wedges import CHECK_ROWS
+from inkd.procedures.verdicts.tolerance import as_errors, judge
 
 _DRAWS = 600
 # Changes that are not those of ink flow, at each step, in readings' errors.

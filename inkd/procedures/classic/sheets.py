@@ -7,9 +7,9 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
-from inkd.procedures.design import Design
-from inkd.procedures.forecast import Curve, Forecast
-from inkd.procedures.palette import palette_plan, palette_size
+from inkd.procedures.classic.prediction import Curve, Forecast
+from inkd.procedures.design.ink_path import Design
+from inkd.procedures.design.patch_quad import palette_plan, palette_size
 from inkd.procedures.records import History, Plan
 
 # Neighbouring steps take turns, so that one wedge shows both the blend's detail and the toner's effect.

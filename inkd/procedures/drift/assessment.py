@@ -12,14 +12,14 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
-from inkd.procedures.diagnosis import OTHER_WHITE
-from inkd.procedures.outlook import Outlook, look_ahead
+from inkd.procedures.classic.sheets import CHECK_ROWS
+from inkd.procedures.drift.forecast import Outlook, look_ahead
+from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
+from inkd.procedures.faults.ink_order import UNCLOG
+from inkd.procedures.faults.misprints import OTHER_WHITE
 from inkd.procedures.records import History, MeasuredSheet, Plan
-from inkd.procedures.slots import UNCLOG
-from inkd.procedures.starvation import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
-from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import judge_sheet
-from inkd.procedures.wedges import CHECK_ROWS
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.tolerance import judge_sheet
 
 State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument"]
 CHECKS_REMEMBERED = 60

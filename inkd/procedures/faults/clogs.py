@@ -9,7 +9,7 @@ from inkd.config import Profile
 from inkd.curves.quad import resample
 from inkd.models.flows import fit_flows
 from inkd.procedures.records import History, MeasuredSheet
-from inkd.procedures.twins import twin_of
+from inkd.procedures.twin.fit import twin_of
 
 # Losses of flow since the last good sheet: one that is surely no drift, and one that a person should look at.
 SURE_LOSS, SUSPECT_LOSS = 0.16, 0.09

@@ -5,10 +5,10 @@ from scipy.ndimage import label
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.procedures.assurance import stretch
-from inkd.procedures.design import Design
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Stop
-from inkd.procedures.verdict import Verdict
+from inkd.procedures.twin.uncertainty import stretch
+from inkd.procedures.verdicts.tolerance import Verdict
 
 _PROOFS_THAT_SHOW_A_PATTERN = 3
 

@@ -16,11 +16,11 @@ from inkd.inks import Ink
 from inkd.models.coverage import by_pigment, by_stacking
 from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
 from inkd.models.twin import Seen, Twin
-from inkd.procedures.design import DEAD_INK_DARKENING, make_design, strengths
-from inkd.procedures.designing import solvable_design
-from inkd.procedures.paths import as_the_recipe_has_it
-from inkd.procedures.solver import Predict, solve
-from inkd.procedures.stopping import black_out_of_reach
+from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, make_design, strengths
+from inkd.procedures.design.recipes import as_the_recipe_has_it
+from inkd.procedures.twin.ink_path import solvable_design
+from inkd.procedures.twin.solver import Predict, solve
+from inkd.procedures.verdicts.stopping import black_out_of_reach
 
 _READING_ERROR = 0.15
 # In chroma for each unit of darkening: how far a toner's colour is from the black's.

@@ -9,11 +9,11 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin import to_bands
-from inkd.procedures.diagnosis import diagnose_print, misprinted
-from inkd.procedures.evidence import Reader
+from inkd.procedures.faults.misprints import diagnose_print, misprinted
+from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
-from inkd.procedures.repeats import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
-from inkd.procedures.twins import twin_of
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.evidence import Reader
 from inkd.sheets.sheet import Readings, Sheet
 
 _SHARE_THAT_MAY_BE_MISREAD = 0.03

@@ -11,10 +11,10 @@ from inkd.curves.quad import BLACKNESS, resample
 from inkd.curves.response import InkResponse
 from inkd.curves.tones import tone_aim
 from inkd.inks import blackest_first
-from inkd.procedures.design import strengths
-from inkd.procedures.palette import BLANK_PATCHES, palette_plan
+from inkd.procedures.design.ink_path import strengths
+from inkd.procedures.design.patch_quad import BLANK_PATCHES, palette_plan
+from inkd.procedures.design.ramp_sheet import typical_response
 from inkd.procedures.records import Kin, Plan
-from inkd.procedures.separation import typical_response
 
 PATCHES = 180
 # Steps of a ramp, and how many of its darkest are printed twice. The black's decide the black point.

@@ -6,10 +6,10 @@ from inkd.config import Profile
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import Quad
 from inkd.models.twin import Twin
-from inkd.procedures.design import Design
-from inkd.procedures.designing import twins_ramp, useful_limit
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Stop
-from inkd.procedures.verdict import Verdict
+from inkd.procedures.twin.ink_path import twins_ramp, useful_limit
+from inkd.procedures.verdicts.tolerance import Verdict
 
 _NEAR_ENOUGH = 2.0
 

@@ -4,18 +4,24 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
-from inkd.procedures.assurance import tighter_than_repeatable
-from inkd.procedures.design import Design
-from inkd.procedures.designing import design_from, other_toners
-from inkd.procedures.forecast import Curve
-from inkd.procedures.probe import plan_probe
-from inkd.procedures.proofs import plan_twin_proof
+from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
-from inkd.procedures.solver import solve
-from inkd.procedures.standard import handovers_missed, reserve_short
-from inkd.procedures.stopping import a_not_held, black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
-from inkd.procedures.twins import twin_of
-from inkd.procedures.verdict import Verdict, judge, judge_sheet
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.ink_path import design_from, other_toners
+from inkd.procedures.twin.probe import plan_probe
+from inkd.procedures.twin.proof import plan_twin_proof
+from inkd.procedures.twin.solver import solve
+from inkd.procedures.twin.standard import handovers_missed, reserve_short
+from inkd.procedures.twin.uncertainty import tighter_than_repeatable
+from inkd.procedures.verdicts.stopping import (
+    a_not_held,
+    black_out_of_reach,
+    is_worth_correcting,
+    toner_exhausted,
+    unsteadiness,
+)
+from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
 
 _WEDGES_KEPT = 3
 _CLOSE = 0.8

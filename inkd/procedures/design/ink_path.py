@@ -15,7 +15,7 @@ from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.inks import blackest_first
 from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
-from inkd.procedures.paths import as_the_recipe_has_it, evened, lay_out, with_second_black
+from inkd.procedures.design.recipes import as_the_recipe_has_it, evened, lay_out, with_second_black
 
 # Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.
 _GREY_BUDGETS = (1.0, 0.85, 0.7, 0.55)

@@ -6,10 +6,9 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.procedures.records import Fault, History, MeasuredSheet
-from inkd.procedures.separation import measure_inks
-from inkd.procedures.slots import UNCLOG, clog, diagnose_inks
-from inkd.procedures.starvation import (
+from inkd.procedures.classic.sheets import LEAST_ALLOWANCE
+from inkd.procedures.design.ramp_sheet import measure_inks
+from inkd.procedures.faults.clogs import (
     SURE_LOSS,
     SUSPECT_LOSS,
     change_since_last_seen,
@@ -18,8 +17,9 @@ from inkd.procedures.starvation import (
     miss_of,
     starved,
 )
+from inkd.procedures.faults.ink_order import UNCLOG, clog, diagnose_inks
+from inkd.procedures.records import Fault, History, MeasuredSheet
 from inkd.procedures.swatches import diagnose_swatches
-from inkd.procedures.wedges import LEAST_ALLOWANCE
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.

@@ -1,0 +1,1 @@
+"""Kuhlmann's method, automated: ramps, a survey, and proofs."""

@@ -1,0 +1,1 @@
+"""Curves from saved measurements, with no printer."""

@@ -1,0 +1,1 @@
+"""The default method: one probe, a digital twin fitted to it, and proofs."""
