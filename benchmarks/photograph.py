@@ -18,7 +18,7 @@ import tifffile
 
 from inkd.config import load_config
 from inkd.curves.quad import BLACKNESS, Quad
-from inkd.formats.photograph import read_photograph
+from inkd.formats.pictures import read_photograph
 from inkd.sheets.picture import Picture, place
 
 CONFIG = """

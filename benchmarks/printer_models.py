@@ -14,9 +14,18 @@ sys.path.insert(0, str(PROJECT / "tests"))
 import numpy as np  # noqa: E402
 
 from colour_charts import lab_of, mean_error, read_spectra, split  # noqa: E402
-from inkd.formats.colour_chart import bands_of, read_chart, readings_of  # noqa: E402
-from inkd.models.overprint_fit import VARIATIONS, Variation, fit_films, predict  # noqa: E402
-from inkd.models.printer import fit_printer  # noqa: E402
+from inkd.formats.readings.colour_chart import (
+    bands_of,
+    read_chart,
+    readings_of,
+)
+from inkd.models.colour.overprint_fit import (
+    VARIATIONS,
+    Variation,
+    fit_films,
+    predict,
+)
+from inkd.models.colour.printer import fit_printer  # noqa: E402
 
 INKD = Path(sys.executable).with_name("inkd")
 CHARTS = ("isis_2871_M2.txt", "cmyk_r2_1617.txt", "p800_glossy_680.mxf")

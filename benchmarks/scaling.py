@@ -15,7 +15,7 @@ import numpy as np
 from foreign import ForeignPrinter
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
-from inkd.models.twin import Seen, Twin, to_bands
+from inkd.models.twin.model import Seen, Twin, to_bands
 from inkd.procedures.twin.solver import solve
 from trials import run_foreign
 

@@ -15,8 +15,8 @@ import skimage.data
 from PIL import Image
 from scipy.optimize import minimize
 
-from inkd.models.neugebauer import mix, with_slopes
-from inkd.models.overprint import covered
+from inkd.models.colour.neugebauer import mix, with_slopes
+from inkd.models.colour.overprint import covered
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.proof import differences, proof
 from inkd.separation.quantize import Palette

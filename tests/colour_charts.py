@@ -4,9 +4,9 @@ import numpy as np
 
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
-from inkd.formats.colour_chart import Space, format_ti3, read_chart, readings_of
-from inkd.formats.table import Table
-from inkd.models.sampling import far_apart
+from inkd.formats.readings.colour_chart import Space, format_ti3, read_chart, readings_of
+from inkd.formats.readings.table import Table
+from inkd.models.colour.sampling import far_apart
 
 _ABSORBED = ((640, 70), (540, 38), (430, 48), (550, 900), (470, 60), (680, 50), (580, 45))
 

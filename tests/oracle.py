@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.durations import DAY, HOUR, MINUTE, parse_duration
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from inkd.runs.library import open_journal
 
 HARMS = (

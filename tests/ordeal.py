@@ -17,7 +17,7 @@ import psutil
 
 from darkroom import Darkroom, ti3, wait_for
 from inkd.errors import InkdError
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from inkd.runs.library import open_journal
 from inkd.service.client import Client
 from inkd.service.store import Store

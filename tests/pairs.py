@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 
 PAIRS = {
     "P800_21K.quad": "P800_21K.txt",

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from inkd.colour.spectra import WAVELENGTHS
-from inkd.formats.cgats import format_cgats
-from inkd.formats.measurements import read_measurements
+from inkd.formats.readings.cgats import format_cgats
+from inkd.formats.readings.measurements import read_measurements
 from inkd.sheets.chart import format_ti2, match_patches
 from rig.isolation import isolated
 from test_sheets import LAYOUTS, separation_sheet

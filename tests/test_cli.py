@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from inkd.curves.quad import Quad
-from inkd.formats.quad import format_quad, read_quad
+from inkd.formats.curves.quad import format_quad, read_quad
 from trials import write_config
 
 PROJECT = Path(__file__).parents[1]

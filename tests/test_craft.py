@@ -18,8 +18,8 @@ from inkd.curves.response import InkResponse, fit_response, through_readings
 from inkd.curves.shift import source_positions
 from inkd.curves.targets import Target, g_deviation
 from inkd.curves.trajectory import Trajectory
-from inkd.formats.ramps import read_ramps
-from inkd.models.coverage import by_pigment, by_stacking
+from inkd.formats.readings.ramps import read_ramps
+from inkd.models.grey.coverage import by_pigment, by_stacking
 from test_curves import BLACK, INKS, PAPER, SHIFTED, STEPS
 
 DILUTIONS = {"LM": 0.09, "LC": 0.15, "M": 0.3, "C": 0.5, "LK": 1.0}

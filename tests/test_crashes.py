@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from darkroom import Darkroom
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from inkd.runs.journal import Journal
 from trials import write_config
 

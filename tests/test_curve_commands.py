@@ -14,8 +14,8 @@ from inkd.colour.checker import EDITIONS
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.curves.quad import BLACKNESS, Quad, resample
-from inkd.formats.quad import format_quad, read_quad
-from inkd.formats.wedge import read_wedge
+from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.formats.readings.wedge import read_wedge
 
 DESCRIPTOR = """# A descriptor with a bit of everything
 PRINTER=QuadR2880

@@ -13,7 +13,7 @@ from inkd.curves.response import InkResponse, fit_response
 from inkd.curves.shift import linearize, source_positions
 from inkd.curves.smoothing import smooth_within_noise
 from inkd.curves.toner import toner_curve
-from inkd.models.mixture import MeasuredInk
+from inkd.models.grey.mixture import MeasuredInk
 
 PAPER, BLACK = 95.65, 18.7
 # Table 9.1: L∞, n, s at a 100% ink limit, s at 60%.

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from inkd.durations import DAY, HOUR
-from inkd.formats.quad import read_quad
-from inkd.models.trend import follow
+from inkd.formats.curves.quad import read_quad
+from inkd.models.drift.trend import follow
 from presses import Clog
 from workroom import MONDAY, open_room, write_room
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from inkd.durations import DAY, HOUR, MINUTE
-from inkd.models.drydown import fit_dry_down
+from inkd.models.drift.drydown import fit_dry_down
 from trials import write_config
 
 AGES = np.array([5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, DAY])

@@ -13,7 +13,7 @@ import pytest
 from darkroom import Darkroom, start_inkd, ti3, wait_for
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from trials import write_config
 
 pytestmark = pytest.mark.integration

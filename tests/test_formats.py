@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
-from inkd.formats.measurements import parse_measurements, stated_blackness
-from inkd.formats.quad import format_quad, parse_quad, read_quad
-from inkd.formats.wedge import read_wedge
+from inkd.formats.curves.quad import format_quad, parse_quad, read_quad
+from inkd.formats.readings.measurements import parse_measurements, stated_blackness
+from inkd.formats.readings.wedge import read_wedge
 
 QUAD = Quad(("K", "C", "M", "Y", "LC", "LM", "LK"), np.random.default_rng(0).integers(0, 65536, (256, 7)))
 QUAD_TEXT = format_quad(QUAD, ["made for a test"])

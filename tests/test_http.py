@@ -8,7 +8,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from darkroom import wait_for
 from inkd.config.profile import slug
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from served import Served
 from workroom import write_room
 

@@ -11,11 +11,11 @@ from scipy.optimize import approx_fprime, minimize
 from colour_charts import halftone
 from inkd.colour.illuminants import lab_under
 from inkd.colour.spectra import WAVELENGTHS
-from inkd.models.coverage import _stacked
-from inkd.models.halftone import RGB, DotGain, likeness, primaries_from
-from inkd.models.inversion import Limits, invert
-from inkd.models.kriging import Kernel
-from inkd.models.neugebauer import areas, mix, trapped, with_slopes
+from inkd.models.colour.halftone import RGB, DotGain, likeness, primaries_from
+from inkd.models.colour.inversion import Limits, invert
+from inkd.models.colour.kriging import Kernel
+from inkd.models.colour.neugebauer import areas, mix, trapped, with_slopes
+from inkd.models.grey.coverage import _stacked
 
 SEEDS = st.integers(0, 10**6)
 

@@ -11,8 +11,8 @@ from PIL import Image
 
 from colour_charts import halftone, lab_of, write_ti3
 from inkd.config import load_config
-from inkd.models.overprint_fit import Variation, fit_films, predict
-from inkd.models.sampling import design_chart
+from inkd.models.colour.overprint_fit import Variation, fit_films, predict
+from inkd.models.colour.sampling import design_chart
 from inkd.separation.library import LIBRARY_FILE, built_in
 from inkd_drivers.virtual.physics import Physics
 from pictures import PROCESS, portrait, press_of

@@ -4,7 +4,7 @@ import pytest
 
 from browser import CHROMIUM, open_page
 from darkroom import Darkroom, ti3, wait_for
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from served import Served
 from trials import write_tables
 

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from inkd.colour.difference import density_of
 from inkd.colour.lab import lab_to_xyz
 from inkd.errors import InputError
-from inkd.formats.descriptor import parse_descriptor
-from inkd.formats.measurements import Hints, parse_measurements, read_measurements
-from inkd.formats.quad import read_quad
-from inkd.formats.ramps import read_ramps
-from inkd.formats.wedge import read_wedge
+from inkd.formats.curves.descriptor import parse_descriptor
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.readings.measurements import Hints, parse_measurements, read_measurements
+from inkd.formats.readings.ramps import read_ramps
+from inkd.formats.readings.wedge import read_wedge
 from test_curve_commands import DESCRIPTOR
 from test_formats import QUAD, QUAD_TEXT, SAVINGS
 

@@ -5,8 +5,8 @@ from PIL import Image
 
 from inkd.config import load_config
 from inkd.errors import InputError
-from inkd.formats.photograph import read_photograph
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.pictures import read_photograph
 from inkd.sheets.picture import place
 from trials import run_virtual, write_config
 

@@ -10,8 +10,8 @@ import pytest
 
 from colour_charts import driven_by_rgb, halftone, lab_of, mean_error, read_spectra, split, write_ti3
 from inkd.cli import main
-from inkd.formats.colour_chart import read_chart, readings_of
 from inkd.formats.model import MODEL_FILE
+from inkd.formats.readings.colour_chart import read_chart, readings_of
 
 RANDOM = np.random.default_rng(0).random((200, 7))
 BANDS = [f"SPEC_{band}" for band in range(380, 731, 10)]

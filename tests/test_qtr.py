@@ -8,7 +8,7 @@ import pytest
 from inkd.config import load_config
 from inkd.curves.quad import Quad
 from inkd.errors import InkdError
-from inkd.formats.quad import parse_quad, read_quad
+from inkd.formats.curves.quad import parse_quad, read_quad
 from inkd.sheets.picture import Picture, place
 from inkd.sheets.render import render
 from inkd_drivers.qtr.printer import _calibration_colours

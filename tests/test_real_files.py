@@ -5,8 +5,8 @@ import io
 import numpy as np
 import pytest
 
-from inkd.formats.measurements import read_measurements
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.readings.measurements import read_measurements
 from pairs import PAIRS, predicted_error
 
 pytestmark = pytest.mark.integration

@@ -12,7 +12,7 @@ from PIL import Image
 from browser import CHROMIUM, open_page
 from inkd.colour.lab import D50
 from inkd.errors import InputError
-from inkd.formats.photograph import read_colours
+from inkd.formats.pictures import read_colours
 from inkd.separation.proof import differences, proof
 from pictures import PROCESS, portrait, press_of
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inkd.colour.lab import xyz_to_lab
-from inkd.models.overprint import covered, overprints
+from inkd.models.colour.overprint import covered, overprints
 from inkd.separation.library import built_in, named
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.press import Press

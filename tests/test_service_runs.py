@@ -7,7 +7,7 @@ import pytest
 from darkroom import ti3
 from inkd.durations import DAY, HOUR
 from inkd.errors import DeviceError, InputError
-from inkd.formats.measurements import parse_measurements
+from inkd.formats.readings.measurements import parse_measurements
 from inkd.runs.locks import holding
 from workroom import MONDAY, open_room, write_room
 

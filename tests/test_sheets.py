@@ -6,8 +6,8 @@ from PIL import Image
 
 from inkd.config import load_config
 from inkd.errors import IncompleteFileError
-from inkd.formats.cgats import parse_cgats
-from inkd.formats.measurements import parse_measurements
+from inkd.formats.readings.cgats import parse_cgats
+from inkd.formats.readings.measurements import parse_measurements
 from inkd.procedures.design.ramp_sheet import plan_separation
 from inkd.procedures.faults.misreads import find_misreads, is_another_sheet, reading_order
 from inkd.sheets.chart import format_ti2, match_patches

@@ -12,7 +12,7 @@ from inkd.config import load_config
 from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.formats.model import MODEL_FILE
-from inkd.models.overprint_fit import predict
+from inkd.models.colour.overprint_fit import predict
 from inkd.separation.folder import read_plates
 from inkd.separation.library import LIBRARY_FILE
 from inkd_drivers.cups.spooler import _Receipt

@@ -15,10 +15,10 @@ from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.config import load_config
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
-from inkd.formats.cgats import parse_cgats
-from inkd.formats.quad import format_quad
+from inkd.formats.curves.quad import format_quad
+from inkd.formats.readings.cgats import parse_cgats
 from inkd.inks import Ink
-from inkd.models.twin import Seen, Twin, to_bands
+from inkd.models.twin.model import Seen, Twin, to_bands
 from inkd.procedures.records import Kin
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.probe import plan_probe

@@ -10,7 +10,7 @@ from inkd.config import load_config
 from inkd.devices import ReadRequest
 from inkd.durations import DAY, HOUR, MINUTE
 from inkd.errors import InputError
-from inkd.formats.measurements import parse_measurements
+from inkd.formats.readings.measurements import parse_measurements
 from rig.one_sheet import known_sheet
 from stand_ins import Person
 from trials import write_config

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from inkd.sheets.layout import Layout
 from rig.__main__ import calibrate
 from rig.hands import Hands

@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.config import Profile, load_config
 from inkd.curves.quad import BLACKNESS, Quad
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 from inkd.procedures.records import History
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal import Journal

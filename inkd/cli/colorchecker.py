@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 from inkd.cli.paperwork import hints_of, print_table
 from inkd.colour.checker import EDITIONS, PLACES
 from inkd.errors import InputError
-from inkd.formats.measurements import read_measurements
+from inkd.formats.readings.measurements import read_measurements
 
 # Estimates that allow for an aged chart; not confirmed on an instrument.
 _MEAN, _WORST, _WORST_GREY = 2.0, 5.0, 2.0

@@ -3,8 +3,8 @@ from argparse import Namespace
 from inkd.cli.paperwork import require_safe_output, say, target_of, wedge_of, write_quad
 from inkd.curves.shift import linearize
 from inkd.errors import InputError
-from inkd.formats.quad import read_quad
-from inkd.formats.wedge import upright
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.readings.wedge import upright
 
 
 def run(arguments: Namespace) -> int:

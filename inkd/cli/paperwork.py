@@ -12,11 +12,11 @@ from inkd.curves.quad import Quad
 from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.measurements import Hints
-from inkd.formats.quad import format_quad
-from inkd.formats.target import read_target
+from inkd.formats.curves.quad import format_quad
+from inkd.formats.readings.measurements import Hints
+from inkd.formats.readings.target import read_target
+from inkd.formats.readings.wedge import Wedge, read_wedge
 from inkd.formats.text import parse_number
-from inkd.formats.wedge import Wedge, read_wedge
 
 PLOTS = (".png", ".svg", ".pdf")
 

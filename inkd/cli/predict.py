@@ -11,9 +11,9 @@ from inkd.config import Profile, load_config
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, inked_channels, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.icc import format_icc
-from inkd.formats.photograph import read_photograph
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.icc import format_icc
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.pictures import read_photograph
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, stretch
 from inkd.report import pictures

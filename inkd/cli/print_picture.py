@@ -10,7 +10,7 @@ from inkd.clock import SystemClock
 from inkd.config import Profile, load_config
 from inkd.devices import Operator, Printer, PrintsPictures, PrintsPlates
 from inkd.errors import InputError, suggest
-from inkd.formats.photograph import read_photograph
+from inkd.formats.pictures import read_photograph
 from inkd.runs.console import Console
 from inkd.runs.library import Library
 from inkd.runs.locks import in_turn

@@ -8,8 +8,8 @@ from inkd.cli.inks.shelf import library_of
 from inkd.cli.paperwork import print_table
 from inkd.cli.progress import progress
 from inkd.errors import InputError
-from inkd.formats.photograph import read_colours
-from inkd.models.overprint import Film
+from inkd.formats.pictures import read_colours
+from inkd.models.colour.overprint import Film
 from inkd.report.separations import png, render_page, thumbnail
 from inkd.separation import folder
 from inkd.separation.library import InkLibrary, is_white, named

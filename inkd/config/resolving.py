@@ -56,7 +56,7 @@ def make_profile(
 def _target(target: Target | Path, printer: Device) -> Target:
     if isinstance(target, Target):
         return target
-    from inkd.formats.target import read_target  # Slow to import, and seldom needed.
+    from inkd.formats.readings.target import read_target  # Slow to import, and seldom needed.
 
     return read_target(printer.context.path(target))
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.formats.colour_chart import MOST_CHANNELS, Space
+from inkd.formats.readings.colour_chart import MOST_CHANNELS, Space
 from inkd.formats.stored import StoredKind
-from inkd.models.printer import PrinterModel
+from inkd.models.colour.printer import PrinterModel
 
 
 @dataclass(frozen=True, eq=False)

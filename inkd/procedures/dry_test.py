@@ -8,7 +8,7 @@ import numpy as np
 from inkd.config import Profile
 from inkd.durations import DAY, HOUR, MINUTE, format_duration
 from inkd.errors import InputError
-from inkd.models.drydown import fit_dry_down
+from inkd.models.drift.drydown import fit_dry_down
 from inkd.procedures.design.ramp_sheet import plan_separation
 from inkd.procedures.records import Decision, Dried, History, Print, Stop
 from inkd.procedures.twin.proof import plan_check

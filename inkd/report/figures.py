@@ -15,9 +15,9 @@ from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.targets import Target
 from inkd.curves.trajectory import Trajectory
 from inkd.files import write_atomically
-from inkd.formats.ramps import Ramps
-from inkd.formats.wedge import Wedge
-from inkd.models.mixture import MeasuredInk
+from inkd.formats.readings.ramps import Ramps
+from inkd.formats.readings.wedge import Wedge
+from inkd.models.grey.mixture import MeasuredInk
 from inkd.report.plots import CHANNEL_COLOURS
 from inkd.sheets import picture
 

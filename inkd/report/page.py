@@ -8,7 +8,7 @@ import numpy as np
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
-from inkd.models.twin import Twin
+from inkd.models.twin.model import Twin
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet

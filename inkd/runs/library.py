@@ -12,7 +12,7 @@ from inkd.config import Profile
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.quad import format_quad, read_quad
+from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.records import Release
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.excerpts import EXCERPT_FILE

@@ -4,7 +4,7 @@ import numpy as np
 
 from inkd.arrays import Floats
 from inkd.colour.lab import D50
-from inkd.models.overprint import share_for
+from inkd.models.colour.overprint import share_for
 from inkd.separation.geometry import TO_OPPONENT, roots, terms
 from inkd.separation.press import Press
 from inkd.separation.squeeze import Style, envelope, squeeze

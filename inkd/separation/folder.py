@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from inkd.arrays import Floats
 from inkd.errors import InputError
 from inkd.files import can_write_in, publish, stage, staging_path
-from inkd.formats.photograph import read_photograph
+from inkd.formats.pictures import read_photograph
 from inkd.formats.stored import StoredKind
-from inkd.models.overprint import Film
+from inkd.models.colour.overprint import Film
 from inkd.separation.squeeze import Style
 
 LIST, PREVIEW, PROOF, SHIFTED, PAGE = "separation.json", "preview.png", "proof.png", "misregistered.png", "index.html"

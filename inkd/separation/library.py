@@ -13,7 +13,7 @@ from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.errors import InputError, suggest
 from inkd.formats.stored import StoredKind
-from inkd.models.overprint import Film, Paper
+from inkd.models.colour.overprint import Film, Paper
 
 CREDIT = (
     "Papers and PANTONE inks as measured on an offset press by Eric J. Stollnitz: Reproducing Color Images with "

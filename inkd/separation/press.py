@@ -9,9 +9,9 @@ import numpy as np
 from inkd.arrays import Floats
 from inkd.colour.lab import D50
 from inkd.colour.spectra import WAVELENGTHS, band_weights
-from inkd.models.inversion import Limits, invert
-from inkd.models.neugebauer import mix, with_slopes
-from inkd.models.overprint import Film, Paper, covered, overprints
+from inkd.models.colour.inversion import Limits, invert
+from inkd.models.colour.neugebauer import mix, with_slopes
+from inkd.models.colour.overprint import Film, Paper, covered, overprints
 
 _TO_XYZ = band_weights(WAVELENGTHS).astype(np.float32)
 _WHITE = D50[:, None].astype(np.float32)

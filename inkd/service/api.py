@@ -16,7 +16,7 @@ from starlette.requests import ClientDisconnect
 from inkd import __version__
 from inkd.config.profile import slug
 from inkd.errors import DeviceError, InkdError, InputError
-from inkd.formats.measurements import parse_measurements
+from inkd.formats.readings.measurements import parse_measurements
 from inkd.procedures.dry_test import check_ages
 from inkd.runs.library import report_path
 from inkd.service.commands import ConflictError, UnknownError

@@ -8,7 +8,7 @@ from inkd.config import Policy
 from inkd.config.profile import slug
 from inkd.durations import format_duration
 from inkd.errors import InputError, suggest
-from inkd.formats.measurements import Measurements
+from inkd.formats.readings.measurements import Measurements
 from inkd.runs.dating import dated, dry_by
 from inkd.runs.locks import holding
 from inkd.service.messages import JobKind, Reply

@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inkd.config.service import Address, ip_address, is_loopback
-from inkd.formats.measurements import MEGABYTES
+from inkd.formats.readings.measurements import MEGABYTES
 from inkd.service.core import Service
 
 _LARGEST_UPLOAD, _LARGEST_OTHER = MEGABYTES * 2**20, 2**14

@@ -7,8 +7,8 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.lab import lab_to_xyz
 from inkd.errors import IncompleteFileError
-from inkd.formats.cgats import format_cgats
-from inkd.formats.measurements import Measurements
+from inkd.formats.readings.cgats import format_cgats
+from inkd.formats.readings.measurements import Measurements
 from inkd.formats.text import parse_number
 from inkd.sheets.sheet import Readings, Sheet
 

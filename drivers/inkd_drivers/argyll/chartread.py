@@ -7,7 +7,7 @@ import numpy as np
 
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Sheet, Stock
 from inkd.errors import InputError
-from inkd.formats.measurements import read_measurements
+from inkd.formats.readings.measurements import read_measurements
 from inkd.sheets.chart import format_ti2
 from inkd.sheets.layout import strip_letter
 from inkd_drivers.argyll.dialogue import failure, prompts

@@ -10,7 +10,7 @@ from pathlib import Path
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Operator, Readings, ReadRequest, Stock
 from inkd.errors import InputError
-from inkd.formats.measurements import MEGABYTES, parse_measurements
+from inkd.formats.readings.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
 from inkd.sheets.chart import match_patches
 from inkd_drivers.access import folder_access

@@ -4,7 +4,7 @@ from pathlib import Path
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Operator, Picture, Sheet, Stock
 from inkd.files import publish, stage, staging_path, write_atomically
-from inkd.formats.quad import format_quad
+from inkd.formats.curves.quad import format_quad
 from inkd.sheets.chart import format_ti2
 from inkd.sheets.render import render, tiff_bytes
 from inkd_drivers.access import folder_access

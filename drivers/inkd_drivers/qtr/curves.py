@@ -11,7 +11,7 @@ import numpy as np
 
 from inkd.devices import DeviceError, Quad
 from inkd.files import write_atomically
-from inkd.formats.quad import format_quad
+from inkd.formats.curves.quad import format_quad
 from inkd_drivers.cups.queue import Queue
 from inkd_drivers.qtr.ppd import Ppd
 

@@ -6,7 +6,7 @@ from scipy.interpolate import PchipInterpolator
 from inkd.cli.paperwork import require_safe_output, write_quad
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 
 _PLACES = (0.0, 0.2, 0.5, 0.8, 1.0)
 

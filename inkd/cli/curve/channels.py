@@ -6,8 +6,8 @@ from inkd.cli.paperwork import PLOTS, hints_of, print_table, require_safe_output
 from inkd.curves.trajectory import Trajectory
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.cal import format_cal
-from inkd.formats.ramps import read_ramps
+from inkd.formats.curves.cal import format_cal
+from inkd.formats.readings.ramps import read_ramps
 
 _ENTRIES = 256
 

@@ -8,7 +8,7 @@ from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, wedge_of
 from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 
 
 def run(arguments: Namespace) -> int:

@@ -3,7 +3,7 @@ from argparse import Namespace
 from typing import Any
 
 from inkd.cli.paperwork import say
-from inkd.formats.descriptor import Descriptor, read_descriptor
+from inkd.formats.curves.descriptor import Descriptor, read_descriptor
 
 _LEAST_LIMIT = 5.0
 

@@ -15,12 +15,12 @@ from inkd.config.validation import BadKeyError
 from inkd.curves.quad import Quad, inked_channels, resample
 from inkd.curves.targets import LINEAR
 from inkd.errors import InputError, suggest
-from inkd.formats.descriptor import read_descriptor
-from inkd.formats.quad import read_quad
-from inkd.formats.ramps import Ramps, read_ramps
-from inkd.formats.wedge import read_wedge, upright
+from inkd.formats.curves.descriptor import read_descriptor
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.readings.ramps import Ramps, read_ramps
+from inkd.formats.readings.wedge import read_wedge, upright
 from inkd.inks import MODELS, model_name
-from inkd.models.mixture import MeasuredInk
+from inkd.models.grey.mixture import MeasuredInk
 from inkd.procedures.offline.build import fit_twin, from_ramps, label_inks, measure
 from inkd.procedures.twin.solver import Predict
 

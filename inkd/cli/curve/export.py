@@ -7,9 +7,9 @@ from inkd.cli.paperwork import require_safe_output, wedge_of
 from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
 from inkd.files import write_atomically
-from inkd.formats.cgats import format_cgats
-from inkd.formats.icc import format_icc
-from inkd.formats.wedge import Wedge, upright
+from inkd.formats.curves.icc import format_icc
+from inkd.formats.readings.cgats import format_cgats
+from inkd.formats.readings.wedge import Wedge, upright
 
 _PROFILES, _TABLES = (".icc", ".icm"), (".cgats", ".txt")
 _FEWEST_STEPS, _MOST_STEPS, _PROFILE_STEPS = 21, 51, 129

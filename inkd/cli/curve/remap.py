@@ -7,7 +7,7 @@ from inkd.cli.curve.desk import channels_of
 from inkd.cli.paperwork import require_safe_output, write_quad
 from inkd.curves.quad import ROWS, Quad, inked_channels
 from inkd.errors import InputError
-from inkd.formats.quad import read_quad
+from inkd.formats.curves.quad import read_quad
 
 
 def run(arguments: Namespace) -> int:

@@ -10,8 +10,8 @@ from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, say, tar
 from inkd.curves.limits import blackness_limit, handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
-from inkd.formats.quad import read_quad
-from inkd.formats.wedge import Wedge, upright
+from inkd.formats.curves.quad import read_quad
+from inkd.formats.readings.wedge import Wedge, upright
 from inkd.procedures.twin.uncertainty import find_bands, ripple_of
 from inkd.procedures.verdicts.tolerance import judge
 

@@ -7,7 +7,7 @@ from inkd.cli.inks.shelf import setup_of
 from inkd.colour.spectra import resampling
 from inkd.config import load_config
 from inkd.errors import InputError
-from inkd.formats.colour_chart import MOST_CHANNELS
+from inkd.formats.readings.colour_chart import MOST_CHANNELS
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal import Run
 from inkd.separation.library import LIBRARY_FILE, InkLibrary

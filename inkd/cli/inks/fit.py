@@ -11,9 +11,9 @@ from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import lab_under
 from inkd.colour.spectra import WAVELENGTHS, resampling
 from inkd.errors import InputError
-from inkd.formats.colour_chart import read_chart, readings_of
-from inkd.models.overprint import Film, Paper
-from inkd.models.overprint_fit import VARIATIONS, Variation, fit_films, predict
+from inkd.formats.readings.colour_chart import read_chart, readings_of
+from inkd.models.colour.overprint import Film, Paper
+from inkd.models.colour.overprint_fit import VARIATIONS, Variation, fit_films, predict
 from inkd.separation.library import LIBRARY_FILE, InkLibrary
 
 # A variation with more to fit is kept only if it is better by this share.

@@ -8,8 +8,8 @@ from inkd.cli.paperwork import require_safe_output
 from inkd.colour.lab import D50
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.colour_chart import Space, format_patches
-from inkd.models.sampling import design_chart
+from inkd.formats.readings.colour_chart import Space, format_patches
+from inkd.models.colour.sampling import design_chart
 
 # What cyan, magenta, yellow and black roughly leave of X, Y and Z. printtarg lays out its strips by such a guess.
 _LEFT = np.array([(0.2, 0.27, 0.7), (0.42, 0.22, 0.25), (0.82, 0.87, 0.1), (0.03, 0.03, 0.03)])

@@ -1,8 +1,8 @@
 from argparse import Namespace
 
 from inkd.cli.model.desk import chart_for, in_bands_of, print_errors
-from inkd.formats.colour_chart import readings_of
 from inkd.formats.model import MODEL_FILE
+from inkd.formats.readings.colour_chart import readings_of
 
 
 def run(arguments: Namespace) -> int:

@@ -13,11 +13,11 @@ from inkd.colour.lab import D50, lab_to_xyz
 from inkd.colour.spectra import band_weights, resampling
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.colour_chart import Chart, bands_of, format_ti3, read_chart
-from inkd.formats.measurements import Measurements
 from inkd.formats.model import SavedModel
-from inkd.formats.table import Table
-from inkd.models.printer import PrinterModel
+from inkd.formats.readings.colour_chart import Chart, bands_of, format_ti3, read_chart
+from inkd.formats.readings.measurements import Measurements
+from inkd.formats.readings.table import Table
+from inkd.models.colour.printer import PrinterModel
 
 _UNSEEN = 0.15
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from inkd.cli.model.desk import print_errors, require_enough
 from inkd.cli.paperwork import require_safe_output, say
-from inkd.formats.colour_chart import bands_of, read_chart, readings_of
 from inkd.formats.model import MODEL_FILE, SavedModel
-from inkd.models.printer import fit_printer
+from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of
+from inkd.models.colour.printer import fit_printer
 
 # A patch is suspect if it is this many times further off than is usual, and by this ΔE.
 _ODD, _FAR = 6.0, 8.0

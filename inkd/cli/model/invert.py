@@ -3,9 +3,9 @@ from argparse import Namespace
 from inkd.cli.model.desk import in_bands_of, print_errors, write_prediction
 from inkd.cli.paperwork import require_safe_output
 from inkd.errors import InputError
-from inkd.formats.colour_chart import read_table
-from inkd.formats.measurements import measurements_of
 from inkd.formats.model import MODEL_FILE
+from inkd.formats.readings.colour_chart import read_table
+from inkd.formats.readings.measurements import measurements_of
 
 
 def run(arguments: Namespace) -> int:

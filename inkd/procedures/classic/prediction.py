@@ -11,7 +11,7 @@ from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import toner_curve
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
-from inkd.models.surface import Correction, Mixtures, Observations
+from inkd.models.grey.correction import Correction, Mixtures, Observations
 from inkd.procedures.design.ink_path import Design, smooth_bracket
 from inkd.procedures.records import History, MeasuredSheet, Plan
 

@@ -14,7 +14,7 @@ from inkd.curves.recipe import PLAIN
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.inks import blackest_first
-from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
+from inkd.models.grey.mixture import MeasuredInk, add_toner, mix_greys
 from inkd.procedures.design.recipes import as_the_recipe_has_it, evened, lay_out, with_second_black
 
 # Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.

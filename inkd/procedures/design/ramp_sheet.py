@@ -5,7 +5,7 @@ import numpy as np
 from inkd.config import Profile
 from inkd.curves.response import InkResponse
 from inkd.inks import blackest_first
-from inkd.models.mixture import MeasuredInk
+from inkd.models.grey.mixture import MeasuredInk
 from inkd.procedures.design.patch_quad import palette_plan, palette_size
 from inkd.procedures.records import MeasuredSheet, Plan
 

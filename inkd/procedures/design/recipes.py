@@ -13,7 +13,7 @@ from inkd.curves.pigment import fit_pigment
 from inkd.curves.quad import BLACKNESS
 from inkd.curves.response import InkResponse, through_readings
 from inkd.curves.trajectory import Trajectory
-from inkd.models.mixture import MeasuredInk
+from inkd.models.grey.mixture import MeasuredInk
 
 _SECOND_BLACKS_SHARE, _SECOND_BLACKS_POWER = 0.3, 4.0
 

@@ -8,9 +8,9 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
-from inkd.models.residual import SHEET_ERROR
-from inkd.models.trend import follow
-from inkd.models.twin import Twin
+from inkd.models.drift.trend import follow
+from inkd.models.twin.model import Twin
+from inkd.models.twin.residual import SHEET_ERROR
 from inkd.procedures.classic.sheets import CHECK_ROWS
 from inkd.procedures.faults.clogs import judged_axes
 from inkd.procedures.records import Plan

@@ -7,7 +7,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import resample
-from inkd.models.flows import fit_flows
+from inkd.models.drift.flows import fit_flows
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 

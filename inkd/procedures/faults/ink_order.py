@@ -7,7 +7,7 @@ import numpy as np
 
 from inkd.config import Profile
 from inkd.inks import blackest_first
-from inkd.models.mixture import MeasuredInk
+from inkd.models.grey.mixture import MeasuredInk
 from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, living_greys, strengths
 from inkd.procedures.records import Fault
 

@@ -8,7 +8,7 @@ from inkd.arrays import BoolArray, FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
-from inkd.models.twin import to_bands
+from inkd.models.twin.model import to_bands
 from inkd.procedures.faults.misprints import diagnose_print, misprinted
 from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan

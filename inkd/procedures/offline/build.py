@@ -11,11 +11,11 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.errors import InputError
-from inkd.formats.ramps import Ramps
+from inkd.formats.readings.ramps import Ramps
 from inkd.inks import Ink
-from inkd.models.coverage import by_pigment, by_stacking
-from inkd.models.mixture import MeasuredInk, add_toner, mix_greys
-from inkd.models.twin import Seen, Twin
+from inkd.models.grey.coverage import by_pigment, by_stacking
+from inkd.models.grey.mixture import MeasuredInk, add_toner, mix_greys
+from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, make_design, strengths
 from inkd.procedures.design.recipes import as_the_recipe_has_it
 from inkd.procedures.twin.ink_path import solvable_design

@@ -9,7 +9,7 @@ from threading import Lock
 import numpy as np
 
 from inkd.config import Profile
-from inkd.models.twin import Seen, Twin
+from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.records import MeasuredSheet
 
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.

@@ -9,8 +9,8 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS
-from inkd.models.mixture import MeasuredInk
-from inkd.models.twin import Twin
+from inkd.models.grey.mixture import MeasuredInk
+from inkd.models.twin.model import Twin
 from inkd.procedures.design.ink_path import Design, make_design, recipe_key
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.records import MeasuredSheet

@@ -5,7 +5,7 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
-from inkd.models.twin import Twin
+from inkd.models.twin.model import Twin
 from inkd.procedures.classic.prediction import Curve
 from inkd.procedures.classic.sheets import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
 from inkd.procedures.design.ink_path import Design

@@ -5,7 +5,7 @@ import numpy as np
 from inkd.config import Profile
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import Quad
-from inkd.models.twin import Twin
+from inkd.models.twin.model import Twin
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Stop
 from inkd.procedures.twin.ink_path import twins_ramp, useful_limit

@@ -9,7 +9,7 @@ from inkd.arrays import BoolArray, FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import LINEAR, Target
-from inkd.models.twin import Twin
+from inkd.models.twin.model import Twin
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
-from inkd.models.inversion import Limits
+from inkd.models.colour.inversion import Limits
 
 # With more candidates for each patch, the farthest would all lie on the outside.
 _CANDIDATES, _OVERHANG = 5, 0.05

@@ -8,7 +8,7 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.curves.targets import Target
 from inkd.errors import InputError
-from inkd.formats.measurements import NO_HINTS, Hints, Measurements, read_measurements, stated_blackness
+from inkd.formats.readings.measurements import NO_HINTS, Hints, Measurements, read_measurements, stated_blackness
 
 MAX_STEPS = 1024
 _FEWEST_STEPS = 3

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from inkd.arrays import FloatArray
-from inkd.models.neugebauer import areas, mix
+from inkd.models.colour.neugebauer import areas, mix
 
 # Before anything is measured, an ink is expected to leave this much of the root of the light, give or take this.
 _PASSES, _PASSES_SPREAD = 0.6, 0.3

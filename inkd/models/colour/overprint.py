@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray, Floats
-from inkd.models.neugebauer import trapped
+from inkd.models.colour.neugebauer import trapped
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from inkd.curves.shift import falling_response, reading_errors
 from inkd.curves.targets import Target
-from inkd.formats.wedge import read_wedge, require_paper_to_black
+from inkd.formats.readings.wedge import read_wedge, require_paper_to_black
 
 _POINTS = np.linspace(0.0, 1.0, 33)
 # So that no two levels are asked to print alike.

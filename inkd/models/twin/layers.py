@@ -13,7 +13,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 
 from inkd.arrays import BoolArray, FloatArray, IntArray
 from inkd.inks import Ink
-from inkd.models.basis import bells, log_amount
+from inkd.models.twin.basis import bells, log_amount
 
 _GAIN_CENTRES = np.linspace(-4.0, 0.2, 6)
 # Logarithms of the Yule-Nielsen n, of the exponent on depth and of the tail's weight; then the flooding.

@@ -6,7 +6,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.errors import InputError
-from inkd.formats.table import Table, content_lines, split_cells
+from inkd.formats.readings.table import Table, content_lines, split_cells
 from inkd.formats.text import parse_number, quoted
 
 _FEWEST = 3

@@ -4,7 +4,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.errors import InputError
-from inkd.formats.cgats import format_cgats
+from inkd.formats.readings.cgats import format_cgats
 
 # Argyll's name for each channel, in the order that it keeps them.
 _COLORANTS = {"C": "C", "M": "M", "Y": "Y", "K": "K", "OR": "O", "R": "R", "GR": "G", "B": "B", "V": "V"} | {

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg import block_diag, solve
 
 from inkd.arrays import FloatArray
-from inkd.models.neugebauer import mix
-from inkd.models.overprint import Film, Paper, covered, overprints
+from inkd.models.colour.neugebauer import mix
+from inkd.models.colour.overprint import Film, Paper, covered, overprints
 
 VARIATIONS = tuple("ABCDEFGHIJKL")
 _NUDGE, _MOST_STEPS = 1e-6, 80

@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.curves.quad import FULL, ROWS, Quad
 from inkd.errors import InputError
-from inkd.formats.measurements import as_text
+from inkd.formats.readings.measurements import as_text
 from inkd.formats.text import parse_number, quoted, read_bytes
 
 _MEGABYTES = 1

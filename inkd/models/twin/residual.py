@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from inkd.arrays import BoolArray, FloatArray
-from inkd.models.basis import bells, log_amount
-from inkd.models.regression import Groups
+from inkd.models.twin.basis import bells, log_amount
+from inkd.models.twin.regression import Groups
 
 _BROAD, _FINE = np.linspace(-4.0, 0.2, 7), np.linspace(-3.3, 0.1, 18)
 _FINE_ZONES = 3

@@ -12,10 +12,10 @@ from inkd.colour.illuminants import power
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import band_weights
 from inkd.columns import group_means
-from inkd.models.halftone import Halftone, fit_halftone, likeness, primaries_from
-from inkd.models.inversion import Limits, invert
-from inkd.models.kriging import Smooth, learn
-from inkd.models.sampling import far_apart
+from inkd.models.colour.halftone import Halftone, fit_halftone, likeness, primaries_from
+from inkd.models.colour.inversion import Limits, invert
+from inkd.models.colour.kriging import Smooth, learn
+from inkd.models.colour.sampling import far_apart
 
 # The work grows with the cube of these: the patches that choose n, gains and kernels, and those that are kept.
 _FEW_PATCHES, MOST_PATCHES = 260, 3000

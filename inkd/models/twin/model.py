@@ -9,9 +9,9 @@ from inkd.arrays import BoolArray, FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 from inkd.colour.spectra import band_weights
 from inkd.inks import Ink
-from inkd.models.layers import fit_layers
-from inkd.models.regression import regress
-from inkd.models.residual import Patches, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
+from inkd.models.twin.layers import fit_layers
+from inkd.models.twin.regression import regress
+from inkd.models.twin.residual import Patches, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
 
 BANDS = np.arange(400.0, 701.0, 30.0)
 _STEP = 0.02

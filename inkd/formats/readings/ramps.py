@@ -10,10 +10,18 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.columns import group_means, into_channels
 from inkd.errors import InputError
-from inkd.formats.cgats import is_cgats
-from inkd.formats.cxf import is_xml
-from inkd.formats.measurements import MEGABYTES, NO_HINTS, Hints, Measurements, as_text, measurements_of, table_of
-from inkd.formats.table import Table, content_lines, parse_table, split_cells
+from inkd.formats.readings.cgats import is_cgats
+from inkd.formats.readings.cxf import is_xml
+from inkd.formats.readings.measurements import (
+    MEGABYTES,
+    NO_HINTS,
+    Hints,
+    Measurements,
+    as_text,
+    measurements_of,
+    table_of,
+)
+from inkd.formats.readings.table import Table, content_lines, parse_table, split_cells
 from inkd.formats.text import parse_number, quoted, read_bytes
 from inkd.inks import MODELS
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.table import MAX_ROWS, Table
+from inkd.formats.readings.table import MAX_ROWS, Table
 
 _DEEPEST, _MOST_ELEMENTS, _MOST_BANDS = 32, 600_000, 450
 _VALUES = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.table import Table, content_lines, field_name, split_cells
+from inkd.formats.readings.table import Table, content_lines, field_name, split_cells
 
 _SECTIONS = ("BEGIN_DATA_FORMAT", "END_DATA_FORMAT", "BEGIN_DATA", "END_DATA")
 

@@ -11,12 +11,12 @@ from inkd.colour.difference import lightness_of
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.bare import parse_bare
-from inkd.formats.cgats import is_cgats, parse_cgats
-from inkd.formats.cxf import is_xml, parse_cxf
-from inkd.formats.table import Table, parse_table
+from inkd.formats.readings.bare import parse_bare
+from inkd.formats.readings.cgats import is_cgats, parse_cgats
+from inkd.formats.readings.cxf import is_xml, parse_cxf
+from inkd.formats.readings.table import Table, parse_table
+from inkd.formats.readings.workbook import is_workbook, workbook_text
 from inkd.formats.text import decode, parse_number, read_bytes
-from inkd.formats.workbook import is_workbook, workbook_text
 
 MEGABYTES = 16
 # Brighteners lift reflectance past 1, but never this far: above it, a file counts in percent.

@@ -10,12 +10,12 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.cgats import format_cgats, is_cgats, parse_cgats
-from inkd.formats.cxf import is_xml, parse_cxf
-from inkd.formats.measurements import MEGABYTES, Measurements, as_text, measurements_of
-from inkd.formats.table import READINGS, Table, parse_table
+from inkd.formats.readings.cgats import format_cgats, is_cgats, parse_cgats
+from inkd.formats.readings.cxf import is_xml, parse_cxf
+from inkd.formats.readings.measurements import MEGABYTES, Measurements, as_text, measurements_of
+from inkd.formats.readings.table import READINGS, Table, parse_table
 from inkd.formats.text import read_bytes
-from inkd.models.halftone import RGB
+from inkd.models.colour.halftone import RGB
 
 MOST_CHANNELS = 10
 # Headings of one letter, some of which would mean something else in a wedge.

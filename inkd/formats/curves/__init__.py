@@ -1,0 +1,1 @@
+"""Files that hold or describe a curve."""

@@ -1,0 +1,1 @@
+"""Measurement files, and the wedges, ramps and charts in them."""

@@ -1,0 +1,1 @@
+"""Colour printers and overprinted inks, after Neugebauer."""

@@ -1,0 +1,1 @@
+"""Change over time: ink flow, the trend of checks, and dry-down."""

@@ -1,0 +1,1 @@
+"""Kuhlmann's formulas for mixtures of greys, and their correction from wedges."""

@@ -1,0 +1,1 @@
+"""The twin of a grey printer: a physical model, and a regression on its residuals."""
