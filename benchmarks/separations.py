@@ -18,10 +18,10 @@ from scipy.optimize import minimize
 from inkd.models.colour.neugebauer import mix, with_slopes
 from inkd.models.colour.overprint import covered
 from inkd.separation.plates import gamut_map, separate
-from inkd.separation.proof import differences, proof
 from inkd.separation.quantize import Palette
 from inkd.separation.search import search
 from inkd.separation.selection import Selection
+from inkd.separation.soft_proof import differences, proof
 from inkd.separation.squeeze import Style
 from pictures import LIBRARY, as_xyz, gradients
 

@@ -22,7 +22,7 @@ import numpy as np
 from inkd.config import load_config
 from inkd.durations import DAY
 from inkd.procedures.twin import fit as twins
-from inkd.runs.journal import Journal
+from inkd.runs.journal.store import Journal
 from presses import PHYSICS, Clog, Press, standing_in
 from workroom import MONDAY, HandClock, Workroom
 

@@ -15,8 +15,8 @@ from inkd.cli import main
 from inkd.durations import DAY, HOUR, MINUTE
 from inkd.errors import InkdError
 from inkd.report import page
-from inkd.runs.journal import Journal
-from inkd.runs.library import open_journal
+from inkd.runs.journal.store import Journal
+from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
 from oracle import Harm, Oracle, require, version_of
 from trials import write_tables

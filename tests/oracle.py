@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.durations import DAY, HOUR, MINUTE, parse_duration
 from inkd.formats.curves.quad import read_quad
-from inkd.runs.library import open_journal
+from inkd.runs.releases.curve_library import open_journal
 
 HARMS = (
     "release from a wet sheet",

@@ -18,9 +18,9 @@ import psutil
 from darkroom import Darkroom, ti3, wait_for
 from inkd.errors import InkdError
 from inkd.formats.curves.quad import read_quad
-from inkd.runs.library import open_journal
-from inkd.service.client import Client
+from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
+from inkd.service.web.client import Client
 from served import Served
 from trials import write_config
 

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib import cbook, colors
 from PIL import Image
 
-from inkd.separation.library import built_in, named
+from inkd.separation.ink_library import built_in, named
 from inkd.separation.press import Press
 
 LIBRARY = built_in()

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from darkroom import wait_for
 from inkd.config import load_config
-from inkd.service.client import Client
+from inkd.service.web.client import Client
 
 
 class Served:

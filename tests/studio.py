@@ -7,7 +7,7 @@ from unittest import mock
 
 from inkd.config import load_config
 from inkd.durations import DAY
-from inkd.runs.library import open_journal
+from inkd.runs.releases.curve_library import open_journal
 from trials import write_tables
 from true_room import SMALL_INKS, TrueRoom
 from workroom import Workroom

@@ -7,7 +7,7 @@ import pytest
 
 from darkroom import Darkroom
 from inkd.formats.curves.quad import read_quad
-from inkd.runs.journal import Journal
+from inkd.runs.journal.store import Journal
 from trials import write_config
 
 WRITES = ["start_run", "add_sheet", "mark_printed", "add_readings", "add_inspection", "close_sheet", "end_run"]

@@ -12,8 +12,8 @@ from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.durations import DAY, HOUR, MINUTE
 from inkd.procedures.verdicts.evidence import Evidence, Reader, objection_to, shows_health_until
-from inkd.runs.journal import Journal
-from inkd.runs.timekeeping import ClockChanges
+from inkd.runs.journal.store import Journal
+from inkd.runs.journal.timekeeping import ClockChanges
 from inkd.schedule import parse_schedule
 from trials import write_config
 from true_room import A_MONDAY, SettableClock

@@ -9,8 +9,8 @@ from prometheus_client import CollectorRegistry
 
 from inkd.durations import DAY, HOUR
 from inkd.service import core
-from inkd.service.metrics import StatusCollector
 from inkd.service.troubles import MOST_CRASHES, MOST_KILLS
+from inkd.service.web.metrics import StatusCollector
 from workroom import HandClock
 
 WEEK = 7 * DAY

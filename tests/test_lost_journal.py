@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 from inkd.durations import DAY, HOUR
-from inkd.runs.journal import Journal
+from inkd.runs.journal.store import Journal
 
 
 def lose(studio, how="deleted"):

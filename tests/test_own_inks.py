@@ -13,7 +13,7 @@ from colour_charts import halftone, lab_of, write_ti3
 from inkd.config import load_config
 from inkd.models.colour.overprint_fit import Variation, fit_films, predict
 from inkd.models.colour.sampling import design_chart
-from inkd.separation.library import LIBRARY_FILE, built_in
+from inkd.separation.ink_library import LIBRARY_FILE, built_in
 from inkd_drivers.virtual.physics import Physics
 from pictures import PROCESS, portrait, press_of
 from trials import write_config

@@ -15,7 +15,7 @@ from inkd.curves.limits import handovers_of
 from inkd.errors import InputError
 from inkd.report.summary import write_report
 from inkd.runs.engine import Engine
-from inkd.runs.library import Library, open_journal
+from inkd.runs.releases.curve_library import Library, open_journal
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
 from test_craft import DILUTIONS, DRAWN_BLACKS, DRAWN_GREYS

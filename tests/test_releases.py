@@ -10,7 +10,7 @@ import pytest
 
 from inkd.durations import DAY, HOUR
 from inkd.errors import DeviceError, InputError
-from inkd.runs.journal import Journal
+from inkd.runs.journal.store import Journal
 from inkd.service.store import Job
 from studio import open_studio
 from trials import run_virtual, write_config

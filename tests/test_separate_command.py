@@ -13,7 +13,7 @@ from browser import CHROMIUM, open_page
 from inkd.colour.lab import D50
 from inkd.errors import InputError
 from inkd.formats.pictures import read_colours
-from inkd.separation.proof import differences, proof
+from inkd.separation.soft_proof import differences, proof
 from pictures import PROCESS, portrait, press_of
 
 QUICK = ("--paper", "productolith-dull", "--use", PROCESS)

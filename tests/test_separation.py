@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 
 from inkd.colour.lab import xyz_to_lab
 from inkd.models.colour.overprint import covered, overprints
-from inkd.separation.library import built_in, named
+from inkd.separation.ink_library import built_in, named
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.press import Press
-from inkd.separation.proof import differences, misregistered, proof
 from inkd.separation.quantize import Palette
 from inkd.separation.rays import coordinates, reach
 from inkd.separation.seams import feather
 from inkd.separation.search import search
 from inkd.separation.selection import Selection
+from inkd.separation.soft_proof import differences, misregistered, proof
 from inkd.separation.squeeze import Style, squeeze
 from pictures import LIBRARY, PROCESS, as_xyz, gradients, portrait, press_of
 

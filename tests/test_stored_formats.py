@@ -14,7 +14,7 @@ from inkd.errors import InputError
 from inkd.formats.model import MODEL_FILE
 from inkd.models.colour.overprint_fit import predict
 from inkd.separation.folder import read_plates
-from inkd.separation.library import LIBRARY_FILE
+from inkd.separation.ink_library import LIBRARY_FILE
 from inkd_drivers.cups.spooler import _Receipt
 from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.stored import Stored

@@ -11,9 +11,9 @@ from inkd.curves.quad import BLACKNESS, Quad
 from inkd.formats.curves.quad import read_quad
 from inkd.procedures.records import History
 from inkd.runs.engine import Engine, open_engine
-from inkd.runs.journal import Journal
-from inkd.runs.library import Library
+from inkd.runs.journal.store import Journal
 from inkd.runs.outcome import Outcome
+from inkd.runs.releases.curve_library import Library
 from inkd_drivers.virtual.physics import Physics
 
 

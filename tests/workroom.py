@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 
 from inkd.config import load_config
 from inkd.service.core import Service
-from inkd.service.messages import Message
-from inkd.service.worker import Line, perform
+from inkd.service.workers.messages import Message
+from inkd.service.workers.worker import Line, perform
 from presses import Press, standing_in
 from trials import toml, write_tables
 

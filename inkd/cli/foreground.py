@@ -7,8 +7,8 @@ from inkd.cli.handover import hand_over
 from inkd.cli.verdict import print_verdict
 from inkd.config import Config
 from inkd.report.summary import summarize, write_report_for_approval
-from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.engine import open_engine
+from inkd.runs.journal.approvals import AwaitsApprovalError
 
 
 def run_profile(

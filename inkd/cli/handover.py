@@ -11,9 +11,9 @@ from inkd.clock import SystemClock
 from inkd.config import Config
 from inkd.config.profile import slug
 from inkd.errors import DeviceError, InputError
-from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.console import Console
-from inkd.service.client import Client
+from inkd.runs.journal.approvals import AwaitsApprovalError
+from inkd.service.web.client import Client
 
 _POLL = 0.25
 _log = logging.getLogger("inkd")

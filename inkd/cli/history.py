@@ -4,9 +4,9 @@ from datetime import datetime
 from typing import Any
 
 from inkd.config import Config, load_config
-from inkd.runs.journal import Journal
-from inkd.runs.library import report_path
-from inkd.runs.recovery import whole_journal
+from inkd.runs.journal.store import Journal
+from inkd.runs.releases.curve_library import report_path
+from inkd.runs.releases.recovery import whole_journal
 
 _WORDS = {
     "watch": "on the edge",

@@ -18,7 +18,7 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, stretch
 from inkd.report import pictures
 from inkd.runs.recall import latest_sheets
-from inkd.runs.recovery import whole_journal
+from inkd.runs.releases.recovery import whole_journal
 
 _UNSURE = 1.0
 

@@ -12,9 +12,9 @@ from inkd.devices import Operator, Printer, PrintsPictures, PrintsPlates
 from inkd.errors import InputError, suggest
 from inkd.formats.pictures import read_photograph
 from inkd.runs.console import Console
-from inkd.runs.library import Library
 from inkd.runs.locks import in_turn
-from inkd.runs.recovery import whole_journal
+from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.recovery import whole_journal
 from inkd.separation.folder import read_plates
 from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place
 

@@ -3,7 +3,7 @@ from argparse import Namespace
 from inkd.config import load_config
 from inkd.errors import InputError
 from inkd.runs.engine import open_engine
-from inkd.service.client import Client
+from inkd.service.web.client import Client
 
 
 def run(arguments: Namespace) -> int:

@@ -12,12 +12,12 @@ from inkd.formats.pictures import read_colours
 from inkd.models.colour.overprint import Film
 from inkd.report.separations import png, render_page, thumbnail
 from inkd.separation import folder
-from inkd.separation.library import InkLibrary, is_white, named
+from inkd.separation.ink_library import InkLibrary, is_white, named
 from inkd.separation.plates import separate
-from inkd.separation.proof import differences, misregistered, proof
 from inkd.separation.quantize import Palette
 from inkd.separation.search import search
 from inkd.separation.selection import Candidate, Selection
+from inkd.separation.soft_proof import differences, misregistered, proof
 from inkd.separation.squeeze import Style
 
 _MOST_TO_TRY, _LISTED = 200_000, 5

@@ -6,7 +6,7 @@ from typing import Any
 
 from inkd.config import load_config
 from inkd.durations import format_duration
-from inkd.service.client import Client
+from inkd.service.web.client import Client
 
 _HEALTH = {
     "steady": "in tolerance",

@@ -6,7 +6,7 @@ from typing import Any
 from inkd.config import Config, load_config
 from inkd.config.profile import slug
 from inkd.errors import InputError
-from inkd.service.client import Client
+from inkd.service.web.client import Client
 
 _DONE = {"pause": "is paused", "resume": "goes on", "cancel": "is cancelled"}
 
@@ -56,7 +56,7 @@ def _approve(client: Client, name: str) -> None:
 def _approve_here(config: Config, name: str | None) -> int:
     # Slow to import, and a running service needs none of it.
     from inkd.cli.foreground import run_profile
-    from inkd.runs.library import open_journal
+    from inkd.runs.releases.curve_library import open_journal
 
     with open_journal(config.state_dir) as journal:
         runs = {each: journal.latest_run(each, "calibrate") for each in ([name] if name else config.profile_names)}

@@ -17,7 +17,7 @@ from inkd.procedures.twin.uncertainty import assure, repeatability, ripple_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
-from inkd.runs.journal import Journal, Run
+from inkd.runs.journal.store import Journal, Run
 
 
 def render_report(profile: Profile, journal: Journal, run: Run, history: History, awaits_approval: bool = False) -> str:

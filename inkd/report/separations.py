@@ -12,11 +12,11 @@ from inkd.arrays import ByteArray, Floats
 from inkd.colour.lab import xyz_to_lab, xyz_to_srgb
 from inkd.report.templates import embedded, fill
 from inkd.separation.folder import Contents
-from inkd.separation.library import typed
+from inkd.separation.ink_library import typed
 from inkd.separation.plates import in_pieces
 from inkd.separation.press import solid_colour
-from inkd.separation.proof import on_screen
 from inkd.separation.selection import Candidate, Selection
+from inkd.separation.soft_proof import on_screen
 
 _SIDE, _SHOWN = 560, 11
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from inkd.files import write_atomically
 from inkd.runs.engine import Engine
-from inkd.runs.journal import Run
+from inkd.runs.journal.store import Run
 
 _FACTS = ("status", "message", "cause", "sheets", "patches", "worst_lightness", "worst_tone", "exit_status")
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from inkd.config import Config
 from inkd.errors import DeviceError, InputError
 from inkd.files import publish, staging_path
-from inkd.runs.recovery import whole_journal
-from inkd.runs.shelf import TRACE_NAME
+from inkd.runs.releases.on_disk import TRACE_NAME
+from inkd.runs.releases.recovery import whole_journal
 
 # In this order: a job may name a run, and a run may name files, but never the other way round.
 _DATABASES = ("service.sqlite", "journal.sqlite")

@@ -6,9 +6,9 @@ from inkd.config import Profile
 from inkd.devices import SetsFilesAside
 from inkd.procedures.records import Fault
 from inkd.procedures.verdicts.evidence import DRYING_GRACE, Evidence, is_wet
-from inkd.runs.entries import Run, SheetRecord
+from inkd.runs.journal.entries import Run, SheetRecord
+from inkd.runs.journal.timekeeping import CLOCK_SLACK
 from inkd.runs.supervision import Wait
-from inkd.runs.timekeeping import CLOCK_SLACK
 from inkd.sheets.sheet import Readings
 
 # In seconds. Some file systems round a file's date up.

@@ -11,9 +11,9 @@ from inkd.procedures.verdicts.evidence import age_in_words
 from inkd.procedures.verdicts.remarks import FirstBlack, Remarks, remarks_on
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.dating import dry_by
-from inkd.runs.journal import Journal, Run
-from inkd.runs.library import Library
+from inkd.runs.journal.store import Journal, Run
 from inkd.runs.outcome import Outcome
+from inkd.runs.releases.curve_library import Library
 
 
 def end_run(library: Library, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:

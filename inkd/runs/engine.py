@@ -31,17 +31,17 @@ from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
-from inkd.runs.approvals import AwaitsApprovalError
 from inkd.runs.console import Console
 from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, wet_fault
 from inkd.runs.ending import end_run, outcome_of
-from inkd.runs.journal import Journal, ReleasedCurve, Run, RunKind, SheetRecord
-from inkd.runs.library import Library
+from inkd.runs.journal.approvals import AwaitsApprovalError
+from inkd.runs.journal.store import Journal, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.locks import BusyError, holding, is_free
 from inkd.runs.opening import objection_to_going_on, open_run, start_successor
 from inkd.runs.outcome import Outcome
 from inkd.runs.recall import recall
-from inkd.runs.recovery import take_back
+from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.recovery import take_back
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from inkd.config.profile import slug
 from inkd.errors import DeviceError
-from inkd.runs.library import profile_folder
+from inkd.runs.releases.curve_library import profile_folder
 
 Lockable = Literal["profile", "printer", "instrument"]
 

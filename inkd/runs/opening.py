@@ -8,9 +8,9 @@ from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs.dating import evidence_of, evidence_without_sheet
-from inkd.runs.journal import Journal, Run, RunKind
-from inkd.runs.library import Library
+from inkd.runs.journal.store import Journal, Run, RunKind
 from inkd.runs.recall import recall
+from inkd.runs.releases.curve_library import Library
 
 # Whoever asks for a check later than this wants to know about now, even if nobody saw the last one's verdict.
 _CHECK_REPEATED_FOR = HOUR

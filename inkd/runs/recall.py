@@ -10,7 +10,7 @@ from inkd.errors import InputError
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
 from inkd.procedures.records import History, Kin, MeasuredSheet
 from inkd.procedures.verdicts.evidence import LIFETIME
-from inkd.runs.journal import Journal, Run, SheetRecord
+from inkd.runs.journal.store import Journal, Run, SheetRecord
 
 _SAME_OCCASION = 2 * DAY
 _SAME_PRINTER = ("printer", "driver", "channels", "negative")

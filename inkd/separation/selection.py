@@ -11,7 +11,7 @@ from inkd.colour.difference import delta_e76
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.models.colour.overprint import Film
-from inkd.separation.library import InkLibrary
+from inkd.separation.ink_library import InkLibrary
 from inkd.separation.many_inks import ROUGH
 from inkd.separation.plates import GamutMap, gamut_map
 from inkd.separation.press import Press, solid_colour

@@ -11,11 +11,11 @@ from inkd.errors import InputError, suggest
 from inkd.formats.readings.measurements import Measurements
 from inkd.runs.dating import dated, dry_by
 from inkd.runs.locks import holding
-from inkd.service.messages import JobKind, Reply
 from inkd.service.needs import all_needs, has_lapsed
 from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
+from inkd.service.workers.messages import JobKind, Reply
 from inkd.sheets.chart import match_patches
 
 

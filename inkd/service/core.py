@@ -10,9 +10,9 @@ from inkd.config import Config, load_config
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
 from inkd.service.commands import Commands
-from inkd.service.process import Launch, WorkerProcess
 from inkd.service.status import Status, in_doubt, take_status
 from inkd.service.supervisor import Supervisor
+from inkd.service.workers.process import Launch, WorkerProcess
 
 _Result = TypeVar("_Result")
 _STATUS_KEEPS = 30.0

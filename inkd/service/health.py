@@ -12,8 +12,8 @@ from inkd.devices import KeepsTime, load_driver
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
 from inkd.runs.dating import evidence_of
-from inkd.runs.journal import Journal
-from inkd.runs.recovery import take_back_if_free
+from inkd.runs.journal.store import Journal
+from inkd.runs.releases.recovery import take_back_if_free
 from inkd.service.standing import Health, Standing
 
 _ANSWERS_KEPT = 256

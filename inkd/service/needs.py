@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from inkd.config import Policy
 from inkd.config.profile import slug
-from inkd.runs.library import report_path
+from inkd.runs.releases.curve_library import report_path
 from inkd.service.health import Diagnosis
 from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job

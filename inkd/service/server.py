@@ -17,10 +17,10 @@ from inkd.clock import Clock
 from inkd.config import Config
 from inkd.config.service import Address
 from inkd.errors import DeviceError, InputError
-from inkd.service.api import create_app
-from inkd.service.client import advertised
 from inkd.service.core import Service
 from inkd.service.systemd import Watchdog, announce
+from inkd.service.web.api import create_app
+from inkd.service.web.client import advertised
 
 _TICK = 0.4
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}

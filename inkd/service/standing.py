@@ -8,8 +8,8 @@ from typing import Literal
 from inkd.config import Policy
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
-from inkd.runs.journal import Journal, ReleasedCurve, Run, SheetRecord
-from inkd.service.messages import JobKind
+from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
+from inkd.service.workers.messages import JobKind
 
 Health = State | Literal["uncalibrated", "stopped", "unknown"]
 _TERMS_SHOWN, _RUNS_SHOWN = 20, 6

@@ -11,14 +11,14 @@ from inkd.config import Policy, Tolerance
 from inkd.config.profile import slug
 from inkd.procedures.drift.assessment import State
 from inkd.procedures.verdicts.remarks import Remarks
-from inkd.runs.library import report_path
 from inkd.runs.outcome import Status as RunStatus
+from inkd.runs.releases.curve_library import report_path
 from inkd.runs.supervision import Reason, Step
-from inkd.service.messages import JobKind
 from inkd.service.needs import Need, all_needs, report_url
 from inkd.service.standing import Health, Standing, can_be_cleaned
 from inkd.service.store import Event, Job
 from inkd.service.supervisor import Supervisor
+from inkd.service.workers.messages import JobKind
 
 
 class JobStatus(BaseModel):

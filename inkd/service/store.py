@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
-from inkd.runs.database import is_replaced, open_database
+from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.supervision import Wait
-from inkd.service.messages import JobKind
+from inkd.service.workers.messages import JobKind
 
 _FORMATS = (
     (

@@ -18,19 +18,19 @@ from inkd.devices import ReportsInk, TakesFiles, load_driver
 from inkd.durations import HOUR
 from inkd.errors import EXPECTED_ERRORS, explained
 from inkd.runs.dating import set_wet_files_aside
-from inkd.runs.journal import Journal
+from inkd.runs.journal.store import Journal
+from inkd.runs.journal.timekeeping import ClockChanges
 from inkd.runs.locks import Lockable, is_free
-from inkd.runs.timekeeping import ClockChanges
 from inkd.service.health import Healths
-from inkd.service.hearing import Hearing, Stint
 from inkd.service.log import EventLog
-from inkd.service.messages import JobKind, Message, Order
 from inkd.service.notify import Notifier
-from inkd.service.process import Launch
 from inkd.service.standing import Standing
 from inkd.service.store import Job, Level, Store
 from inkd.service.timetable import Timetable
 from inkd.service.troubles import Trouble, keep_traceback, require_writable, written_places
+from inkd.service.workers.hearing import Hearing, Stint
+from inkd.service.workers.messages import JobKind, Message, Order
+from inkd.service.workers.process import Launch
 
 __all__ = ["Stint", "Supervisor", "Trouble"]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from inkd.config import Config
 from inkd.errors import DeviceError
 from inkd.files import write_atomically
-from inkd.runs.shelf import profile_folder
+from inkd.runs.releases.on_disk import profile_folder
 
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 900.0
 # In a row. A fault in the code comes back every time, whereas a process may be killed by chance.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from inkd_drivers.gutenprint.escp2 import bands
-from inkd_drivers.gutenprint.library import RenderError, Settings
+from inkd_drivers.gutenprint.libgutenprint import RenderError, Settings
 
 _PIXELS_PER_POINT = 5
 _CHANNEL_OF_COLOUR = {0x00: "K", 0x10: "LK", 0x30: "LLK", 0x02: "C", 0x12: "LC", 0x01: "M", 0x11: "LM", 0x04: "Y"}

@@ -9,8 +9,8 @@ from inkd.config import load_config
 from inkd.errors import InputError
 from inkd.formats.readings.colour_chart import MOST_CHANNELS
 from inkd.runs.engine import Engine, open_engine
-from inkd.runs.journal import Run
-from inkd.separation.library import LIBRARY_FILE, InkLibrary
+from inkd.runs.journal.store import Run
+from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary
 
 
 def run(arguments: Namespace) -> int:

@@ -14,7 +14,7 @@ from inkd.errors import InputError
 from inkd.formats.readings.colour_chart import read_chart, readings_of
 from inkd.models.colour.overprint import Film, Paper
 from inkd.models.colour.overprint_fit import VARIATIONS, Variation, fit_films, predict
-from inkd.separation.library import LIBRARY_FILE, InkLibrary
+from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary
 
 # A variation with more to fit is kept only if it is better by this share.
 _WORTHWHILE = 0.03

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from inkd.errors import InputError
 from inkd.inks import Ink
-from inkd.separation.library import LIBRARY_FILE, InkLibrary, built_in
+from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in
 
 
 def library_of(arguments: Namespace) -> InkLibrary:
@@ -16,7 +16,7 @@ def library_of(arguments: Namespace) -> InkLibrary:
         return library
     # Slow to import, and needed only for a profile.
     from inkd.config import load_config
-    from inkd.runs.library import Library
+    from inkd.runs.releases.curve_library import Library
 
     config = load_config(arguments.config)
     profile = config.profile(arguments.profile)

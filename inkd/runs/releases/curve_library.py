@@ -15,10 +15,10 @@ from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.records import Release
 from inkd.procedures.verdicts.tolerance import judge_sheet
-from inkd.runs.excerpts import EXCERPT_FILE
-from inkd.runs.journal import Journal, ReleasedCurve, Run
+from inkd.runs.journal.excerpts import EXCERPT_FILE
+from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome
-from inkd.runs.shelf import Shelf, profile_folder
+from inkd.runs.releases.on_disk import Shelf, profile_folder
 
 __all__ = ["PROVENANCE_FORMAT", "Library", "open_journal", "profile_folder", "report_path"]
 

@@ -18,15 +18,15 @@ from inkd.config.profile import slug
 from inkd.errors import DeviceError, InkdError, InputError
 from inkd.formats.readings.measurements import parse_measurements
 from inkd.procedures.dry_test import check_ages
-from inkd.runs.library import report_path
+from inkd.runs.releases.curve_library import report_path
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
-from inkd.service.guard import Guard, cookie_for, matches
 from inkd.service.log import one_line
-from inkd.service.messages import JobKind
-from inkd.service.metrics import StatusCollector
 from inkd.service.status import JobStatus, Status, job_status
 from inkd.service.store import Event
+from inkd.service.web.auth import Guard, cookie_for, matches
+from inkd.service.web.metrics import StatusCollector
+from inkd.service.workers.messages import JobKind
 
 _PAGE = {
     "/": ("index.html", "text/html"),
@@ -85,7 +85,8 @@ def _add_errors(app: FastAPI) -> None:
 
 def _add_page(app: FastAPI, service: Service) -> None:
     page = {
-        url: (files("inkd.service").joinpath("page", name).read_bytes(), kind) for url, (name, kind) in _PAGE.items()
+        url: (files("inkd.service.web").joinpath("page", name).read_bytes(), kind)
+        for url, (name, kind) in _PAGE.items()
     }
 
     async def part(request: Request) -> Response:

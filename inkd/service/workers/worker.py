@@ -26,12 +26,12 @@ from inkd.procedures.verdicts.evidence import objection_to
 from inkd.report.summary import summarize, write_report_for_approval
 from inkd.runs.dating import evidence_of
 from inkd.runs.engine import Engine, open_engine
-from inkd.runs.journal import Run
+from inkd.runs.journal.store import Run
 from inkd.runs.locks import BusyError, holding
 from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
-from inkd.service.messages import Message, Order, Reply
 from inkd.service.standing import Standing
+from inkd.service.workers.messages import Message, Order, Reply
 
 _POLL = 0.05
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from inkd.errors import EXPECTED_ERRORS, DeviceError, explained
 from inkd.runs.locks import Lockable
-from inkd.runs.shelf import profile_folder
+from inkd.runs.releases.on_disk import profile_folder
 from inkd.runs.supervision import Step, Wait
-from inkd.service.messages import Message, Reply
-from inkd.service.process import Worker
 from inkd.service.store import Job
 from inkd.service.troubles import MOST_CRASHES, MOST_KILLS, Trouble, keep_traceback
+from inkd.service.workers.messages import Message, Reply
+from inkd.service.workers.process import Worker
 
 if TYPE_CHECKING:
     from inkd.service.supervisor import Supervisor

@@ -10,13 +10,13 @@ from pydantic import TypeAdapter
 from inkd.errors import DeviceError
 from inkd.procedures.drift.assessment import Assessment
 from inkd.procedures.records import Inspection, Plan
-from inkd.runs.approvals import Approvals
-from inkd.runs.database import is_replaced, open_database
-from inkd.runs.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
-from inkd.runs.excerpts import Excerpts, add_release, begin_term
+from inkd.runs.journal.approvals import Approvals
+from inkd.runs.journal.database import is_replaced, open_database
+from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
+from inkd.runs.journal.excerpts import Excerpts, add_release, begin_term
+from inkd.runs.journal.schema import FORMATS
+from inkd.runs.journal.timekeeping import ClockChanges, ClockLog
 from inkd.runs.outcome import Outcome
-from inkd.runs.schema import FORMATS
-from inkd.runs.timekeeping import ClockChanges, ClockLog
 from inkd.sheets.sheet import Readings, Sheet
 
 __all__ = ["Journal", "Reading", "ReleasedCurve", "Run", "RunKind", "SheetRecord"]

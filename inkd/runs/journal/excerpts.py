@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pydantic import TypeAdapter
 
 from inkd.formats.stored import StoredKind
-from inkd.runs.entries import ReleasedCurve
+from inkd.runs.journal.entries import ReleasedCurve
 from inkd.runs.outcome import Outcome
 
 _RUN = "id, kind, setup, goals, started_at, outcome"

@@ -10,13 +10,13 @@ from datetime import datetime
 from pathlib import Path
 
 from inkd.errors import InputError
-from inkd.runs.entries import ReleasedCurve
-from inkd.runs.excerpts import EXCERPT_FILE, Excerpt
-from inkd.runs.journal import Journal
-from inkd.runs.library import open_journal
+from inkd.runs.journal.entries import ReleasedCurve
+from inkd.runs.journal.excerpts import EXCERPT_FILE, Excerpt
+from inkd.runs.journal.store import Journal
 from inkd.runs.locks import BusyError, holding
 from inkd.runs.outcome import Outcome
-from inkd.runs.shelf import Shelf
+from inkd.runs.releases.curve_library import open_journal
+from inkd.runs.releases.on_disk import Shelf
 
 _log = logging.getLogger("inkd")
 

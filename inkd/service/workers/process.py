@@ -12,7 +12,7 @@ from typing import Protocol
 
 from pydantic import TypeAdapter, ValidationError
 
-from inkd.service.messages import Message, Order, Reply
+from inkd.service.workers.messages import Message, Order, Reply
 
 _ORDER, _MESSAGE, _REPLY = TypeAdapter(Order), TypeAdapter(Message), TypeAdapter(Reply)
 _TIME_TO_TIDY = 5.0
@@ -46,7 +46,7 @@ class WorkerProcess:
     """`deliver` is called from another thread, with "gone" last of all."""
 
     def __init__(self, order: Order, deliver: Callable[[Message], None]) -> None:
-        self._process, self._deliver = start_module("inkd.service.worker", subprocess.STDOUT), deliver
+        self._process, self._deliver = start_module("inkd.service.workers.worker", subprocess.STDOUT), deliver
         self._writing = threading.Lock()
         threading.Thread(target=self._relay, args=(order,), daemon=True).start()
 

@@ -1,0 +1,1 @@
+"""Every run, sheet and reading, in SQLite."""

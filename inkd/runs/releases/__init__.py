@@ -1,0 +1,1 @@
+"""Released curves as files, and their way back into a lost journal."""

@@ -1,0 +1,1 @@
+"""The processes that jobs run in, and what passes between them and the service."""
