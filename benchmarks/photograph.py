@@ -30,7 +30,7 @@ profiles.rag = {{ printer = "p", instrument = "i" }}
 
 def render(folder: Path) -> None:
     """What `inkd print` does before it talks to CUPS, with all eight channels in use."""
-    import_module("inkd.cli.print_picture")
+    import_module("inkd.cli.calibration.print_picture")
     profile = load_config(folder / "inkd.toml").profile("rag")
     bumps = np.maximum(1 - 4 * np.abs(BLACKNESS[:, None] - np.linspace(0.25, 1, 8)), 0)
     page = place(read_photograph(folder / "photo.tif"), profile.stock, None)

@@ -8,12 +8,11 @@ import tempfile
 import time
 from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(PROJECT / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-import numpy as np  # noqa: E402
+import numpy as np
 
-from colour_charts import lab_of, mean_error, read_spectra, split  # noqa: E402
+from colour_charts import lab_of, mean_error, read_spectra, split
 from inkd.formats.readings.colour_chart import (
     bands_of,
     read_chart,
@@ -25,7 +24,9 @@ from inkd.models.colour.overprint_fit import (
     fit_films,
     predict,
 )
-from inkd.models.colour.printer import fit_printer  # noqa: E402
+from inkd.models.colour.printer import fit_printer
+
+PROJECT = Path(__file__).resolve().parents[1]
 
 INKD = Path(sys.executable).with_name("inkd")
 CHARTS = ("isis_2871_M2.txt", "cmyk_r2_1617.txt", "p800_glossy_680.mxf")

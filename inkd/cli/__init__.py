@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from inkd.cli.parser import build_parser
-from inkd.cli.verdict import print_last
+from inkd.cli.support.verdict import print_last
 from inkd.errors import EXPECTED_ERRORS, explained
 
 __all__ = ["main"]
@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        return int(import_module(f"inkd.cli.{arguments.command}").run(arguments))
+        return int(import_module(f"inkd.cli.{arguments.module}").run(arguments))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

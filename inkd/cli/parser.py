@@ -6,12 +6,23 @@ from pathlib import Path
 
 from inkd import __version__
 from inkd.cli.curve.parser import add_curve_commands, add_target, add_wedge_flags
-from inkd.cli.flags import add_config, add_hints, channel_names, number, whole_number
 from inkd.cli.inks.parser import add_ink_commands, add_separate
 from inkd.cli.model.parser import add_model_commands
+from inkd.cli.support.flags import add_config, add_hints, channel_names, number, whole_number
 from inkd.durations import parse_duration
 
 _NewCommand = Callable[..., argparse.ArgumentParser]
+_MODULES = {
+    **{name: f"setup.{name}" for name in ("demo", "init", "doctor", "printer")},
+    **{name: f"calibration.{name}" for name in ("calibrate", "check", "predict")},
+    **{name: f"records.{name}" for name in ("history", "rollback", "backup")},
+    **{name: f"service.{name}" for name in ("serve", "status", "logs")},
+    **{name: f"curve.{name}" for name in ("linearize", "readings", "colorchecker")},
+    **dict.fromkeys(("start", "pause", "resume", "cancel", "approve", "answer"), "service.steer"),
+    "dry-test": "calibration.dry_test",
+    "print": "calibration.print_picture",
+    "separate": "inks.separate",
+}
 
 
 def _durations(text: str) -> list[float]:
@@ -33,6 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str, *, config: bool = True, json: bool = False) -> argparse.ArgumentParser:
         new = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        new.set_defaults(module=_MODULES.get(name))
         if config:
             add_config(new)
         if json:

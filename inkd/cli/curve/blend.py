@@ -3,7 +3,7 @@ from argparse import Namespace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from inkd.cli.paperwork import require_safe_output, write_quad
+from inkd.cli.support.file_commands import require_safe_output, write_quad
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.formats.curves.quad import read_quad

@@ -1,10 +1,10 @@
 from argparse import Namespace
 from itertools import chain
 
-from inkd.cli.curve.desk import open_desk
+from inkd.cli.curve.ramp_flags import open_desk
 from inkd.cli.curve.show import describe
-from inkd.cli.paperwork import PLOTS, require_safe_output, write_quad
-from inkd.procedures.offline.build import build
+from inkd.cli.support.file_commands import PLOTS, require_safe_output, write_quad
+from inkd.procedures.offline.ramp_curve import build
 
 
 def run(arguments: Namespace) -> int:

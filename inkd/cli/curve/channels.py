@@ -2,7 +2,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from inkd.cli.paperwork import PLOTS, hints_of, print_table, require_safe_output
+from inkd.cli.support.file_commands import PLOTS, hints_of, print_table, require_safe_output
 from inkd.curves.trajectory import Trajectory
 from inkd.errors import InputError
 from inkd.files import write_atomically

@@ -3,8 +3,8 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.desk import open_desk, require_measured
-from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, wedge_of
+from inkd.cli.curve.ramp_flags import open_desk, require_measured
+from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, wedge_of
 from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError

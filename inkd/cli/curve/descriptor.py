@@ -2,7 +2,7 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from inkd.cli.paperwork import say
+from inkd.cli.support.file_commands import say
 from inkd.formats.curves.descriptor import Descriptor, read_descriptor
 
 _LEAST_LIMIT = 5.0

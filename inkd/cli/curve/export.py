@@ -3,7 +3,7 @@ from argparse import Namespace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from inkd.cli.paperwork import require_safe_output, wedge_of
+from inkd.cli.support.file_commands import require_safe_output, wedge_of
 from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
 from inkd.files import write_atomically

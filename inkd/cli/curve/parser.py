@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from inkd.cli.flags import add_config, add_hints, channel_names, number, tasks_of
+from inkd.cli.support.flags import add_config, add_hints, channel_names, number, tasks_of
 
 _TARGET_HELP = "linear, g, g=STRENGTH, gamma=NUMBER, density, or a file with a wedge to match"
 percent = number(0, 100, "a percentage")

@@ -3,8 +3,8 @@ from argparse import Namespace
 
 import numpy as np
 
-from inkd.cli.curve.desk import channels_of
-from inkd.cli.paperwork import require_safe_output, write_quad
+from inkd.cli.curve.ramp_flags import channels_of
+from inkd.cli.support.file_commands import require_safe_output, write_quad
 from inkd.curves.quad import ROWS, Quad, inked_channels
 from inkd.errors import InputError
 from inkd.formats.curves.quad import read_quad

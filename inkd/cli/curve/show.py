@@ -5,8 +5,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.desk import Desk, open_desk, require_measured
-from inkd.cli.paperwork import PLOTS, print_table, require_safe_output, say, target_of, wedge_of
+from inkd.cli.curve.ramp_flags import Desk, open_desk, require_measured
+from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, say, target_of, wedge_of
 from inkd.curves.limits import blackness_limit, handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target

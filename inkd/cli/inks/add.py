@@ -3,7 +3,7 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.cli.inks.fit import fit_and_report
-from inkd.cli.inks.shelf import setup_of
+from inkd.cli.inks.sources import setup_of
 from inkd.colour.spectra import resampling
 from inkd.config import load_config
 from inkd.errors import InputError

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.model.desk import print_summary, require_enough
-from inkd.cli.paperwork import require_safe_output
+from inkd.cli.model.charts import print_summary, require_enough
+from inkd.cli.support.file_commands import require_safe_output
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import lab_under
 from inkd.colour.spectra import WAVELENGTHS, resampling

@@ -2,8 +2,8 @@ import textwrap
 from argparse import Namespace
 
 from inkd.arrays import Floats
-from inkd.cli.inks.shelf import library_of
-from inkd.cli.paperwork import print_table
+from inkd.cli.inks.sources import library_of
+from inkd.cli.support.file_commands import print_table
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.separation.press import solid_colour

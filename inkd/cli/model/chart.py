@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.paperwork import require_safe_output
+from inkd.cli.support.file_commands import require_safe_output
 from inkd.colour.lab import D50
 from inkd.errors import InputError
 from inkd.files import write_atomically

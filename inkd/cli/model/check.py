@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from inkd.cli.model.desk import chart_for, in_bands_of, print_errors
+from inkd.cli.model.charts import chart_for, in_bands_of, print_errors
 from inkd.formats.model import MODEL_FILE
 from inkd.formats.readings.colour_chart import readings_of
 

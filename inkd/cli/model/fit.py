@@ -2,8 +2,8 @@ from argparse import Namespace
 
 import numpy as np
 
-from inkd.cli.model.desk import print_errors, require_enough
-from inkd.cli.paperwork import require_safe_output, say
+from inkd.cli.model.charts import print_errors, require_enough
+from inkd.cli.support.file_commands import require_safe_output, say
 from inkd.formats.model import MODEL_FILE, SavedModel
 from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of
 from inkd.models.colour.printer import fit_printer

@@ -1,7 +1,7 @@
 from argparse import Namespace
 
-from inkd.cli.model.desk import in_bands_of, print_errors, write_prediction
-from inkd.cli.paperwork import require_safe_output
+from inkd.cli.model.charts import in_bands_of, print_errors, write_prediction
+from inkd.cli.support.file_commands import require_safe_output
 from inkd.errors import InputError
 from inkd.formats.model import MODEL_FILE
 from inkd.formats.readings.colour_chart import read_table

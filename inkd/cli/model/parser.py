@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from inkd.cli.flags import add_chart, add_condition, number, tasks_of, whole_number
+from inkd.cli.support.flags import add_chart, add_condition, number, tasks_of, whole_number
 
 
 def add_model_commands(model: argparse.ArgumentParser) -> None:

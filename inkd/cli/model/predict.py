@@ -1,7 +1,7 @@
 from argparse import Namespace
 
-from inkd.cli.model.desk import chart_for, write_prediction
-from inkd.cli.paperwork import require_safe_output
+from inkd.cli.model.charts import chart_for, write_prediction
+from inkd.cli.support.file_commands import require_safe_output
 from inkd.formats.model import MODEL_FILE
 
 

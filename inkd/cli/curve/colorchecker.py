@@ -3,7 +3,7 @@ from argparse import Namespace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from inkd.cli.paperwork import hints_of, print_table
+from inkd.cli.support.file_commands import hints_of, print_table
 from inkd.colour.checker import EDITIONS, PLACES
 from inkd.errors import InputError
 from inkd.formats.readings.measurements import read_measurements

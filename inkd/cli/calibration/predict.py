@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.paperwork import require_safe_output, say
+from inkd.cli.support.file_commands import require_safe_output, say
 from inkd.config import Profile, load_config
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, inked_channels, resample
 from inkd.errors import InputError

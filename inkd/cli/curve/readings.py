@@ -1,7 +1,7 @@
 import math
 from argparse import Namespace
 
-from inkd.cli.paperwork import wedge_of
+from inkd.cli.support.file_commands import wedge_of
 
 
 def run(arguments: Namespace) -> int:

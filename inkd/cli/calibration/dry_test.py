@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from inkd.cli.foreground import run_profile
+from inkd.cli.support.foreground import run_profile
 from inkd.config import load_config
 from inkd.procedures.dry_test import check_ages
 

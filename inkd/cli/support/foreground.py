@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Literal
 
-from inkd.cli.handover import hand_over
-from inkd.cli.verdict import print_verdict
+from inkd.cli.support.handover import hand_over
+from inkd.cli.support.verdict import print_verdict
 from inkd.config import Config
 from inkd.report.summary import summarize, write_report_for_approval
 from inkd.runs.engine import open_engine

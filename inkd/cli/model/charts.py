@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.paperwork import print_table, say
+from inkd.cli.support.file_commands import print_table, say
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import ILLUMINANTS, lab_under
 from inkd.colour.lab import D50, lab_to_xyz

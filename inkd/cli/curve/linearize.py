@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from inkd.cli.paperwork import require_safe_output, say, target_of, wedge_of, write_quad
+from inkd.cli.support.file_commands import require_safe_output, say, target_of, wedge_of, write_quad
 from inkd.curves.shift import linearize
 from inkd.errors import InputError
 from inkd.formats.curves.quad import read_quad

@@ -1,7 +1,7 @@
 import sys
 from argparse import Namespace
 
-from inkd.cli.foreground import run_profile
+from inkd.cli.support.foreground import run_profile
 from inkd.config import load_config
 
 

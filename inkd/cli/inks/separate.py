@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from inkd.arrays import Floats
 from inkd.cli.inks.parser import MOST_INKS
-from inkd.cli.inks.shelf import library_of
-from inkd.cli.paperwork import print_table
-from inkd.cli.progress import progress
+from inkd.cli.inks.sources import library_of
+from inkd.cli.support.file_commands import print_table
+from inkd.cli.support.progress import progress
 from inkd.errors import InputError
 from inkd.formats.pictures import read_colours
 from inkd.models.colour.overprint import Film

@@ -55,7 +55,7 @@ def _approve(client: Client, name: str) -> None:
 
 def _approve_here(config: Config, name: str | None) -> int:
     # Slow to import, and a running service needs none of it.
-    from inkd.cli.foreground import run_profile
+    from inkd.cli.support.foreground import run_profile
     from inkd.runs.releases.curve_library import open_journal
 
     with open_journal(config.state_dir) as journal:

@@ -64,7 +64,7 @@ def tasks_of(command: argparse.ArgumentParser, package: str) -> Callable[..., ar
 
     def task(name: str, summary: str, module: str = "") -> argparse.ArgumentParser:
         new = tasks.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        new.set_defaults(command=f"{package}.{module or name}")
+        new.set_defaults(command=f"{package}.{module or name}", module=f"{package}.{module or name}")
         return new
 
     return task

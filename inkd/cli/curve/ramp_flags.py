@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from inkd.cli.curve.descriptor import profile_keys
-from inkd.cli.paperwork import hints_of, say, target_key
+from inkd.cli.support.file_commands import hints_of, say, target_key
 from inkd.config import Config, Profile, load_config
 from inkd.config.validation import BadKeyError
 from inkd.curves.quad import Quad, inked_channels, resample
@@ -21,7 +21,7 @@ from inkd.formats.readings.ramps import Ramps, read_ramps
 from inkd.formats.readings.wedge import read_wedge, upright
 from inkd.inks import MODELS, model_name
 from inkd.models.grey.mixture import MeasuredInk
-from inkd.procedures.offline.build import fit_twin, from_ramps, label_inks, measure
+from inkd.procedures.offline.ramp_curve import fit_twin, from_ramps, label_inks, measure
 from inkd.procedures.twin.solver import Predict
 
 

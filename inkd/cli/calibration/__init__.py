@@ -1,0 +1,1 @@
+"""Commands that calibrate a profile, check it and print with it."""

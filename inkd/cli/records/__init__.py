@@ -1,0 +1,1 @@
+"""Commands for released curves and the state folder."""

@@ -1,0 +1,1 @@
+"""Commands for getting started, and for the printer itself."""
