@@ -9,14 +9,15 @@ from inkd.config import Tolerance
 from inkd.curves.quad import BLACKNESS
 from inkd.durations import DAY
 from inkd.procedures.classic import method as classic
-from inkd.procedures.classic.prediction import Curve, Forecast
+from inkd.procedures.classic.prediction import Forecast
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.drift import assessment as drift
+from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.drift.forecast import Outlook
 from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.records import History, Inspection, MeasuredSheet, Print, Release
 from inkd.procedures.twin import method as twinned
 from inkd.procedures.twin.fit import twin_of
-from inkd.procedures.twin.proof import plan_check
 from inkd.procedures.verdicts.tolerance import judge, judge_sheet
 from inkd.sheets.sheet import Readings, Sheet
 from inkd_drivers.virtual.physics import Physics

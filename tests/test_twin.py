@@ -23,7 +23,8 @@ from inkd.procedures.records import Kin
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import most_telling
-from inkd.procedures.twin.uncertainty import assure, find_bands
+from inkd.procedures.twin.uncertainty import assure
+from inkd.procedures.verdicts.banding import find_bands
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
 from trials import run_foreign, run_virtual, write_config

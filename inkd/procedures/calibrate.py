@@ -5,7 +5,7 @@ from typing import Protocol
 
 from inkd.config import Profile
 from inkd.procedures.classic import method as classic
-from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Plan, Print, Stop
 from inkd.procedures.twin import method as twinned

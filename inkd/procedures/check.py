@@ -1,8 +1,8 @@
 """One small wedge through the released curve."""
 
 from inkd.config import Profile
+from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.records import Checked, Decision, History, Print, Stop
-from inkd.procedures.twin.proof import plan_check
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
 

@@ -10,8 +10,8 @@ from inkd.durations import DAY, HOUR, MINUTE, format_duration
 from inkd.errors import InputError
 from inkd.models.drift.drydown import fit_dry_down
 from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.records import Decision, Dried, History, Print, Stop
-from inkd.procedures.twin.proof import plan_check
 
 _SHARE_OF_TOLERANCE = 0.25
 _FEWEST_READINGS = 4

@@ -4,18 +4,15 @@ from itertools import combinations
 
 import numpy as np
 
-from inkd.colour.difference import delta_e76
 from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.inks import blackest_first
 from inkd.procedures.design.patch_quad import palette_plan, palette_size
 from inkd.procedures.design.ramp_sheet import typical_response
-from inkd.procedures.faults.ink_order import UNCLOG
-from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Passed, Plan, Print, Stop
+from inkd.procedures.records import Decision, History, Passed, Plan, Print, Stop
 
 # Shares of the solid, those that matter most first.
 _STEPS = (1.0, 0.2, 0.5, 0.06)
-_INVISIBLE = 3.0
 
 
 def swatches(profile: Profile, history: History) -> Decision:
@@ -40,14 +37,3 @@ def _plan(profile: Profile) -> Plan:
     dark = np.array([solids[list(inks).index(black)] * (channel == black) for channel in profile.channels])
     ends = np.array([[95.0, 0.0, 0.0], [25.0, 0.0, 0.0]])
     return palette_plan("swatches", profile, mixtures, np.outer(lightness, [1.0, 0.0, 0.0]), dark, ends)
-
-
-def diagnose_swatches(sheet: MeasuredSheet) -> Fault | None:
-    if sheet.bands is None:
-        return Fault("no_tone", "the readings have no spectra", "Export spectra as well as Lab.")
-    amounts, visible = sheet.plan.quad.amounts[sheet.steps.rows], delta_e76(sheet.steps.paper, sheet.steps.lab)
-    alone = (amounts > 0) & (amounts == amounts.sum(axis=1, keepdims=True))
-    for channel, patches in zip(sheet.plan.quad.channels, alone.T, strict=True):
-        if patches.any() and visible[patches].max() < _INVISIBLE:
-            return Fault("dead_channel", f"{channel} left no mark", UNCLOG, (channel,))
-    return None

@@ -13,7 +13,8 @@ from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
-from inkd.procedures.twin.uncertainty import assure, repeatability, ripple_of
+from inkd.procedures.twin.uncertainty import assure, repeatability
+from inkd.procedures.verdicts.banding import ripple_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill

@@ -15,7 +15,8 @@ from inkd.formats.curves.icc import format_icc
 from inkd.formats.curves.quad import read_quad
 from inkd.formats.pictures import read_photograph
 from inkd.procedures.twin.fit import twin_of
-from inkd.procedures.twin.uncertainty import assure, stretch
+from inkd.procedures.twin.uncertainty import assure
+from inkd.procedures.verdicts.banding import stretch
 from inkd.report import pictures
 from inkd.runs.recall import latest_sheets
 from inkd.runs.releases.recovery import whole_journal

@@ -12,7 +12,7 @@ from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.curves.quad import read_quad
 from inkd.formats.readings.wedge import Wedge, upright
-from inkd.procedures.twin.uncertainty import find_bands, ripple_of
+from inkd.procedures.verdicts.banding import find_bands, ripple_of
 from inkd.procedures.verdicts.tolerance import judge
 
 

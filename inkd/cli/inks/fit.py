@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.model.charts import print_summary, require_enough
+from inkd.cli.model.charts import print_summary
 from inkd.cli.support.file_commands import require_safe_output
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import lab_under
 from inkd.colour.spectra import WAVELENGTHS, resampling
 from inkd.errors import InputError
-from inkd.formats.readings.colour_chart import read_chart, readings_of
+from inkd.formats.readings.colour_chart import read_chart, readings_of, require_enough
 from inkd.models.colour.overprint import Film, Paper
 from inkd.models.colour.overprint_fit import VARIATIONS, Variation, fit_films, predict
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary

@@ -1,4 +1,4 @@
-"""What the tasks of `inkd model` share."""
+"""Reading charts for a model, and printing its errors on them."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -11,7 +11,6 @@ from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import ILLUMINANTS, lab_under
 from inkd.colour.lab import D50, lab_to_xyz
 from inkd.colour.spectra import band_weights, resampling
-from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.model import SavedModel
 from inkd.formats.readings.colour_chart import Chart, bands_of, format_ti3, read_chart
@@ -65,15 +64,3 @@ def print_errors(
 def print_summary(errors: list[tuple[str, FloatArray]]) -> None:
     rows = [[name, *(f"{v:.2f}" for v in (each.mean(), np.quantile(each, 0.95), each.max()))] for name, each in errors]
     print_table([["", "Mean", "95%", "Worst"], *rows])
-
-
-def require_enough(chart: Chart) -> None:
-    name, count, needed = chart.table.name, len(np.unique(chart.device, axis=0)), 4 * len(chart.space.channels) + 4
-    if count < needed:
-        raise InputError(
-            f"{name}: has {count} different patches, and a fit needs {needed}. `inkd model chart` designs some."
-        )
-    if np.linalg.svd(chart.device - chart.device.mean(axis=0), compute_uv=False)[1] < 0.02 * np.sqrt(count):
-        raise InputError(
-            f"{name}: is a single ramp, such as a grey wedge, and no colour chart. `inkd model chart` designs one."
-        )

@@ -2,10 +2,10 @@ from argparse import Namespace
 
 import numpy as np
 
-from inkd.cli.model.charts import print_errors, require_enough
+from inkd.cli.model.charts import print_errors
 from inkd.cli.support.file_commands import require_safe_output, say
 from inkd.formats.model import MODEL_FILE, SavedModel
-from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of
+from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of, require_enough
 from inkd.models.colour.printer import fit_printer
 
 # A patch is suspect if it is this many times further off than is usual, and by this ΔE.

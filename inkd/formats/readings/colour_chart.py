@@ -225,3 +225,15 @@ def _label(word: str) -> str:
     safe = re.sub(r"^-|[^\w.:-]", "_", word[:40], flags=re.ASCII)
     safe = "_" * safe.upper().startswith("END_DATA") + safe
     return safe if safe.isdecimal() else f'"{safe or "_"}"'
+
+
+def require_enough(chart: Chart) -> None:
+    name, count, needed = chart.table.name, len(np.unique(chart.device, axis=0)), 4 * len(chart.space.channels) + 4
+    if count < needed:
+        raise InputError(
+            f"{name}: has {count} different patches, and a fit needs {needed}. `inkd model chart` designs some."
+        )
+    if np.linalg.svd(chart.device - chart.device.mean(axis=0), compute_uv=False)[1] < 0.02 * np.sqrt(count):
+        raise InputError(
+            f"{name}: is a single ramp, such as a grey wedge, and no colour chart. `inkd model chart` designs one."
+        )

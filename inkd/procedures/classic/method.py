@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
-from inkd.procedures.classic.prediction import Curve, Forecast, wedges_of
+from inkd.procedures.classic.prediction import Forecast, wedges_of
 from inkd.procedures.classic.sheets import plan_proof, plan_survey
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design, make_design
 from inkd.procedures.design.ramp_sheet import measure_inks, plan_separation
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release, Stop

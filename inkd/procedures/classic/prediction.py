@@ -1,6 +1,5 @@
 """The best curve that the sheets so far allow, and what it should print."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,8 +11,9 @@ from inkd.curves.shift import source_positions
 from inkd.curves.toner import toner_curve
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.models.grey.correction import Correction, Mixtures, Observations
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design, smooth_bracket
-from inkd.procedures.records import History, MeasuredSheet, Plan
+from inkd.procedures.records import History, MeasuredSheet
 
 # Standard deviations, in mid-tone L*, of how the printer may move from one sheet to the next...
 _CREEP = 0.2
@@ -25,19 +25,6 @@ _UNSTEADINESS = (1.0, 0.3, 0.5)
 _TONER_VENTURE = 1.6
 # The b* error accepted to save a whole channel of toner, where toner does next to nothing.
 _TONER_PRICE = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """A quad, with each row's position along the design's blend."""
-
-    quad: Quad
-    position: FloatArray
-
-    @classmethod
-    def of(cls, plan: Plan) -> "Curve":
-        assert plan.position is not None
-        return cls(plan.quad, plan.position)
 
 
 def wedges_of(design: Design, history: History) -> list[MeasuredSheet]:

@@ -7,20 +7,16 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
-from inkd.procedures.classic.prediction import Curve, Forecast
+from inkd.procedures.classic.prediction import Forecast
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.design.patch_quad import palette_plan, palette_size
+from inkd.procedures.design.wedge import EXTRA_END_PATCHES, least_allowance, repeats_wanted
 from inkd.procedures.records import History, Plan
 
 # Neighbouring steps take turns, so that one wedge shows both the blend's detail and the toner's effect.
 _TONER_LEVELS = (0.5, 0.0, 0.75, 0.25, 1.0)
 _MOST_SURVEY_STEPS = 110
-# Two prints on a healthy printer have been measured 1.4 L* apart.
-LEAST_ALLOWANCE = 2.5
-# About a sixth of the flow of every ink.
-DRIFT_ALLOWANCE = 4.5
-CHECK_ROWS = np.arange(0, ROWS, 15)
-EXTRA_END_PATCHES = (0, 0, 0, 0, ROWS - 1, ROWS - 1)
 
 
 def plan_survey(profile: Profile, design: Design) -> Plan:
@@ -55,13 +51,3 @@ def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Cu
     patches = np.concatenate([np.repeat(steps, min(wanted, room // len(steps))), EXTRA_END_PATCHES])
     allowance: FloatArray = np.maximum(4 * forecast.doubt(curve), least_allowance(history))
     return Plan("proof", curve.quad, patches, forecast.lab(curve), forecast.design, curve.position, allowance)
-
-
-def repeats_wanted(profile: Profile, noise: FloatArray) -> int:
-    """Enough that the noise of one patch, in L*, a* and b*, does not decide the verdict."""
-    tolerances = (profile.tolerance.lightness, profile.tolerance.tone if profile.is_toned else np.inf)
-    return max(2, int(np.ceil((5.5 * np.max(noise[[0, 2]] / tolerances)) ** 2)))
-
-
-def least_allowance(history: History) -> float:
-    return LEAST_ALLOWANCE if history.has_seen_the_printer else DRIFT_ALLOWANCE

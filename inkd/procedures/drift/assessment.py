@@ -12,7 +12,7 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
-from inkd.procedures.classic.sheets import CHECK_ROWS
+from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.drift.forecast import Outlook, look_ahead
 from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
 from inkd.procedures.faults.ink_order import UNCLOG

@@ -11,7 +11,7 @@ from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.models.drift.trend import follow
 from inkd.models.twin.model import Twin
 from inkd.models.twin.residual import SHEET_ERROR
-from inkd.procedures.classic.sheets import CHECK_ROWS
+from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.faults.clogs import judged_axes
 from inkd.procedures.records import Plan
 from inkd.procedures.verdicts.tolerance import as_errors, judge

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.difference import delta_e76
 from inkd.config import Profile
-from inkd.procedures.classic.sheets import LEAST_ALLOWANCE
 from inkd.procedures.design.ramp_sheet import measure_inks
+from inkd.procedures.design.wedge import LEAST_ALLOWANCE
 from inkd.procedures.faults.clogs import (
     SURE_LOSS,
     SUSPECT_LOSS,
@@ -19,13 +20,13 @@ from inkd.procedures.faults.clogs import (
 )
 from inkd.procedures.faults.ink_order import UNCLOG, clog, diagnose_inks
 from inkd.procedures.records import Fault, History, MeasuredSheet
-from inkd.procedures.swatches import diagnose_swatches
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.
 _FLOW_WITHIN_A_RUN, _FLOW_SINCE_RELEASE = 0.8, 0.62
 # Changes of the paper's white: one that is surely another paper, and one that a person should look at.
 _ANOTHER_PAPER, OTHER_WHITE = 3.0, 1.3
+_INVISIBLE = 3.0
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
@@ -148,3 +149,14 @@ def _shifted(sheet: MeasuredSheet) -> Fault | None:
         "predict, and no single ink explains that: the print may have been colour-managed"
     )
     return Fault("shifted", finding, _UNMANAGE)
+
+
+def diagnose_swatches(sheet: MeasuredSheet) -> Fault | None:
+    if sheet.bands is None:
+        return Fault("no_tone", "the readings have no spectra", "Export spectra as well as Lab.")
+    amounts, visible = sheet.plan.quad.amounts[sheet.steps.rows], delta_e76(sheet.steps.paper, sheet.steps.lab)
+    alone = (amounts > 0) & (amounts == amounts.sum(axis=1, keepdims=True))
+    for channel, patches in zip(sheet.plan.quad.channels, alone.T, strict=True):
+        if patches.any() and visible[patches].max() < _INVISIBLE:
+            return Fault("dead_channel", f"{channel} left no mark", UNCLOG, (channel,))
+    return None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
-from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
 from inkd.procedures.twin.fit import twin_of

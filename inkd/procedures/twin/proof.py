@@ -1,4 +1,4 @@
-"""Wedges through a curve whose Lab the twin predicts: its proofs, and the checks of either method."""
+"""Wedges through a curve whose Lab the twin predicts."""
 
 import numpy as np
 
@@ -6,11 +6,10 @@ from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.models.twin.model import Twin
-from inkd.procedures.classic.prediction import Curve
-from inkd.procedures.classic.sheets import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
+from inkd.procedures.design.wedge import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
 from inkd.procedures.records import History, Plan, SheetKind
-from inkd.procedures.twin.fit import twin_of
 
 _FIRST_PROOF, _LATER_PROOF = 72, 120
 _FEWEST_STEPS = 26
@@ -28,14 +27,7 @@ def plan_twin_proof(profile: Profile, history: History, twin: Twin, design: Desi
     spread = twin.spread(curve.quad.amounts)
     axes = [0, *[1] * profile.judges_a, *[2] * profile.is_toned]
     steps = most_telling(spread[axes], twin.noise[axes] / np.sqrt(repeats), CHECK_ROWS, room // repeats)
-    return _through_curve("proof", history, twin, design, curve, np.repeat(steps, repeats))
-
-
-def plan_check(profile: Profile, history: History) -> Plan:
-    proof = history.earlier[-1].plan
-    assert proof.design
-    twin = twin_of(profile, history.earlier)
-    return _through_curve("check", history, twin, proof.design, Curve.of(proof), np.repeat(CHECK_ROWS, 2))
+    return plan_through_curve("proof", history, twin, design, curve, np.repeat(steps, repeats))
 
 
 def most_telling(spread: FloatArray, noise: FloatArray, given: IntArray, count: int) -> IntArray:
@@ -52,7 +44,9 @@ def most_telling(spread: FloatArray, noise: FloatArray, given: IntArray, count: 
     return np.sort(chosen)
 
 
-def _through_curve(kind: SheetKind, history: History, twin: Twin, design: Design, curve: Curve, rows: IntArray) -> Plan:
+def plan_through_curve(
+    kind: SheetKind, history: History, twin: Twin, design: Design, curve: Curve, rows: IntArray
+) -> Plan:
     amounts = curve.quad.amounts
     doubt = np.hypot(*(np.linalg.norm(part[0], axis=1) for part in (twin.spread(amounts), twin.wobble(amounts))))
     allowance: FloatArray = np.maximum(4 * doubt, least_allowance(history))

@@ -13,7 +13,7 @@ from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import BASIS, CONTROL_POSITIONS
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
-from inkd.procedures.classic.prediction import Curve
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
 
 Predict = Callable[[FloatArray], FloatArray]

@@ -10,7 +10,7 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.tones import TONE_JUDGED_UP_TO
 from inkd.procedures.records import MeasuredSheet, Steps
-from inkd.procedures.twin.uncertainty import Band, find_bands
+from inkd.procedures.verdicts.banding import Band, find_bands
 
 _L_STAR, _A_STAR = 0, 1
 # L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper

@@ -7,7 +7,7 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Stop
-from inkd.procedures.twin.uncertainty import stretch
+from inkd.procedures.verdicts.banding import stretch
 from inkd.procedures.verdicts.tolerance import Verdict
 
 _PROOFS_THAT_SHOW_A_PATTERN = 3
