@@ -1,0 +1,95 @@
+"""Printing outside a run: a picture through the curve in force, or a folder of plates."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from inkd.config import Profile
+from inkd.devices import Operator, PrintsPictures, PrintsPlates, driver_names, load_driver
+from inkd.errors import InputError, suggest
+from inkd.formats.pictures import read_photograph
+from inkd.runs.locks import in_turn
+from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.recovery import whole_journal
+from inkd.separation.folder import read_plates
+from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place
+
+_BULLS_EYE_PIXELS = 2160
+# As a share of a channel: more than a plate's rounding can add.
+_ROUNDING = 0.001
+
+
+@dataclass(frozen=True)
+class PrintJob:
+    """Checked and laid out. `route` says in words what it is printed through."""
+
+    library: Library
+    route: str
+    _print: Callable[[Operator], None]
+
+    def send(self, operator: Operator) -> None:
+        """Wait for the printer to be free, and print."""
+        profile = self.library.profile
+        with in_turn(self.library.state_dir, "printer", profile.printer.name, operator.note):
+            with self.library.open_journal() as journal:
+                journal.set_loaded(f"printer {profile.printer.name}", profile.name)
+            self._print(operator)
+
+
+def picture_job(state_dir: Path, profile: Profile, photograph: Path | None, ppi: float | None) -> PrintJob:
+    """With no photograph, the bull's eye."""
+    printer, library = profile.printer.open(), Library(state_dir, profile)
+    if not isinstance(printer, PrintsPictures):
+        raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
+    with whole_journal(state_dir, [profile.name]) as journal:
+        released = library.usable_release(journal)
+        quad = library.quad_of(journal, released)
+    page = place(read_photograph(photograph) if photograph else bulls_eye(_BULLS_EYE_PIXELS), profile.stock, ppi)
+    picture = Picture(_job_name(), quad, page, profile.stock)
+    route = f"through version {released.version} of {profile.name}"
+    return PrintJob(library, route, partial(printer.print_picture, picture))
+
+
+def plates_job(state_dir: Path, profile: Profile, folder: Path, channels: Sequence[str], ppi: float | None) -> PrintJob:
+    """`channels` says where each plate's ink is loaded, and may be empty if they were made for this profile."""
+    if not isinstance(printer := profile.printer.open(), PrintsPlates):
+        able = [name for name in driver_names("printers") if isinstance(load_driver("printers", name), PrintsPlates)]
+        raise InputError(
+            f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print separations. "
+            f"Use {' or '.join(able)}."
+        )
+    contents, plates = read_plates(folder)
+    channels = channels or [plate.channel * (contents.paper == profile.name) for plate in contents.plates]
+    if not all(channels) or len(set(channels)) != len(plates) or len(channels) != len(plates):
+        inks = ", ".join(plate.ink for plate in contents.plates)
+        raise InputError(
+            f"{folder}: say where its inks are loaded. Give --channels, with a different one for each of {inks}."
+        )
+    for channel, plate in zip(channels, plates, strict=True):
+        if channel not in profile.inks:
+            raise InputError(
+                f"Profile '{profile.name}' has no ink in channel {channel}. {suggest(channel, profile.inks)}"
+            )
+        if (most := 1 - plate.min() / WHITE) > profile.most_of(channel) + _ROUNDING:
+            raise _too_much(folder, f"{most:.0%} of {channel}", profile.most_of(channel))
+    if (most := len(plates) - np.sum(plates, axis=0, dtype=np.uint32).min() / WHITE) > profile.total_ink + _ROUNDING:
+        raise _too_much(folder, f"{most:.0%} of ink", profile.total_ink)
+    pages = [place(plate, profile.stock, ppi, sharp=False) for plate in plates]
+    job = Plates(_job_name(), dict(zip(channels, pages, strict=True)), profile.stock)
+    route = f"to channels {', '.join(channels)} of {profile.printer.name}"
+    return PrintJob(Library(state_dir, profile), route, partial(printer.print_plates, job))
+
+
+def _job_name() -> str:
+    return f"print-{secrets.token_hex(4)}"
+
+
+def _too_much(folder: Path, what: str, limit: float) -> InputError:
+    return InputError(
+        f"{folder}: lays down up to {what}, past the profile's limit of {limit:.0%}. "
+        f"Separate it again with --profile, or with --ink-limit {100 * limit:.0f}."
+    )
