@@ -2,6 +2,6 @@
 
 from inkd.config.loading import Config, load_config
 from inkd.config.policy import Policy
-from inkd.config.profile import Device, Profile, Tolerance
+from inkd.config.profile import Device, Profile, Settings, Tolerance
 
-__all__ = ["Config", "Device", "Policy", "Profile", "Tolerance", "load_config"]
+__all__ = ["Config", "Device", "Policy", "Profile", "Settings", "Tolerance", "load_config"]

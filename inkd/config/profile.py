@@ -10,7 +10,7 @@ from inkd.arrays import FloatArray
 from inkd.curves.recipe import PLAIN, Recipe
 from inkd.curves.targets import LINEAR, Target
 from inkd.curves.tones import ToneAim, ToneCurve
-from inkd.devices import Context, Options, Role, Stock, load_driver
+from inkd.devices import Context, KeepsTime, Options, Role, Stock, load_driver
 from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
 
@@ -36,6 +36,10 @@ class Device:
     def name(self) -> str:
         return self.context.name
 
+    @property
+    def is_simulated(self) -> bool:
+        return isinstance(load_driver(self.role, self.driver), KeepsTime)
+
     def open(self) -> Any:
         return load_driver(self.role, self.driver)(self.options, self.context)
 
@@ -47,16 +51,15 @@ class Tolerance:
 
 
 @dataclass(frozen=True)
-class Profile:
-    """`inks` is everything in the printer; `inks_used` is what this paper, tone and `greys` call for.
+class Settings:
+    """A profile without its devices, which is all that a curve is made from.
+
+    `inks` is everything in the printer; `inks_used` is what this paper, tone and `greys` call for.
 
     With a `reserve` of black ink, the target runs to `black_point` instead of the measured black. `needs_approval`
     is for curves that the service has made by itself.
     """
 
-    name: str
-    printer: Device
-    instrument: Device
     channels: tuple[str, ...]
     inks: dict[str, Ink]
     finish: Finish
@@ -116,6 +119,18 @@ class Profile:
     @property
     def judges_a(self) -> bool:
         return self.tone_a != "auto"
+
+
+@dataclass(frozen=True)
+class _NameAndDevices:
+    name: str
+    printer: Device
+    instrument: Device
+
+
+@dataclass(frozen=True)
+class Profile(Settings, _NameAndDevices):
+    """Its fields are those of the second base, and then those of the first."""
 
     @property
     def slug(self) -> str:

@@ -1,14 +1,16 @@
 """From a profile's table to a profile, refusing keys that do not go together."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from inkd.config.profile import Device, Profile, Tolerance
-from inkd.config.schema import InkTable, ProfileTable
+from inkd.config.profile import Device, Profile, Settings, Tolerance
+from inkd.config.schema import DEFAULT_LAYOUT, InkTable, ProfileTable, SettingsTable
 from inkd.config.validation import BadKeyError, validate
 from inkd.curves.targets import Target
-from inkd.errors import suggest
+from inkd.errors import InputError, suggest
 from inkd.inks import Ink, blackest_first, preset_inks
 from inkd.sheets.layout import Layout, LayoutName
 
@@ -18,12 +20,25 @@ _SHORTEST_REREAD_WAIT = 10.0
 def make_profile(
     name: str, table: ProfileTable, printer: Device, instrument: Device, channels: tuple[str, ...], layout: LayoutName
 ) -> Profile:
-    key = f"profiles.{name}"
+    settings = _settings(table, channels, layout, printer.context.config_dir, f"profiles.{name}")
+    if not name.strip() or re.search(r"[\x00-\x1f\x7f]", name):
+        raise BadKeyError(f"profiles.{name!r}", "a name needs visible characters only. Rename the profile")
+    return Profile(name, printer, instrument, **vars(settings))
+
+
+def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Path) -> Settings:
+    """From a profile's keys, of which those about devices are left out. Relative paths start at `folder`."""
+    about_devices = ProfileTable.model_fields.keys() - SettingsTable.model_fields.keys()
+    try:
+        table = validate(SettingsTable, {key: keys[key] for key in keys if key not in about_devices}, "profile")
+        return _settings(table, channels, DEFAULT_LAYOUT, folder, "profile")
+    except BadKeyError as error:
+        raise InputError(str(error).removeprefix("profile.")) from None
+
+
+def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutName, folder: Path, key: str) -> Settings:
     inks = _inks(table, channels, f"{key}.inks")
-    profile = Profile(
-        name=name,
-        printer=printer,
-        instrument=instrument,
+    profile = Settings(
         channels=channels,
         inks=inks,
         finish=table.paper,
@@ -38,7 +53,7 @@ def make_profile(
         max_sheets=table.max_sheets,
         method=table.method,
         tone_a=table.tone_a,
-        target=replace(_target(table.target, printer), negative=table.negative),
+        target=replace(_target(table.target, folder), negative=table.negative),
         recipe=table.curve.recipe(),
         greys=table.curve.greys or tuple(table.curve.free),
         reserve=None if table.reserve is None else table.reserve / 100,
@@ -53,21 +68,21 @@ def make_profile(
     return profile
 
 
-def _target(target: Target | Path, printer: Device) -> Target:
+def _target(target: Target | Path, folder: Path) -> Target:
     if isinstance(target, Target):
         return target
     from inkd.formats.readings.target import read_target  # Slow to import, and seldom needed.
 
-    return read_target(printer.context.path(target))
+    return read_target(folder / target.expanduser())
 
 
-def _blacks(profile: Profile) -> list[str]:
+def _blacks(profile: Settings) -> list[str]:
     greys = {channel: ink for channel, ink in profile.inks_used.items() if ink.kind != "toner"}
     black = min(greys.values(), key=blackest_first)
     return [channel for channel, ink in greys.items() if ink == black]
 
 
-def _inks(table: ProfileTable, channels: tuple[str, ...], key: str) -> dict[str, Ink]:
+def _inks(table: SettingsTable, channels: tuple[str, ...], key: str) -> dict[str, Ink]:
     if isinstance(table.inks, str):
         inks = preset_inks(table.inks, channels)
     else:
@@ -89,7 +104,7 @@ def _inks(table: ProfileTable, channels: tuple[str, ...], key: str) -> dict[str,
     return inks
 
 
-def _ink_limits(table: ProfileTable, inks: dict[str, Ink], key: str) -> dict[str, float]:
+def _ink_limits(table: SettingsTable, inks: dict[str, Ink], key: str) -> dict[str, float]:
     if table.ink_limit == "auto":
         return {}
     given = table.ink_limit if isinstance(table.ink_limit, dict) else dict.fromkeys(inks, table.ink_limit)
@@ -99,9 +114,7 @@ def _ink_limits(table: ProfileTable, inks: dict[str, Ink], key: str) -> dict[str
     return {channel: percent / 100 for channel, percent in given.items()}
 
 
-def _require_usable_inks(profile: Profile, key: str) -> None:
-    if not profile.name.strip() or re.search(r"[\x00-\x1f\x7f]", profile.name):
-        raise BadKeyError(f"profiles.{profile.name!r}", "a name needs visible characters only. Rename the profile")
+def _require_usable_inks(profile: Settings, key: str) -> None:
     if all(ink.kind == "toner" for ink in profile.inks_used.values()):
         raise BadKeyError(f"{key}.inks", f"has no black or grey ink for {profile.finish} paper. Add one")
     if profile.aim_b is not None and not profile.is_toned:
@@ -112,7 +125,7 @@ def _require_usable_inks(profile: Profile, key: str) -> None:
         raise BadKeyError(f"{key}.tone_a", 'the classic method uses one toner. Leave it out, or write method = "twin"')
 
 
-def _require_known_channels(profile: Profile, table: ProfileTable, key: str) -> None:
+def _require_known_channels(profile: Settings, table: SettingsTable, key: str) -> None:
     usable = replace(profile, greys=()).inks_used
     greys = [channel for channel, ink in usable.items() if ink.kind != "toner"]
     for name, channels, known in (
@@ -125,7 +138,7 @@ def _require_known_channels(profile: Profile, table: ProfileTable, key: str) -> 
             raise BadKeyError(f"{key}.curve.{name}", problem)
 
 
-def _require_a_workable_recipe(profile: Profile, key: str) -> None:
+def _require_a_workable_recipe(profile: Settings, key: str) -> None:
     recipe, is_standard = profile.recipe, profile.reserve is not None
     is_shaped = recipe.second_black or recipe.handovers or profile.black_point is not None
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind != "toner"}

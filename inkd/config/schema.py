@@ -19,6 +19,7 @@ from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
 from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
 
+DEFAULT_LAYOUT: LayoutName = "colormunki"
 _KIND_SPELLINGS = {
     "mk": "matte-black",
     "matte": "matte-black",
@@ -88,9 +89,7 @@ class ToleranceTable(Options):
     tone: Annotated[Number, Field(gt=0, le=50)] = 1.0
 
 
-class ProfileTable(Options):
-    printer: str
-    instrument: str
+class SettingsTable(Options):
     inks: Annotated[str | dict[str, Any], PlainValidator(_inks)] = "gcvt"
     paper: Finish = "matte"
     page: Annotated[str, PlainValidator(_page)] = "A4"
@@ -107,13 +106,18 @@ class ProfileTable(Options):
     ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"
     black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
     reserve: Annotated[Number, Field(ge=0, le=80)] | None = None
-    printer_options: dict[str, Any] = Field(default_factory=dict)
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
     paper_name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     drift_check: Annotated[Schedule | None, PlainValidator(parse_schedule)] = None
     on_drift: Literal["notify", "recalibrate"] = "notify"
     on_clog: Literal["ask", "clean"] = "ask"
     release: Literal["automatic", "approval"] = "automatic"
+
+
+class ProfileTable(SettingsTable):
+    printer: str
+    instrument: str
+    printer_options: dict[str, Any] = Field(default_factory=dict)
 
 
 class DeviceTable(Options):
@@ -129,7 +133,7 @@ class PrinterTable(DeviceTable):
 
 
 class InstrumentTable(DeviceTable):
-    layout: LayoutName = "colormunki"
+    layout: LayoutName = DEFAULT_LAYOUT
 
 
 class FileTable(Options):

@@ -1,7 +1,7 @@
 from argparse import Namespace
 from itertools import chain
 
-from inkd.cli.curve.ramp_flags import open_desk
+from inkd.cli.curve.ramp_flags import ramp_model_of
 from inkd.cli.curve.show import describe
 from inkd.cli.support.file_commands import PLOTS, require_safe_output, write_quad
 from inkd.procedures.offline.ramp_curve import build
@@ -11,13 +11,13 @@ def run(arguments: Namespace) -> int:
     inputs = [*arguments.ramps, arguments.descriptor, arguments.config, *chain(*arguments.printed)]
     require_safe_output(arguments.out, inputs)
     require_safe_output(arguments.plot, [*inputs, arguments.out], PLOTS)
-    desk = open_desk(arguments)
-    quad = build(desk.profile, desk.inks, desk.predict, as_drawn=arguments.as_drawn)
+    model = ramp_model_of(arguments)
+    quad = build(model.profile, model.inks, model.predict, as_drawn=arguments.as_drawn)
     write_quad(
         arguments.out, quad, [f"inkd: built from {', '.join(path.name for path in arguments.ramps)}; not proved"]
     )
-    describe(quad, desk, None, desk.profile.target, arguments.plot)
-    if not desk.knows_mixtures:
+    describe(quad, model, None, model.profile.target, arguments.plot)
+    if not model.knows_mixtures:
         print("That is a guess from each ink alone, and may be several L* and b* off.")
     print(f"Print a wedge through it. To refine it, build again with --printed {arguments.out} WEDGE and a new name.")
     print(f"  Curve: {arguments.out}")

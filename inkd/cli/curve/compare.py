@@ -3,12 +3,13 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.ramp_flags import open_desk, require_measured
+from inkd.cli.curve.ramp_flags import ramp_model_of
 from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, wedge_of
 from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.formats.curves.quad import read_quad
+from inkd.procedures.offline.ramp_model import require_measured
 
 
 def run(arguments: Namespace) -> int:
@@ -21,10 +22,10 @@ def run(arguments: Namespace) -> int:
     if quads:
         _compare_inks(*quads)
         if arguments.ramps:
-            desk = open_desk(arguments, quads[0].channels)
+            model = ramp_model_of(arguments, quads[0].channels)
             for quad, path in zip(quads, paths, strict=True):
-                require_measured(quad, desk.profile, desk.inks, path)
-            labs = [desk.profile.target.as_printed(desk.predict(quad.amounts)) for quad in quads]
+                require_measured(quad, model.profile, model.inks, path)
+            labs = [model.profile.target.as_printed(model.predict(quad.amounts)) for quad in quads]
     else:
         wedges = [wedge_of(arguments, path) for path in paths]
         start, end = max(wedge.blackness[0] for wedge in wedges), min(wedge.blackness[-1] for wedge in wedges)

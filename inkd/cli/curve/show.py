@@ -5,13 +5,14 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.ramp_flags import Desk, open_desk, require_measured
+from inkd.cli.curve.ramp_flags import ramp_model_of
 from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, say, target_of, wedge_of
 from inkd.curves.limits import blackness_limit, handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.curves.quad import read_quad
 from inkd.formats.readings.wedge import Wedge, upright
+from inkd.procedures.offline.ramp_model import RampModel, require_measured
 from inkd.procedures.verdicts.banding import find_bands, ripple_of
 from inkd.procedures.verdicts.tolerance import judge
 
@@ -19,25 +20,25 @@ from inkd.procedures.verdicts.tolerance import judge
 def run(arguments: Namespace) -> int:
     require_safe_output(arguments.plot, [arguments.quad, arguments.wedge, *arguments.ramps], PLOTS)
     quad = read_quad(arguments.quad)
-    desk = open_desk(arguments, quad.channels) if arguments.ramps else None
-    target, wedge = desk.profile.target if desk else target_of(arguments), None
+    model = ramp_model_of(arguments, quad.channels) if arguments.ramps else None
+    target, wedge = model.profile.target if model else target_of(arguments), None
     if arguments.wedge:
         wedge = upright(wedge_of(arguments, arguments.wedge), target, str(arguments.wedge))
-    if desk:
-        require_measured(quad, desk.profile, desk.inks, arguments.quad)
-    describe(quad, desk, wedge, target, arguments.plot)
+    if model:
+        require_measured(quad, model.profile, model.inks, arguments.quad)
+    describe(quad, model, wedge, target, arguments.plot)
     return 0
 
 
-def describe(quad: Quad, desk: Desk | None, wedge: Wedge | None, target: Target, plot: Path | None) -> None:
+def describe(quad: Quad, model: RampModel | None, wedge: Wedge | None, target: Target, plot: Path | None) -> None:
     """What the curve prints is taken from the wedge if there is one, and otherwise predicted."""
-    lab = predicted = desk.predict(quad.amounts) if desk else None
+    lab = predicted = model.predict(quad.amounts) if model else None
     if wedge:
         lab = PchipInterpolator(wedge.blackness, np.nan_to_num(wedge.lab))(BLACKNESS)
-    print_table(_inks(quad, desk, None if lab is None else target.as_printed(lab)))
+    print_table(_inks(quad, model, None if lab is None else target.as_printed(lab)))
     print(f"All inks together reach {quad.amounts.sum(axis=1).max():.0%}.")
-    if desk and predicted is not None:
-        verdict, ends = judge(desk.profile, BLACKNESS, predicted), target.as_printed(predicted)[[0, -1], 0]
+    if model and predicted is not None:
+        verdict, ends = judge(model.profile, BLACKNESS, predicted), target.as_printed(predicted)[[0, -1], 0]
         print(f"Predicted, from L* {ends[0]:.1f} to {ends[1]:.1f} against {target}: {verdict}.")
     if wedge:
         error = wedge.lab[:, 0] - target.lightness(wedge.blackness, wedge.lab[0, 0], wedge.lab[-1, 0])
@@ -48,24 +49,24 @@ def describe(quad: Quad, desk: Desk | None, wedge: Wedge | None, target: Target,
     if plot:
         from inkd.report import figures
 
-        figures.save(figures.curve(quad, desk.inks if desk else {}, predicted, wedge, lab, target), plot)
+        figures.save(figures.curve(quad, model.inks if model else {}, predicted, wedge, lab, target), plot)
         print(f"  Plot: {plot}")
 
 
-def _inks(quad: Quad, desk: Desk | None, lab: FloatArray | None) -> list[list[str]]:
+def _inks(quad: Quad, model: RampModel | None, lab: FloatArray | None) -> list[list[str]]:
     starts = {} if lab is None else handovers_of(quad, lab[:, 0])
     heading = ["Ink", "Most", "From", "Peak", "To", *["Begins at L*"] * bool(starts)]
-    rows = [heading + ["Alone to: its limit", "100%", "endless"] * bool(desk)]
-    black = float(desk.predict(quad.amounts[-1:])[0, 0]) if desk else 0.0
+    rows = [heading + ["Alone to: its limit", "100%", "endless"] * bool(model)]
+    black = float(model.predict(quad.amounts[-1:])[0, 0]) if model else 0.0
     for channel, amounts in sorted(zip(quad.channels, quad.amounts.T, strict=True), key=lambda ink: ink[1].argmax()):
         if not len(inked := BLACKNESS[amounts > 0.0005]):
             continue
         places = (inked[0], BLACKNESS[amounts.argmax()], inked[-1])
         row = [channel, f"{amounts.max():.1%}", *(f"{100 * place:.0f}" for place in places)]
         row += [f"{starts[channel]:.1f}" if channel in starts else ""] * bool(starts)
-        if desk:
-            ink = desk.inks[channel]
-            tops = (min(desk.profile.ink_limits.get(channel, ink.limit), ink.limit), 1.0, np.inf)
+        if model:
+            ink = model.inks[channel]
+            tops = (min(model.profile.ink_limits.get(channel, ink.limit), ink.limit), 1.0, np.inf)
             row += [f"{min(100 * blackness_limit(ink.response, top, black), 100):.0f}" for top in tops]
         rows.append(row)
     return rows

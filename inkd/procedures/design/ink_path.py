@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.columns import into_channels
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.recipe import PLAIN
 from inkd.curves.targets import linear_lightness
@@ -54,7 +54,7 @@ class Design:
         """Designs with the same key have the same blend."""
         return self.separation, self.black_point, self.aim, self.recipe
 
-    def is_for(self, profile: Profile) -> bool:
+    def is_for(self, profile: Settings) -> bool:
         return (self.black_point, self.recipe) == (profile.black_point, recipe_key(profile))
 
     @property
@@ -118,7 +118,7 @@ class Design:
 
 
 def make_design(
-    profile: Profile,
+    profile: Settings,
     separation: str,
     inks: dict[str, MeasuredInk],
     lateness: float = 1.0,
@@ -174,13 +174,13 @@ def make_design(
     return _finished(profile, design, predict)
 
 
-def recipe_key(profile: Profile) -> str:
+def recipe_key(profile: Settings) -> str:
     """Empty for the plain recipe. Smoothing has no part in the blend."""
     recipe = replace(profile.recipe, smoothing=PLAIN.smoothing)
     return "" if recipe == PLAIN else repr(recipe)
 
 
-def _finished(profile: Profile, design: Design, predict: Callable[[FloatArray], FloatArray] | None) -> Design:
+def _finished(profile: Settings, design: Design, predict: Callable[[FloatArray], FloatArray] | None) -> Design:
     spread = into_channels(design.greys, design.channels)
     lab_of, inks, black = predict or design.guess, design.inks, design.greys[-1]
     path = evened(
@@ -204,7 +204,7 @@ def strengths(inks: dict[str, MeasuredInk]) -> dict[str, float]:
     }
 
 
-def living_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> dict[str, MeasuredInk]:
+def living_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> dict[str, MeasuredInk]:
     return {
         channel: ink
         for channel, ink in inks.items()
@@ -212,7 +212,7 @@ def living_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> dict[str, Me
     }
 
 
-def _order_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[str, ...]:
+def _order_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> tuple[str, ...]:
     """Lightest first, as measured. Of two channels with the same ink, the one that gets darker is used."""
     greys = living_greys(profile, inks)
     strength = strengths(greys)
@@ -228,7 +228,7 @@ def _order_greys(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[str, .
     return (*sorted((channel for channel in kept if channel != black), key=strength.__getitem__), black)
 
 
-def _choose_toner(profile: Profile, inks: dict[str, MeasuredInk], wanted: float) -> str:
+def _choose_toner(profile: Settings, inks: dict[str, MeasuredInk], wanted: float) -> str:
     """The one that moves b* furthest in the direction wanted."""
     toners = [channel for channel, ink in profile.inks_used.items() if ink.kind == "toner"]
     return max(toners, key=lambda c: float(np.max(wanted * (inks[c].lab[:, 2] - inks[c].lab[0, 2]))))

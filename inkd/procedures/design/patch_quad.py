@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.quad import ROWS, Quad
 from inkd.procedures.records import Plan, SheetKind
 from inkd.sheets.layout import Layout
@@ -24,7 +24,7 @@ def palette_size(layout: Layout) -> int:
 
 def palette_plan(
     kind: SheetKind,
-    profile: Profile,
+    profile: Settings,
     mixtures: FloatArray,
     expected: FloatArray,
     dark: FloatArray,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.response import InkResponse
 from inkd.inks import blackest_first
 from inkd.models.grey.mixture import MeasuredInk
@@ -10,7 +10,7 @@ from inkd.procedures.design.patch_quad import palette_plan, palette_size
 from inkd.procedures.records import MeasuredSheet, Plan
 
 
-def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
+def plan_separation(profile: Settings, most_steps: int = 24) -> Plan:
     inks = profile.inks_used
     greys = sorted((c for c in inks if inks[c].kind != "toner"), key=lambda c: blackest_first(inks[c]))
     tops = {channel: profile.most_of(channel) for channel in inks}
@@ -35,13 +35,13 @@ def plan_separation(profile: Profile, most_steps: int = 24) -> Plan:
     return palette_plan("separation", profile, np.vstack(ramps), expected, dark, ends)
 
 
-def typical_response(profile: Profile, strength: float) -> InkResponse:
+def typical_response(profile: Settings, strength: float) -> InkResponse:
     """Kuhlmann's fits of all his inks together (6.1 and 12.1): good enough to lay out a sheet."""
     floor, rate, exponent = (23.9, 0.125, 0.83) if profile.finish == "matte" else (2.5, 0.058, 0.94)
     return InkResponse(95.0, floor, rate * (100 * strength) ** exponent, exponent)
 
 
-def measure_inks(profile: Profile, sheet: MeasuredSheet) -> dict[str, MeasuredInk]:
+def measure_inks(profile: Settings, sheet: MeasuredSheet) -> dict[str, MeasuredInk]:
     steps, quad = sheet.steps, sheet.plan.quad
     amounts = quad.amounts[steps.rows]
     on_ramp = True if sheet.plan.position is None else np.isnan(sheet.plan.position[steps.rows])

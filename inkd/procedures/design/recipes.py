@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.blend import blend
 from inkd.curves.evenness import even_out
 from inkd.curves.pigment import fit_pigment
@@ -18,7 +18,7 @@ from inkd.models.grey.mixture import MeasuredInk
 _SECOND_BLACKS_SHARE, _SECOND_BLACKS_POWER = 0.3, 4.0
 
 
-def as_the_recipe_has_it(profile: Profile, channel: str, ink: MeasuredInk) -> MeasuredInk:
+def as_the_recipe_has_it(profile: Settings, channel: str, ink: MeasuredInk) -> MeasuredInk:
     """A limit that was given holds, unless the print turns lighter again before it."""
     floods = ink.lab[-1, 0] > ink.deepest + 1.0
     limit = float(ink.amounts[-1]) if channel in profile.ink_limits and not floods else ink.limit
@@ -30,7 +30,7 @@ def as_the_recipe_has_it(profile: Profile, channel: str, ink: MeasuredInk) -> Me
 
 
 def lay_out(
-    profile: Profile, inks: dict[str, MeasuredInk], limits: dict[str, float], delay: float, lateness: float
+    profile: Settings, inks: dict[str, MeasuredInk], limits: dict[str, float], delay: float, lateness: float
 ) -> FloatArray:
     """(256, greys), for the greys in `limits`: the lightest first and the black last."""
     recipe, greys = profile.recipe, list(limits)
@@ -45,7 +45,7 @@ def lay_out(
     return blend(responses, list(limits.values()), delay, lateness, recipe, starts, weights)
 
 
-def _as_pigment(profile: Profile, inks: dict[str, MeasuredInk], greys: Sequence[str]) -> list[InkResponse]:
+def _as_pigment(profile: Settings, inks: dict[str, MeasuredInk], greys: Sequence[str]) -> list[InkResponse]:
     """Matte black is another pigment, and keeps its own response."""
     labels = {grey: profile.inks[grey] for grey in greys}
     alike = [
@@ -59,7 +59,7 @@ def _as_pigment(profile: Profile, inks: dict[str, MeasuredInk], greys: Sequence[
 
 
 def evened(
-    profile: Profile, greys: dict[str, MeasuredInk], path: FloatArray, predict: Callable[[FloatArray], FloatArray]
+    profile: Settings, greys: dict[str, MeasuredInk], path: FloatArray, predict: Callable[[FloatArray], FloatArray]
 ) -> FloatArray:
     """`predict` gives the Lab of rows like those of `path`."""
     if not profile.recipe.even or len(greys) < 2:
@@ -70,7 +70,7 @@ def evened(
     return even_out(path, strengths, limits, predict, profile.recipe.even)
 
 
-def with_second_black(profile: Profile, black: MeasuredInk, second: MeasuredInk, path: FloatArray) -> FloatArray:
+def with_second_black(profile: Settings, black: MeasuredInk, second: MeasuredInk, path: FloatArray) -> FloatArray:
     """A column more, before the last. The second black shares the deepest tones (Kuhlmann table 13.1), and adds to them
     if one channel at its most had not run out of depth.
     """

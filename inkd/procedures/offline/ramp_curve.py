@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.columns import interpolated
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.errors import InputError
 from inkd.formats.readings.ramps import Ramps
@@ -62,12 +62,12 @@ def label_inks(inks: dict[str, MeasuredInk], toners: Sequence[str]) -> dict[str,
     return labels
 
 
-def _for_curves(profile: Profile) -> dict[str, Ink]:
+def _for_curves(profile: Settings) -> dict[str, Ink]:
     """A curve from elsewhere may use a colour, which then acts as a toner."""
     return {c: Ink("toner", ink.strength) if ink.kind == "colour" else ink for c, ink in profile.inks.items()}
 
 
-def fit_twin(profile: Profile, sheets: Sequence[Ramps]) -> Twin:
+def fit_twin(profile: Settings, sheets: Sequence[Ramps]) -> Twin:
     known = {c: ink for c, ink in _for_curves(profile).items() if any(c in sheet.channels for sheet in sheets)}
     seen = []
     for sheet in sheets:
@@ -77,7 +77,7 @@ def fit_twin(profile: Profile, sheets: Sequence[Ramps]) -> Twin:
     return Twin(profile.channels, known, seen)
 
 
-def from_ramps(profile: Profile, inks: dict[str, MeasuredInk], model: str, overlaps: Sequence[float]) -> Predict:
+def from_ramps(profile: Settings, inks: dict[str, MeasuredInk], model: str, overlaps: Sequence[float]) -> Predict:
     """With no mixture measured. `model` says which of Kuhlmann's gives L*."""
     labels = {channel: label for channel, label in _for_curves(profile).items() if channel in inks}
     inks = {channel: as_the_recipe_has_it(profile, channel, inks[channel]) for channel in labels}
@@ -110,7 +110,7 @@ def _up_to(ink: MeasuredInk, top: float) -> MeasuredInk:
     return replace(ink, amounts=amounts, lab=lab, limit=min(ink.limit, top))
 
 
-def build(profile: Profile, inks: dict[str, MeasuredInk], predict: Predict, *, as_drawn: bool) -> Quad:
+def build(profile: Settings, inks: dict[str, MeasuredInk], predict: Predict, *, as_drawn: bool) -> Quad:
     used = {c: _up_to(inks[c], profile.most_of(c)) for c in profile.inks_used}
     design = make_design(profile, "", used) if as_drawn else solvable_design(profile, predict, "", used)
     if stop := black_out_of_reach(profile, design):

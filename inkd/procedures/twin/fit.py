@@ -8,7 +8,7 @@ from threading import Lock
 
 import numpy as np
 
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.records import MeasuredSheet
 
@@ -19,7 +19,7 @@ _fitted: OrderedDict[bytes, Twin] = OrderedDict()
 _lock = Lock()
 
 
-def twin_of(profile: Profile, sheets: Sequence[MeasuredSheet]) -> Twin:
+def twin_of(profile: Settings, sheets: Sequence[MeasuredSheet]) -> Twin:
     """Fitting takes half a second, and one step of a run asks for the same twin several times."""
     drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
     seen = [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=True)]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from inkd.arrays import FloatArray
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS
 from inkd.models.grey.mixture import MeasuredInk
@@ -23,7 +23,7 @@ _ROUNDING = 7.0
 _HANDOVER_TRIES = 3
 
 
-def design_from(profile: Profile, twin: Twin, sheet: MeasuredSheet) -> Design:
+def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
     """The path of the greys, within the limits on ink and grain. `sheet` is the one with the ramps."""
     as_read, inks = measure_inks(profile, sheet), {}
     for channel, ramp in as_read.items():
@@ -43,7 +43,7 @@ def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:
     return float(amounts[np.argmax(lab[:, 0] <= lab[:, 0].min() + _BLACK_GIVEN_UP)])
 
 
-def solvable_design(profile: Profile, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
+def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
     """Toner darkens the tones at which inks begin, so hand-overs that are fixed in L* take a few tries."""
     wanted = asked = profile.recipe.handovers
     for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
@@ -60,7 +60,7 @@ def solvable_design(profile: Profile, predict: Predict, sheet: str, inks: dict[s
     return design
 
 
-def _down_to_black_point(profile: Profile, predict: Predict, design: Design, blend: FloatArray) -> FloatArray:
+def _down_to_black_point(profile: Settings, predict: Predict, design: Design, blend: FloatArray) -> FloatArray:
     """The formula puts black within a few tenths of it, and a standard needs better."""
     if profile.black_point is None:
         return blend
@@ -72,7 +72,7 @@ def _down_to_black_point(profile: Profile, predict: Predict, design: Design, ble
     return scaled
 
 
-def other_toners(profile: Profile, design: Design) -> tuple[str, ...]:
+def other_toners(profile: Settings, design: Design) -> tuple[str, ...]:
     return tuple(c for c, ink in profile.inks_used.items() if ink.kind == "toner" and c != design.toner)
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 
 from inkd.arrays import FloatArray
 from inkd.columns import into_channels
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import BASIS, CONTROL_POSITIONS
@@ -25,7 +25,7 @@ _TONER_PRICE = 0.5
 _TONER_STEP = 0.002
 
 
-def solve(profile: Profile, predict: Predict, design: Design) -> Curve:
+def solve(profile: Settings, predict: Predict, design: Design) -> Curve:
     """Gauss-Newton on the toners' splines. At every step, each row lies where the path prints its L*."""
     path = design.amounts(BLACKNESS, np.zeros(ROWS))
     if design.toners:
@@ -34,7 +34,7 @@ def solve(profile: Profile, predict: Predict, design: Design) -> Curve:
     return Curve(Quad.from_amounts(design.channels, resample(path, position), design.total_ink), position)
 
 
-def _toning(profile: Profile, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
+def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
     """(positions, toners)."""
     picks = into_channels(design.toners, design.channels)
     count, basis = len(picks), BASIS[:, 1:-1]

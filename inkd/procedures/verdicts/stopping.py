@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import label
 
 from inkd.arrays import FloatArray
-from inkd.config import Profile
+from inkd.config import Settings
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Stop
 from inkd.procedures.verdicts.banding import stretch
@@ -13,13 +13,13 @@ from inkd.procedures.verdicts.tolerance import Verdict
 _PROOFS_THAT_SHOW_A_PATTERN = 3
 
 
-def is_worth_correcting(profile: Profile, history: History, verdict: Verdict) -> bool:
+def is_worth_correcting(profile: Settings, history: History, verdict: Verdict) -> bool:
     """A recalibration does not hand back a curve made before the drift if that only just passes."""
     made_blind = not history.checks and len([sheet for sheet in history.sheets if not sheet.fault]) == 1
     return made_blind and verdict.share_of_tolerance > 0.75 and len(history.sheets) < profile.max_sheets
 
 
-def black_out_of_reach(profile: Profile, design: Design) -> Stop | None:
+def black_out_of_reach(profile: Settings, design: Design) -> Stop | None:
     deepest = design.inks[design.greys[-1]].deepest
     if profile.black_point is None or profile.black_point >= deepest - 0.5:
         return None
@@ -55,7 +55,7 @@ def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Sto
     return Stop("toner", message)
 
 
-def a_not_held(profile: Profile, design: Design, verdict: Verdict) -> str:
+def a_not_held(profile: Settings, design: Design, verdict: Verdict) -> str:
     """A remark, if several toners could not keep a* near the paper's and nobody insisted."""
     error = np.where(np.isnan(verdict.tone_error), np.nan, verdict.lab[:, 1] - verdict.lab[0, 1])
     if profile.judges_a or not design.more_toners or np.nanmax(np.abs(error)) <= profile.tolerance.tone:
@@ -73,7 +73,7 @@ def _shortfall(verdict: Verdict, errors: FloatArray, in_a: bool) -> tuple[float,
     return error, f"{stretch(out[0], out[-1])} the print stays up to {abs(error):.1f} {way}"
 
 
-def unsteadiness(profile: Profile, history: History, *, sure: bool) -> Stop | None:
+def unsteadiness(profile: Settings, history: History, *, sure: bool) -> Stop | None:
     """When proofs keep landing far from where the sheets before them pointed.
 
     With `sure`, the evidence must be strong enough to give up sheets that are still allowed.

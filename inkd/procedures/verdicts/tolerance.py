@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.config import Profile, Tolerance
+from inkd.config import Settings, Tolerance
 from inkd.curves.quad import BLACKNESS
 from inkd.curves.tones import TONE_JUDGED_UP_TO, follows_paper, tone_aim
 from inkd.procedures.records import MeasuredSheet
@@ -54,7 +54,7 @@ def _worst(errors: FloatArray) -> float | None:
     return None if np.isnan(errors).all() else float(np.nanmax(np.abs(errors)))
 
 
-def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
+def judge(profile: Settings, blackness: FloatArray, lab: FloatArray) -> Verdict:
     """The first step is paper and the last is black: the target runs between them. A black point is judged too."""
     lightness_error = lab[:, 0] - profile.aim_lightness(blackness, lab[0, 0], lab[-1, 0])
     if profile.black_point is not None:
@@ -65,7 +65,7 @@ def judge(profile: Profile, blackness: FloatArray, lab: FloatArray) -> Verdict:
     return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance, a_error)
 
 
-def as_errors(profile: Profile, lab: FloatArray, changes: FloatArray) -> FloatArray:
+def as_errors(profile: Settings, lab: FloatArray, changes: FloatArray) -> FloatArray:
     """What `changes` (axes, 256, n) to a print with this `lab` do to its errors. The aims move with paper and black."""
     darkness, errors = profile.target.darkness(BLACKNESS, lab[0, 0], lab[-1, 0]), changes.copy()
     errors[0] -= np.outer(1 - darkness, changes[0, 0]) + np.outer(darkness, changes[0, -1]) * (profile.reserve is None)
@@ -76,6 +76,6 @@ def as_errors(profile: Profile, lab: FloatArray, changes: FloatArray) -> FloatAr
     return errors
 
 
-def judge_sheet(profile: Profile, sheet: MeasuredSheet) -> Verdict:
+def judge_sheet(profile: Settings, sheet: MeasuredSheet) -> Verdict:
     """On the readings themselves, with repeats averaged and nothing smoothed."""
     return judge(profile, BLACKNESS[sheet.steps.rows], sheet.steps.lab)
