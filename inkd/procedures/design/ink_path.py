@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
+from pydantic import AfterValidator
 
 from inkd.arrays import FloatArray
 from inkd.columns import into_channels
 from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
-from inkd.curves.recipe import PLAIN
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.inks import blackest_first
 from inkd.models.grey.mixture import MeasuredInk, add_toner, mix_greys
+from inkd.procedures.design.identity import recipe_key, upgraded_key
 from inkd.procedures.design.recipes import as_the_recipe_has_it, evened, lay_out, with_second_black
 
 # Tried in turn until the greys leave room for the toner: the most of the total ink that one grey may take.
@@ -46,8 +48,8 @@ class Design:
     blend: FloatArray
     bracket: FloatArray
     more_toners: tuple[str, ...] = ()
-    aim: str = ""
-    recipe: str = ""
+    aim: Annotated[str, AfterValidator(upgraded_key)] = ""
+    recipe: Annotated[str, AfterValidator(upgraded_key)] = ""
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -172,12 +174,6 @@ def make_design(
         if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
             break
     return _finished(profile, design, predict)
-
-
-def recipe_key(profile: Settings) -> str:
-    """Empty for the plain recipe. Smoothing has no part in the blend."""
-    recipe = replace(profile.recipe, smoothing=PLAIN.smoothing)
-    return "" if recipe == PLAIN else repr(recipe)
 
 
 def _finished(profile: Settings, design: Design, predict: Callable[[FloatArray], FloatArray] | None) -> Design:

@@ -11,7 +11,8 @@ from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS
 from inkd.models.grey.mixture import MeasuredInk
 from inkd.models.twin.model import Twin
-from inkd.procedures.design.ink_path import Design, make_design, recipe_key
+from inkd.procedures.design.identity import aim_key, recipe_key
+from inkd.procedures.design.ink_path import Design, make_design
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.solver import Predict, solve
@@ -49,7 +50,7 @@ def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[
     for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
         trial = replace(profile, recipe=replace(profile.recipe, handovers=asked))
         design = make_design(trial, sheet, inks, _LATENESS, predict)
-        design = replace(design, aim=repr(profile.aim_b), recipe=recipe_key(profile))
+        design = replace(design, aim=aim_key(profile.aim_b), recipe=recipe_key(profile))
         design = replace(design, more_toners=other_toners(profile, design))
         if not profile.recipe.free:
             design = replace(design, blend=_down_to_black_point(profile, predict, design, _rounded(design.blend)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.procedures.design.curve import Curve
+from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
 from inkd.procedures.twin.fit import twin_of
@@ -37,7 +38,7 @@ def current_design(profile: Profile, history: History) -> Design | None:
         if sheet.plan.kind in ("probe", "separation"):
             return design_from(profile, twin_of(profile, history.trusted()), sheet)
         design = sheet.plan.design
-        if design and not is_fixed and design.is_for(profile) and design.aim in ("", repr(profile.aim_b)):
+        if design and not is_fixed and design.is_for(profile) and design.aim in ("", aim_key(profile.aim_b)):
             return replace(design, more_toners=other_toners(profile, design))
     return None
 
