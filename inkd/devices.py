@@ -15,7 +15,11 @@ from pydantic import BaseModel, ConfigDict
 from inkd.clock import Clock
 from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
+from inkd.files import can_write_in, publish, stage, staging_path, write_atomically
+from inkd.formats.curves.quad import format_quad
+from inkd.sheets.chart import format_ti2
 from inkd.sheets.picture import Picture, Plates
+from inkd.sheets.render import render, tiff_bytes
 from inkd.sheets.sheet import Readings, Sheet, Stock
 
 __all__ = [
@@ -50,6 +54,15 @@ __all__ = [
     "TakesFiles",
     "Upkeep",
     "Withdraws",
+    "folder_access",
+    "format_quad",
+    "format_ti2",
+    "publish",
+    "render",
+    "stage",
+    "staging_path",
+    "tiff_bytes",
+    "write_atomically",
 ]
 
 
@@ -210,6 +223,12 @@ class Finding:
     advice: bool = False
 
 
+def folder_access(role: str, folder: Path) -> Finding:
+    if can_write_in(folder):
+        return Finding(f"{role} {folder} can be written")
+    return Finding(f"{role} {folder} cannot be written", f'Give yourself the folder: sudo chown "$USER" "{folder}"')
+
+
 @runtime_checkable
 class Examines(Protocol):
     def examine(self, stock: Stock) -> Iterable[Finding]:
@@ -220,12 +239,14 @@ class Examines(Protocol):
 class Found:
     """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment.
 
-    A `guess` is a port with something unknown on it, and is never the default.
+    A `guess` is a port with something unknown on it, and is never the default. A `fallback` needs no device, and is
+    offered after those that were found.
     """
 
     description: str
     keys: Mapping[str, tuple[object, str]]
     guess: bool = False
+    fallback: bool = False
 
 
 @runtime_checkable

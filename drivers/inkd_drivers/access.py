@@ -5,15 +5,8 @@ import sys
 from pathlib import Path
 
 from inkd.devices import Finding
-from inkd.files import can_write_in
 
 UDEV_RULES = Path(__file__).with_name("70-inkd.rules")
-
-
-def folder_access(role: str, folder: Path) -> Finding:
-    if can_write_in(folder):
-        return Finding(f"{role} {folder} can be written")
-    return Finding(f"{role} {folder} cannot be written", f'Give yourself the folder: sudo chown "$USER" "{folder}"')
 
 
 def device_remedy(device: str) -> str:

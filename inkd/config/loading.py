@@ -70,9 +70,15 @@ class Config:
         tables = self._tables.values()
         named = [self.service.token_file, *(table.target for table in tables)]
         paths = [self._folder / path.expanduser() for path in named if isinstance(path, Path)]
-        for device in (device for name in self._tables for device in self._devices_of(name)):
-            options = (device.context.path(value) for _, value in device.options if isinstance(value, Path))
-            paths += [path for path in options if path.is_file()]
+        return list(dict.fromkeys([*paths, *(path for path in self._drivers_paths() if path.is_file())]))
+
+    def named_folders(self) -> list[Path]:
+        """Whatever else a driver's keys name, whether it exists yet or not."""
+        return [path for path in self._drivers_paths() if path.is_dir() or not path.exists()]
+
+    def _drivers_paths(self) -> list[Path]:
+        devices = [device for name in self._tables for device in self._devices_of(name)]
+        paths = [each.context.path(value) for each in devices for _, value in each.options if isinstance(value, Path)]
         return list(dict.fromkeys(paths))
 
     def token(self) -> str | None:

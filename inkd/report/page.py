@@ -32,7 +32,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "released": released,
         "awaits_approval": awaits_approval,
         "check": journal.assessment(run),
-        "simulated": profile.printer.driver == "virtual",
+        "simulated": profile.printer.is_simulated,
         "sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets],
         "inks": None,
         "curve": None,

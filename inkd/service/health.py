@@ -8,7 +8,6 @@ from functools import lru_cache
 
 from inkd.clock import Clock
 from inkd.config import Config, Policy, Profile
-from inkd.devices import KeepsTime, load_driver
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
 from inkd.runs.dating import evidence_of
@@ -110,7 +109,7 @@ class Healths:
 
 
 def _clock_of(policy: Policy, usual: Clock) -> Clock:
-    if isinstance(load_driver("printers", policy.printer.driver), KeepsTime):
+    if policy.printer.is_simulated:
         simulated: Clock = policy.printer.open().clock
         return simulated
     return usual

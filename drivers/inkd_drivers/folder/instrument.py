@@ -8,12 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from inkd import devices
-from inkd.devices import Context, DeviceError, Finding, Operator, Readings, ReadRequest, Stock
+from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Stock, folder_access
 from inkd.errors import InputError
 from inkd.formats.readings.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
 from inkd.sheets.chart import match_patches
-from inkd_drivers.access import folder_access
 
 _POLL = 0.1
 # A plain table has no last line to know it by, so it must rest for longer than a writer would pause.
@@ -40,6 +39,11 @@ class FolderInstrument:
                 f"{error.filename}: cannot be used ({error.strerror}). "
                 "Check the inbox, then run the same command again."
             ) from None
+
+    @classmethod
+    def discover(cls) -> Iterator[Found]:
+        keys = {"inbox": ("inbox", "a folder for the files of each sheet")}
+        yield Found("another measuring program, through an inbox folder", keys, fallback=True)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
         yield folder_access("inbox", self._inbox)

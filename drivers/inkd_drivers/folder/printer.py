@@ -2,12 +2,25 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from inkd import devices
-from inkd.devices import Context, DeviceError, Finding, Operator, Picture, Sheet, Stock
-from inkd.files import publish, stage, staging_path, write_atomically
-from inkd.formats.curves.quad import format_quad
-from inkd.sheets.chart import format_ti2
-from inkd.sheets.render import render, tiff_bytes
-from inkd_drivers.access import folder_access
+from inkd.devices import (
+    Context,
+    DeviceError,
+    Finding,
+    Found,
+    Operator,
+    Picture,
+    Sheet,
+    Stock,
+    folder_access,
+    format_quad,
+    format_ti2,
+    publish,
+    render,
+    stage,
+    staging_path,
+    tiff_bytes,
+    write_atomically,
+)
 
 
 class FolderPrinter:
@@ -44,6 +57,11 @@ class FolderPrinter:
         write_atomically(image.with_suffix(".quad"), format_quad(picture.quad))
         write_atomically(image, tiff_bytes(picture.page))
         operator.tell(f"print {image} through {picture.id}.quad, at 100% and with colour management off")
+
+    @classmethod
+    def discover(cls) -> Iterator[Found]:
+        keys = {"outbox": ("outbox", "a folder for the files of each sheet")}
+        yield Found("another RIP, through an outbox folder", keys, fallback=True)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
         yield folder_access("outbox", self._outbox)

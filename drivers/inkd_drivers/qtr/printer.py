@@ -10,10 +10,9 @@ import numpy as np
 from pydantic import Field
 
 from inkd.arrays import ByteArray
-from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Quad, Sheet, Stock
+from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Quad, Sheet, Stock, folder_access
 from inkd.errors import InputError, suggest
 from inkd.sheets.render import PPI, tiff_bytes
-from inkd_drivers.access import folder_access
 from inkd_drivers.cups.ipp import Server
 from inkd_drivers.cups.printer import QueueOptions, QueuePrinter
 from inkd_drivers.cups.queue import Queue, all_queues

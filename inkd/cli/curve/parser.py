@@ -72,16 +72,26 @@ def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
 def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     new_task = tasks_of(curve, "curve")
 
-    def task(name: str, summary: str, *, plot: bool = False, module: str = "") -> argparse.ArgumentParser:
-        new = new_task(name, summary, module)
+    def task(name: str, summary: str, *, example: str, plot: bool = False, module: str = "") -> argparse.ArgumentParser:
+        new = new_task(name, summary, module, example)
         if plot:
             new.add_argument("--plot", type=Path, metavar="FILE", help="a .png, .svg or .pdf")
         return new
 
-    build = task("build", "make a .quad from a measured ramp of each ink", plot=True)
+    build = task(
+        "build",
+        "make a .quad from a measured ramp of each ink",
+        plot=True,
+        example="ramps.xlsx --model P800 -o new.quad",
+    )
     build.add_argument("--as-drawn", action="store_true", help="neither tone it nor shift it to the target")
     add_wedge_flags(build)
-    channels = task("channels", "limit and linearize each ink alone, also coloured ones", plot=True)
+    channels = task(
+        "channels",
+        "limit and linearize each ink alone, also coloured ones",
+        plot=True,
+        example="ramps.csv -o limits.cal",
+    )
     channels.add_argument("--quantity", choices=["dE94", "auto", "L", "chroma"], default="dE94", help="to make even")
     channels.add_argument("-o", "--out", type=Path, metavar="OUT.cal", help="for ArgyllCMS")
     for reader in (build, channels):
@@ -89,28 +99,47 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     add_hints(channels)
     _add_ramp_flags(channels)
 
-    show = task("show", "describe any .quad, and what it prints", plot=True)
+    show = task(
+        "show", "describe any .quad, and what it prints", plot=True, example="old.quad --wedge wedge.txt --plot old.png"
+    )
     show.add_argument("quad", type=Path, metavar="CURVE.quad")
     show.add_argument("--wedge", type=Path, metavar="FILE", help="a wedge printed through it")
-    compare = task("compare", "compare two .quad files, or two wedges", plot=True)
+    compare = task("compare", "compare two .quad files, or two wedges", plot=True, example="old.quad new.quad")
     for predictor in (show, compare):
         predictor.add_argument("--ramps", type=Path, nargs="+", default=[], metavar="FILE", help="to predict L* from")
         add_wedge_flags(predictor)
     for maker in (build, show, compare):
         _add_profile_flags(maker)
 
-    export = task("export", "turn a wedge into a LINEARIZE= line, CGATS, or an ICC profile for soft proofing")
+    export = task(
+        "export",
+        "turn a wedge into a LINEARIZE= line, CGATS, or an ICC profile for soft proofing",
+        example="wedge.txt -o paper.icc",
+    )
     export.add_argument("readings", type=Path, metavar="READINGS")
     export.add_argument("-o", "--out", type=Path, metavar="FILE", help="an .icc or .cgats; default: print the line")
     add_wedge_flags(export)
-    descriptor = task("import", "print a QuadToneRIP descriptor's inks and limits as profile keys", module="descriptor")
+    descriptor = task(
+        "import",
+        "print a QuadToneRIP descriptor's inks and limits as profile keys",
+        module="descriptor",
+        example="curve.qidf",
+    )
     descriptor.add_argument("descriptor", type=Path, metavar="FILE")
 
-    remap = task("remap", "move a .quad's inks to other slots, or to another printer")
+    remap = task(
+        "remap",
+        "move a .quad's inks to other slots, or to another printer",
+        example="old.quad --move M=LC,LC=M -o new.quad",
+    )
     remap.add_argument("quad", type=Path, metavar="CURVE.quad")
     remap.add_argument("--move", default="", metavar="MOVES", help="from=to, such as M=LC,LC=M")
     remap.add_argument("--model", metavar="PRINTER", help="default: the same channels")
-    blend = task("blend", "mix two .quad files, such as a warm and a cool one")
+    blend = task(
+        "blend",
+        "mix two .quad files, such as a warm and a cool one",
+        example="warm.quad cool.quad --share 30 -o mixed.quad",
+    )
     blend.add_argument(
         "--share", type=_percents, default=[50.0], metavar="PERCENT", help="of the second; or highlights,mids,shadows"
     )

@@ -23,12 +23,12 @@ def _add_sources(parser: argparse.ArgumentParser) -> None:
 
 def add_ink_commands(inks: argparse.ArgumentParser) -> None:
     task = tasks_of(inks, "inks")
-    listing = task("list", "show the papers and inks to choose from", "listing")
+    listing = task("list", "show the papers and inks to choose from", "listing", example="--profile matte")
     _add_sources(listing)
-    add = task("add", "print and measure one sheet that adds a profile's paper and loaded inks")
+    add = task("add", "print and measure one sheet that adds a profile's paper and loaded inks", example="matte")
     add.add_argument("profile", metavar="PROFILE")
     add.add_argument("--refit", action="store_true", help="use the last such sheet instead of printing one")
-    fit = task("fit", "make a library from a measured chart of CMYK or other inks")
+    fit = task("fit", "make a library from a measured chart of CMYK or other inks", example="chart.ti3 -o inks.json")
     add_chart(fit, "ink amounts and spectra")
     fit.add_argument("-o", "--out", type=Path, required=True, metavar="LIBRARY.json")
     fit.add_argument(

@@ -8,7 +8,7 @@ from inkd.cli.support.flags import add_chart, add_condition, number, tasks_of, w
 
 def add_model_commands(model: argparse.ArgumentParser) -> None:
     task = tasks_of(model, "model")
-    chart = task("chart", "design the patches to print and measure")
+    chart = task("chart", "design the patches to print and measure", example="--device RGB -o chart.ti1")
     devices = ["RGB", "CMYK", *map(str, range(2, 11))]
     chart.add_argument("--device", type=str.upper, choices=devices, default="RGB", help="or so many inks; default: RGB")
     chart.add_argument(
@@ -18,14 +18,20 @@ def add_model_commands(model: argparse.ArgumentParser) -> None:
         help="default: 130, and 65 more for each ink past four",
     )
 
-    fit = task("fit", "fit a model to a measured chart")
+    fit = task("fit", "fit a model to a measured chart", example="chart.ti3 -o printer.model")
     add_chart(fit, "device values and readings")
     fit.add_argument("--plain", action="store_true", help="Zuffi and Schettini's model alone, with nothing learned")
     fit.add_argument("--no-black-gain", action="store_true", help="leave out their correction of the black")
 
-    predict = task("predict", "predict the spectra of a chart's device values")
-    check = task("check", "compare a model with a measured chart, under six lights")
-    invert = task("invert", "find the device values that best match each of some spectra")
+    predict = task(
+        "predict", "predict the spectra of a chart's device values", example="printer.model other.ti1 -o predicted.ti3"
+    )
+    check = task("check", "compare a model with a measured chart, under six lights", example="printer.model other.ti3")
+    invert = task(
+        "invert",
+        "find the device values that best match each of some spectra",
+        example="printer.model wanted.ti3 -o found.ti3",
+    )
     for user in (predict, check, invert):
         user.add_argument("model", type=Path, metavar="MODEL")
     add_chart(predict, "device values")

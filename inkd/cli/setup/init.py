@@ -9,6 +9,7 @@ from inkd.devices import Discovers, Found, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.files import write_atomically
 from inkd.inks import MODELS, PRESETS, model_name, preset_inks
+from inkd.shipped import shipped
 
 _Keys = dict[str, tuple[object, str]]
 _KINDS = {"matte": "matte-black", "toner": "toner", "colour": "colour", "color": "colour"}
@@ -36,7 +37,12 @@ def run(arguments: Namespace) -> int:
     if path.exists():
         raise InputError(f"{path}: exists already, and is left alone. Move it away, or name another with --config.")
 
-    printer = _choose_device("printers", "Which printer?", "another RIP, through an outbox folder")
+    if arguments.example:
+        write_atomically(path, shipped(f"config/{arguments.example}.toml").read_bytes())
+        print(f"Wrote {path}. Its comments say what to change and what to run.")
+        return 0
+
+    printer = _choose_device("printers", "Which printer?")
     if "model" not in printer and "channels" not in printer:
         printer["model"] = (
             model_name(_ask("Epson model", "R2880", _model_problem)),
@@ -45,9 +51,7 @@ def run(arguments: Namespace) -> int:
     listed = printer["channels"][0] if "channels" in printer else MODELS[str(printer["model"][0])]
     assert isinstance(listed, Sequence)
 
-    instrument = _choose_device(
-        "instruments", "Which instrument?", "another measuring program, through an inbox folder"
-    )
+    instrument = _choose_device("instruments", "Which instrument?")
     if "layout" not in instrument:
         instrument["layout"] = (_choose("How do you read a sheet?", _LAYOUTS), "the patch geometry")
 
@@ -76,14 +80,12 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _choose_device(role: Role, question: str, by_folder: str) -> _Keys:
+def _choose_device(role: Role, question: str) -> _Keys:
     offers: list[tuple[str, Found]] = []
     for name in driver_names(role):
         if isinstance(driver := load_driver(role, name), Discovers):
             offers += [(name, found) for found in driver.discover()]
-    folder = "outbox" if role == "printers" else "inbox"
-    offers.append(("folder", Found(by_folder, {folder: (folder, "a folder for the files of each sheet")})))
-    offers.sort(key=lambda offer: offer[1].guess)
+    offers.sort(key=lambda offer: (offer[1].guess, offer[1].fallback))
     name, found = offers[int(_choose(question, {str(n): found.description for n, (_, found) in enumerate(offers)}))]
     return {"driver": (name, "")} | dict(found.keys)
 

@@ -6,6 +6,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from inkd.cli.support.help import Group
+
 
 def number(least: float, most: float, what: str = "a number") -> Callable[[str], float]:
     def parse(text: str) -> float:
@@ -58,13 +60,19 @@ def add_chart(parser: argparse.ArgumentParser, summary: str) -> None:
     add_condition(parser)
 
 
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+
 def tasks_of(command: argparse.ArgumentParser, package: str) -> Callable[..., argparse.ArgumentParser]:
     """Gives a function that adds a task, which the module of its name in `package` runs."""
-    tasks = command.add_subparsers(metavar="TASK", required=True)
+    subparsers = command.add_subparsers(metavar="TASK", required=True, help="one of those below")
+    tasks = Group(subparsers, "tasks", package, command.prog)
 
-    def task(name: str, summary: str, module: str = "") -> argparse.ArgumentParser:
-        new = tasks.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        new.set_defaults(command=f"{package}.{module or name}", module=f"{package}.{module or name}")
+    def task(name: str, summary: str, module: str = "", example: str = "") -> argparse.ArgumentParser:
+        new = tasks.add(name, summary, example, module)
+        new.set_defaults(command=f"{package}.{module or name}")
+        command.epilog = str(tasks)
         return new
 
     return task
