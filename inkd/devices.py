@@ -75,6 +75,10 @@ class Options(BaseModel):
         """The options that change how ink lands. A curve holds only for the ones it was made with."""
         return {}
 
+    def named_paths(self) -> list[Path]:
+        """The files and folders that the options name, for backups and for the service's permissions."""
+        return [value for _, value in self if isinstance(value, Path)]
+
 
 @dataclass(frozen=True)
 class Context:

@@ -173,6 +173,8 @@ def _colour(group: Group) -> None:
         group.add("model", "model a colour printer's spectra from a small chart", "fit chart.ti3 -o printer.model")
     )
     add_ink_commands(group.add("inks", "list the library of papers and inks, or add your own", "list"))
-    add_separate(
-        group.add("separate", "choose inks for a picture, and make a plate for each", "photo.jpg --inks 4 -o plates")
+    separate = group.add(
+        "separate", "choose inks for a picture, and make a plate for each", "photo.jpg --inks 4 -o plates"
     )
+    add_config(separate)
+    add_separate(separate)

@@ -78,7 +78,7 @@ class Config:
 
     def _drivers_paths(self) -> list[Path]:
         devices = [device for name in self._tables for device in self._devices_of(name)]
-        paths = [each.context.path(value) for each in devices for _, value in each.options if isinstance(value, Path)]
+        paths = [device.context.path(path) for device in devices for path in device.options.named_paths()]
         return list(dict.fromkeys(paths))
 
     def token(self) -> str | None:

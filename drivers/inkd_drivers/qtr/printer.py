@@ -36,13 +36,20 @@ class QtrPrinter(QueuePrinter):
         options: dict[str, str | int] = Field(default_factory=dict)
         calibration_mode: bool = False
 
+        @property
+        def curve_folder(self) -> Path:
+            return Path(str(self.curve_dir).replace("{queue}", self.queue))
+
+        def named_paths(self) -> list[Path]:
+            return [self.curve_folder]
+
         def print_settings(self) -> Mapping[str, object]:
             return {"options": {k: str(v) for k, v in self.options.items() if k not in _NEVER_CHANGE_THE_INK}}
 
     def __init__(self, options: Options, context: Context) -> None:
         super().__init__(options, context)
         self._options = options
-        folder = context.path(Path(str(options.curve_dir).replace("{queue}", options.queue)))
+        folder = context.path(options.curve_folder)
         command = [word.replace("{queue}", options.queue) for word in options.install_command]
         self._curves = CurveFolder(self._queue, folder, command, context.config_dir)
 

@@ -37,8 +37,8 @@ def run(arguments: Namespace) -> int:
     if path.exists():
         raise InputError(f"{path}: exists already, and is left alone. Move it away, or name another with --config.")
 
-    if arguments.example:
-        write_atomically(path, shipped(f"config/{arguments.example}.toml").read_bytes())
+    if example := getattr(arguments, "example", None):
+        write_atomically(path, shipped(f"config/{example}.toml").read_bytes())
         print(f"Wrote {path}. Its comments say what to change and what to run.")
         return 0
 
