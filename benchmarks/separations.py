@@ -15,7 +15,7 @@ import skimage.data
 from PIL import Image
 from scipy.optimize import minimize
 
-from inkd.models.colour.neugebauer import mix, with_slopes
+from inkd.models.colour.neugebauer import mix, with_derivatives
 from inkd.models.colour.overprint import covered
 from inkd.separation.plates import gamut_map, separate
 from inkd.separation.quantize import Palette
@@ -67,7 +67,7 @@ def bfgs_seconds(press, preview, plates):
 
     Each starts from the answer for the pixel beside it, and is drawn towards that.
     """
-    primaries, random = 100 * with_slopes(press.primaries.astype(float)), np.random.default_rng(0)
+    primaries, random = 100 * with_derivatives(press.primaries.astype(float)), np.random.default_rng(0)
 
     def objective(coverage, wanted, reference):
         colour, *slopes = mix(primaries, coverage[:, None]).reshape(-1, 3)

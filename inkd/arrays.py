@@ -14,3 +14,6 @@ BoolArray = NDArray[np.bool_]
 ByteArray = NDArray[np.uint8]
 # Single precision for pictures, double for all else.
 Floats = NDArray[Any]
+
+# Added to a divisor that may be zero.
+TINY = 1e-12

@@ -14,7 +14,7 @@ from inkd.colour.spectra import WAVELENGTHS
 from inkd.models.colour.halftone import RGB, DotGain, likeness, primaries_from
 from inkd.models.colour.inversion import Limits, invert
 from inkd.models.colour.kriging import Kernel
-from inkd.models.colour.neugebauer import areas, mix, trapped, with_slopes
+from inkd.models.colour.neugebauer import areas, mix, trapped, with_derivatives
 from inkd.models.grey.coverage import _stacked
 
 SEEDS = st.integers(0, 10**6)
@@ -47,7 +47,7 @@ def test_kuhlmanns_stacking_is_the_same_model():
 def test_slopes_are_exact(seed, inks):
     random = np.random.default_rng(seed)
     primaries, coverage = random.random((2**inks, 3)), random.random(inks)
-    slopes = mix(with_slopes(primaries), coverage[:, None]).reshape(-1, 3)[1:]
+    slopes = mix(with_derivatives(primaries), coverage[:, None]).reshape(-1, 3)[1:]
     assert pytest.approx(approx_fprime(coverage, lambda at: mix(primaries, at[:, None])[:, 0]), abs=1e-5) == slopes.T
 
 
@@ -95,7 +95,7 @@ def test_the_kernels_slopes_are_exact():
         return Kernel(np.exp(at[2:5]), at[5:], at[1], np.exp(at[0]))
 
     by_nudging = approx_fprime(chosen, lambda at: np.sum(kernel(at).between(device, device) * weights), 1e-7)
-    assert kernel(chosen).slopes(device, weights) == pytest.approx(by_nudging, abs=1e-5)
+    assert kernel(chosen).gradient(device, weights) == pytest.approx(by_nudging, abs=1e-5)
 
 
 @pytest.mark.parametrize("light", ["D65", "A", "F1", "F2", "F3"])

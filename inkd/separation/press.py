@@ -10,7 +10,7 @@ from inkd.arrays import Floats
 from inkd.colour.lab import D50
 from inkd.colour.spectra import WAVELENGTHS, band_weights
 from inkd.models.colour.inversion import Limits, invert
-from inkd.models.colour.neugebauer import mix, with_slopes
+from inkd.models.colour.neugebauer import mix, with_derivatives
 from inkd.models.colour.overprint import Film, Paper, covered, overprints
 
 _TO_XYZ = band_weights(WAVELENGTHS).astype(np.float32)
@@ -58,7 +58,7 @@ class Press:
 
     def amounts_for(self, colours: Floats, reference: Floats, pull: float = PULL) -> Floats:
         """Of the amounts that print each colour, or the nearest printable one, those nearest to `reference` (6.3.1)."""
-        primaries, exponents, n = with_slopes(self._mixed), 1 / self.gammas, self.paper.n
+        primaries, exponents, n = with_derivatives(self._mixed), 1 / self.gammas, self.paper.n
 
         def miss_of(amounts: Floats, wanted: Floats) -> tuple[Floats, Floats]:
             bare = np.maximum(1 - amounts / self.solids, np.float32(1e-4))

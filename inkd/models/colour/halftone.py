@@ -18,6 +18,7 @@ _FIRST_NOISE, _NOISE_RANGE = 1e-4, 7.0
 _FIRST_N, _MOST_N = 3.0, 20.0
 # What a gain of one costs, in ΔE. It decides only where the chart does not.
 _RESTRAINT = 3.0
+_TOLERANCE, _MOST_EVALUATIONS = 2e-3, 15
 RGB = ("R", "G", "B")
 
 
@@ -83,7 +84,7 @@ class Halftone:
         return np.asarray(np.maximum(self.roots(device), 0) ** self.n)
 
 
-def likeness(coverage: FloatArray) -> FloatArray:
+def prior_covariance(coverage: FloatArray) -> FloatArray:
     """The covariance of patches' roots while the primaries are unknown. It takes no sum over all 2^N of them."""
     product = np.ones((coverage.shape[1],) * 2)
     for covered in coverage:
@@ -93,9 +94,9 @@ def likeness(coverage: FloatArray) -> FloatArray:
 
 
 def primaries_from(coverage: FloatArray, weights: FloatArray) -> FloatArray:
-    """The primaries that mix to `likeness(coverage) @ weights`."""
+    """The primaries that mix to `prior_covariance(coverage) @ weights`."""
     passed = 1 - (1 - _PASSES) * coverage
-    # Both ends of each ink's factor in `likeness`, as a scale times Demichel's two shares.
+    # Both ends of each ink's factor in `prior_covariance`, as a scale times Demichel's two shares.
     solid = _PASSES * passed + _PASSES_SPREAD**2 * coverage
     factors = areas(solid / (passed + solid)) * (passed + solid).prod(axis=0)
     return np.asarray((factors + 1) @ weights)
@@ -109,7 +110,7 @@ def fit_halftone(
     *,
     black_gain: bool = True,
 ) -> tuple[Halftone, FloatArray]:
-    """The n and the gains with which the other patches predict each patch best, and those predictions."""
+    """The n and the gains with the least leave-one-out error, and the leave-one-out predictions."""
     lab, start = lab_of(reflectance), DotGain.none(channels)
     edges = np.cumsum([2, start.inks.size, start.secondaries.size])
 
@@ -120,15 +121,16 @@ def fit_halftone(
         return _FIRST_N * float(np.exp(n)), _FIRST_NOISE * float(np.exp(_NOISE_RANGE * noise)), gain
 
     def solve(n: float, noise: float, gain: DotGain) -> tuple[FloatArray, FloatArray]:
-        inverse = np.linalg.inv(likeness(gain.coverage(device)) + noise * np.eye(len(device)))
+        inverse = np.linalg.inv(prior_covariance(gain.coverage(device)) + noise * np.eye(len(device)))
         weights = inverse @ (roots := reflectance ** (1 / n))
         return weights, np.maximum(roots - weights / np.diag(inverse)[:, None], 0) ** n
 
-    def miss(values: FloatArray) -> FloatArray:
+    def residuals(values: FloatArray) -> FloatArray:
         return np.concatenate([(lab_of(solve(*unpack(values))[1]) - lab).ravel(), _RESTRAINT * values])
 
     low, high = np.full((2, edges[-1] + 3 * black_gain), [[-np.inf], [np.inf]])
     low[:2], high[:2] = (np.log(1 / _FIRST_N), -1), (np.log(_MOST_N / _FIRST_N), 1)
-    n, noise, gain = unpack(least_squares(miss, np.zeros(len(low)), bounds=(low, high), ftol=2e-3, max_nfev=15).x)
+    fit = least_squares(residuals, np.zeros(len(low)), bounds=(low, high), ftol=_TOLERANCE, max_nfev=_MOST_EVALUATIONS)
+    n, noise, gain = unpack(fit.x)
     weights, left_out = solve(n, noise, gain)
     return Halftone(n, gain, primaries_from(gain.coverage(device), weights)), left_out

@@ -8,12 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inkd.arrays import BoolArray, Floats
+from inkd.arrays import TINY, BoolArray, Floats
 
-# From amounts (inks, problems) and the problems' own data to the miss (bands, problems) and its slopes by each ink.
-Miss = Callable[[Floats, Floats], tuple[Floats, Floats]]
+# From amounts (inks, problems) and the problems' own data to the residual (bands, problems) and its Jacobian.
+Residuals = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _MOST_STEPS, _MOST_PASSES = 40, 4
+# Factors on the damping, and where it starts after a failure, as a share of the Hessian's mean diagonal.
+_AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_DAMPING = 0.4, 15, 1e-3
+# An amount this near its limit is at it.
+_AT_LIMIT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,41 +39,44 @@ class Limits:
         return bool(self.each.sum() > self.total)
 
 
-def invert(miss_of: Miss, data: Floats, reference: Floats, pull: float, limits: Limits, enough: float) -> Floats:
-    """The amounts that minimize |miss|² + pull × |amounts − reference|², starting from `reference`.
+def invert(miss_of: Residuals, data: Floats, reference: Floats, pull: float, limits: Limits, enough: float) -> Floats:
+    """The amounts that minimize |residual|² + pull × |amounts − reference|², starting from `reference`.
 
     A problem is solved once a step would gain less than `enough`.
     """
     amounts = limits.hold(reference)
     solved, place = np.empty_like(amounts), np.arange(amounts.shape[1])
-    miss, slopes = miss_of(amounts, data)
-    cost = _squared(miss) + pull * _squared(amounts - reference)
-    damping, price = np.zeros_like(cost), np.zeros_like(cost)
+    residual, jacobian = miss_of(amounts, data)
+    cost = _squared(residual) + pull * _squared(amounts - reference)
+    damping, multiplier = np.zeros_like(cost), np.zeros_like(cost)
     for _ in range(_MOST_STEPS):
-        curvature = np.einsum("ibp,jbp->ijp", slopes, slopes)
-        diagonal = np.einsum("iip->ip", curvature)
-        least_damping = 1e-3 * diagonal.mean(axis=0) + pull
+        hessian = np.einsum("ibp,jbp->ijp", jacobian, jacobian)
+        diagonal = np.einsum("iip->ip", hessian)
+        least_damping = _FIRST_DAMPING * diagonal.mean(axis=0) + pull
         diagonal += pull + damping
-        gradient = np.einsum("ibp,bp->ip", slopes, miss) + pull * (amounts - reference)
-        step, price = _step(curvature, gradient, amounts, limits, price)
+        gradient = np.einsum("ibp,bp->ip", jacobian, residual) + pull * (amounts - reference)
+        step, multiplier = _step(hessian, gradient, amounts, limits, multiplier)
         trial = limits.hold(amounts + step)
         is_open = np.abs(gradient * step).sum(axis=0) > enough
         if not is_open.all():
             solved[:, place[~is_open]] = trial[:, ~is_open]
-            state = (place, amounts, trial, reference, data, miss, slopes, cost, damping, least_damping, price)
-            place, amounts, trial, reference, data, miss, slopes, cost, damping, least_damping, price = (
-                each.compress(is_open, axis=-1) for each in state
+            amounts, trial, reference, data, residual, jacobian = (
+                each.compress(is_open, axis=-1) for each in (amounts, trial, reference, data, residual, jacobian)
             )
+            cost, damping, least_damping, multiplier = (
+                each[is_open] for each in (cost, damping, least_damping, multiplier)
+            )
+            place = place[is_open]
             if not len(place):
                 break
-        new_miss, new_slopes = miss_of(trial, data)
-        new_cost = _squared(new_miss) + pull * _squared(trial - reference)
+        new_residual, new_jacobian = miss_of(trial, data)
+        new_cost = _squared(new_residual) + pull * _squared(trial - reference)
         worse = np.flatnonzero(new_cost > cost)
-        for new, old in ((trial, amounts), (new_miss, miss), (new_slopes, slopes), (new_cost, cost)):
+        for new, old in ((trial, amounts), (new_residual, residual), (new_jacobian, jacobian), (new_cost, cost)):
             new[..., worse] = old[..., worse]
-        amounts, miss, slopes, cost = trial, new_miss, new_slopes, new_cost
-        damping *= 0.4
-        damping[worse] = np.maximum(15 * damping[worse], least_damping[worse])
+        amounts, residual, jacobian, cost = trial, new_residual, new_jacobian, new_cost
+        damping *= _AFTER_SUCCESS
+        damping[worse] = np.maximum(_AFTER_FAILURE * damping[worse], least_damping[worse])
     solved[:, place] = amounts
     return solved
 
@@ -78,42 +85,44 @@ def _squared(rows: Floats) -> Floats:
     return np.asarray(np.einsum("ip,ip->p", rows, rows))
 
 
-def _step(curvature: Floats, gradient: Floats, amounts: Floats, limits: Limits, price: Floats) -> tuple[Floats, Floats]:
-    """The best step that the limits allow, and the price of ink: the Lagrange multiplier of the total."""
+def _step(
+    hessian: Floats, gradient: Floats, amounts: Floats, limits: Limits, multiplier: Floats
+) -> tuple[Floats, Floats]:
+    """The best step that the limits allow, and the Lagrange multiplier of the total."""
     low, high = -amounts, limits.each[:, None].astype(amounts.dtype) - amounts
     room = limits.total - amounts.sum(axis=0) if limits.can_bind else None
-    fixed = np.where(gradient + price > 0, low > -1e-6, high < 1e-6)
-    step, price = _solve(curvature, gradient, fixed, np.zeros_like(amounts), room)
+    fixed = np.where(gradient + multiplier > 0, low > -_AT_LIMIT, high < _AT_LIMIT)
+    step, multiplier = _solve(hessian, gradient, fixed, np.zeros_like(amounts), room)
     for _ in range(_MOST_PASSES):
         held = np.clip(step, low, high)
         fixed |= held != step
         again, step = np.flatnonzero((held != step).any(axis=0)), held
         if not len(again):
             break
-        step[:, again], price[again] = _solve(
-            curvature.take(again, axis=2),
+        step[:, again], multiplier[again] = _solve(
+            hessian.take(again, axis=2),
             gradient.take(again, axis=1),
             fixed.take(again, axis=1),
             step.take(again, axis=1),
             None if room is None else room[again],
         )
-    return np.clip(step, low, high), price
+    return np.clip(step, low, high), multiplier
 
 
 def _solve(
-    curvature: Floats, gradient: Floats, fixed: BoolArray, step: Floats, room: Floats | None
+    hessian: Floats, gradient: Floats, fixed: BoolArray, step: Floats, room: Floats | None
 ) -> tuple[Floats, Floats]:
     """Newton's step for the inks that are not `fixed` at their `step`, adding up to no more than `room`."""
     free, step = (~fixed).astype(step.dtype), step * fixed
-    matrix = curvature * free * free[:, None]
+    matrix = hessian * free * free[:, None]
     np.einsum("iip->ip", matrix)[:] += fixed
-    sides = [-free * (gradient + np.einsum("ijp,jp->ip", curvature, step))] + ([] if room is None else [free])
+    sides = [-free * (gradient + np.einsum("ijp,jp->ip", hessian, step))] + ([] if room is None else [free])
     answers = _eliminate(matrix, np.stack(sides, axis=1))
     step += answers[:, 0]
     if room is None:
         return step, np.zeros_like(step[0])
-    price = np.maximum(step.sum(axis=0) - room, 0) / (answers[:, 1].sum(axis=0) + 1e-12) * free.any(axis=0)
-    return step - price * answers[:, 1], price
+    multiplier = np.maximum(step.sum(axis=0) - room, 0) / (answers[:, 1].sum(axis=0) + TINY) * free.any(axis=0)
+    return step - multiplier * answers[:, 1], multiplier
 
 
 def _eliminate(matrix: Floats, sides: Floats) -> Floats:

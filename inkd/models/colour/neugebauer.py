@@ -28,7 +28,7 @@ def mix(primaries: Floats, coverage: Floats) -> Floats:
     return np.asarray(primaries.T @ areas(coverage))
 
 
-def with_slopes(primaries: Floats) -> Floats:
+def with_derivatives(primaries: Floats) -> Floats:
     """Primaries whose `mix` is that of these, followed by its exact derivative by each ink's coverage."""
     number, bits = np.arange(len(primaries)), 1 << np.arange(len(primaries).bit_length() - 1)
     return np.hstack([primaries, *(primaries[number | bit] - primaries[number & ~bit] for bit in bits)])

@@ -8,6 +8,9 @@ import numpy as np
 from inkd.arrays import FloatArray, Floats
 from inkd.models.colour.neugebauer import trapped
 
+# Light that goes to and fro between two layers is a geometric series, whose divisor must stay above this.
+_LEAST_ESCAPING = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class Paper:
@@ -39,7 +42,7 @@ class Film:
 
 def _under(layer: FloatArray | float, through: FloatArray | float, back: FloatArray | float, base: Floats) -> Floats:
     """Eq. 3.7, of which eq. 3.8 and 3.9 are special cases. `through` is down and up again."""
-    return np.asarray(layer + through * base / np.maximum(1 - back * base, 0.02))
+    return np.asarray(layer + through * base / np.maximum(1 - back * base, _LEAST_ESCAPING))
 
 
 def overprints(paper: Paper, films: Sequence[Film]) -> FloatArray:

@@ -8,14 +8,26 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, solve
+from scipy.linalg import block_diag
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import rough_lightness
 from inkd.models.colour.neugebauer import mix
 from inkd.models.colour.overprint import Film, Paper, covered, overprints
+from inkd.models.levenberg_marquardt import Damping, Linearisation, levenberg_marquardt
 
 VARIATIONS = tuple("ABCDEFGHIJKL")
-_NUDGE, _MOST_STEPS = 1e-6, 80
+_VARIATIONS_A_ROW = 4
+_DIFFERENCE_STEP = 1e-6
+_DAMPING = Damping(start=1e-2, after_success=0.3, after_failure=4, most=1e6, least=1e-7)
+_TOLERANCE, _MOST_STEPS = 1e-4, 80
+# Where each value starts, its least and its most: a film's three spectra, 1/n, and an ink's gamma.
+_SPECTRA = ((0.6, 0.01, 1.05), (0.0, 0.0, 0.5), (0.0, 0.0, 0.5))
+_ROOT, _GAMMA = (0.5, 0.1, 1.0), (0.5, 0.03, 1.5)
+_MOST_FRESNEL = (0.1, 0.7, 0.3, 0.3)
+_MOST_UNTRAPPED = (0.1, 0.7, 0.7)
+# The places of the values that all bands share.
+_FRESNEL_AT, _TRAPPING_AT, _ROOT_AT, _GAMMAS_FROM = slice(0, 4), slice(4, 7), 7, 8
 # What it costs, in L*, to move a value by one from where it starts. It decides only where the patches do not.
 _RESTRAINT = 1.0
 
@@ -34,7 +46,7 @@ class Variation:
 
     @classmethod
     def named(cls, letter: str, *, scattering: bool = False) -> "Variation":
-        row, column = divmod(VARIATIONS.index(letter), 4)
+        row, column = divmod(VARIATIONS.index(letter), _VARIATIONS_A_ROW)
         return cls(row + 1, column >= 2, column % 2 == 1, scattering)
 
 
@@ -50,61 +62,50 @@ def fit_films(
     """The patches must include bare paper. The most that they hold of an ink is taken for its solid."""
     inks, bands = len(channels), reflectance.shape[1]
     bare, solids = np.median(reflectance[~amounts.any(axis=1)], axis=0), amounts.max(axis=0)
-    own, measured = variation.spectra * inks, _even(reflectance)
+    own, measured = variation.spectra * inks, rough_lightness(reflectance)
 
     def unpack(values: FloatArray) -> tuple[Paper, list[Film]]:
         spectra = np.zeros((3 * inks, bands))
         spectra[:own], shared = values[: own * bands].reshape(bands, own).T, values[own * bands :].tolist()
+        gammas = shared[_GAMMAS_FROM:]
         films = [
-            Film(channel, spectra[i], spectra[inks + i], spectra[2 * inks + i], shared[8 + i], solids[i], channel)
+            Film(channel, spectra[i], spectra[inks + i], spectra[2 * inks + i], gammas[i], solids[i], channel)
             for i, channel in enumerate(channels)
         ]
-        return Paper(name, bare, tuple(shared[:4]), tuple(shared[4:7]), 1 / shared[7]), films
+        return Paper(name, bare, tuple(shared[_FRESNEL_AT]), tuple(shared[_TRAPPING_AT]), 1 / shared[_ROOT_AT]), films
 
-    def miss_of(values: FloatArray) -> FloatArray:
-        return _even(predict(*unpack(values), amounts)) - measured
+    def residuals_of(values: FloatArray) -> FloatArray:
+        return rough_lightness(predict(*unpack(values), amounts)) - measured
 
     # Each row is where a value starts, its least and its most. All that belongs to one band stands together.
-    spectral = np.repeat([(0.6, 0.01, 1.05), (0.0, 0.0, 0.5), (0.0, 0.0, 0.5)], inks, axis=0)[:own]
-    fresnel = [(0.0, 0.0, most * variation.fresnel) for most in (0.1, 0.7, 0.3, 0.3)]
-    trapping = [(1.0, 1 - give * variation.trapping, 1.0) for give in (0.1, 0.7, 0.7)]
-    root, gammas = (0.5, 0.1, 1.0) if variation.scattering else (1.0, 1.0, 1.0), [(0.5, 0.03, 1.5)] * inks
-    start, low, high = np.vstack([np.tile(spectral, (bands, 1)), fresnel, trapping, root, gammas]).T
+    spectral = np.repeat(_SPECTRA, inks, axis=0)[:own]
+    fresnel = [(0.0, 0.0, most * variation.fresnel) for most in _MOST_FRESNEL]
+    trapping = [(1.0, 1 - give * variation.trapping, 1.0) for give in _MOST_UNTRAPPED]
+    root = _ROOT if variation.scattering else (1.0, 1.0, 1.0)
+    start, low, high = np.vstack([np.tile(spectral, (bands, 1)), fresnel, trapping, root, [_GAMMA] * inks]).T
     restraint = np.where(np.arange(len(start)) < own * bands, 1, bands) * _RESTRAINT**2
 
     def cost_of(values: FloatArray) -> float:
-        return float(np.sum(miss_of(values) ** 2) + restraint @ (values - start) ** 2)
+        return float(np.sum(residuals_of(values) ** 2) + restraint @ (values - start) ** 2)
 
-    values, cost, damping = start, cost_of(start), 1e-2
-    for _ in range(_MOST_STEPS):
-        curvature, gradient = _normal_equations(miss_of, values, own, bands)
-        curvature, gradient = curvature + np.diag(restraint), gradient + restraint * (values - start)
-        free, before = np.flatnonzero(np.where(gradient > 0, values > low, values < high)), cost
-        curvature = curvature[np.ix_(free, free)]
-        while cost == before and damping < 1e6:
-            trial = values.copy()
-            trial[free] -= solve(curvature + damping * np.diag(np.diag(curvature)), gradient[free], assume_a="pos")
-            if is_better := (trial_cost := cost_of(trial := np.clip(trial, low, high))) < cost:
-                values, cost = trial, trial_cost
-            damping = max(damping * (0.3 if is_better else 4), 1e-7)
-        if before - cost < 1e-4 * before:
-            break
-    return unpack(values)
+    def linearise(values: FloatArray) -> Linearisation:
+        hessian, gradient = _normal_equations(residuals_of, values, own, bands)
+        return Linearisation(cost_of, gradient + restraint * (values - start), hessian + np.diag(restraint))
 
-
-def _even(reflectance: FloatArray) -> FloatArray:
-    return np.asarray(116 * np.cbrt(reflectance + 0.003))
+    return unpack(levenberg_marquardt(linearise, start, _DAMPING, _TOLERANCE, _MOST_STEPS, low=low, high=high))
 
 
 def _normal_equations(
-    miss_of: Callable[[FloatArray], FloatArray], values: FloatArray, own: int, bands: int
+    residuals_of: Callable[[FloatArray], FloatArray], values: FloatArray, own: int, bands: int
 ) -> tuple[FloatArray, FloatArray]:
-    """A band's own values touch no other band, so one nudge gives the slopes of all bands."""
-    miss, index = miss_of(values), np.arange(len(values))
+    """A band's own values touch no other band, so one finite difference gives a column of the Jacobian for each."""
+    residuals = residuals_of(values)
+    index = np.arange(len(values))
     groups = np.where(index < own * bands, index % own, index - own * (bands - 1))
-    slopes = np.stack([miss_of(values + _NUDGE * (groups == group)) - miss for group in np.unique(groups)]) / _NUDGE
-    slopes = np.ascontiguousarray(slopes.transpose(2, 0, 1))
-    products, pulls = slopes @ slopes.transpose(0, 2, 1), np.einsum("bvp,pb->bv", slopes, miss)
-    across = products[:, :own, own:].reshape(own * bands, -1)
-    curvature = np.block([[block_diag(*products[:, :own, :own]), across], [across.T, products[:, own:, own:].sum(0)]])
-    return curvature, np.concatenate([pulls[:, :own].ravel(), pulls[:, own:].sum(axis=0)])
+    stepped = [residuals_of(values + _DIFFERENCE_STEP * (groups == group)) for group in np.unique(groups)]
+    jacobian = np.ascontiguousarray(((np.stack(stepped) - residuals) / _DIFFERENCE_STEP).transpose(2, 0, 1))
+    hessians = jacobian @ jacobian.transpose(0, 2, 1)
+    gradients = np.einsum("bvp,pb->bv", jacobian, residuals)
+    across = hessians[:, :own, own:].reshape(own * bands, -1)
+    hessian = np.block([[block_diag(*hessians[:, :own, :own]), across], [across.T, hessians[:, own:, own:].sum(0)]])
+    return hessian, np.concatenate([gradients[:, :own].ravel(), gradients[:, own:].sum(axis=0)])

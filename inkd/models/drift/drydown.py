@@ -11,7 +11,14 @@ from inkd.arrays import FloatArray
 _SHAPES = (1.0, 0.75, 0.5)
 # An instrument does not repeat itself better than this from hour to hour, however many patches are averaged.
 _LEAST_NOISE = 0.025
+# A curve fits if its sum of squares is within this many variances of the best: a likelihood interval of two sigma.
 _PLAUSIBLE = 4.0
+# The time constants that are tried: from a share of the first reading's age to a multiple of the last's.
+_TIME_CONSTANTS, _FIRST_AGE_OVER_SHORTEST, _LONGEST_OVER_LAST_AGE = 120, 3, 1.5
+# A wait is confirmed only if it is under this share of the last reading's age.
+_CONFIRMED = 0.7
+# The largest entry of a pattern is partly noise, so this many are averaged.
+_PEAK_ENTRIES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +35,19 @@ class DryDown:
 def fit_dry_down(ages: FloatArray, steps: FloatArray, allowed: float) -> DryDown:
     """`steps` is (readings, n), at `ages` in seconds. Safe is when no more than `allowed` is to come.
 
-    Every step follows one curve in time, by its own amount. Of the curves that fit, the slowest decides.
+    Every step follows one stretched exponential in time, by its own amount: the first principal component.
+    Of the curves that fit, the slowest decides.
     """
     centred = steps - steps.mean(axis=0)
     pattern = np.linalg.svd(centred, full_matrices=False)[2][0]
-    # The pattern's few largest entries, since the very largest is partly noise.
-    peak = float(np.sort(np.abs(pattern))[-3:].mean())
+    peak = float(np.sort(np.abs(pattern))[-_PEAK_ENTRIES:].mean())
     course = centred @ pattern * peak
     scatter = np.sum((centred - np.outer(centred @ pattern, pattern)) ** 2) / ((len(ages) - 2) * (len(pattern) - 1))
     noise = float(np.hypot(np.sqrt(scatter) * peak, _LEAST_NOISE))
 
     fits = []
-    for constant, shape in product(np.geomspace(ages[0] / 3, 1.5 * ages[-1], 120), _SHAPES):
+    constants = np.geomspace(ages[0] / _FIRST_AGE_OVER_SHORTEST, _LONGEST_OVER_LAST_AGE * ages[-1], _TIME_CONSTANTS)
+    for constant, shape in product(constants, _SHAPES):
         left = np.exp(-((ages / constant) ** shape))
         size, final = np.polyfit(left, course, 1)
         safe = constant * np.log(max(abs(size) / allowed, 1.0)) ** (1 / shape)
@@ -48,4 +56,4 @@ def fit_dry_down(ages: FloatArray, steps: FloatArray, allowed: float) -> DryDown
     variance = max(noise**2, least / max(len(ages) - 3, 1))
     safe = max(safe for misfit, safe, _ in fits if misfit <= least + _PLAUSIBLE * variance)
     # Nothing is known of the time before the first reading, and it takes a later one to confirm a wait.
-    return DryDown(to_come, max(float(safe), float(ages[0])) if safe < 0.7 * ages[-1] else np.inf)
+    return DryDown(to_come, max(float(safe), float(ages[0])) if safe < _CONFIRMED * ages[-1] else np.inf)

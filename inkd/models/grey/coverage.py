@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from inkd.arrays import FloatArray
+from inkd.arrays import TINY, FloatArray
 from inkd.curves.response import InkResponse
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
@@ -13,7 +13,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 def _stacked(paper: float, coverage: FloatArray, floors: FloatArray) -> FloatArray:
     """Eq. 13.36, whose 2^N terms add up to an integral for each ink's chance of lying on top."""
-    others = np.maximum(1 - coverage[..., None] * (1 - _NODES) / 2, 1e-12)
+    others = np.maximum(1 - coverage[..., None] * (1 - _NODES) / 2, TINY)
     on_top = coverage * ((others.prod(axis=1, keepdims=True) / others) @ _WEIGHTS / 2)
     lightness: FloatArray = paper - on_top @ (paper - floors)
     return lightness
@@ -49,7 +49,7 @@ def by_pigment(
         pigment = amounts[:, members] * np.take(strengths, members)
         total = pigment.sum(axis=1)
         alone = np.stack([responses[index].lightness(total / strengths[index]) for index in members], axis=1)
-        lightness = responses[0].paper - np.sum(pigment * (responses[0].paper - alone), axis=1) / (total + 1e-12)
+        lightness = responses[0].paper - np.sum(pigment * (responses[0].paper - alone), axis=1) / (total + TINY)
         strongest = responses[max(members, key=lambda index: strengths[index])]
         # A fit to a dilution may go deeper than that to the ink itself.
         strongest = replace(strongest, floor=min(strongest.floor, float(lightness.min())))

@@ -6,11 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from inkd.arrays import FloatArray
+from inkd.arrays import TINY, FloatArray
+from inkd.colour.lab import lab_to_roots, roots_to_lab
 from inkd.curves.limits import ink_limit
 from inkd.curves.response import InkResponse, fit_response
 
 _POINTS_TO_FIT = 5
+# A ramp is at its darkest while it is within this many standard errors of that, and at least this much L*.
+_DARKEST_DEVIATIONS, _DARKEST_WITHIN = 4, 0.5
+_TINT_DEGREE, _TINT_RIDGE = 3, 1e-6
+_BISECTIONS = 20
+_RAMPS_KEPT = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +38,19 @@ class MeasuredInk:
         return cls._fit(amounts.astype(np.float64).tobytes(), lab.astype(np.float64).tobytes(), noise)
 
     @classmethod
-    @lru_cache(maxsize=128)
+    @lru_cache(maxsize=_RAMPS_KEPT)
     def _fit(cls, steps: bytes, readings: bytes, noise: float) -> "MeasuredInk":
         """Cached, since the inspection, the design and the report each ask for the same ramps."""
         amounts, lab = np.frombuffer(steps), np.frombuffer(readings).reshape(-1, 3)
         lightness, paper = lab[:, 0], float(lab[0, 0])
         # The formula cannot follow a flooded paper back up, so it is kept to the part that falls.
-        bottom = np.flatnonzero(lightness < lightness.min() + max(4 * noise, 0.5))[-1]
+        bottom = np.flatnonzero(lightness < lightness.min() + max(_DARKEST_DEVIATIONS * noise, _DARKEST_WITHIN))[-1]
         falling = slice(max(int(bottom) + 1, _POINTS_TO_FIT))
         response = fit_response(amounts[falling], lightness[falling], paper, noise)
         powers = _powers(paper - response.lightness(amounts[falling]))
         shift = np.nan_to_num(lab[falling, 1:] - lab[0, 1:])
-        tint = np.linalg.solve(powers.T @ powers + 1e-6 * np.eye(3), powers.T @ shift).astype(np.float64)
+        normal_matrix = powers.T @ powers + _TINT_RIDGE * np.eye(_TINT_DEGREE)
+        tint = np.linalg.solve(normal_matrix, powers.T @ shift).astype(np.float64)
         return cls(amounts, lab, response, tint, ink_limit(amounts, lightness, response, noise))
 
     @property
@@ -65,7 +72,7 @@ class MeasuredInk:
 
 
 def _powers(darkening: FloatArray) -> FloatArray:
-    return np.asarray((darkening[..., None] / 100) ** np.arange(1, 4), dtype=np.float64)
+    return np.asarray((darkening[..., None] / 100) ** np.arange(1, _TINT_DEGREE + 1), dtype=np.float64)
 
 
 def mix_greys(paper: FloatArray, inks: Sequence[MeasuredInk], amounts: FloatArray) -> FloatArray:
@@ -75,13 +82,13 @@ def mix_greys(paper: FloatArray, inks: Sequence[MeasuredInk], amounts: FloatArra
     the amount needed alone: the hypothesis of Kuhlmann 6.1, read backwards.
     """
     light, dark = np.full(len(amounts), paper[0]), np.zeros(len(amounts))
-    for _ in range(20):
+    for _ in range(_BISECTIONS):
         middle = (light + dark) / 2
         needed = np.stack([ink.response.amount_for(middle) for ink in inks], axis=1)
-        shares = amounts / np.maximum(needed, 1e-12)
+        shares = amounts / np.maximum(needed, TINY)
         darker = shares.sum(axis=1) > 1
         light, dark = np.where(darker, middle, light), np.where(darker, dark, middle)
-    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-12)
+    shares /= np.maximum(shares.sum(axis=1, keepdims=True), TINY)
     tint = np.einsum("ri,irc->rc", shares, np.array([ink.tint_at(light) for ink in inks]))
     return np.column_stack([light, paper[1:] + tint])
 
@@ -90,10 +97,4 @@ def add_toner(grey: FloatArray, paper: FloatArray, toner: MeasuredInk, amount: F
     """Lab of `grey` seen through the toner as through a filter: X, Y and Z are each multiplied."""
     lightness = toner.response.lightness(amount)
     alone = np.concatenate([lightness[..., None], paper[1:] + toner.tint_at(lightness)], axis=-1)
-    fx, fy, fz = np.moveaxis(_cube_roots(grey) * _cube_roots(alone) / _cube_roots(paper), -1, 0)
-    return np.stack([116 * fy - 16, 500 * (fx - fy), 200 * (fy - fz)], axis=-1)
-
-
-def _cube_roots(lab: FloatArray) -> FloatArray:
-    fy = (lab[..., 0] + 16) / 116
-    return np.stack([fy + lab[..., 1] / 500, fy, fy - lab[..., 2] / 200], axis=-1)
+    return roots_to_lab(lab_to_roots(grey) * lab_to_roots(alone) / lab_to_roots(paper))

@@ -9,20 +9,43 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import block_diag, cho_factor, cho_solve
+from scipy.linalg import block_diag
 
-from inkd.arrays import BoolArray, FloatArray, IntArray
+from inkd.arrays import TINY, BoolArray, FloatArray, IntArray
+from inkd.colour.lab import LIGHTNESS_SCALE, TOE, rough_lightness
 from inkd.inks import Ink
+from inkd.models.levenberg_marquardt import Damping, Linearisation, levenberg_marquardt
 from inkd.models.twin.basis import bells, log_amount
 
 _GAIN_CENTRES = np.linspace(-4.0, 0.2, 6)
 # Logarithms of the Yule-Nielsen n, of the exponent on depth and of the tail's weight; then the flooding.
 _OPTICS, _OPTICS_SPREAD = np.array([0.7, -0.1, -1.6, 0.0]), np.array([0.5, 0.35, 1.2, 0.5])
-_FLOODS_FROM = 0.4
+# The total ink from which a paper may flood.
+FLOODS_FROM = 0.4
 # This half is trusted to about this many L*. The rest is learned.
 _MISFIT = 0.35
-_FLOW_SPREAD = 0.12
+# The Cauchy loss gives way at this many times the median residual, and no sooner than at this much L*.
+_LOSS_TIMES, _LEAST_LOSS_SCALE = 4, 1.5
+# However many bands a patch has, they are worth this many independent readings.
+_READINGS_A_PATCH = 3
+_LEAST_REFLECTANCE, _BLACK_QUANTILE = 1e-4, 0.02
+_OPTICS_STEP, _AMOUNT_STEP = 1e-5, 1.01
+_DAMPING = Damping(start=100.0, after_success=0.25, after_failure=5.0, most=1e9)
+# The fit ends when a step gains less than this share of the cost, unless it was damped by more than this.
+_TOLERANCE, _FREE_DAMPING = 0.004, 10.0
 _MOST_STEPS = 40
+
+# The prior. Spreads are standard deviations of logarithms: what all inks share, what those of a kind do, and a toner's
+# and a grey's own.
+_FLOW_SPREAD = 0.12
+_ABSORPTION_COLOUR = (0.0, 0.2, 1.0, 0.08)
+_FLOOR_LEVEL = (0.8, 0.5, 1.0, 0.3)
+_FLOOR_COLOUR = (0.0, 0.15, 0.6, 0.06)
+_SHARED_GAIN, _OWN_GAIN = 0.5, 0.12
+# Spectra are smooth over this share of their range, but for this much variance in each band.
+_SPECTRAL_LENGTH, _SPECTRAL_ROUGHNESS = 0.25, 0.03
+# The absorption of a full-strength black, and a toner's next to that.
+_TYPICAL_ABSORPTION, _TONERS_ABSORPTION = 5, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +78,15 @@ class _Pass:
         self.n, self.exponent, self.tail = np.exp(layers.optics[:3])
         self.pigment, self.absorption = pigment, np.exp(layers.absorption)
         self.floors, self.paper = np.exp(layers.floors / self.n), layers.paper ** (1 / self.n)
-        self.depth = pigment @ self.absorption + 1e-12
-        self.flooding = np.exp(layers.optics[3] * np.maximum(total_ink - _FLOODS_FROM, 0.0) ** 2 / self.n)[:, None]
+        self.depth = pigment @ self.absorption + TINY
+        self.flooding = np.exp(layers.optics[3] * np.maximum(total_ink - FLOODS_FROM, 0.0) ** 2 / self.n)[:, None]
         self.floor = self.flooding * (pigment @ (self.absorption * self.floors)) / self.depth
         self.density = self.depth**self.exponent
         self.through = np.exp(-np.log1p(self.tail * self.density) / self.tail)
         self.root = self.floor + (self.paper - self.floor) * self.through
         self.reflectance: FloatArray = self.root**self.n
 
-    def slopes(self) -> tuple[FloatArray, FloatArray]:
+    def derivatives(self) -> tuple[FloatArray, FloatArray]:
         """Of reflectance (rows, inks, bands), by the logarithms of each ink's absorption and of its floor."""
         share = self.pigment[:, :, None] * self.absorption / self.depth[:, None]
         outer = (self.n * self.reflectance / self.root)[:, None] * share
@@ -74,26 +97,20 @@ class _Pass:
         return outer * (own + (hiding - (1 - self.through) * self.floor)[:, None]), outer * own / self.n
 
 
-def _even(reflectance: FloatArray) -> FloatArray:
-    """Roughly L*, so that errors count as the eye sees them."""
-    even: FloatArray = 116 * np.cbrt(reflectance + 0.003)
-    return even
-
-
 def fit_layers(
     inks: Sequence[Ink], amounts: FloatArray, reflectance: FloatArray, age: IntArray
 ) -> tuple[Layers, FloatArray, FloatArray]:
-    """Levenberg-Marquardt, with a loss that ignores misreads.
+    """The most probable model, with a Cauchy loss so that outliers have little pull.
 
     `age` counts the times that the flow may have changed since each row was printed. Gives the model as the printer
     is now, each ink's flow at every age, and how far each row is from the model, in L*.
     """
     count, bands, ages = len(inks), reflectance.shape[1], int(age.max())
-    reflectance = np.clip(reflectance, 1e-4, None)
+    reflectance = np.clip(reflectance, _LEAST_REFLECTANCE, None)
     paper = np.median(reflectance[~amounts.any(axis=1)], axis=0)
-    mean, precision = _prior(inks, bands, ages, float(np.quantile(reflectance.mean(axis=1), 0.02)))
+    mean, precision = _prior(inks, bands, ages, float(np.quantile(reflectance.mean(axis=1), _BLACK_QUANTILE)))
     edges = np.cumsum([count * bands, count * bands, count * len(_GAIN_CENTRES), len(_OPTICS)])
-    since, wanted = age[:, None] > np.arange(ages), _even(reflectance)
+    since, wanted = age[:, None] > np.arange(ages), rough_lightness(reflectance)
 
     def unpack(values: FloatArray) -> tuple[Layers, FloatArray]:
         *of_inks, optics, steps = np.split(values, edges)
@@ -101,56 +118,52 @@ def fit_layers(
         layers = Layers(paper, absorption, floors, gain, optics)
         return layers, np.exp(np.cumsum(np.vstack([np.zeros(count), steps.reshape(ages, count)]), axis=0))
 
-    def miss_of(values: FloatArray) -> FloatArray:
+    def residuals_of(values: FloatArray) -> FloatArray:
         layers, flows = unpack(values)
         with np.errstate(all="ignore"):
-            return wanted - _even(layers.reflectance(amounts * flows[age]))
+            return wanted - rough_lightness(layers.reflectance(amounts * flows[age]))
 
-    def cost(values: FloatArray, miss: FloatArray, scale: float) -> float:
-        robust = 3 * scale**2 * np.log1p(np.mean(miss**2, axis=1) / scale**2).sum() / _MISFIT**2
-        return float(robust + (values - mean) @ precision @ (values - mean))
+    def linearise(values: FloatArray) -> Linearisation:
+        residuals = residuals_of(values)
+        distance = np.sqrt(np.mean(residuals**2, axis=1))
+        scale = max(_LOSS_TIMES * float(np.median(distance)), _LEAST_LOSS_SCALE)
 
-    values, damping = mean, 0.1
-    miss = miss_of(values)
-    for _ in range(_MOST_STEPS):
-        distance = np.sqrt(np.mean(miss**2, axis=1))
-        scale = max(4 * float(np.median(distance)), 1.5)
+        def cost_of(trial: FloatArray) -> float:
+            squares = np.mean((residuals if trial is values else residuals_of(trial)) ** 2, axis=1)
+            loss = _READINGS_A_PATCH * scale**2 * np.log1p(squares / scale**2).sum() / _MISFIT**2
+            return float(loss + (trial - mean) @ precision @ (trial - mean))
+
         layers, flows = unpack(values)
-        slopes = _slopes(layers, amounts * flows[age], since)
-        weights = np.repeat(np.sqrt(3 / bands / (1 + (distance / scale) ** 2)) / _MISFIT, bands)
-        slopes *= weights[:, None]
-        curvature = slopes.T @ slopes + precision
-        descent = slopes.T @ (miss.ravel() * weights) - precision @ (values - mean)
-        before, gained = cost(values, miss, scale), 0.0
-        while damping < 1e6 and gained <= 0:
-            trial = values + cho_solve(cho_factor(curvature + 1e3 * damping * precision), descent)
-            gained = np.nan_to_num(before - cost(trial, trial_miss := miss_of(trial), scale), nan=0.0)
-            damping *= 0.25 if gained > 0 else 5.0
-        if gained > 0:
-            values, miss = trial, trial_miss
-        if gained < 0.004 * before and (damping < 0.01 or gained <= 0):
-            break
-    return *unpack(values), np.sqrt(np.mean(miss**2, axis=1))
+        weights = np.repeat(np.sqrt(_READINGS_A_PATCH / bands / (1 + (distance / scale) ** 2)) / _MISFIT, bands)
+        jacobian = _jacobian(layers, amounts * flows[age], since)
+        jacobian *= weights[:, None]
+        hessian = jacobian.T @ jacobian + precision
+        gradient = precision @ (values - mean) - jacobian.T @ (residuals.ravel() * weights)
+        return Linearisation(cost_of, gradient, hessian, damping_matrix=precision)
+
+    values = levenberg_marquardt(linearise, mean, _DAMPING, _TOLERANCE, _MOST_STEPS, free_damping=_FREE_DAMPING)
+    return *unpack(values), np.sqrt(np.mean(residuals_of(values) ** 2, axis=1))
 
 
-def _slopes(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray:
-    """Of `_even` reflectance (rows × bands) by every fitted value."""
+def _jacobian(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray:
+    """Of `rough_lightness` reflectance (rows × bands) by every fitted value."""
     pigment, total = layers.pigment(amounts), amounts.sum(axis=1)
     now = _Pass(layers, pigment, total)
     rows, bands = now.reflectance.shape
-    evening = (116 / 3 * (now.reflectance + 0.003) ** (-2 / 3))[:, None]
-    by_absorption, by_floor = (np.swapaxes(slope * evening, 1, 2) for slope in now.slopes())
+    to_lightness = (LIGHTNESS_SCALE / 3 * (now.reflectance + TOE) ** (-2 / 3))[:, None]
+    by_absorption, by_floor = (np.swapaxes(slope * to_lightness, 1, 2) for slope in now.derivatives())
     own_band = np.eye(bands)[:, None, :]
-    elasticity = np.log((layers.pigment(1.01 * amounts) + 1e-12) / (pigment + 1e-12)) / np.log(1.01)
+    elasticity = np.log((layers.pigment(_AMOUNT_STEP * amounts) + TINY) / (pigment + TINY)) / np.log(_AMOUNT_STEP)
     by_optics = [
-        _even(_Pass(replace(layers, optics=layers.optics + step), pigment, total).reflectance) - _even(now.reflectance)
-        for step in 1e-5 * np.eye(len(_OPTICS))
+        rough_lightness(_Pass(replace(layers, optics=layers.optics + step), pigment, total).reflectance)
+        - rough_lightness(now.reflectance)
+        for step in _OPTICS_STEP * np.eye(len(_OPTICS))
     ]
     parts = (
         by_absorption[..., None] * own_band,
         by_floor[..., None] * own_band,
         by_absorption[..., None] * bells(log_amount(amounts), _GAIN_CENTRES)[:, None],
-        np.stack(by_optics, axis=-1) / 1e-5,
+        np.stack(by_optics, axis=-1) / _OPTICS_STEP,
         since[:, None, :, None] * (by_absorption * elasticity[:, None])[:, :, None],
     )
     return np.concatenate([part.reshape(rows * bands, -1) for part in parts], axis=1)
@@ -159,16 +172,21 @@ def _slopes(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray
 def _prior(inks: Sequence[Ink], bands: int, ages: int, darkest: float) -> tuple[FloatArray, FloatArray]:
     """Mean and precision. Inks of a kind are alike in colour, and all share much of their dot gain."""
     place = np.linspace(0.0, 1.0, bands)
-    smooth = np.exp(-0.5 * ((place[:, None] - place) / 0.25) ** 2) + 0.03 * np.eye(bands)
-    toner = np.array([ink.kind == "toner" for ink in inks])
-    kin = np.array([[a.kind == b.kind != "toner" for b in inks] for a in inks], dtype=np.float64)
-    each, level = np.eye(len(inks)), np.ones((bands, bands))
-    absorption = np.kron(1 + each, level) + np.kron(0.2**2 * kin + np.diag(np.where(toner, 1.0, 0.08) ** 2), smooth)
-    floors = np.kron(0.8**2 + 0.5**2 * kin + np.diag(np.where(toner, 1.0, 0.3) ** 2), level)
-    floors += np.kron(0.15**2 * kin + np.diag(np.where(toner, 0.6, 0.06) ** 2), smooth)
-    gain = np.kron(0.5**2 + 0.12**2 * each, np.eye(len(_GAIN_CENTRES)))
+    smooth = np.exp(-0.5 * ((place[:, None] - place) / _SPECTRAL_LENGTH) ** 2) + _SPECTRAL_ROUGHNESS * np.eye(bands)
+    level = np.ones((bands, bands))
+    each = np.eye(len(inks))
+    is_toner = np.array([ink.kind == "toner" for ink in inks])
+    same_kind = np.array([[a.kind == b.kind != "toner" for b in inks] for a in inks], dtype=np.float64)
+
+    def between_inks(of_all: float, of_kind: float, of_toner: float, of_grey: float) -> FloatArray:
+        return np.asarray(of_all**2 + of_kind**2 * same_kind + np.diag(np.where(is_toner, of_toner, of_grey) ** 2))
+
+    absorption = np.kron(1 + each, level) + np.kron(between_inks(*_ABSORPTION_COLOUR), smooth)
+    floors = np.kron(between_inks(*_FLOOR_LEVEL), level) + np.kron(between_inks(*_FLOOR_COLOUR), smooth)
+    gain = np.kron(_SHARED_GAIN**2 + _OWN_GAIN**2 * each, np.eye(len(_GAIN_CENTRES)))
     flows = np.kron(np.eye(ages), _FLOW_SPREAD**2 * (1 + each))
-    strengths = np.log([5 * ink.strength * (0.3 if ink.kind == "toner" else 1.0) for ink in inks])
+    of_kind = np.where(is_toner, _TONERS_ABSORPTION, 1.0)
+    strengths = np.log(_TYPICAL_ABSORPTION * np.array([ink.strength for ink in inks]) * of_kind)
     means = (np.repeat(strengths, bands), np.full(len(floors), np.log(darkest)), np.zeros(len(gain)), _OPTICS)
     blocks = (absorption, floors, gain, np.diag(_OPTICS_SPREAD**2), flows)
     return np.concatenate([*means, np.zeros(len(flows))]), block_diag(*map(np.linalg.inv, blocks))

@@ -1,12 +1,12 @@
-"""A twin of one printer, ink set and paper: the Lab of any mixture, and how sure that is."""
+"""A twin of one printer, ink set and paper: the Lab of any mixture, and its uncertainty."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from inkd.arrays import BoolArray, FloatArray
-from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
+from inkd.arrays import TINY, BoolArray, FloatArray
+from inkd.colour.lab import D50, L_STAR, lab_to_xyz, xyz_to_lab
 from inkd.colour.spectra import band_weights
 from inkd.inks import Ink
 from inkd.models.twin.layers import fit_layers
@@ -14,8 +14,17 @@ from inkd.models.twin.regression import regress
 from inkd.models.twin.residual import Patches, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
 
 BANDS = np.arange(400.0, 701.0, 30.0)
-_STEP = 0.02
-_LEAST_STRAY = 1.5
+# In nm: the standard deviation of the window that makes a band, and a floor for bands that the readings miss.
+_BAND_WIDTH, _LEAST_WINDOW = 9.0, 1e-30
+# In the logarithm of an amount.
+_DIFFERENCE_STEP = 0.02
+# Black is this quantile of the readings. It is at least so much L* below paper, and darkness goes a little past it.
+_BLACK_QUANTILE, _LEAST_SPAN, _MOST_DARKNESS = 0.02, 10.0, 1.1
+# A patch is suspect if the physical model misses it by this many times the median, and by this much L*.
+_SUSPECT_TIMES, _LEAST_SUSPECT = 8, 2.0
+# In Lab.
+_LEAST_OUTLIER, _LEAST_NOISE_GUESS = 1.5, 0.1
+_OUTLIER_DEVIATIONS = 5
 # Noise is learned apart in these ranges of darkness, and in colours of more than this chroma.
 _NOISE_ZONES, _VIVID = (0.12, 0.7, 0.92), 25.0
 
@@ -34,7 +43,7 @@ class Seen:
 
 
 def to_bands(spectra: FloatArray, wavelengths: FloatArray) -> FloatArray:
-    window = np.exp(-0.5 * ((wavelengths[:, None] - BANDS) / 9.0) ** 2) + 1e-30
+    window = np.exp(-0.5 * ((wavelengths[:, None] - BANDS) / _BAND_WIDTH) ** 2) + _LEAST_WINDOW
     bands: FloatArray = spectra @ (window / window.sum(axis=0))
     return bands
 
@@ -61,7 +70,7 @@ class Twin:
         reflectance = np.vstack(spectra) if self.is_spectral else lab_to_xyz(lab) / D50
         self._layers, flows, misfit = fit_layers(list(inks.values()), amounts, reflectance, age)
         self._paper = float(self._lab_of(self._layers.paper)[0])
-        self._span = max(self._paper - float(np.quantile(lab[:, 0], 0.02)), 10.0)
+        self._span = max(self._paper - float(np.quantile(lab[:, L_STAR], _BLACK_QUANTILE)), _LEAST_SPAN)
 
         patches = self._patches(amounts * flows[age])
         terms = list(lasting_terms(patches, self._toners))
@@ -73,8 +82,10 @@ class Twin:
         typical = float(np.median(misfit))
         is_vivid = np.hypot(*(lab - np.median(lab[~amounts.any(axis=1)], axis=0))[:, 1:].T) > _VIVID
         zone = np.where(is_vivid, len(_NOISE_ZONES) + 1, np.digitize(patches.darkness, _NOISE_ZONES))
-        suspect = misfit > max(8 * typical, 2.0)
-        fit = regress(features_of(terms), (lab - patches.lab).T, groups, zone, max(typical, 0.1), suspect, _LEAST_STRAY)
+        suspect = misfit > max(_SUSPECT_TIMES * typical, _LEAST_SUSPECT)
+        residuals = (lab - patches.lab).T
+        noise_guess = max(typical, _LEAST_NOISE_GUESS)
+        fit = regress(features_of(terms), residuals, groups, zone, noise_guess, suspect, _LEAST_OUTLIER)
         self._weights, self._spread = fit.weights[: self._lasting], fit.spread[: self._lasting]
         self._sheet_error = float(fit.sizes[names.index("sheet")])
         self._left_out, self._deviations = fit.left_out, fit.deviations
@@ -94,11 +105,11 @@ class Twin:
         return lab.T
 
     def spread(self, amounts: FloatArray) -> FloatArray:
-        """(axes, rows, n): times n standard normal numbers, a way in which the truth may differ from `lab`."""
+        """The uncertainty of `lab`, as a root (axes, rows, n) of its posterior covariance."""
         patches = self._patches(amounts[:, self._columns])
         return features_of(list(lasting_terms(patches, self._toners))) @ self._spread
 
-    def wobble(self, amounts: FloatArray) -> FloatArray:
+    def print_to_print_variation(self, amounts: FloatArray) -> FloatArray:
         """Like `spread`, for how one print differs from the printer's average."""
         return self._sheet_error * self.flow_effects(amounts)
 
@@ -109,21 +120,22 @@ class Twin:
         """Each ink's flow now, next to what it was on that sheet."""
         return dict(zip(self.inks, (1 / self._flows[sheet]).tolist(), strict=True))
 
-    def strays(self, least: FloatArray | float) -> BoolArray:
+    def outliers(self, least: FloatArray | float) -> BoolArray:
         """For every patch, whether all the others contradict it, and by more than `least` in Lab."""
-        return np.asarray(((np.abs(self._deviations) > 5) & (np.abs(self._left_out) > least)).any(axis=0))
+        is_significant = np.abs(self._deviations) > _OUTLIER_DEVIATIONS
+        return np.asarray((is_significant & (np.abs(self._left_out) > least)).any(axis=0))
 
     def _lab_of(self, reflectance: FloatArray) -> FloatArray:
         return xyz_to_lab(reflectance @ self._to_xyz)
 
     def _patches(self, amounts: FloatArray) -> Patches:
         layers, (rows, inks) = self._layers, amounts.shape
-        pigment, more = layers.pigment(amounts), layers.pigment(amounts * np.exp(_STEP))
+        pigment, more = layers.pigment(amounts), layers.pigment(amounts * np.exp(_DIFFERENCE_STEP))
         # As it is, and then with a little more of each ink in turn.
         trials = np.where(np.eye(inks + 1, inks, -1, dtype=bool)[:, None], more, pigment)
         reflectance = layers.reflectance_with(trials.reshape(-1, inks), np.tile(amounts.sum(axis=1), inks + 1))
         lab = self._lab_of(reflectance).reshape(inks + 1, rows, 3)
         mass = pigment * np.exp(layers.absorption).mean(axis=1)
-        darkness = np.clip((self._paper - lab[0, :, 0]) / self._span, 0.0, 1.1)
-        shares = mass / (mass.sum(axis=1, keepdims=True) + 1e-12)
-        return Patches(amounts, lab[0], darkness, shares, (lab[1:] - lab[0]).T / _STEP)
+        darkness = np.clip((self._paper - lab[0, :, L_STAR]) / self._span, 0.0, _MOST_DARKNESS)
+        shares = mass / (mass.sum(axis=1, keepdims=True) + TINY)
+        return Patches(amounts, lab[0], darkness, shares, (lab[1:] - lab[0]).T / _DIFFERENCE_STEP)

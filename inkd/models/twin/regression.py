@@ -1,5 +1,6 @@
 """Bayesian linear regression that learns how large each group of weights is, how noisy the readings are, and which
-are strays (MacKay's evidence updates). Its cost grows in proportion to the readings.
+are outliers (MacKay's evidence updates). It is a Gaussian process in weight space, so its cost grows in proportion to
+the readings.
 """
 
 from dataclasses import dataclass
@@ -11,17 +12,25 @@ from scipy.linalg.lapack import dtrtri
 from inkd.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDS, _MOST_ROUNDS = 5, 12
-_UNFELT = 0.01
+# A weight is left out of the fit if its prior moves the readings by less than this share of their noise.
+_NEGLIGIBLE = 0.01
 # What no reading shows may be this much larger than its like that some do.
 _UNSEEN = 1.5
-_STRAY_DEVIATIONS = 4.5
+_OUTLIER_DEVIATIONS = 4.5
+# An outlier makes its neighbours look wrong too, so a round drops only those within this share of the worst.
+_SHARE_OF_THE_WORST = 0.8
+_MOST_LEVERAGE = 1 - 1e-4
+# In Lab.
 _LEAST_NOISE = 0.02
-_READINGS_THE_NOISE_GUESS_IS_WORTH = 4.0
+# Each zone's noise is shrunk towards the overall one, as if by this many readings.
+_POOLED_READINGS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """`of` gives each weight's group. A group's `size` is a first guess, worth `trust` well-measured weights."""
+    """`of` gives each weight's group. A group's `size` is a first guess at its prior standard deviation, worth `trust`
+    well-measured weights.
+    """
 
     of: IntArray
     size: FloatArray
@@ -30,8 +39,8 @@ class Groups:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`spread` times its transpose is the weights' covariance. `left_out` is each reading less what the others
-    predict, and `deviations` the same in standard deviations.
+    """`spread` times its transpose is the weights' covariance. `left_out` is the leave-one-out residuals,
+    and `deviations` the same in standard deviations.
     """
 
     weights: FloatArray
@@ -53,63 +62,78 @@ def regress(
 ) -> Posterior:
     """`features` is (axes, readings, weights) and `values` (axes, readings). Noise is learned per axis and `zone`.
 
-    `suspect` readings are left out until the others vouch for them. A miss below `least_stray` is never a stray,
-    however sure the fit is: it is more likely structure that the fit has yet to learn.
+    `suspect` readings are left out until the others vouch for them. A residual below `least_stray` is never an
+    outlier, however sure the fit is: it is more likely structure that the fit has yet to learn.
     """
     zones = int(zone.max()) + 1
-    sizes, noise, used = groups.size, np.full((len(values), zones), noise_guess), ~suspect
+    sizes = groups.size
+    noise = np.full((len(values), zones), noise_guess)
+    used = ~suspect
     # Most weights act on one axis only, and many on no reading at all.
-    felt = np.linalg.norm(features, axis=1) * groups.size[groups.of] > _UNFELT * noise_guess
-    live = np.flatnonzero(felt.any(axis=0))
-    places = [np.flatnonzero(each[live]) for each in felt]
-    parts = [part[:, each] for part, each in zip(features, felt, strict=True)]
+    matters = np.linalg.norm(features, axis=1) * groups.size[groups.of] > _NEGLIGIBLE * noise_guess
+    live = np.flatnonzero(matters.any(axis=0))
+    columns_of_axis = [np.flatnonzero(each[live]) for each in matters]
+    designs = [design[:, each] for design, each in zip(features, matters, strict=True)]
     group = groups.of[live]
     for done in range(1, _MOST_ROUNDS + 1):
-        scale, trusted = sizes[group], used / noise[:, zone]
-        scaled = [(part * scale[place], place) for part, place in zip(parts, places, strict=True)]
-        root, standard = _solve(scaled, values, trusted, len(live))
-        miss = values - [part @ standard[place] for part, place in scaled]
-        single = root.astype(np.float32)
-        doubt = np.array([np.sum((part.astype(np.float32) @ single[place]) ** 2, axis=1) for part, place in scaled])
-        leverage = np.minimum(doubt * trusted**2, 1 - 1e-4)
-        left_out = miss / (1 - leverage)
-        deviations = left_out / np.sqrt(noise[:, zone] ** 2 + doubt / (1 - leverage))
+        prior_deviation = sizes[group]
+        reading_weights = used / noise[:, zone]
+        whitened = [
+            (design * prior_deviation[columns], columns)
+            for design, columns in zip(designs, columns_of_axis, strict=True)
+        ]
+        root, mean = _posterior(whitened, values, reading_weights, len(live))
+        residuals = values - [design @ mean[columns] for design, columns in whitened]
+        fit_variance = _fit_variance(whitened, root)
+        leverage = np.minimum(fit_variance * reading_weights**2, _MOST_LEVERAGE)
+        left_out = residuals / (1 - leverage)
+        deviations = left_out / np.sqrt(noise[:, zone] ** 2 + fit_variance / (1 - leverage))
 
-        weights, measured = standard * scale, 1 - np.sum(root**2, axis=1)
-        squares, known = (np.bincount(group, each, len(sizes)) for each in (weights**2, measured))
-        sizes = np.sqrt((squares + groups.trust * groups.size**2) / (known + groups.trust))
-        noise = _noise(miss**2 * used, (1 - leverage) * used, zone, zones)
-        before, used = used, _without_strays(np.abs(deviations * (np.abs(left_out) > least_stray)).max(axis=0), used)
-        if done >= _ROUNDS and np.array_equal(before, used):
+        weights = mean * prior_deviation
+        # MacKay's gamma: the share of each weight that the readings determine.
+        determined = 1 - np.sum(root**2, axis=1)
+        squares, effective_weights = (np.bincount(group, each, len(sizes)) for each in (weights**2, determined))
+        sizes = np.sqrt((squares + groups.trust * groups.size**2) / (effective_weights + groups.trust))
+        noise = _noise(residuals**2 * used, (1 - leverage) * used, zone, zones)
+        used_before = used
+        used = _without_outliers(np.abs(deviations * (np.abs(left_out) > least_stray)).max(axis=0), used)
+        if done >= _ROUNDS and np.array_equal(used_before, used):
             break
 
-    all_weights, spread = np.zeros(len(groups.of)), np.diag(_UNSEEN * np.maximum(sizes, groups.size)[groups.of])
-    all_weights[live], spread[np.ix_(live, live)] = weights, scale[:, None] * root
+    all_weights = np.zeros(len(groups.of))
+    all_weights[live] = weights
+    spread = np.diag(_UNSEEN * np.maximum(sizes, groups.size)[groups.of])
+    spread[np.ix_(live, live)] = prior_deviation[:, None] * root
     return Posterior(all_weights, spread, sizes, noise, left_out, deviations)
 
 
-def _solve(
-    parts: list[tuple[FloatArray, IntArray]], values: FloatArray, trusted: FloatArray, count: int
+def _posterior(
+    designs: list[tuple[FloatArray, IntArray]], values: FloatArray, reading_weights: FloatArray, count: int
 ) -> tuple[FloatArray, FloatArray]:
-    """A root of the covariance, and the mean, of `count` weights that are standard normal beforehand."""
-    precision, pull = np.eye(count), np.zeros(count)
-    for (part, place), value, weight in zip(parts, values, trusted, strict=True):
-        weighted = part * weight[:, None]
-        precision[np.ix_(place, place)] += weighted.T @ weighted
-        pull[place] += weighted.T @ (value * weight)
+    """A root of the covariance, and the mean, of `count` weights whose prior is standard normal."""
+    precision = np.eye(count)
+    information = np.zeros(count)
+    for (design, columns), value, weight in zip(designs, values, reading_weights, strict=True):
+        weighted = design * weight[:, None]
+        precision[np.ix_(columns, columns)] += weighted.T @ weighted
+        information[columns] += weighted.T @ (value * weight)
     root = np.asarray(dtrtri(cholesky(precision.T, lower=True, overwrite_a=True, check_finite=False), lower=1)[0].T)
-    return root, root @ (root.T @ pull)
+    return root, root @ (root.T @ information)
 
 
-def _noise(squares: FloatArray, freedom: FloatArray, zone: IntArray, zones: int) -> FloatArray:
+def _fit_variance(designs: list[tuple[FloatArray, IntArray]], root: FloatArray) -> FloatArray:
+    """The posterior variance at each reading, in single precision for speed."""
+    single = root.astype(np.float32)
+    return np.array([np.sum((design.astype(np.float32) @ single[columns]) ** 2, axis=1) for design, columns in designs])
+
+
+def _noise(squares: FloatArray, degrees_of_freedom: FloatArray, zone: IntArray, zones: int) -> FloatArray:
     member = zone[:, None] == np.arange(zones)
-    overall = squares.sum(axis=1, keepdims=True) / np.maximum(freedom.sum(axis=1, keepdims=True), 1.0)
-    worth = _READINGS_THE_NOISE_GUESS_IS_WORTH
-    noise: FloatArray = np.sqrt((squares @ member + worth * overall) / (freedom @ member + worth))
-    return np.maximum(noise, _LEAST_NOISE)
+    overall = squares.sum(axis=1, keepdims=True) / np.maximum(degrees_of_freedom.sum(axis=1, keepdims=True), 1.0)
+    variance = (squares @ member + _POOLED_READINGS * overall) / (degrees_of_freedom @ member + _POOLED_READINGS)
+    return np.asarray(np.maximum(np.sqrt(variance), _LEAST_NOISE))
 
 
-def _without_strays(deviations: FloatArray, used: BoolArray) -> BoolArray:
-    """A stray makes its neighbours look wrong too, so only the worst are dropped at a time."""
-    limit = max(_STRAY_DEVIATIONS, 0.8 * float(deviations[used].max()))
-    return np.where(used, deviations <= limit, deviations <= _STRAY_DEVIATIONS)
+def _without_outliers(deviations: FloatArray, used: BoolArray) -> BoolArray:
+    limit = max(_OUTLIER_DEVIATIONS, _SHARE_OF_THE_WORST * float(deviations[used].max()))
+    return np.where(used, deviations <= limit, deviations <= _OUTLIER_DEVIATIONS)

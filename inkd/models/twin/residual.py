@@ -1,13 +1,15 @@
 """The ways in which a print may differ from the physical model: the learned half of a twin."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
-from inkd.arrays import BoolArray, FloatArray
+from inkd.arrays import TINY, BoolArray, FloatArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR, LIGHTNESS_OFFSET
 from inkd.models.twin.basis import bells, log_amount
+from inkd.models.twin.layers import FLOODS_FROM
 from inkd.models.twin.regression import Groups
 
 _BROAD, _FINE = np.linspace(-4.0, 0.2, 7), np.linspace(-3.3, 0.1, 18)
@@ -15,9 +17,50 @@ _FINE_ZONES = 3
 _HEAVY = np.linspace(0.3, 1.05, 6)
 _TONES, _FEW_TONES = np.linspace(0.0, 1.0, 13), np.linspace(0.0, 1.0, 6)
 _TRACES = np.linspace(-5.0, -2.6, 4)
+# The size of a change in L*, a* and b*, next to L*'s.
 _AXIS_SIZES = (1.0, 0.4, 0.7)
 # From one print to the next, as a share of the flow: all inks together, and each alone.
 SHEET_ERROR = 0.009
+# Each kind of term's prior standard deviation, and how many well-measured weights that guess is worth.
+_PRIORS = {
+    # As a share of an ink's flow. That of "flow" is left wide, or a sheet's own error would be blamed for what the
+    # physical model gets wrong.
+    "flow": (0.3, 100.0),
+    "gain": (0.02, 1.0),
+    "drop sizes": (0.004, 1.0),
+    "drop sizes of all": (0.004, 1.0),
+    "meeting": (0.02, 1.0),
+    "meeting by tone": (0.01, 1.0),
+    "meeting by share": (0.005, 1.0),
+    "toner on each ink": (0.03, 1.0),
+    "toners meeting": (0.08, 1.0),
+    "sheet": (SHEET_ERROR, 3.0),
+    # In Lab, the same on every axis.
+    "paper": (1.0, 100.0),
+    "toner alone": (1.5, 3.0),
+    # In L*, and less on the other axes.
+    "tones": (0.1, 1.0),
+    "traces": (0.1, 1.0),
+    "inks": (0.2, 1.0),
+    "mixing": (0.2, 1.0),
+    "heavy": (0.3, 1.0),
+    "flood": (0.3, 1.0),
+    "toning": (0.3, 1.0),
+    "toning much": (0.5, 1.0),
+    "white tile": (0.1, 4.0),
+    "sheet's shape": (0.04, 8.0),
+}
+# Drift also changes the shape of the scale, by this much L* for a change of one in flow.
+_DRIFTS_SHAPE, _DRIFTS_TRUST = 3, 2.0
+# The darkness at which a patch counts as half inked, and as half marked by a trace of ink.
+_HALF_INKED, _HALF_TRACED = 0.08, 0.004
+# The toner's share of the pigment at which toning is half complete; and the most toning there is, with toner alone.
+_HALF_TONED, _MOST_TONING = 0.25, 0.8
+_PURITY_POWER = 4
+# The product of two shares that add up to one is at most a quarter.
+_PRODUCT_SCALE = 4
+# L* plus its offset, for a typical paper.
+_PAPERS_ROOT = 110
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +94,22 @@ class Term:
     trust: float = 1.0
 
 
+def _term(kind: str, values: FloatArray, part: int | None = None) -> Term:
+    """On all axes. Each `part` learns a size of its own."""
+    size, trust = _PRIORS[kind]
+    return Term(kind if part is None else f"{kind} {part}", size, values, trust=trust)
+
+
+def _axis_term(kind: str, values: FloatArray, axis: int, *, is_scaled: bool = True) -> Term:
+    size, trust = _PRIORS[kind]
+    return Term(f"{kind} {axis}", size * _AXIS_SIZES[axis] if is_scaled else size, values, axis, trust)
+
+
+def white_tile_effect(lightness: FloatArray) -> FloatArray:
+    """How an error of the instrument's calibration shows at each L*, next to how it does on paper."""
+    return (lightness + LIGHTNESS_OFFSET) / _PAPERS_ROOT
+
+
 def _crossed(one: FloatArray | BoolArray, other: FloatArray) -> FloatArray:
     product = one[..., :, None] * other[..., None, :]
     return product.reshape(*product.shape[:-2], -1)
@@ -58,70 +117,85 @@ def _crossed(one: FloatArray | BoolArray, other: FloatArray) -> FloatArray:
 
 def lasting_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
     """What is the same on every sheet."""
-    amounts, darkness, shares, effect = patches.amounts, patches.darkness, patches.shares, patches.effect
-    rows = len(amounts)
+    yield from _flow_terms(patches, toners)
+    yield from _lab_terms(patches, toners)
+
+
+def _flow_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
+    """Inks that act as if there were more or less of them."""
+    shares, effect = patches.shares, patches.effect
+    rows = len(shares)
+    log_amounts = log_amount(patches.amounts)
     own = effect[..., None]
-    # Left free, or a sheet's own error would be blamed for what the physical model gets wrong.
-    yield Term("flow", 0.3, effect, trust=100.0)
-    yield Term("gain", 0.02, (own * bells(log_amount(amounts), _BROAD)).reshape(3, rows, -1))
-    for zone, bumps in enumerate(np.split(own * bells(log_amount(amounts), _FINE), _FINE_ZONES, axis=-1)):
-        yield Term(f"drop sizes {zone}", 0.004, bumps.reshape(3, rows, -1))
-        yield Term(f"drop sizes of all {zone}", 0.004, bumps.sum(axis=2))
+    yield _term("flow", effect)
+    yield _term("gain", (own * bells(log_amounts, _BROAD)).reshape(3, rows, -1))
+    for zone, bumps in enumerate(np.split(own * bells(log_amounts, _FINE), _FINE_ZONES, axis=-1)):
+        yield _term("drop sizes", bumps.reshape(3, rows, -1), zone)
+        yield _term("drop sizes of all", bumps.sum(axis=2), zone)
 
     if pairs := list(combinations(range(len(toners)), 2)):
         one, other = np.array(pairs).T
-        meeting = 4 * shares[:, one] * shares[:, other] * effect.sum(axis=2, keepdims=True)
-        yield Term("meeting", 0.02, meeting)
-        yield Term("meeting by tone", 0.01, meeting * 2 * (darkness[:, None] - 0.5))
-        yield Term("meeting by share", 0.005, meeting * (shares[:, one] - shares[:, other]))
+        meeting = _PRODUCT_SCALE * shares[:, one] * shares[:, other] * effect.sum(axis=2, keepdims=True)
+        yield _term("meeting", meeting)
+        yield _term("meeting by tone", meeting * 2 * (patches.darkness[:, None] - 0.5))
+        yield _term("meeting by share", meeting * (shares[:, one] - shares[:, other]))
     if toners.any():
-        yield Term("toner on each ink", 0.03, _crossed(effect[..., toners], shares))
+        yield _term("toner on each ink", _crossed(effect[..., toners], shares))
     if pairs := list(combinations(np.flatnonzero(toners), 2)):
         one, other = np.array(pairs).T
-        among = shares / (shares[:, toners].sum(axis=1, keepdims=True) + 1e-12)
-        yield Term(
-            "toners meeting", 0.08, 4 * among[:, one] * among[:, other] * (effect[..., one] + effect[..., other])
-        )
+        among = shares / (shares[:, toners].sum(axis=1, keepdims=True) + TINY)
+        meeting = _PRODUCT_SCALE * among[:, one] * among[:, other]
+        yield _term("toners meeting", meeting * (effect[..., one] + effect[..., other]))
 
-    inked = (darkness / (darkness + 0.08))[:, None]
-    tones, few = (inked * bells(darkness, centres) for centres in (_TONES, _FEW_TONES))
-    traces = (darkness / (darkness + 0.004))[:, None] * bells(np.log(darkness + 0.004), _TRACES)
+
+def _lab_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
+    """Changes of L*, a* or b* alone."""
+    amounts, darkness, shares = patches.amounts, patches.darkness, patches.shares
+    rows = len(amounts)
+    inked = _inked(darkness)
+    tones = inked * bells(darkness, _TONES)
+    few = inked * bells(darkness, _FEW_TONES)
+    traces = (darkness / (darkness + _HALF_TRACED))[:, None] * bells(np.log(darkness + _HALF_TRACED), _TRACES)
     mixed = 1 - np.sum(shares**2, axis=1, keepdims=True)
     heavy = (bells(amounts, _HEAVY) * (amounts * darkness[:, None])[..., None]).reshape(rows, -1)
-    flood = np.maximum(amounts.sum(axis=1, keepdims=True) - 0.4, 0.0) ** 2 * few
-    toning = shares[:, toners] / (shares[:, toners] + 0.25)
+    flood = np.maximum(amounts.sum(axis=1, keepdims=True) - FLOODS_FROM, 0.0) ** 2 * few
+    toning = shares[:, toners] / (shares[:, toners] + _HALF_TONED)
     # A toner on bare paper is far from any curve, and should not bend what is learned of it among the greys.
-    pure = (shares[:, toners, None] ** 4 * bells(log_amount(amounts[:, toners]), _BROAD)).reshape(rows, -1)
-    for axis, size in enumerate(_AXIS_SIZES):
-        yield Term("paper", 1.0, np.ones((rows, 1)), axis, 100.0)
-        yield Term(f"tones {axis}", 0.1 * size, tones, axis)
-        yield Term(f"traces {axis}", 0.1 * size, traces, axis)
-        yield Term(f"inks {axis}", 0.2 * size, _crossed(shares, few), axis)
-        yield Term(f"mixing {axis}", 0.2 * size, _crossed(np.hstack([mixed, mixed**2]), few), axis)
-        yield Term(f"heavy {axis}", 0.3 * size, heavy, axis)
-        yield Term(f"flood {axis}", 0.3 * size, flood, axis)
+    pure = (shares[:, toners, None] ** _PURITY_POWER * bells(log_amount(amounts[:, toners]), _BROAD)).reshape(rows, -1)
+    for axis in (L_STAR, A_STAR, B_STAR):
+        yield replace(_term("paper", np.ones((rows, 1))), axis=axis)
+        yield _axis_term("tones", tones, axis)
+        yield _axis_term("traces", traces, axis)
+        yield _axis_term("inks", _crossed(shares, few), axis)
+        yield _axis_term("mixing", _crossed(np.hstack([mixed, mixed**2]), few), axis)
+        yield _axis_term("heavy", heavy, axis)
+        yield _axis_term("flood", flood, axis)
         if toners.any():
-            yield Term(f"toner alone {axis}", 1.5, pure * inked, axis, 3.0)
-            yield Term(f"toning {axis}", 0.3 * size, _crossed(toning, tones), axis)
-            yield Term(f"toning much {axis}", 0.5 * size, _crossed(4 * toning * (0.8 - toning), few), axis)
+            yield _axis_term("toner alone", pure * inked, axis, is_scaled=False)
+            yield _axis_term("toning", _crossed(toning, tones), axis)
+            yield _axis_term("toning much", _crossed(_PRODUCT_SCALE * toning * (_MOST_TONING - toning), few), axis)
+
+
+def _inked(darkness: FloatArray) -> FloatArray:
+    return (darkness / (darkness + _HALF_INKED))[:, None]
 
 
 def sheet_terms(patches: Patches, on_sheet: BoolArray) -> Iterator[Term]:
-    """What differs from print to print. `on_sheet` is (rows, sheets)."""
-    yield Term("sheet", SHEET_ERROR, _crossed(on_sheet, patches.flow_effects), trust=3.0)
-    for axis, size in enumerate(_AXIS_SIZES):
-        white = (patches.lab[:, :1] + 16) / 110
-        yield Term(f"white tile {axis}", 0.1 * size, on_sheet * white, axis, 4.0)
-        shape = bells(patches.darkness, _FEW_TONES) * (patches.darkness / (patches.darkness + 0.08))[:, None]
-        yield Term(f"sheet's shape {axis}", 0.04 * size, _crossed(on_sheet, shape), axis, 8.0)
+    """Print-to-print variation. `on_sheet` is (rows, sheets)."""
+    yield _term("sheet", _crossed(on_sheet, patches.flow_effects))
+    white = white_tile_effect(patches.lab[:, :1])
+    shape = bells(patches.darkness, _FEW_TONES) * _inked(patches.darkness)
+    for axis in (L_STAR, A_STAR, B_STAR):
+        yield _axis_term("white tile", on_sheet * white, axis)
+        yield _axis_term("sheet's shape", _crossed(on_sheet, shape), axis)
 
 
 def drift_terms(patches: Patches, before: BoolArray, step: int, size: float) -> Iterator[Term]:
     """One change in the printer, which came after the rows marked `before`."""
-    yield Term(f"drift {step}", size, before[:, None] * patches.flow_effects, trust=2.0)
-    shape = np.column_stack([np.ones(len(before)), bells(patches.darkness, _FEW_TONES)])
+    yield Term(f"drift {step}", size, before[:, None] * patches.flow_effects, trust=_DRIFTS_TRUST)
+    shape = before[:, None] * np.column_stack([np.ones(len(before)), bells(patches.darkness, _FEW_TONES)])
     for axis, share in enumerate(_AXIS_SIZES):
-        yield Term(f"drift's shape {step} {axis}", 3 * size * share, before[:, None] * shape, axis, 2.0)
+        yield Term(f"drift's shape {step} {axis}", _DRIFTS_SHAPE * size * share, shape, axis, _DRIFTS_TRUST)
 
 
 def features_of(terms: list[Term]) -> FloatArray:

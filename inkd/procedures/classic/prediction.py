@@ -85,12 +85,12 @@ class Forecast:
     def lab_along(self, position: FloatArray, toner: FloatArray) -> FloatArray:
         return np.stack([self._predict(position, toner, axis) for axis in range(3)], axis=1)
 
-    def doubt(self, curve: Curve) -> FloatArray:
+    def uncertainty(self, curve: Curve) -> FloatArray:
         """Standard deviation of L* on the next print of `curve`."""
         if not self._corrections:
             return np.full(ROWS, 3.0)
         _, mixtures = self._guess(curve.position, self.design.toner_in(curve.quad), 0)
-        return self._corrections[0].doubt(mixtures)
+        return self._corrections[0].uncertainty(mixtures)
 
     def best_curve(self, profile: Profile) -> Curve:
         """Toner first, then the K-shift of greys and toner together."""

@@ -49,5 +49,5 @@ def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Cu
         if wanted <= room // len(steps):
             break
     patches = np.concatenate([np.repeat(steps, min(wanted, room // len(steps))), EXTRA_END_PATCHES])
-    allowance: FloatArray = np.maximum(4 * forecast.doubt(curve), least_allowance(history))
+    allowance: FloatArray = np.maximum(4 * forecast.uncertainty(curve), least_allowance(history))
     return Plan("proof", curve.quad, patches, forecast.lab(curve), forecast.design, curve.position, allowance)

@@ -71,7 +71,7 @@ def _contradicted(profile: Profile, sheet: MeasuredSheet) -> BoolArray:
     strays = np.zeros(len(read), dtype=bool)
     # A paper that floods does so abruptly, and few patches show it.
     heavy = np.maximum(sheet.plan.quad.amounts[sheet.rows[read]].sum(axis=1) - _HEAVY_INK, 0.0)
-    strays[read] = twin_of(profile, [sheet]).strays(LEAST_MISREAD + 12 * heavy)
+    strays[read] = twin_of(profile, [sheet]).outliers(LEAST_MISREAD + 12 * heavy)
     alone: BoolArray = np.bincount(sheet.rows, read)[sheet.rows] == 1
     return strays & alone
 

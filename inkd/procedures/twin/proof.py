@@ -48,7 +48,9 @@ def plan_through_curve(
     kind: SheetKind, history: History, twin: Twin, design: Design, curve: Curve, rows: IntArray
 ) -> Plan:
     amounts = curve.quad.amounts
-    doubt = np.hypot(*(np.linalg.norm(part[0], axis=1) for part in (twin.spread(amounts), twin.wobble(amounts))))
+    doubt = np.hypot(
+        *(np.linalg.norm(part[0], axis=1) for part in (twin.spread(amounts), twin.print_to_print_variation(amounts)))
+    )
     allowance: FloatArray = np.maximum(4 * doubt, least_allowance(history))
     patches = np.concatenate([rows, EXTRA_END_PATCHES])
     return Plan(kind, curve.quad, patches, twin.lab(amounts), design, curve.position, allowance)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import lsq_linear
 
-from inkd.arrays import FloatArray
+from inkd.arrays import TINY, FloatArray
 from inkd.columns import into_channels
 from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
@@ -76,7 +76,7 @@ def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArr
         solved = lsq_linear(np.vstack([fit, penalties]), wanted, bounds, method="bvls").x.reshape(controls.shape)
         controls += (1.0 if attempt < 4 else 0.7) * (solved - controls)
     toners = basis @ controls
-    within: FloatArray = toners * np.minimum(room / np.maximum(toners.sum(axis=1), 1e-12), 1.0)[:, None]
+    within: FloatArray = toners * np.minimum(room / np.maximum(toners.sum(axis=1), TINY), 1.0)[:, None]
     return within
 
 

@@ -47,7 +47,7 @@ def repeatability(twin: Twin, quad: Quad) -> FloatArray:
 
     Until there are two sheets, it is that between two copies on one sheet.
     """
-    wobble = np.linalg.norm(twin.wobble(quad.amounts[::8]), axis=2).max(axis=1) * (twin.sheets > 1)
+    wobble = np.linalg.norm(twin.print_to_print_variation(quad.amounts[::8]), axis=2).max(axis=1) * (twin.sheets > 1)
     return np.asarray(np.sqrt(2) * np.hypot(wobble, twin.noise), dtype=np.float64)
 
 
