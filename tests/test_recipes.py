@@ -15,7 +15,7 @@ from inkd.curves.limits import handovers_of
 from inkd.errors import InputError
 from inkd.report.summary import write_report
 from inkd.runs.engine import Engine
-from inkd.runs.releases.curve_library import Library, open_journal
+from inkd.runs.releases.curve_library import CurveLibrary, open_journal
 from presses import Press
 from test_calibration import assert_released_well, assert_stopped
 from test_craft import DILUTIONS, DRAWN_BLACKS, DRAWN_GREYS
@@ -90,7 +90,7 @@ def test_a_negatives_report_shows_the_prints_own_paper(tmp_path):
     profile = run_foreign(tmp_path, negative_press, negative=True, paper="glossy").profile
     with open_journal(tmp_path / "state") as journal:
         press = negative_press(profile)
-        engine = Engine(Library(tmp_path / "state", profile), journal, press, press)
+        engine = Engine(CurveLibrary(tmp_path / "state", profile), journal, press, press)
         page = Path(write_report(engine, engine.run("check"))).read_text()
     assert re.search(r"Paper</dt><dd><b>L\* 9\d\.\d</b>b\* 0\.0<", page)
 

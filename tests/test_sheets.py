@@ -8,7 +8,7 @@ from inkd.config import load_config
 from inkd.errors import IncompleteFileError
 from inkd.formats.readings.cgats import parse_cgats
 from inkd.formats.readings.measurements import parse_measurements
-from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.procedures.faults.misreads import find_misreads, is_another_sheet, reading_order
 from inkd.sheets.chart import format_ti2, match_patches
 from inkd.sheets.layout import PAGES, Layout
@@ -21,7 +21,7 @@ LAYOUTS = ["colormunki", "i1", "table", "spot"]
 
 def separation_sheet(folder, layout="colormunki", page="A4", seed=0):
     profile = load_config(write_config(folder, instrument={"layout": layout}, page=page)).profile("rag")
-    plan = plan_separation(profile)
+    plan = plan_ramp_sheet(profile)
     rows = profile.layout.arrange(plan.rows, seed)
     return Sheet("7F3K-1", plan.kind, "rag", plan.quad, rows, plan.expected, profile.stock)
 

@@ -19,7 +19,7 @@ from inkd.formats.curves.quad import format_quad
 from inkd.formats.readings.cgats import parse_cgats
 from inkd.inks import Ink
 from inkd.models.twin.model import Seen, Twin, to_bands
-from inkd.procedures.records import Kin
+from inkd.procedures.records import RelatedProfile
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import most_telling
@@ -209,7 +209,9 @@ def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper
 @pytest.mark.parametrize("greys", [("LK", "M"), ("K", "LM"), ("K",)])
 def test_a_twin_with_more_inks_than_are_wanted_adds_none_to_the_probe(calibrated, greys):
     result = calibrated[1]
-    plan = plan_probe(replace(result.profile, greys=greys), Kin("rag", "matte", result.history.sheets[-1].plan))
+    plan = plan_probe(
+        replace(result.profile, greys=greys), RelatedProfile("rag", "matte", result.history.sheets[-1].plan)
+    )
     assert {c for c, counts in zip(plan.quad.channels, plan.quad.counts.T, strict=True) if counts.any()} == {
         *greys,
         "LLK",

@@ -13,7 +13,7 @@ from inkd.procedures.records import History
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal.store import Journal
 from inkd.runs.outcome import Outcome
-from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.curve_library import CurveLibrary
 from inkd_drivers.virtual.physics import Physics
 
 
@@ -145,5 +145,5 @@ def run_foreign(folder, make_press, kind="calibrate", name="rag", **settings):
     profile = config.profile(name)
     press = make_press(profile)
     with closing(Journal(config.state_dir / "journal.sqlite")) as journal:
-        engine = Engine(Library(config.state_dir, profile), journal, press, press)
+        engine = Engine(CurveLibrary(config.state_dir, profile), journal, press, press)
         return _finish(engine, kind, False, press)

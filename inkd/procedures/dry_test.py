@@ -5,30 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd.colour.lab import B_STAR, L_STAR, LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.durations import DAY, HOUR, MINUTE, format_duration
 from inkd.errors import InputError
 from inkd.models.drift.drydown import fit_dry_down
-from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.records import Decision, Dried, History, Print, Stop
 
 _SHARE_OF_TOLERANCE = 0.25
 _FEWEST_READINGS = 4
 _STEPS_PER_INK = 4
+_MOST_READINGS, _LATEST_READING = 20, 30 * DAY
+# A wait below each of these is rounded up to that unit, unless it is past a whole one by less than this share.
+_UNITS = ((HOUR, 5 * MINUTE), (6 * HOUR, 15 * MINUTE), (np.inf, HOUR))
+_ROUNDING_SLACK = 0.1
 
 
 def check_ages(ages: Sequence[float]) -> tuple[float, ...]:
     """Times of reading, in order."""
     ordered = tuple(sorted(set(ages)))
-    if not _FEWEST_READINGS <= len(ordered) <= 20 or ordered[0] < 1 or ordered[-1] > 30 * DAY:
-        raise InputError(f"A drying test needs {_FEWEST_READINGS} to 20 different times, from 1s to 30d.")
+    if not _FEWEST_READINGS <= len(ordered) <= _MOST_READINGS or ordered[0] < 1 or ordered[-1] > _LATEST_READING:
+        raise InputError(f"A drying test needs {_FEWEST_READINGS} to {_MOST_READINGS} different times, from 1s to 30d.")
     return ordered
 
 
 def dry_test(profile: Profile, history: History) -> Decision:
     if not history.sheets:
-        plan = plan_check(profile, history) if history.earlier else plan_separation(profile, most_steps=_STEPS_PER_INK)
+        plan = plan_check(profile, history) if history.earlier else plan_ramp_sheet(profile, most_steps=_STEPS_PER_INK)
         times = ", ".join(map(format_duration, profile.dry_test_ages))
         return Print(replace(plan, ages=profile.dry_test_ages), f"to be read after {times}")
     sheet = history.sheets[-1]
@@ -43,8 +48,9 @@ def dry_test(profile: Profile, history: History) -> Decision:
     rows = np.array(sorted(set.intersection(*(set(each.rows.tolist()) for each in steps))))
     lab = np.nan_to_num([each.lab[np.isin(each.rows, rows)] for each in steps])
     # Bare paper does not dry, so what changes there is the instrument's calibration.
-    lightness = (lab[..., 0] + 16) * (lab[:, 0, 0].mean() + 16) / (lab[:, :1, 0] + 16)
-    tone = (lab[..., 2] - lab[:, :1, 2]) * profile.tolerance.lightness / profile.tolerance.tone
+    roots = lab[..., L_STAR] + LIGHTNESS_OFFSET
+    lightness = roots * (lab[:, 0, L_STAR].mean() + LIGHTNESS_OFFSET) / roots[:, :1]
+    tone = (lab[..., B_STAR] - lab[:, :1, B_STAR]) * profile.tolerance.lightness / profile.tolerance.tone
     allowed = _SHARE_OF_TOLERANCE * profile.tolerance.lightness
     fit = fit_dry_down(ages, np.hstack([lightness, tone]) if profile.is_toned else lightness, allowed)
     course = tuple(zip(ages.tolist(), fit.to_come.tolist(), strict=True))
@@ -55,8 +61,8 @@ def dry_test(profile: Profile, history: History) -> Decision:
             "Run the test again with later readings, such as --at 30m,2h,6h,1d,2d,4d."
         )
         return Dried(None, False, course, message)
-    unit = 5 * MINUTE if fit.safe_after < HOUR else 15 * MINUTE if fit.safe_after < 6 * HOUR else HOUR
-    wait = float(np.ceil(fit.safe_after / unit - 0.1) * unit) or unit
+    unit = next(unit for below, unit in _UNITS if fit.safe_after < below)
+    wait = float(np.ceil(fit.safe_after / unit - _ROUNDING_SLACK) * unit) or unit
     message = f"After {format_duration(wait)}, less than {allowed:g} L* of change is still to come. "
     setting, now = f'drying = "{format_duration(wait)}"', format_duration(profile.drying)
     if wait > profile.drying:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
@@ -30,7 +31,10 @@ FaultKind = Literal[
 Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
 _READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone", "wet", "instrument")
+# In Lab.
 _LEAST_NOISE = 0.04
+# A step's noise comes from the repeats within about this much L*, and the whole sheet counts for this many more.
+_NOISE_WINDOW, _POOLED_REPEATS = 6, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,21 +130,20 @@ class MeasuredSheet:
 
     @cached_property
     def steps(self) -> Steps:
-        read = ~np.isnan(self.inspection.lab[:, 0])
+        read = ~np.isnan(self.inspection.lab[:, L_STAR])
         lab = np.nan_to_num(self.inspection.lab[read])
         rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
         means = group_means(step_of, lab)
         squares = np.stack([np.bincount(step_of, column) for column in ((lab - means[step_of]) ** 2).T], axis=1)
         scatter = squares.sum(axis=0) / max(len(lab) - len(rows), 1)
-        near = np.exp(-0.5 * ((means[:, :1] - means[:, 0]) / 6) ** 2)
-        # The whole sheet counts for five more repeats, where few are near.
-        local = (near @ squares + 5 * scatter) / (near @ (repeats - 1) + 5)[:, None]
+        near = np.exp(-0.5 * ((means[:, :1] - means[:, 0]) / _NOISE_WINDOW) ** 2)
+        local = (near @ squares + _POOLED_REPEATS * scatter) / (near @ (repeats - 1) + _POOLED_REPEATS)[:, None]
         variance = np.maximum(local, _LEAST_NOISE**2) / repeats[:, None]
         return Steps(rows, means, np.maximum(np.sqrt(scatter), _LEAST_NOISE), variance)
 
 
 @dataclass(frozen=True, eq=False)
-class Kin:
+class RelatedProfile:
     """The proof of a curve for the same printer and inks on another paper."""
 
     profile: str
@@ -155,7 +158,8 @@ class History:
     `earlier` are the sheets behind the released curve, its proof last. The operator has answered the
     faults of the first `acknowledged` sheets by starting the run again. `known_drift` is how the released
     curve's rows had changed by its last good check. An `unattended` run has nobody to vouch for the printer.
-    `checks` are recent ones of the released curve, for a recalibration to start from.
+    `checks` are recent ones of the released curve, for a recalibration to start from. `kin` is a related profile, for a
+    first calibration to start from.
     """
 
     sheets: tuple[MeasuredSheet, ...] = ()
@@ -164,7 +168,7 @@ class History:
     known_drift: FloatArray | None = None
     unattended: bool = False
     checks: tuple[MeasuredSheet, ...] = ()
-    kin: Kin | None = None
+    kin: RelatedProfile | None = None
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""

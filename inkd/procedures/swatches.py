@@ -7,12 +7,13 @@ import numpy as np
 from inkd.columns import into_channels
 from inkd.config import Profile
 from inkd.inks import blackest_first
-from inkd.procedures.design.patch_quad import palette_plan, palette_size
-from inkd.procedures.design.ramp_sheet import typical_response
+from inkd.procedures.design.patch_quad import TYPICAL_ENDS, palette_plan, palette_size
+from inkd.procedures.design.ramp_sheet import TONERS_STRENGTH, typical_response
 from inkd.procedures.records import Decision, History, Passed, Plan, Print, Stop
 
 # Shares of the solid, those that matter most first.
 _STEPS = (1.0, 0.2, 0.5, 0.06)
+_INKS_ON_A_SPOT = 3
 
 
 def swatches(profile: Profile, history: History) -> Decision:
@@ -26,14 +27,13 @@ def _plan(profile: Profile) -> Plan:
     inks, room = profile.inks_for_paper, palette_size(profile.layout)
     each, random = np.eye(len(inks)), np.random.default_rng(0)
     pairs = [one + other for one, other in combinations(each, 2)]
-    mixed = random.random((room, len(inks))) ** 2 * (random.random((room, len(inks))).argsort(axis=1) < 3)
+    mixed = random.random((room, len(inks))) ** 2 * (random.random((room, len(inks))).argsort(axis=1) < _INKS_ON_A_SPOT)
     shares = np.vstack([*(step * each for step in _STEPS), *pairs, mixed])[:room]
     # An ink's solid is as much as leaves room for another solid on top.
     solids = np.array([min(profile.most_of(channel), profile.total_ink / 2) for channel in inks])
     mixtures = shares * solids @ into_channels(inks, profile.channels)
-    strengths = [ink.strength * (0.25 if ink.kind in ("toner", "colour") else 1.0) for ink in inks.values()]
+    strengths = [ink.strength * (TONERS_STRENGTH if ink.kind in ("toner", "colour") else 1.0) for ink in inks.values()]
     lightness = typical_response(profile, 1.0).lightness(shares * solids @ strengths)
     black = min((c for c in inks if inks[c].kind not in ("toner", "colour")), key=lambda c: blackest_first(inks[c]))
     dark = np.array([solids[list(inks).index(black)] * (channel == black) for channel in profile.channels])
-    ends = np.array([[95.0, 0.0, 0.0], [25.0, 0.0, 0.0]])
-    return palette_plan("swatches", profile, mixtures, np.outer(lightness, [1.0, 0.0, 0.0]), dark, ends)
+    return palette_plan("swatches", profile, mixtures, np.outer(lightness, [1.0, 0.0, 0.0]), dark, TYPICAL_ENDS)

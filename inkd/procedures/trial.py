@@ -1,7 +1,7 @@
 """One small sheet that shows whether pixel values and channel order survive the print path."""
 
 from inkd.config import Profile
-from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.procedures.records import Decision, History, Passed, Print, Stop
 
 _STEPS = 4
@@ -9,7 +9,7 @@ _STEPS = 4
 
 def trial(profile: Profile, history: History) -> Decision:
     if not history.sheets:
-        return Print(plan_separation(profile, most_steps=_STEPS), "a short trial of the print path")
+        return Print(plan_ramp_sheet(profile, most_steps=_STEPS), "a short trial of the print path")
     sheet = history.sheets[-1]
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)

@@ -13,10 +13,10 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.dating import dry_by
 from inkd.runs.journal.store import Journal, Run
 from inkd.runs.outcome import Outcome
-from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.curve_library import CurveLibrary
 
 
-def end_run(library: Library, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:
+def end_run(library: CurveLibrary, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:
     assessment = None
     if run.kind == "check" and not (isinstance(ending, Stop) and ending.cause == "cancelled"):
         assessment = _assess(library, journal, history)
@@ -32,7 +32,12 @@ def end_run(library: Library, journal: Journal, run: Run, history: History, endi
 
 
 def outcome_of(
-    library: Library, journal: Journal, history: History, ending: Ending, now: float, check: Assessment | None = None
+    library: CurveLibrary,
+    journal: Journal,
+    history: History,
+    ending: Ending,
+    now: float,
+    check: Assessment | None = None,
 ) -> Outcome:
     """Without the files that `end_run` writes."""
     patches = sum(len(sheet.rows) for sheet in history.sheets)
@@ -68,13 +73,13 @@ def outcome_of(
     )
 
 
-def _remarks(library: Library, journal: Journal, history: History, wedge: MeasuredSheet) -> Remarks:
+def _remarks(library: CurveLibrary, journal: Journal, history: History, wedge: MeasuredSheet) -> Remarks:
     profile, plan = library.profile, wedge.plan
     levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(plan.quad.amounts)
     return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge))
 
 
-def _first_black(library: Library, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:
+def _first_black(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:
     """Of the oldest curve that can be compared: the same set-up, black point and instrument."""
     profile = library.profile
     for curve in sorted(journal.terms(profile.name), key=lambda term: term.version):
@@ -85,14 +90,14 @@ def _first_black(library: Library, journal: Journal, wedge: MeasuredSheet) -> Fi
     return None
 
 
-def _lateness(library: Library, journal: Journal, wedge: MeasuredSheet, now: float) -> str:
+def _lateness(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet, now: float) -> str:
     record = journal.sheet(wedge.id)
     if now - dry_by(record, library.profile) < DAY or record.printed_at is None:
         return ""
     return f"It was printed {age_in_words(now - record.printed_at - record.clock_step)} ago."
 
 
-def _assess(library: Library, journal: Journal, history: History) -> Assessment:
+def _assess(library: CurveLibrary, journal: Journal, history: History) -> Assessment:
     name = library.profile.name
     printed_at, in_force = journal.sheet(history.sheets[-1].id).printed_at, journal.in_force(name)
     assert printed_at is not None and in_force

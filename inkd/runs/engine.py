@@ -40,7 +40,7 @@ from inkd.runs.locks import BusyError, holding, is_free
 from inkd.runs.opening import objection_to_going_on, open_run, start_successor
 from inkd.runs.outcome import Outcome
 from inkd.runs.recall import recall
-from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import take_back
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
@@ -54,13 +54,13 @@ _NAP = 0.5
 @contextmanager
 def open_engine(state_dir: Path, profile: Profile) -> Iterator["Engine"]:
     """The profile is locked meanwhile."""
-    library = Library(state_dir, profile)
+    library = CurveLibrary(state_dir, profile)
     with holding(state_dir, "profile", profile.name), library.open_journal() as journal:
         yield Engine(library, journal, profile.printer.open(), profile.instrument.open())
 
 
 class Engine:
-    def __init__(self, library: Library, journal: Journal, printer: Printer, instrument: Instrument) -> None:
+    def __init__(self, library: CurveLibrary, journal: Journal, printer: Printer, instrument: Instrument) -> None:
         self.library, self.journal, self.profile = library, journal, library.profile
         self.printer, self.instrument = printer, instrument
         self.clock: Clock = printer.clock if isinstance(printer, KeepsTime) else SystemClock()

@@ -10,7 +10,7 @@ from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal.store import Journal, Run, RunKind
 from inkd.runs.recall import recall
-from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.curve_library import CurveLibrary
 
 # Whoever asks for a check later than this wants to know about now, even if nobody saw the last one's verdict.
 _CHECK_REPEATED_FOR = HOUR
@@ -19,7 +19,7 @@ _STILL_TEACHING = ("old", "undated", "restored")
 
 
 def open_run(
-    library: Library,
+    library: CurveLibrary,
     journal: Journal,
     kind: RunKind,
     now: float,
@@ -76,7 +76,7 @@ def objection_to_going_on(journal: Journal, profile: Profile, run: Run, now: flo
 
 
 def start_successor(
-    library: Library,
+    library: CurveLibrary,
     journal: Journal,
     run: Run,
     objection: Objection,
@@ -114,7 +114,7 @@ def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) 
 
 
 def _start(
-    library: Library,
+    library: CurveLibrary,
     journal: Journal,
     kind: RunKind,
     now: float,

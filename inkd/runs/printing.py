@@ -13,7 +13,7 @@ from inkd.devices import Operator, PrintsPictures, PrintsPlates, driver_names, l
 from inkd.errors import InputError, suggest
 from inkd.formats.pictures import read_photograph
 from inkd.runs.locks import in_turn
-from inkd.runs.releases.curve_library import Library
+from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
 from inkd.separation.folder import read_plates
 from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place
@@ -27,7 +27,7 @@ _ROUNDING = 0.001
 class PrintJob:
     """Checked and laid out. `route` says in words what it is printed through."""
 
-    library: Library
+    library: CurveLibrary
     route: str
     _print: Callable[[Operator], None]
 
@@ -42,7 +42,7 @@ class PrintJob:
 
 def picture_job(state_dir: Path, profile: Profile, photograph: Path | None, ppi: float | None) -> PrintJob:
     """With no photograph, the bull's eye."""
-    printer, library = profile.printer.open(), Library(state_dir, profile)
+    printer, library = profile.printer.open(), CurveLibrary(state_dir, profile)
     if not isinstance(printer, PrintsPictures):
         raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
     with whole_journal(state_dir, [profile.name]) as journal:
@@ -81,7 +81,7 @@ def plates_job(state_dir: Path, profile: Profile, folder: Path, channels: Sequen
     pages = [place(plate, profile.stock, ppi, sharp=False) for plate in plates]
     job = Plates(_job_name(), dict(zip(channels, pages, strict=True)), profile.stock)
     route = f"to channels {', '.join(channels)} of {profile.printer.name}"
-    return PrintJob(Library(state_dir, profile), route, partial(printer.print_plates, job))
+    return PrintJob(CurveLibrary(state_dir, profile), route, partial(printer.print_plates, job))
 
 
 def _job_name() -> str:

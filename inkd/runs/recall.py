@@ -8,7 +8,7 @@ from inkd.config import Profile
 from inkd.durations import DAY
 from inkd.errors import InputError
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
-from inkd.procedures.records import History, Kin, MeasuredSheet
+from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.verdicts.evidence import LIFETIME
 from inkd.runs.journal.store import Journal, Run, SheetRecord
 
@@ -20,7 +20,8 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     """The run so far, and its sheet that is not finished yet."""
     records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
     earlier = tuple(journal.sheet(sheet).measured() for sheet in run.earlier)
-    released, drift, kin = journal.in_force(profile.name), None, None
+    released = journal.in_force(profile.name)
+    drift = related = None
     checks: tuple[MeasuredSheet, ...] = ()
     if released and released.basis == run.earlier:
         drift = known_drift([check for _, check in journal.checks(profile.name, CHECKS_REMEMBERED)], released.since)
@@ -30,9 +31,9 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
         ]
         checks = _last_looks(journal, recent, run.earlier)
         if not (records or earlier):
-            kin = _nearest_kin(journal, profile)
+            related = _nearest_related_profile(journal, profile)
     sheets = tuple(record.measured() for record in records if record.closed)
-    history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=kin)
+    history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=related)
     return history, next((record for record in records if not record.closed), None)
 
 
@@ -70,7 +71,7 @@ def _is_believable(check: MeasuredSheet) -> bool:
     return bool(np.all(np.abs(check.steps.lab - check.plan.expected[rows])[:, 0] <= check.plan.allowance[rows]))
 
 
-def _nearest_kin(journal: Journal, profile: Profile) -> Kin | None:
+def _nearest_related_profile(journal: Journal, profile: Profile) -> RelatedProfile | None:
     """Of the curves for this printer and these inks: the same finish first, then the most alike, then the latest."""
     mine, found = json.loads(profile.setup), []
     labels = {channel: [ink.kind, ink.strength] for channel, ink in profile.inks.items()}
@@ -90,4 +91,4 @@ def _nearest_kin(journal: Journal, profile: Profile) -> Kin | None:
     if not found:
         return None
     *_, name, finish, released = min(found, key=lambda entry: entry[:4])
-    return Kin(name, finish, journal.sheet(released.basis[-1]).plan)
+    return RelatedProfile(name, finish, journal.sheet(released.basis[-1]).plan)

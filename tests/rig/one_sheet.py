@@ -11,13 +11,13 @@ from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.devices import ReadRequest, Sheet
 from inkd.errors import InkdError
-from inkd.procedures.design.ramp_sheet import plan_separation
+from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.runs.console import Console
 
 
 def known_sheet(config, strips):
     profile = load_config(Path(config)).profile("rag")
-    plan, count = plan_separation(profile), strips * profile.layout.per_strip
+    plan, count = plan_ramp_sheet(profile), strips * profile.layout.per_strip
     rows = np.unique(plan.rows)
     spread = rows[np.linspace(0, len(rows) - 1, count // 2).astype(int)]
     patches = profile.layout.arrange(np.repeat(spread, 2), seed=0)

@@ -16,11 +16,11 @@ def library_of(arguments: Namespace) -> InkLibrary:
         return library
     # Slow to import, and needed only for a profile.
     from inkd.config import load_config
-    from inkd.runs.releases.curve_library import Library
+    from inkd.runs.releases.curve_library import CurveLibrary
 
     config = load_config(arguments.config)
     profile = config.profile(arguments.profile)
-    if not (path := Library(config.state_dir, profile).inks_path).exists():
+    if not (path := CurveLibrary(config.state_dir, profile).inks_path).exists():
         raise InputError(f"The inks of profile '{profile.name}' have not been measured. Run `inkd inks add` first.")
     if (library := LIBRARY_FILE.read(path)).setup != setup_of(profile.setup, profile.inks_for_paper):
         raise InputError(

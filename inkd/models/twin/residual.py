@@ -59,8 +59,8 @@ _HALF_TONED, _MOST_TONING = 0.25, 0.8
 _PURITY_POWER = 4
 # The product of two shares that add up to one is at most a quarter.
 _PRODUCT_SCALE = 4
-# L* plus its offset, for a typical paper.
-_PAPERS_ROOT = 110
+# L* plus its offset, for a typical paper. An error of the instrument's calibration is in proportion to that sum.
+PAPERS_ROOT = 110
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +103,6 @@ def _term(kind: str, values: FloatArray, part: int | None = None) -> Term:
 def _axis_term(kind: str, values: FloatArray, axis: int, *, is_scaled: bool = True) -> Term:
     size, trust = _PRIORS[kind]
     return Term(f"{kind} {axis}", size * _AXIS_SIZES[axis] if is_scaled else size, values, axis, trust)
-
-
-def white_tile_effect(lightness: FloatArray) -> FloatArray:
-    """How an error of the instrument's calibration shows at each L*, next to how it does on paper."""
-    return (lightness + LIGHTNESS_OFFSET) / _PAPERS_ROOT
 
 
 def _crossed(one: FloatArray | BoolArray, other: FloatArray) -> FloatArray:
@@ -183,7 +178,7 @@ def _inked(darkness: FloatArray) -> FloatArray:
 def sheet_terms(patches: Patches, on_sheet: BoolArray) -> Iterator[Term]:
     """Print-to-print variation. `on_sheet` is (rows, sheets)."""
     yield _term("sheet", _crossed(on_sheet, patches.flow_effects))
-    white = white_tile_effect(patches.lab[:, :1])
+    white = (patches.lab[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT
     shape = bells(patches.darkness, _FEW_TONES) * _inked(patches.darkness)
     for axis in (L_STAR, A_STAR, B_STAR):
         yield _axis_term("white tile", on_sheet * white, axis)

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from inkd.colour.lab import L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.procedures.classic.prediction import Forecast, wedges_of
 from inkd.procedures.classic.sheets import plan_proof, plan_survey
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design, make_design
-from inkd.procedures.design.ramp_sheet import measure_inks, plan_separation
+from inkd.procedures.design.ramp_sheet import measure_inks, plan_ramp_sheet
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release, Stop
 from inkd.procedures.verdicts.stopping import black_out_of_reach, is_worth_correcting, toner_exhausted, unsteadiness
 from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
@@ -37,7 +38,7 @@ def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> 
 
 def refine(profile: Profile, history: History) -> Decision:
     if not (design := current_design(profile, history)):
-        return Print(plan_separation(profile), "each ink alone")
+        return Print(plan_ramp_sheet(profile), "each ink alone")
     forecast, wedges = Forecast(design, history), wedges_of(design, history)
     if not wedges:
         if stop := black_out_of_reach(profile, design):
@@ -83,7 +84,7 @@ def _has_lost_black(profile: Profile, pooled: Verdict) -> bool:
 
 def _after_losing_black(profile: Profile, history: History, design: Design, pooled: Verdict) -> Decision:
     """A shift moves every row but the last, so black can be brought back only from new ramps."""
-    missed = f"black prints L* {pooled.lab[-1, 0]:.1f} instead of {profile.black_point:g}"
+    missed = f"black prints L* {pooled.lab[-1, L_STAR]:.1f} instead of {profile.black_point:g}"
     if all(sheet.id != design.separation for sheet in history.sheets):
-        return Print(plan_separation(profile), f"each ink alone again, since {missed}")
+        return Print(plan_ramp_sheet(profile), f"each ink alone again, since {missed}")
     return Stop("black_point", f'The classic method cannot get nearer: {missed}. Write method = "twin".')

@@ -5,14 +5,16 @@ from itertools import pairwise
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import toner_curve
-from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
+from inkd.curves.tones import tone_aim
 from inkd.models.grey.correction import Correction, Mixtures, Observations
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design, smooth_bracket
+from inkd.procedures.design.toning import PRESSING, TONER_PRICE, is_judged, judged_weight
 from inkd.procedures.records import History, MeasuredSheet
 
 # Standard deviations, in mid-tone L*, of how the printer may move from one sheet to the next...
@@ -23,8 +25,24 @@ _DRIFT = 2.5
 _UNSTEADINESS = (1.0, 0.3, 0.5)
 # How far past the most toner yet printed the next curve may go.
 _TONER_VENTURE = 1.6
-# The b* error accepted to save a whole channel of toner, where toner does next to nothing.
-_TONER_PRICE = 0.5
+# In Lab: added to every step's standard error; and the uncertainty of the first guess, before any wedge.
+_LEAST_ERROR, _UNCERTAINTY_OF_THE_GUESS = 0.03, 3.0
+# Shares of the tolerance by which the tone may fall short, past the toner yet printed and within it.
+_SHORT_BEYOND, _SHORT_WITHIN = 0.5, 0.9
+# Another survey needs room for this many times the toner yet printed.
+_ROOM_WORTH_A_SURVEY = 1.3
+# A wider bracket holds this many times what seems needed, and at most so many times the last. The toner is taken to
+# move b* at least a little.
+_BRACKET_MARGIN, _MOST_WIDENING, _LEAST_EFFECT = 1.8, 10.0, 0.05
+# The toner is solved at each of the first rows, and then at every few.
+_DENSE_ROWS, _ROW_STRIDE = 12, 5
+# Toner levels that are predicted, and that are interpolated between those.
+_LEVELS_PREDICTED, _LEVELS_TRIED = 17, 321
+_LEAST_CEILING = 1e-6
+# A place's weight grows by this factor in each round in which smoothness costs it more than this much b*.
+_ROUNDS, _URGENCY_GROWTH, _LEAST_COST = 8, 1.8, 0.1
+# No place weighs less than this share of the median.
+_LEAST_WEIGHT = 0.1
 
 
 def wedges_of(design: Design, history: History) -> list[MeasuredSheet]:
@@ -58,7 +76,7 @@ class Forecast:
                     places[rows],
                     self.design.toner_in(wedge.plan.quad)[rows],
                     steps.lab[on_path],
-                    steps.variance[on_path] + 0.03**2,
+                    steps.variance[on_path] + _LEAST_ERROR**2,
                     np.full(len(rows), index),
                     np.full(len(rows), sum(move**2 for move in moves[index:]), dtype=np.float64),
                 )
@@ -88,14 +106,14 @@ class Forecast:
     def uncertainty(self, curve: Curve) -> FloatArray:
         """Standard deviation of L* on the next print of `curve`."""
         if not self._corrections:
-            return np.full(ROWS, 3.0)
-        _, mixtures = self._guess(curve.position, self.design.toner_in(curve.quad), 0)
-        return self._corrections[0].uncertainty(mixtures)
+            return np.full(ROWS, _UNCERTAINTY_OF_THE_GUESS)
+        _, mixtures = self._guess(curve.position, self.design.toner_in(curve.quad), L_STAR)
+        return self._corrections[L_STAR].uncertainty(mixtures)
 
     def best_curve(self, profile: Profile) -> Curve:
         """Toner first, then the K-shift of greys and toner together."""
         toner = self._neutralize(profile) if self.design.toner else np.zeros(ROWS)
-        position = source_positions(self._predict(BLACKNESS, toner, 0), profile.target, profile.recipe.smoothing)
+        position = source_positions(self._predict(BLACKNESS, toner, L_STAR), profile.target, profile.recipe.smoothing)
         amounts = self.design.amounts(position, np.interp(position, BLACKNESS, toner))
         return Curve(Quad.from_amounts(self.design.channels, amounts, self.design.total_ink), position)
 
@@ -106,48 +124,46 @@ class Forecast:
         explored, room = (np.interp(curve.position, BLACKNESS, top) for top in (self._explored, self.design.toner_room))
         shortfall = -self.design.toner_push * tone_error / tolerance
         # Half the tolerance is left for the noise of the proof.
-        short = shortfall > np.where(self.design.toner_in(curve.quad) > explored, 0.5, 0.9)
-        return bool(np.any(short & (room > 1.3 * explored)))
+        short = shortfall > np.where(self.design.toner_in(curve.quad) > explored, _SHORT_BEYOND, _SHORT_WITHIN)
+        return bool(np.any(short & (room > _ROOM_WORTH_A_SURVEY * explored)))
 
     def wider_bracket(self, profile: Profile) -> FloatArray:
         """From the toner's effect across the present bracket, carried on in a straight line."""
         bracket = self.design.bracket
-        untoned, toned = (self._predict(BLACKNESS, share * bracket, 2) for share in (0.0, 1.0))
+        untoned, toned = (self._predict(BLACKNESS, share * bracket, B_STAR) for share in (0.0, 1.0))
         wanted = tone_aim(BLACKNESS, float(untoned[0]), profile.aim_b) - untoned
-        needed = np.abs(wanted) / np.maximum(np.abs(toned - untoned), 0.05)
-        wider = smooth_bracket(bracket * np.clip(1.8 * needed, 1.0, 10.0))
+        needed = np.abs(wanted) / np.maximum(np.abs(toned - untoned), _LEAST_EFFECT)
+        wider = smooth_bracket(bracket * np.clip(_BRACKET_MARGIN * needed, 1.0, _MOST_WIDENING))
         return wider.clip(max=max(self.design.toner_room.max(), bracket.max()))
 
     def _neutralize(self, profile: Profile) -> FloatArray:
         design = self.design
         ceiling = np.minimum(design.toner_room, _TONER_VENTURE * self._explored)
-        sampled = np.unique(np.concatenate([np.arange(12), np.arange(0, ROWS, 5)]))
+        sampled = np.unique(np.concatenate([np.arange(_DENSE_ROWS), np.arange(0, ROWS, _ROW_STRIDE)]))
         places = BLACKNESS[sampled]
-        trials = np.outer(np.maximum(ceiling[sampled], 1e-6), np.linspace(0.0, 1.0, 17))
-        b = self._predict(np.repeat(places, trials.shape[1]), trials.ravel(), 2).reshape(trials.shape)
-        fine = np.linspace(0.0, 1.0, 321)
-        between = np.array([np.interp(fine, np.linspace(0.0, 1.0, 17), pick) for pick in np.eye(17)])
+        coarse = np.linspace(0.0, 1.0, _LEVELS_PREDICTED)
+        trials = np.outer(np.maximum(ceiling[sampled], _LEAST_CEILING), coarse)
+        b = self._predict(np.repeat(places, len(coarse)), trials.ravel(), B_STAR).reshape(trials.shape)
+        fine = np.linspace(0.0, 1.0, _LEVELS_TRIED)
+        between = np.array([np.interp(fine, coarse, pick) for pick in np.eye(len(coarse))])
         slope = np.abs(np.gradient(b, axis=1) / trials[:, 1:2]) @ between
         trials, b = trials @ between, b @ between
-        price = (_TONER_PRICE * trials) ** 2
+        price = (TONER_PRICE * trials) ** 2
 
         # Toner darkens, which moves each position to another blackness, and the aim goes by blackness.
-        toner, urgency = np.zeros(ROWS), np.ones(len(places))
-        for attempt in range(8):
-            lightness = self._predict(places, toner[sampled], 0)
-            blackness = profile.target.blackness_of(lightness)
+        toner = np.zeros(ROWS)
+        urgency = np.ones(len(places))
+        each_place = np.arange(len(places))
+        for attempt in range(_ROUNDS):
+            blackness = profile.target.blackness_of(self._predict(places, toner[sampled], L_STAR))
             aim = tone_aim(blackness, float(b[0, 0]), profile.aim_b)
-            miss = np.abs(b - aim[:, None])
-            best = (
-                np.arange(len(places)),
-                np.argmin(miss**2 + price, axis=1) * (design.toner_push * (aim - b[:, 0]) > 0),
-            )
+            error = np.abs(b - aim[:, None])
+            toner_helps = design.toner_push * (aim - b[:, 0]) > 0
+            best = each_place, np.argmin(error**2 + price, axis=1) * toner_helps
             if attempt > 1:
-                # Smoothness gives way wherever it costs a real part of the tolerance.
-                now = miss[best[0], np.argmin(np.abs(trials - toner[sampled, None]), axis=1)]
-                costly = (now - miss[best] > 0.1) & (now > 0.3 * profile.tolerance.tone)
-                urgency *= np.where(costly & (blackness <= TONE_JUDGED_UP_TO + 0.01), 1.8, 1.0)
-            judged = np.interp(blackness, [TONE_JUDGED_UP_TO + 0.01, TONE_JUDGED_UP_TO + 0.05], [1.0, 0.05])
-            weights = np.maximum(slope[best], 0.1 * np.median(slope[best])) * judged * urgency
-            toner = toner_curve(places, trials[best], weights, ceiling)
+                now = error[each_place, np.argmin(np.abs(trials - toner[sampled, None]), axis=1)]
+                is_costly = (now - error[best] > _LEAST_COST) & (now > PRESSING * profile.tolerance.tone)
+                urgency *= np.where(is_costly & is_judged(blackness), _URGENCY_GROWTH, 1.0)
+            weights = np.maximum(slope[best], _LEAST_WEIGHT * np.median(slope[best]))
+            toner = toner_curve(places, trials[best], weights * judged_weight(blackness) * urgency, ceiling)
         return toner

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.columns import into_channels
 from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
@@ -26,6 +27,20 @@ _BLACK_DELAYS = (0.0, 0.35, 0.7)
 _STEEPEST_TONER_FADE = 5.0
 # Less darkening than this at full ink, and a channel is not printing.
 DEAD_INK_DARKENING = 3.0
+# The shadows begin at this blackness. The black is delayed until they overshoot the aim by no more than this share of
+# the tolerance, or by this much b* more than at best.
+_SHADOWS, _OVERSHOOT_ALLOWED, _NEARLY_BEST = 0.75, 0.6, 0.1
+# The greys must leave room for this share of the bracket, up to this blackness.
+_LIKELY_TONER, _ROOM_UP_TO = 0.6, 0.8
+# Strengths are compared at this darkening in L*, or at this share of the palest ink's, within these amounts.
+_COMPARED_AT, _SHARE_OF_PALEST, _AMOUNT_RANGE = 15.0, 0.7, (1e-4, 2.0)
+# Two channels hold the same ink within this logarithm of strength. The second is used if it is darker by this much L*.
+_SAME_STRENGTH, _DARKER = 0.3, 0.25
+# The bracket moves b* by this many times what is wanted and this much more, up to a share of all that the toner can.
+_BRACKET_TIMES, _BRACKET_EXTRA, _MOST_OF_ITS_REACH = 1.7, 1.5, 0.9
+# Deep shadows hardly respond to toner, so they get at most this many times what any tone up to this blackness does.
+_SHADOWS_TIMES, _RESPONSIVE_UP_TO = 1.5, 0.7
+_AMOUNTS_TRIED, _BRACKET_SMOOTHING = 200, 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +87,7 @@ class Design:
         """-1 for a toner that cools, 1 for one that warms."""
         assert self.toner
         ink = self.inks[self.toner]
-        return float(np.sign(ink.lab[ink.witness, 2] - self.paper[2]))
+        return float(np.sign(ink.lab[ink.witness, B_STAR] - self.paper[B_STAR]))
 
     @property
     def room_beside_greys(self) -> FloatArray:
@@ -112,7 +127,7 @@ class Design:
         lab = self.guess(self.amounts(BLACKNESS, np.zeros(ROWS)))
         # The guess has a kink where an ink gives out, which no print has. The blend was built to be straight.
         if not self.recipe:
-            lab[:, 0] = linear_lightness(BLACKNESS, lab[0, 0], lab[-1, 0])
+            lab[:, L_STAR] = linear_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR])
         return lab
 
     def _toned(self, grey: FloatArray, amount: FloatArray) -> FloatArray:
@@ -154,7 +169,7 @@ def make_design(
         """The change in b* that the toner has to make."""
         none = np.zeros(ROWS)
         lab = predict(design.amounts(BLACKNESS, none)) if predict else design.guess_along(BLACKNESS, none)
-        return tone_aim(profile.target.blackness_of(lab[:, 0]), lab[0, 2], profile.aim_b) - lab[:, 2]
+        return tone_aim(profile.target.blackness_of(lab[:, L_STAR]), lab[0, B_STAR], profile.aim_b) - lab[:, B_STAR]
 
     design = untoned(1.0, 0.0)
     if not profile.is_toned:
@@ -163,15 +178,17 @@ def make_design(
     push = replace(design, toner=toner).toner_push
 
     # A neutral black on a warm paper can be past the aim with no toner at all. The warm grey then stays longer.
-    shadows = (BLACKNESS > 0.75) & (BLACKNESS <= TONE_JUDGED_UP_TO)
+    shadows = (BLACKNESS > _SHADOWS) & (BLACKNESS <= TONE_JUDGED_UP_TO)
     overshoot = {d: float(np.max(-push * wanted(untoned(1.0, d))[shadows])) for d in _BLACK_DELAYS}
-    enough = max(0.6 * profile.tolerance.tone, min(overshoot.values()) + 0.1)
+    enough = max(_OVERSHOOT_ALLOWED * profile.tolerance.tone, min(overshoot.values()) + _NEARLY_BEST)
     delay = next(delay for delay in _BLACK_DELAYS if overshoot[delay] <= enough)
 
     for budget in _GREY_BUDGETS:
         design = replace(untoned(budget, delay), toner=toner)
         design = replace(design, bracket=_bracket(design, wanted(design)))
-        if np.all((design.blend.sum(axis=1) + 0.6 * design.bracket)[BLACKNESS < 0.8] <= profile.total_ink):
+        if np.all(
+            (design.blend.sum(axis=1) + _LIKELY_TONER * design.bracket)[BLACKNESS < _ROOM_UP_TO] <= profile.total_ink
+        ):
             break
     return _finished(profile, design, predict)
 
@@ -193,9 +210,9 @@ def _finished(profile: Settings, design: Design, predict: Callable[[FloatArray],
 
 def strengths(inks: dict[str, MeasuredInk]) -> dict[str, float]:
     """The inverse of the amount of each ink that prints one light grey which all of them can reach."""
-    darkening = min(15.0, 0.7 * min(ink.darkening for ink in inks.values()))
+    darkening = min(_COMPARED_AT, _SHARE_OF_PALEST * min(ink.darkening for ink in inks.values()))
     return {
-        channel: 1 / float(np.clip(ink.response.amount_for(ink.response.paper - darkening), 1e-4, 2.0))
+        channel: 1 / float(np.clip(ink.response.amount_for(ink.response.paper - darkening), *_AMOUNT_RANGE))
         for channel, ink in inks.items()
     }
 
@@ -215,11 +232,11 @@ def _order_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> tuple[str, 
     kept: list[str] = []
     for channel in greys:
         alike = [k for k in kept if profile.inks[k] == profile.inks[channel] and not profile.recipe.free]
-        twin = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < 0.3), None)
-        if twin is None:
+        same = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < _SAME_STRENGTH), None)
+        if same is None:
             kept.append(channel)
-        elif greys[channel].deepest < greys[twin].deepest - 0.25:
-            kept[kept.index(twin)] = channel
+        elif greys[channel].deepest < greys[same].deepest - _DARKER:
+            kept[kept.index(same)] = channel
     black = min(kept, key=lambda channel: (blackest_first(profile.inks[channel]), -strength[channel]))
     return (*sorted((channel for channel in kept if channel != black), key=strength.__getitem__), black)
 
@@ -227,22 +244,21 @@ def _order_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> tuple[str, 
 def _choose_toner(profile: Settings, inks: dict[str, MeasuredInk], wanted: float) -> str:
     """The one that moves b* furthest in the direction wanted."""
     toners = [channel for channel, ink in profile.inks_used.items() if ink.kind == "toner"]
-    return max(toners, key=lambda c: float(np.max(wanted * (inks[c].lab[:, 2] - inks[c].lab[0, 2]))))
+    return max(toners, key=lambda c: float(np.max(wanted * (inks[c].lab[:, B_STAR] - inks[c].lab[0, B_STAR]))))
 
 
 def _bracket(design: Design, wanted: FloatArray) -> FloatArray:
     """Toner for well over the change in b* that is `wanted`, since the guess at its effect is rough."""
     assert design.toner
-    trials = np.linspace(0.0, design.inks[design.toner].limit, 200)
+    trials = np.linspace(0.0, design.inks[design.toner].limit, _AMOUNTS_TRIED)
     b = design.guess_along(np.repeat(BLACKNESS, len(trials)), np.tile(trials, ROWS))[:, 2].reshape(ROWS, -1)
     moved = np.abs(b - b[:, :1])
-    enough = np.minimum(1.7 * np.abs(wanted) + 1.5, 0.9 * moved.max(axis=1))
+    enough = np.minimum(_BRACKET_TIMES * np.abs(wanted) + _BRACKET_EXTRA, _MOST_OF_ITS_REACH * moved.max(axis=1))
     needed = np.maximum(trials[np.argmax(moved >= enough[:, None], axis=1)], trials[1])
-    # Deep shadows hardly respond to toner, and would ask for a flood of it.
-    return smooth_bracket(np.minimum(needed, 1.5 * needed[BLACKNESS <= 0.7].max()))
+    return smooth_bracket(np.minimum(needed, _SHADOWS_TIMES * needed[BLACKNESS <= _RESPONSIVE_UP_TO].max()))
 
 
 def smooth_bracket(toner: FloatArray) -> FloatArray:
-    window = np.exp(-0.5 * ((BLACKNESS[:, None] - BLACKNESS) / 0.06) ** 2)
+    window = np.exp(-0.5 * ((BLACKNESS[:, None] - BLACKNESS) / _BRACKET_SMOOTHING) ** 2)
     bracket: FloatArray = window @ toner / window.sum(axis=1)
     return bracket

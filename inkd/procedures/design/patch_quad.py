@@ -12,9 +12,17 @@ from inkd.sheets.layout import Layout
 
 # Blank rows between dark ones. If the print path changes a pixel by even one count, they print dark.
 GUARDS = (48, 128, 208)
-_FREE_ROWS = np.array([row for row in range(1, ROWS - 1) if min(abs(row - guard) for guard in GUARDS) > 12])
+_DARK_ROWS_BY_A_GUARD = 12
+_FREE_ROWS = np.array(
+    [row for row in range(1, ROWS - 1) if min(abs(row - guard) for guard in GUARDS) > _DARK_ROWS_BY_A_GUARD]
+)
 _EXTRA_PAPER_PATCHES = 2
 BLANK_PATCHES = 2 * (1 + len(GUARDS)) + _EXTRA_PAPER_PATCHES
+# The Lab of paper and of the dark ink for labels, before anything is measured.
+TYPICAL_PAPER = 95.0
+TYPICAL_ENDS = np.array([[TYPICAL_PAPER, 0.0, 0.0], [25.0, 0.0, 0.0]])
+# The most of each of the two darkest inks that labels and spacers get.
+LABEL_INK = 0.3
 
 
 def palette_size(layout: Layout) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import L_STAR
 from inkd.config import Settings
 from inkd.curves.blend import blend
 from inkd.curves.evenness import even_out
@@ -16,16 +17,21 @@ from inkd.curves.trajectory import Trajectory
 from inkd.models.grey.mixture import MeasuredInk
 
 _SECOND_BLACKS_SHARE, _SECOND_BLACKS_POWER = 0.3, 4.0
+# In L*: a ramp floods if it ends this much lighter than its darkest, and two blacks give up this much of their depth.
+_FLOODED, _DEPTH_GIVEN_UP = 1.0, 0.35
+# A black has more to give if its limit is past this share of its ramp.
+_RAMPS_END = 0.95
+_AMOUNT_RANGE = (1e-4, 2.0)
 
 
 def as_the_recipe_has_it(profile: Settings, channel: str, ink: MeasuredInk) -> MeasuredInk:
     """A limit that was given holds, unless the print turns lighter again before it."""
-    floods = ink.lab[-1, 0] > ink.deepest + 1.0
+    floods = ink.lab[-1, L_STAR] > ink.deepest + _FLOODED
     limit = float(ink.amounts[-1]) if channel in profile.ink_limits and not floods else ink.limit
     if profile.recipe.toner_limit == "hook" and profile.inks[channel].kind == "toner":
         limit = min(limit, Trajectory.fit(ink.amounts, ink.lab).hook or limit)
     if profile.recipe.response == "spline":
-        ink = replace(ink, response=through_readings(ink.response, ink.amounts, ink.lab[:, 0]))
+        ink = replace(ink, response=through_readings(ink.response, ink.amounts, ink.lab[:, L_STAR]))
     return replace(ink, limit=limit)
 
 
@@ -53,7 +59,7 @@ def _as_pigment(profile: Settings, inks: dict[str, MeasuredInk], greys: Sequence
     ]
     if not alike:
         return [inks[grey].response for grey in greys]
-    ramps = [(inks[grey].amounts, inks[grey].lab[:, 0]) for grey in alike]
+    ramps = [(inks[grey].amounts, inks[grey].lab[:, L_STAR]) for grey in alike]
     shared = fit_pigment(ramps, [labels[grey].strength for grey in alike], inks[alike[0]].response.paper)
     return [shared.thinned(1 / labels[grey].strength) if grey in alike else inks[grey].response for grey in greys]
 
@@ -65,7 +71,7 @@ def evened(
     if not profile.recipe.even or len(greys) < 2:
         return path
     grey = next(iter(greys.values())).response.paper - 0.5 * min(ink.darkening for ink in greys.values())
-    strengths = np.array([1 / float(np.clip(ink.response.amount_for(grey), 1e-4, 2.0)) for ink in greys.values()])
+    strengths = np.array([1 / float(np.clip(ink.response.amount_for(grey), *_AMOUNT_RANGE)) for ink in greys.values()])
     limits = np.array([*(ink.limit for ink in greys.values()), profile.total_ink])
     return even_out(path, strengths, limits, predict, profile.recipe.even)
 
@@ -75,8 +81,8 @@ def with_second_black(profile: Settings, black: MeasuredInk, second: MeasuredInk
     if one channel at its most had not run out of depth.
     """
     column = path[:, -1]
-    has_more_to_give = profile.black_point is None and black.limit > 0.95 * black.amounts[-1]
-    deeper = float(black.response.amount_for(black.response.lightness(2 * black.limit) + 0.35))
+    has_more_to_give = profile.black_point is None and black.limit > _RAMPS_END * black.amounts[-1]
+    deeper = float(black.response.amount_for(black.response.lightness(2 * black.limit) + _DEPTH_GIVEN_UP))
     extra = np.clip(min(deeper, profile.total_ink) - black.limit, 0.0, second.limit) * has_more_to_give
     shared = min(max(_SECOND_BLACKS_SHARE * (black.limit + extra) - extra, 0.0), second.limit - extra)
     growth = (column / column[-1]) ** _SECOND_BLACKS_POWER

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
@@ -24,15 +25,24 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument"]
 CHECKS_REMEMBERED = 60
 
-_WEEK = 7 * DAY
+_DAYS_A_WEEK = 7
+_WEEK = _DAYS_A_WEEK * DAY
 # A sequential test between "out of tolerance" and "sound": sheets are printed until one of the two is less likely than
 # its figure here. One sheet alone must make "out" likely, since it may be a fluke.
 _OUT_RULED_OUT, _SOUND_RULED_OUT, _OUT_AT_ONCE = 0.04, 0.06, 0.6
 MOST_LOOKS = 4
+# In days.
 _FURTHEST_FORECAST = 180
+# As shares of a channel's flow.
 _DRIFT_PER_WEEK = 0.01
 _LOSS_SINCE_FIRST = 0.3
+# In L*.
 _SUDDEN = 3.5
+# A jump is sudden if it is also this many times the noise. The limit grows like a random walk after this many weeks.
+_SUDDEN_DEVIATIONS, _SUDDEN_WEEKS = 6, 4
+# Weeks between checks in which a loss of flow is not yet put down to drift.
+_WEEKS_WITHOUT_DRIFT = 2
+_CHANGE_DECIMALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +96,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
         return Assessment("instrument", message, at, since, measured=(verdict.worst_lightness, verdict.worst_tone))
 
     seen = np.nan_to_num(steps.lab - sheet.plan.expected[steps.rows])
-    change = interpolated(CHECK_ROWS, steps.rows, seen).round(3)
+    change = interpolated(CHECK_ROWS, steps.rows, seen).round(_CHANGE_DECIMALS)
     check = Assessment("steady", "", at, since, change, (verdict.worst_lightness, verdict.worst_tone))
     good, before = [earlier for earlier in past if earlier.shows_the_printer], replace(history, sheets=())
     same_curve = [earlier for earlier in good if earlier.since == since]
@@ -118,12 +128,12 @@ def _not_gradual(
             "Load the right one and calibrate the instrument."
         )
         return replace(check, state="paper", message=message)
-    loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - 2, 0), SURE_LOSS)
+    loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - _WEEKS_WITHOUT_DRIFT, 0), SURE_LOSS)
     if weak := starved(profile, before.earlier, sheet, change, loss):
         message = f"{_losses(weak)} since the last good sheet, which looks like a clog. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak))
     jump = float(np.abs(change[:, 0]).max())
-    if jump > max(_SUDDEN, 6 * noise) * np.sqrt(max(weeks / 4, 1.0)):
+    if jump > max(_SUDDEN, _SUDDEN_DEVIATIONS * noise) * np.sqrt(max(weeks / _SUDDEN_WEEKS, 1.0)):
         message = (
             f"The print has jumped by {jump:.1f} L* since the last good sheet, which is too fast for drift. "
             "Check the paper and its side, the print settings and the drying time."
@@ -158,7 +168,7 @@ def _by_trend(profile: Profile, check: Assessment, outlook: Outlook, passes: boo
     check = replace(
         check,
         trend=(lightness, tone if profile.is_toned else None),
-        noise=(float(outlook.noise[0]), float(outlook.noise[2])),
+        noise=(float(outlook.noise[L_STAR]), float(outlook.noise[B_STAR])),
     )
     stands = f"ΔL* {lightness:.2f}" + (f" and {tone:.2f} in tone" if profile.is_toned else "")
     stands = f"With this printer's noise of {outlook.noise[0]:.2f} L* averaged out, the trend stands at {stands}"
@@ -170,7 +180,8 @@ def _by_trend(profile: Profile, check: Assessment, outlook: Outlook, passes: boo
     if (may_be_out and not is_last_look) or (looks == 1 and not passes):
         return replace(check, state="watch", message=f"{stands}, which is too close to call.", is_close=True)
 
-    if (days := 7 * outlook.weeks_left) < _FURTHEST_FORECAST:
+    if (days := _DAYS_A_WEEK * outlook.weeks_left) < _FURTHEST_FORECAST:
         check = replace(check, lost_at=check.at + days * DAY)
-        stands += f", and leaves the tolerance in about {max(round(days), 1)} day{'s' * (days >= 1.5)}"
+        whole = max(round(days), 1)
+        stands += f", and leaves the tolerance in about {whole} day{'s' * (whole > 1)}"
     return replace(check, state="steady" if passes else "watch", message=f"{stands}.")

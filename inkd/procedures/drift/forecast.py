@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.models.drift.trend import follow
 from inkd.models.twin.model import Twin
-from inkd.models.twin.residual import SHEET_ERROR
+from inkd.models.twin.residual import PAPERS_ROOT, SHEET_ERROR
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.faults.clogs import judged_axes
 from inkd.procedures.records import Plan
@@ -29,6 +30,11 @@ _LEAST_MOVE = 0.1
 # But one that misses today's aims by more than this many tolerances is out, whether it has moved or not.
 _FURTHEST_LIMIT = 1.25
 _BETWEEN = np.array([np.interp(np.arange(ROWS), CHECK_ROWS, pick) for pick in np.eye(len(CHECK_ROWS))]).T
+# In Lab: no patch is read better than this.
+_LEAST_NOISE = 0.06
+# The instrument's calibration, in readings' errors.
+_CALIBRATION_ERROR = 1.5
+_LEAST_SLOPE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +54,12 @@ class Outlook:
 def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]]) -> Outlook:
     """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then."""
     amounts, axes = plan.quad.amounts, judged_axes(profile)
-    flows, read = SHEET_ERROR * twin.flow_effects(amounts)[axes], np.maximum(twin.noise[axes], 0.06) / np.sqrt(2)
+    flows = SHEET_ERROR * twin.flow_effects(amounts)[axes]
+    read = np.maximum(twin.noise[axes], _LEAST_NOISE) / np.sqrt(2)
     # The instrument's calibration moves every step alike.
-    tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + 16) / 110)
+    tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT)
     other = _OTHER_CHANGES * np.kron(np.diag(read), _BETWEEN).reshape(len(axes), ROWS, -1)
-    ways = np.concatenate([flows, 1.5 * tile, other], axis=2)
+    ways = np.concatenate([flows, _CALIBRATION_ERROR * tile, other], axis=2)
     seen = (ways[:, CHECK_ROWS] / read[:, None, None]).reshape(-1, ways.shape[2])
     patterns, sizes, mixes = np.linalg.svd(seen, full_matrices=False)
 
@@ -62,7 +69,7 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
     trend = follow([(weeks, in_patterns(changes)) for weeks, changes in spells], sizes)
     shapes = as_errors(profile, plan.expected, ways @ (mixes.T / sizes))
 
-    # The twin knows the released curve at every level, and how unsure it is of those between the steps.
+    # The twin knows the released curve at every level, and its uncertainty at those between the steps.
     released, spread = judge(profile, BLACKNESS, plan.expected), twin.spread(amounts)[axes]
     start = np.stack([released.lightness_error, released.a_error, released.tone_error])[axes]
     unseen = (spread - _BETWEEN @ spread[:, CHECK_ROWS]) @ np.random.default_rng(1).normal(
@@ -75,7 +82,7 @@ def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[
     is_sound = ~(drawn > (limit - _TO_SPARE * tolerance)[..., None]).any(axis=(0, 1))
 
     now, slope = start + shapes @ trend.level, shapes @ trend.slope
-    left = np.nan_to_num((limit - np.sign(slope) * now) / (np.abs(slope) + 1e-9), nan=np.inf)
+    left = np.nan_to_num((limit - np.sign(slope) * now) / (np.abs(slope) + _LEAST_SLOPE), nan=np.inf)
     errors, noise = np.zeros((2, 3))
     errors[axes] = np.nan_to_num(np.abs(now)).max(axis=1)
     noise[axes] = np.hypot(

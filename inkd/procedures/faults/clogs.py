@@ -5,36 +5,41 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Profile
-from inkd.curves.quad import resample
+from inkd.curves.quad import ROWS, resample
 from inkd.models.drift.flows import fit_flows
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 
 # Losses of flow since the last good sheet: one that is surely no drift, and one that a person should look at.
 SURE_LOSS, SUSPECT_LOSS = 0.16, 0.09
+# In standard errors.
 _SIGNIFICANT = 3.0
+# In Lab.
 _WHITE_SHIFT = 0.3
 _TIMES_THE_OTHERS = 1.7
 # Less change than this in L*, a* and b*, and no loss could be told from the noise of printing.
 _LEAST_CHANGE = np.array([0.6, 0.25, 0.25])
+# An ink is on a sheet if it has more than this amount somewhere.
+_LEAST_AMOUNT = 0.002
 
 
-def miss_of(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
+def residual_of(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
     """Lab at each step, less what the sheets before it predict."""
     steps, plan = sheet.steps, sheet.plan
     if plan.kind == "probe":
         return steps.lab - twin_of(profile, history.trusted()).lab(plan.quad.amounts[steps.rows])
-    miss: FloatArray = steps.lab - plan.expected[steps.rows]
-    return miss
+    residual: FloatArray = steps.lab - plan.expected[steps.rows]
+    return residual
 
 
 def change_since_last_seen(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
-    """Like `miss_of`, allowing for the drift that the latest good check showed."""
-    change = miss_of(profile, history, sheet)
+    """Like `residual_of`, allowing for the drift that the latest good check showed."""
+    change = residual_of(profile, history, sheet)
     if history.known_drift is None or history.has_seen_the_printer or sheet.plan.kind == "probe":
         return change
-    return change - resample(history.known_drift, sheet.steps.rows / 255)
+    return change - resample(history.known_drift, sheet.steps.rows / (ROWS - 1))
 
 
 def flow_effect(
@@ -42,7 +47,7 @@ def flow_effect(
 ) -> tuple[list[str], Callable[[FloatArray], FloatArray]]:
     """The sheet's inks, and what rows of factors on their flows would do to its steps, by the twin of `known`."""
     twin, amounts = twin_of(profile, known), sheet.plan.quad.amounts[sheet.steps.rows]
-    columns = np.flatnonzero(amounts.max(axis=0) > 0.002)
+    columns = np.flatnonzero(amounts.max(axis=0) > _LEAST_AMOUNT)
     planned = twin.lab(amounts)
 
     def effect(flows: FloatArray) -> FloatArray:
@@ -55,7 +60,7 @@ def flow_effect(
 
 
 def judged_axes(profile: Profile) -> list[int]:
-    return [0, 1, 2] if profile.is_toned else [0]
+    return [L_STAR, A_STAR, B_STAR] if profile.is_toned else [L_STAR]
 
 
 def starved(

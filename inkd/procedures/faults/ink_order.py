@@ -1,4 +1,4 @@
-"""Whether the separation sheet shows the configured ink in each channel."""
+"""Whether the sheet of ramps shows the configured ink in each channel."""
 
 from dataclasses import replace
 from itertools import permutations
@@ -14,10 +14,27 @@ from inkd.procedures.records import Fault
 UNCLOG = "Run a nozzle check, and clean the head or refill if it shows gaps."
 _IN_OTHER_SLOTS = "the inks seem to be in other slots than configured"
 _RESLOT = "Move the cartridges, or describe the slots as they are under `inks`."
+_NEXT_TO_NO_FLOW = 0.25
+# An ink's colour is its chroma for each unit of darkening, at this darkening in L*.
+_COLOUR_AT = 15.0
+# A grey's usual colour, and that which is suspect and surely no grey's.
+_USUAL_COLOUR, _SUSPECT_COLOUR, _SURE_COLOUR = 0.3, 0.55, 1.0
+# A grey is odd at this many times the others' colour, and a toner is grey below this share of the odd one's.
+_ODD_TIMES, _GREY_TONER = 1.8, 0.6
+# Ratios of strength: between labels that must print in order, of one kind and of two; and that shows a reversal.
+_CLEARLY_STRONGER, _CLEARLY_STRONGER_KIND, _REVERSED = 1.2, 2.5, 1.1
+# In the logarithm of flow: how much better than a swap a clog must explain the ramps.
+_CLOG_MARGIN = 0.55
+# The shadows are at this share of an ink's darkening.
+_SHADOWS = 0.75
+# In L*.
+_DEEPER_BLACK = 2.5
 
 
 def clog(channel: str, flow: float) -> Fault:
-    state = "prints little or nothing" if flow < 0.25 else f"delivers about {round(flow, 1):.0%} of the ink it should"
+    state = f"delivers about {round(flow, 1):.0%} of the ink it should"
+    if flow < _NEXT_TO_NO_FLOW:
+        state = "prints little or nothing"
     return Fault("dead_channel", f"channel {channel} {state}", UNCLOG, (channel,))
 
 
@@ -29,26 +46,26 @@ def diagnose_inks(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[Fault
         coloured = label.kind == "toner" and np.abs(ink.lab[:, 1:] - ink.lab[0, 1:]).max() > DEAD_INK_DARKENING
         if ink.darkening > DEAD_INK_DARKENING or coloured:
             continue
-        twins = [other for other in greys if profile.inks[other] == label]
-        if label.kind != "matte-black" or not twins:
+        spares = [other for other in greys if profile.inks[other] == label]
+        if label.kind != "matte-black" or not spares:
             return clog(channel, 0.0), []
-        remarks.append(f"channel {channel} is dead; {twins[0]} holds the same ink and is used instead")
+        remarks.append(f"channel {channel} is dead; {spares[0]} holds the same ink and is used instead")
     misplaced = _misplaced_toner(profile, inks, greys) or _misplaced_grey(profile, greys)
     return misplaced or _misplaced_black(profile, greys), remarks
 
 
 def _misplaced_toner(profile: Profile, inks: dict[str, MeasuredInk], greys: dict[str, MeasuredInk]) -> Fault | None:
     def tint_per_darkening(ink: MeasuredInk) -> float:
-        darkening = max(min(15.0, ink.darkening), 1.0)
+        darkening = max(min(_COLOUR_AT, ink.darkening), 1.0)
         return float(np.linalg.norm(ink.tint_at(np.array(ink.response.paper - darkening)))) / darkening
 
     colour = {channel: tint_per_darkening(ink) for channel, ink in inks.items()}
     odd = max(greys, key=colour.__getitem__)
-    usual = float(np.median([colour[grey] for grey in greys if grey != odd] or [0.3]))
-    if colour[odd] < max(0.55, 1.8 * usual):
+    usual = float(np.median([colour[grey] for grey in greys if grey != odd] or [_USUAL_COLOUR]))
+    if colour[odd] < max(_SUSPECT_COLOUR, _ODD_TIMES * usual):
         return None
-    grey_toners = [c for c in inks if profile.inks[c].kind == "toner" and colour[c] < 0.6 * colour[odd]]
-    if not grey_toners and colour[odd] < 1.0:
+    grey_toners = [c for c in inks if profile.inks[c].kind == "toner" and colour[c] < _GREY_TONER * colour[odd]]
+    if not grey_toners and colour[odd] < _SURE_COLOUR:
         return None
     finding = f"channel {odd} should hold a grey ink but prints in colour"
     if grey_toners:
@@ -61,8 +78,8 @@ def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | 
     labels, strength = profile.inks, strengths(greys)
     reversals = []
     for strong, weak in permutations(greys, 2):
-        clearly = 1.2 if labels[strong].kind == labels[weak].kind else 2.5
-        is_reversed = strength[weak] > 1.1 * strength[strong] and _stays_darker(greys[weak], greys[strong])
+        clearly = _CLEARLY_STRONGER if labels[strong].kind == labels[weak].kind else _CLEARLY_STRONGER_KIND
+        is_reversed = strength[weak] > _REVERSED * strength[strong] and _stays_darker(greys[weak], greys[strong])
         if labels[strong].strength > clearly * labels[weak].strength and is_reversed:
             reversals.append((strength[weak] / strength[strong], strong, weak))
     if not reversals:
@@ -75,7 +92,7 @@ def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | 
 
     if others:
         if_swapped = abs(np.log(flow(weak, strong))) + abs(np.log(flow(strong, weak)))
-        if abs(np.log(flow(weak, weak))) + 0.55 < if_swapped:
+        if abs(np.log(flow(weak, weak))) + _CLOG_MARGIN < if_swapped:
             return replace(clog(strong, flow(strong, strong)), remedy=f"{UNCLOG} If not, check which ink it holds.")
     finding = f"channel {weak} prints darker than {strong}, whose ink should be the stronger: {_IN_OTHER_SLOTS}"
     return Fault("slots", finding, f"{_RESLOT} If they are right, run a nozzle check on {strong}.")
@@ -83,7 +100,7 @@ def _misplaced_grey(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | 
 
 def _stays_darker(ink: MeasuredInk, other: MeasuredInk) -> bool:
     """Into the shadows. In the highlights alone, dot gain can put two inks in the wrong order."""
-    shadow = ink.response.paper - 0.75 * min(ink.darkening, other.darkening)
+    shadow = ink.response.paper - _SHADOWS * min(ink.darkening, other.darkening)
     return bool(ink.response.amount_for(shadow) < other.response.amount_for(shadow))
 
 
@@ -94,7 +111,7 @@ def _misplaced_black(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault |
         comparable = (
             rank[black] == min(rank.values()) != rank[grey] and greys[black].amounts[-1] >= greys[grey].amounts[-1]
         )
-        if comparable and greys[grey].deepest < greys[black].deepest - 2.5:
+        if comparable and greys[grey].deepest < greys[black].deepest - _DEEPER_BLACK:
             finding = f"channel {grey} prints a deeper black than {black}, which should hold this paper's black"
             return Fault("slots", f"{finding}: {_IN_OTHER_SLOTS}", _RESLOT)
     return None

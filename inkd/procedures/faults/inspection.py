@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import BoolArray, FloatArray
+from inkd.colour.lab import L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
@@ -19,15 +20,18 @@ from inkd.sheets.sheet import Readings, Sheet
 _SHARE_THAT_MAY_BE_MISREAD = 0.03
 _HEAVY_INK = 0.45
 _READ_WITH_CARE = "Calibrate the instrument, read slowly, and look for marks on the sheet."
+# In Lab, for each whole channel of ink past that: how much further off a patch may be.
+_FLOODING_ALLOWANCE = 12
+_MISREADS_ALWAYS_ALLOWED, _PLACES_LISTED = 3, 8
 
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
     """First whether the readings are of this sheet, then whether the sheet was printed as planned."""
     if is_negative := profile.target.negative:
-        readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, 0]), [1.0, 0.0, 0.0]))
-    order, how = reading_order(sheet.rows, readings.lab[:, 0], sheet.layout.per_strip)
+        readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
+    order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], sheet.layout.per_strip)
     lab = readings.lab[order]
-    if is_another_sheet(sheet.rows, lab[:, 0]):
+    if is_another_sheet(sheet.rows, lab[:, L_STAR]):
         finding = "the readings do not fit its patches in any order, so they are probably of another sheet"
         remedy = "Check the id in the sheet's margin before reading it."
         return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
@@ -67,18 +71,18 @@ def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:
 
 def _contradicted(profile: Profile, sheet: MeasuredSheet) -> BoolArray:
     """A probe has few repeats, so a patch that has none is judged by a twin of all the others."""
-    read = ~np.isnan(sheet.inspection.lab[:, 0])
-    strays = np.zeros(len(read), dtype=bool)
+    read = ~np.isnan(sheet.inspection.lab[:, L_STAR])
+    outliers = np.zeros(len(read), dtype=bool)
     # A paper that floods does so abruptly, and few patches show it.
     heavy = np.maximum(sheet.plan.quad.amounts[sheet.rows[read]].sum(axis=1) - _HEAVY_INK, 0.0)
-    strays[read] = twin_of(profile, [sheet]).outliers(LEAST_MISREAD + 12 * heavy)
+    outliers[read] = twin_of(profile, [sheet]).outliers(LEAST_MISREAD + _FLOODING_ALLOWANCE * heavy)
     alone: BoolArray = np.bincount(sheet.rows, read)[sheet.rows] == 1
-    return strays & alone
+    return outliers & alone
 
 
 def _too_many_misreads(sheet: Sheet, misread: BoolArray) -> Fault | None:
     lost_ends = ({0, ROWS - 1} & set(sheet.rows.tolist())) - set(sheet.rows[~misread].tolist())
-    if misread.sum() <= max(3, _SHARE_THAT_MAY_BE_MISREAD * len(misread)) and not lost_ends:
+    if misread.sum() <= max(_MISREADS_ALWAYS_ALLOWED, _SHARE_THAT_MAY_BE_MISREAD * len(misread)) and not lost_ends:
         return None
     finding = f"{misread.sum()} patches are misread or missing ({_listed(sheet, misread)})"
     return Fault("misreads", finding, _READ_WITH_CARE)
@@ -94,7 +98,7 @@ def _unjudged_steps(sheet: Sheet, lab: FloatArray, misread: BoolArray) -> Fault 
 
 def _listed(sheet: Sheet, patches: BoolArray) -> str:
     places = [sheet.layout.location(int(patch)) for patch in np.flatnonzero(patches)]
-    return ", ".join(places[:8]) + (" and more" if len(places) > 8 else "")
+    return ", ".join(places[:_PLACES_LISTED]) + (" and more" if len(places) > _PLACES_LISTED else "")
 
 
 def _unusable_measurement(profile: Profile, history: History, readings: Readings) -> Fault | None:
@@ -102,7 +106,7 @@ def _unusable_measurement(profile: Profile, history: History, readings: Readings
     if before and readings.condition not in ("", before):
         finding = f"it was measured in condition {readings.condition}, and the sheets before it in {before}"
         return Fault("condition", finding, f"Measure in {before}, or start anew with --fresh.")
-    b = readings.lab[~np.isnan(readings.lab[:, 0]), 2]
+    b = readings.lab[~np.isnan(readings.lab[:, L_STAR]), 2]
     if profile.is_toned and (np.isnan(b).any() or not b.any()):
         remedy = 'Export a* and b* or spectra as well, or set tone = "none".'
         return Fault("no_tone", "the readings lack b*, which the toner is steered by", remedy)

@@ -6,6 +6,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.colour.difference import delta_e76
+from inkd.colour.lab import L_STAR
 from inkd.config import Profile
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.design.wedge import LEAST_ALLOWANCE
@@ -15,7 +16,7 @@ from inkd.procedures.faults.clogs import (
     change_since_last_seen,
     flow_effect,
     judged_axes,
-    miss_of,
+    residual_of,
     starved,
 )
 from inkd.procedures.faults.ink_order import UNCLOG, clog, diagnose_inks
@@ -27,6 +28,14 @@ _FLOW_WITHIN_A_RUN, _FLOW_SINCE_RELEASE = 0.8, 0.62
 # Changes of the paper's white: one that is surely another paper, and one that a person should look at.
 _ANOTHER_PAPER, OTHER_WHITE = 3.0, 1.3
 _INVISIBLE = 3.0
+# In L*: the range of a sheet with no ink, and how much darker than its lightest patch an inked blank is.
+_BLANK_SHEET, _INKED_BLANK = 10, 8
+# A witness patch must be this many times the noise below paper. The others' flow is believed within this range.
+_WITNESS_DEVIATIONS, _BELIEVABLE_FLOW = 20, (0.5, 1.25)
+_CLOGGED_FLOWS, _DRIFTED_FLOWS = np.arange(0, 0.95, 0.08), np.arange(0.6, 1.4, 0.04)
+# A clog must leave less than this share of the sum of squares that drift does.
+_BETTER_THAN_DRIFT = 0.4
+_FEWEST_STEPS_SHIFTED = 3
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
@@ -53,7 +62,7 @@ def misprinted(sheet: MeasuredSheet) -> Fault | None:
 
 
 def _blank(sheet: MeasuredSheet) -> Fault | None:
-    if np.ptp(sheet.steps.lab[:, 0]) > 10:
+    if np.ptp(sheet.steps.lab[:, L_STAR]) > _BLANK_SHEET:
         return None
     return Fault("dead_channel", "every patch reads alike, so no ink reached the paper", UNCLOG)
 
@@ -61,7 +70,7 @@ def _blank(sheet: MeasuredSheet) -> Fault | None:
 def _pixels_changed(sheet: MeasuredSheet) -> Fault | None:
     steps = sheet.steps
     blank = np.isin(steps.rows, [0, *sheet.plan.guards])
-    if steps.lab[blank, 0].min() > steps.lab[:, 0].max() - 8:
+    if steps.lab[blank, L_STAR].min() > steps.lab[:, L_STAR].max() - _INKED_BLANK:
         return None
     finding = "patches that should be blank carry ink, so the print was colour-managed or used another curve"
     return Fault("colour_managed", finding, _UNMANAGE)
@@ -87,22 +96,22 @@ def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
 
 
 def _starved_witness(history: History, sheet: MeasuredSheet) -> Fault | None:
-    """Compares the survey's patch of each ink alone with the same patch on the separation sheet."""
+    """Compares the survey's patch of each ink alone with the same patch on the sheet of ramps."""
     design, position, steps = sheet.plan.design, sheet.plan.position, sheet.steps
     assert design and position is not None
     flows = {}
     for step in np.flatnonzero(np.isnan(position[steps.rows])):
         channel = design.channels[int(sheet.plan.quad.counts[steps.rows[step]].argmax())]
         ink = design.inks[channel]
-        amount, before = ink.amounts[ink.witness], ink.lab[ink.witness, 0]
-        if ink.response.paper - before > 20 * steps.noise[0]:
-            change = steps.lab[step, 0] - before - (steps.paper[0] - ink.response.paper)
+        amount, before = ink.amounts[ink.witness], ink.lab[ink.witness, L_STAR]
+        if ink.response.paper - before > _WITNESS_DEVIATIONS * steps.noise[L_STAR]:
+            change = steps.lab[step, L_STAR] - before - (steps.paper[L_STAR] - ink.response.paper)
             flows[channel] = float(ink.response.amount_for(ink.response.lightness(amount) + change) / amount)
     if not flows:
         return None
     weakest = min(flows, key=flows.__getitem__)
     others = [flow for channel, flow in flows.items() if channel != weakest]
-    flow = flows[weakest] / float(np.clip(np.median([*others, 1.0]), 0.5, 1.25))
+    flow = flows[weakest] / float(np.clip(np.median([*others, 1.0]), *_BELIEVABLE_FLOW))
     same_run = any(earlier.id == design.separation for earlier in history.sheets)
     return clog(weakest, flow) if flow < (_FLOW_WITHIN_A_RUN if same_run else _FLOW_SINCE_RELEASE) else None
 
@@ -121,29 +130,32 @@ def _falling_behind(profile: Profile, history: History, sheet: MeasuredSheet) ->
 
 def _clogged(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
     """Which loss of flow, in one ink or in all of them, would have printed this?"""
-    miss = miss_of(profile, history, sheet)[:, judged_axes(profile)]
-    if np.abs(miss).max() < LEAST_ALLOWANCE:
+    residual = residual_of(profile, history, sheet)[:, judged_axes(profile)]
+    if np.abs(residual).max() < LEAST_ALLOWANCE:
         return None
     channels, effect = flow_effect(profile, history.trusted(), sheet)
 
     def best(which: FloatArray, flows: FloatArray) -> tuple[float, float]:
-        left = np.sum((miss - effect(1 + np.outer(flows - 1, which))) ** 2, axis=(1, 2))
-        return float(left.min()), float(flows[left.argmin()])
+        squares = np.sum((residual - effect(1 + np.outer(flows - 1, which))) ** 2, axis=(1, 2))
+        return float(squares.min()), float(flows[squares.argmin()])
 
     alone = zip(np.eye(len(channels)), channels, strict=True)
-    left, flow, channel = min((*best(which, np.arange(0, 0.95, 0.08)), channel) for which, channel in alone)
-    drift, _ = best(np.ones(len(channels)), np.arange(0.6, 1.4, 0.04))
-    if left < 0.4 * drift and flow < (_FLOW_WITHIN_A_RUN if history.has_seen_the_printer else _FLOW_SINCE_RELEASE):
+    squares, flow, channel = min((*best(which, _CLOGGED_FLOWS), channel) for which, channel in alone)
+    drift, _ = best(np.ones(len(channels)), _DRIFTED_FLOWS)
+    least_flow = _FLOW_WITHIN_A_RUN if history.has_seen_the_printer else _FLOW_SINCE_RELEASE
+    if squares < _BETTER_THAN_DRIFT * drift and flow < least_flow:
         return clog(channel, flow)
     return None
 
 
 def _shifted(sheet: MeasuredSheet) -> Fault | None:
     plan, steps = sheet.plan, sheet.steps
-    miss = (steps.lab - plan.expected[steps.rows])[:, 0]
-    if plan.kind != "proof" or plan.allowance is None or np.sum(np.abs(miss) > plan.allowance[steps.rows]) < 3:
+    residual = (steps.lab - plan.expected[steps.rows])[:, 0]
+    if plan.kind != "proof" or plan.allowance is None:
         return None
-    worst = miss[np.abs(miss).argmax()]
+    if np.sum(np.abs(residual) > plan.allowance[steps.rows]) < _FEWEST_STEPS_SHIFTED:
+        return None
+    worst = residual[np.abs(residual).argmax()]
     finding = (
         f"it is up to {abs(worst):.1f} L* {'lighter' if worst > 0 else 'darker'} than the sheets before it "
         "predict, and no single ink explains that: the print may have been colour-managed"
@@ -158,5 +170,5 @@ def diagnose_swatches(sheet: MeasuredSheet) -> Fault | None:
     alone = (amounts > 0) & (amounts == amounts.sum(axis=1, keepdims=True))
     for channel, patches in zip(sheet.plan.quad.channels, alone.T, strict=True):
         if patches.any() and visible[patches].max() < _INVISIBLE:
-            return Fault("dead_channel", f"{channel} left no mark", UNCLOG, (channel,))
+            return Fault("dead_channel", f"{channel} squares no mark", UNCLOG, (channel,))
     return None

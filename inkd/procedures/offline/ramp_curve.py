@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import L_STAR
 from inkd.columns import interpolated
 from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
@@ -25,13 +26,20 @@ from inkd.procedures.verdicts.stopping import black_out_of_reach
 _READING_ERROR = 0.15
 # In chroma for each unit of darkening: how far a toner's colour is from the black's.
 _COLOURED = 0.5
+# In L*: the darkening at which colours are compared, and how near the deepest ink a black gets.
+_COLOUR_AT, _AS_DEEP = 15.0, 2
+# In percent: the dilutions that the configuration takes, and the weakest that may be a black.
+_DILUTION_RANGE, _WEAKEST_BLACK = (1.1, 99), 75
+_ROUNDING = 1e-9
+# A step this near a new limit is replaced by it.
+_AT_THE_LIMIT = 0.99
 
 
 def measure(ramps: Ramps, name: str) -> dict[str, MeasuredInk]:
     inks = {}
     for channel in ramps.channels:
         amounts, lab = ramps.ramp(channel)
-        if lab[-1, 0] > lab[0, 0] + DEAD_INK_DARKENING:
+        if lab[-1, L_STAR] > lab[0, L_STAR] + DEAD_INK_DARKENING:
             raise InputError(f"{name}: {channel} prints lighter with more ink. If it is a negative, switch --negative.")
         inks[channel] = MeasuredInk.fit(amounts, lab, _READING_ERROR)
     if max(ink.darkening for ink in inks.values()) < 3 * DEAD_INK_DARKENING:
@@ -44,7 +52,7 @@ def label_inks(inks: dict[str, MeasuredInk], toners: Sequence[str]) -> dict[str,
     darkest = min(inks.values(), key=lambda ink: ink.deepest)
 
     def is_coloured(ink: MeasuredInk) -> bool:
-        darkening = max(min(15.0, ink.darkening), 1.0)
+        darkening = max(min(_COLOUR_AT, ink.darkening), 1.0)
         lightness = np.array(ink.response.paper - darkening)
         return bool(np.linalg.norm(ink.tint_at(lightness) - darkest.tint_at(lightness)) > _COLOURED * darkening)
 
@@ -53,11 +61,11 @@ def label_inks(inks: dict[str, MeasuredInk], toners: Sequence[str]) -> dict[str,
     if not greys:
         raise InputError("--toner: leaves no grey ink. Name only the toners.")
     strength, deepest = strengths(greys), min(ink.deepest for ink in greys.values())
-    strongest = max(strength[c] for c, ink in greys.items() if ink.deepest < deepest + 2)
+    strongest = max(strength[c] for c, ink in greys.items() if ink.deepest < deepest + _AS_DEEP)
     labels: dict[str, Any] = dict.fromkeys(toners, "toner")
     for channel, ink in greys.items():
-        dilution = float(np.clip(100 * strength[channel] / strongest, 1.1, 99))
-        is_black = ink.deepest < deepest + 2 and dilution > 75
+        dilution = float(np.clip(100 * strength[channel] / strongest, *_DILUTION_RANGE))
+        is_black = ink.deepest < deepest + _AS_DEEP and dilution > _WEAKEST_BLACK
         labels[channel] = "black" if is_black else {"kind": "photo-black", "dilution": round(dilution, 1)}
     return labels
 
@@ -72,7 +80,7 @@ def fit_twin(profile: Settings, sheets: Sequence[Ramps]) -> Twin:
     seen = []
     for sheet in sheets:
         amounts = sheet.amounts @ [[c == mine and c in known for c in profile.channels] for mine in sheet.channels]
-        of_known = amounts.sum(axis=1) >= sheet.amounts.sum(axis=1) - 1e-9
+        of_known = amounts.sum(axis=1) >= sheet.amounts.sum(axis=1) - _ROUNDING
         seen.append(Seen(amounts[of_known], sheet.lab[of_known]))
     return Twin(profile.channels, known, seen)
 
@@ -93,9 +101,9 @@ def from_ramps(profile: Settings, inks: dict[str, MeasuredInk], model: str, over
         for toner, amount in zip(order[len(greys) :], own.T[len(greys) :], strict=True):
             lab = add_toner(lab, paper, inks[toner], amount)
         if model == "stacking":
-            lab[:, 0] = by_stacking(responses, own, overlaps)
+            lab[:, L_STAR] = by_stacking(responses, own, overlaps)
         elif model == "pigment":
-            lab[:, 0] = by_pigment(responses, [labels[channel].strength for channel in order], kinds, own)
+            lab[:, L_STAR] = by_pigment(responses, [labels[channel].strength for channel in order], kinds, own)
         return lab
 
     return predict
@@ -105,7 +113,7 @@ def _up_to(ink: MeasuredInk, top: float) -> MeasuredInk:
     """As if its ramp had been printed under that limit, as the loop's are."""
     if top >= ink.amounts[-1]:
         return ink
-    amounts = np.append(ink.amounts[ink.amounts < 0.99 * top], top)
+    amounts = np.append(ink.amounts[ink.amounts < _AT_THE_LIMIT * top], top)
     lab = interpolated(amounts, ink.amounts, ink.lab)
     return replace(ink, amounts=amounts, lab=lab, limit=min(ink.limit, top))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Settings
 from inkd.config.resolving import make_settings
 from inkd.curves.quad import Quad, inked_channels, resample
@@ -44,7 +45,7 @@ class MeasuredRamps:
         """Of a wedge that was printed through `quad`."""
         require_measured(quad, self.profile, self.inks, quad_path)
         wedge = upright(wedge, self.profile.target, str(wedge_path))
-        if self.profile.is_toned and not np.nan_to_num(wedge.lab[:, 2]).any():
+        if self.profile.is_toned and not np.nan_to_num(wedge.lab[:, B_STAR]).any():
             raise InputError(
                 f"{wedge_path}: lacks b*, which the toner is steered by. Export it too, or use `inkd linearize`."
             )
@@ -70,7 +71,7 @@ def measure_ramps(
     """`keys` are a profile's, whose paths start at `folder`. Inks and channels that are not given are the ramps'."""
     ramps = replace(ramps, lab=replace(LINEAR, negative=keys.get("negative") is True).as_printed(ramps.lab))
     inks = measure(ramps, name)
-    lacks_tone = np.isnan(ramps.lab[:, 2]).any()
+    lacks_tone = np.isnan(ramps.lab[:, B_STAR]).any()
     defaults = {"inks": label_inks(inks, toners), "tone": "none" if lacks_tone else "paper"}
     profile = make_settings({**defaults, **keys, "method": "twin"}, channels or _fitting(ramps), folder)
     if lacking := [channel for channel in profile.inks_used if channel not in inks]:
@@ -100,7 +101,7 @@ def _misfits(profile: Settings, inks: dict[str, MeasuredInk]) -> list[str]:
     notes = []
     for channel in profile.inks_used:
         ink = inks[channel]
-        misfit = np.abs(ink.lab[:, 0] - ink.response.lightness(ink.amounts))[ink.amounts <= ink.limit].max()
+        misfit = np.abs(ink.lab[:, L_STAR] - ink.response.lightness(ink.amounts))[ink.amounts <= ink.limit].max()
         if misfit > _MOST_MISFIT and profile.recipe.response == "formula":
             notes.append(f"the formula misses {channel} by up to {misfit:.1f} L*; try --set curve.response=spline")
     return notes

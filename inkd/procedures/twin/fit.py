@@ -8,6 +8,7 @@ from threading import Lock
 
 import numpy as np
 
+from inkd.colour.lab import L_STAR
 from inkd.config import Settings
 from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.records import MeasuredSheet
@@ -42,6 +43,6 @@ def _drift(before: MeasuredSheet, after: MeasuredSheet) -> float:
 
 
 def _seen(sheet: MeasuredSheet, drift: float) -> Seen:
-    read = ~np.isnan(sheet.inspection.lab[:, 0])
+    read = ~np.isnan(sheet.inspection.lab[:, L_STAR])
     bands = None if sheet.bands is None or np.isnan(sheet.bands[read]).any() else sheet.bands[read]
     return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.inspection.lab[read], bands, drift)

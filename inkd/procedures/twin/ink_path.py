@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import L_STAR
 from inkd.config import Settings
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS
@@ -17,11 +18,21 @@ from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.solver import Predict, solve
 
+# In L*.
 _BLACK_GIVEN_UP = 0.25
 # How much further each grey runs than in the published blend, which makes the highlights less grainy.
 _LATENESS = 1.15
+# In rows.
 _ROUNDING = 7.0
 _HANDOVER_TRIES = 3
+# In L*: the most that a hand-over is moved in one try.
+_LARGEST_CORRECTION = 8
+# The twin's ramp has this many steps. The formula is fitted to every few, as if read with this error in L*.
+_RAMP_STEPS, _FITTED_EVERY, _RAMP_ERROR = 121, 5, 0.1
+# Black is scaled by one of these many factors in this range, and the rows before it less, by this power of blackness.
+_BLACK_FACTORS, _LEAST_FACTOR, _MOST_FACTOR, _BLACK_POWER = 71, 0.7, 1.4, 8
+# Rounding fades in and out between these blacknesses, and its Gaussian ends at this many standard deviations.
+_ROUNDED_BETWEEN, _ROUNDING_REACH = (0.02, 0.08, 0.85, 0.95), 2.5
 
 
 def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
@@ -29,19 +40,20 @@ def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
     as_read, inks = measure_inks(profile, sheet), {}
     for channel, ramp in as_read.items():
         amounts, lab = twins_ramp(twin, channel, ramp.amounts[-1])
-        inks[channel] = replace(MeasuredInk.fit(amounts[::5], lab[::5], 0.1), limit=useful_limit(amounts, lab))
+        fitted = MeasuredInk.fit(amounts[::_FITTED_EVERY], lab[::_FITTED_EVERY], _RAMP_ERROR)
+        inks[channel] = replace(fitted, limit=useful_limit(amounts, lab))
     design = solvable_design(profile, twin.lab, sheet.id, inks)
     shown = {c: replace(ink, amounts=as_read[c].amounts, lab=as_read[c].lab) for c, ink in design.inks.items()}
     return replace(design, inks=shown)
 
 
 def twins_ramp(twin: Twin, channel: str, top: float) -> tuple[FloatArray, FloatArray]:
-    amounts = top * np.linspace(0.0, 1.0, 121) ** 2
+    amounts = top * np.linspace(0.0, 1.0, _RAMP_STEPS) ** 2
     return amounts, twin.lab(np.outer(amounts, [c == channel for c in twin.channels]))
 
 
 def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:
-    return float(amounts[np.argmax(lab[:, 0] <= lab[:, 0].min() + _BLACK_GIVEN_UP)])
+    return float(amounts[np.argmax(lab[:, L_STAR] <= lab[:, L_STAR].min() + _BLACK_GIVEN_UP)])
 
 
 def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
@@ -56,8 +68,9 @@ def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[
             design = replace(design, blend=_down_to_black_point(profile, predict, design, _rounded(design.blend)))
         if tries_left:
             quad = solve(profile, predict, design).quad
-            found = handovers_of(quad, predict(quad.amounts)[:, 0])
-            asked = {c: asked[c] + float(np.clip(wanted[c] - found.get(c, wanted[c]), -8, 8)) for c in wanted}
+            found = handovers_of(quad, predict(quad.amounts)[:, L_STAR])
+            errors = {c: wanted[c] - found.get(c, wanted[c]) for c in wanted}
+            asked = {c: asked[c] + float(np.clip(errors[c], -_LARGEST_CORRECTION, _LARGEST_CORRECTION)) for c in wanted}
     return design
 
 
@@ -66,10 +79,10 @@ def _down_to_black_point(profile: Settings, predict: Predict, design: Design, bl
     if profile.black_point is None:
         return blend
     most = min(design.inks[design.greys[-1]].amounts[-1], profile.total_ink) / blend[-1].sum()
-    factors = np.linspace(min(0.7, most), min(1.4, most), 71)
+    factors = np.linspace(min(_LEAST_FACTOR, most), min(_MOST_FACTOR, most), _BLACK_FACTORS)
     rows = np.outer(factors, replace(design, blend=blend).amounts(np.ones(1), np.zeros(1)))
     factor = factors[np.abs(predict(rows)[:, 0] - profile.black_point).argmin()]
-    scaled: FloatArray = blend * (1 + (factor - 1) * np.outer(BLACKNESS**8, blend[-1] > 0))
+    scaled: FloatArray = blend * (1 + (factor - 1) * np.outer(BLACKNESS**_BLACK_POWER, blend[-1] > 0))
     return scaled
 
 
@@ -79,6 +92,7 @@ def other_toners(profile: Settings, design: Design) -> tuple[str, ...]:
 
 def _rounded(blend: FloatArray) -> FloatArray:
     """Without corners where an ink sets in or gives out. The first rows and the rush into black stay as they are."""
-    share = np.interp(BLACKNESS, [0.02, 0.08, 0.85, 0.95], [0.0, 1.0, 1.0, 0.0])[:, None]
-    rounded: FloatArray = blend + share * (gaussian_filter1d(blend, _ROUNDING, axis=0, truncate=2.5) - blend)
+    share = np.interp(BLACKNESS, _ROUNDED_BETWEEN, [0.0, 1.0, 1.0, 0.0])[:, None]
+    smooth = gaussian_filter1d(blend, _ROUNDING, axis=0, truncate=_ROUNDING_REACH)
+    rounded: FloatArray = blend + share * (smooth - blend)
     return rounded

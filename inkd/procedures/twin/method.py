@@ -7,7 +7,7 @@ from inkd.curves.quad import BLACKNESS
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
-from inkd.procedures.records import Decision, History, Kin, MeasuredSheet, Plan, Print, Release
+from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, RelatedProfile, Release
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.ink_path import design_from, other_toners
 from inkd.procedures.twin.probe import plan_probe
@@ -25,7 +25,8 @@ from inkd.procedures.verdicts.stopping import (
 from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
 
 _WEDGES_KEPT = 3
-_CLOSE = 0.8
+# Shares of the tolerance: from where a pass is close, and how much better another curve must promise to be.
+_CLOSE, _WORTH_ANOTHER_PROOF = 0.8, 0.2
 
 
 def current_design(profile: Profile, history: History) -> Design | None:
@@ -48,7 +49,7 @@ def best_guess(profile: Profile, history: History, design: Design) -> Curve:
 
 
 def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
-    return plan_probe(profile, Kin(profile.name, profile.finish, surprise.plan))
+    return plan_probe(profile, RelatedProfile(profile.name, profile.finish, surprise.plan))
 
 
 def refine(profile: Profile, history: History) -> Decision:
@@ -92,7 +93,8 @@ def refine(profile: Profile, history: History) -> Decision:
 def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:
     """All the sheets together put the curve so near the tolerance that it may be past it, and a better one is known."""
     share = pooled.share_of_tolerance
-    return share > _CLOSE and reachable.share_of_tolerance < share - 0.2 and len(history.sheets) < profile.max_sheets
+    knows_better = reachable.share_of_tolerance < share - _WORTH_ANOTHER_PROOF
+    return share > _CLOSE and knows_better and len(history.sheets) < profile.max_sheets
 
 
 def _basis(history: History) -> tuple[str, ...]:

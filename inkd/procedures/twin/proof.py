@@ -3,12 +3,19 @@
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.models.twin.model import Twin
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
-from inkd.procedures.design.wedge import CHECK_ROWS, EXTRA_END_PATCHES, least_allowance, repeats_wanted
+from inkd.procedures.design.wedge import (
+    ALLOWED_DEVIATIONS,
+    CHECK_ROWS,
+    EXTRA_END_PATCHES,
+    least_allowance,
+    repeats_wanted,
+)
 from inkd.procedures.records import History, Plan, SheetKind
 
 _FIRST_PROOF, _LATER_PROOF = 72, 120
@@ -25,13 +32,17 @@ def plan_twin_proof(profile: Profile, history: History, twin: Twin, design: Desi
     room = min(-(-wanted // layout.per_strip) * layout.per_strip, layout.capacity) - len(EXTRA_END_PATCHES)
     repeats = min(repeats, room // _FEWEST_STEPS)
     spread = twin.spread(curve.quad.amounts)
-    axes = [0, *[1] * profile.judges_a, *[2] * profile.is_toned]
+    axes = [L_STAR]
+    if profile.judges_a:
+        axes.append(A_STAR)
+    if profile.is_toned:
+        axes.append(B_STAR)
     steps = most_telling(spread[axes], twin.noise[axes] / np.sqrt(repeats), CHECK_ROWS, room // repeats)
     return plan_through_curve("proof", history, twin, design, curve, np.repeat(steps, repeats))
 
 
 def most_telling(spread: FloatArray, noise: FloatArray, given: IntArray, count: int) -> IntArray:
-    """`given`, and one at a time the row whose reading would remove the most doubt from all the rows."""
+    """`given`, and one at a time the row whose reading would most reduce the summed posterior variance of all."""
     apart = np.arange(ROWS)[:, None] - np.arange(ROWS)
     covariance = spread @ spread.swapaxes(1, 2) + _UNFORESEEN**2 * np.exp(-0.5 * (apart / _UNFORESEEN_WIDTH) ** 2)
     chosen: list[int] = []
@@ -48,9 +59,12 @@ def plan_through_curve(
     kind: SheetKind, history: History, twin: Twin, design: Design, curve: Curve, rows: IntArray
 ) -> Plan:
     amounts = curve.quad.amounts
-    doubt = np.hypot(
-        *(np.linalg.norm(part[0], axis=1) for part in (twin.spread(amounts), twin.print_to_print_variation(amounts)))
+    uncertainty = np.hypot(
+        *(
+            np.linalg.norm(part[L_STAR], axis=1)
+            for part in (twin.spread(amounts), twin.print_to_print_variation(amounts))
+        )
     )
-    allowance: FloatArray = np.maximum(4 * doubt, least_allowance(history))
+    allowance: FloatArray = np.maximum(ALLOWED_DEVIATIONS * uncertainty, least_allowance(history))
     patches = np.concatenate([rows, EXTRA_END_PATCHES])
     return Plan(kind, curve.quad, patches, twin.lab(amounts), design, curve.position, allowance)

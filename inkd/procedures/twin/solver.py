@@ -7,22 +7,33 @@ from scipy.ndimage import maximum_filter1d
 from scipy.optimize import lsq_linear
 
 from inkd.arrays import TINY, FloatArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.columns import into_channels
 from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.shift import source_positions
 from inkd.curves.toner import BASIS, CONTROL_POSITIONS
-from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
+from inkd.curves.tones import tone_aim
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
+from inkd.procedures.design.toning import PRESSING, TONER_PRICE, is_judged, judged_weight
 
 Predict = Callable[[FloatArray], FloatArray]
 
 _ROUNDS = 8
 _STIFFNESS = 3e-4
-# The error in a* or b* accepted to save a whole channel of toner, where toner does next to nothing.
-_TONER_PRICE = 0.5
 _TONER_STEP = 0.002
+# The toners start at the bracket over this.
+_FIRST_GUESS_DIVISOR = 3
+# Where an error is pressing, its weight grows by this factor in each round, up to this.
+_WEIGHT_GROWTH, _MOST_WEIGHT = 1.4, 6.0
+# An a* that nobody asked for loses weight by this factor within so many rows of a b* past this share of the tolerance.
+_A_GIVES_WAY, _NEARBY_ROWS, _B_IN_NEED = 0.3, 21, 0.15
+# The trust region: a round may take a toner to this many times what it has, and this much more.
+_MOST_GROWTH, _MOST_ADDED = 3, 0.02
+# After this many rounds, only this share of each step is taken.
+_FULL_STEPS, _LATER_STEP = 4, 0.7
+_LEAST_ROOM = 1e-9
 
 
 def solve(profile: Settings, predict: Predict, design: Design) -> Curve:
@@ -41,46 +52,48 @@ def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArr
     room = design.room_beside_greys
     limits = np.array([design.inks[toner].limit for toner in design.toners])
     highest = np.minimum(np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, room)[:, None], limits)
-    controls = np.minimum(np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, design.bracket)[:, None] / 3 / count, highest)
-    bends = np.diff(basis, 2, axis=0) * 255**2 * _STIFFNESS
+    controls = np.minimum(
+        np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, design.bracket)[:, None] / _FIRST_GUESS_DIVISOR / count, highest
+    )
+    bends = np.diff(basis, 2, axis=0) * (ROWS - 1) ** 2 * _STIFFNESS
     # Unless it was asked for, a* is held only as far as that costs no b*.
     care = np.ones((ROWS, 2)) * [count > 1 or profile.judges_a, 1.0]
 
     def errors(toners: FloatArray) -> tuple[FloatArray, FloatArray]:
         lab = predict(greys + toners @ picks)
-        blackness = profile.target.blackness_of(lab[:, 0])
-        aims = tone_aim(blackness, lab[0, 1], profile.aim_a), tone_aim(blackness, lab[0, 2], profile.aim_b)
+        blackness = profile.target.blackness_of(lab[:, L_STAR])
+        aims = tone_aim(blackness, lab[0, A_STAR], profile.aim_a), tone_aim(blackness, lab[0, B_STAR], profile.aim_b)
         return lab[:, 1:] - np.stack(aims, axis=1), blackness
 
     for attempt in range(_ROUNDS):
         toners = basis @ controls
         error, blackness = errors(toners)
-        slopes = np.stack([errors(toners + step)[0] - error for step in _nudges(count)], axis=-1) / _TONER_STEP
-        share = np.abs(error) / profile.tolerance.tone * (blackness <= TONE_JUDGED_UP_TO + 0.01)[:, None]
+        jacobian = (
+            np.stack([errors(toners + step)[0] - error for step in _difference_steps(count)], axis=-1) / _TONER_STEP
+        )
+        share = np.abs(error) / profile.tolerance.tone * is_judged(blackness)[:, None]
         if attempt > 1:
-            # Smoothness gives way wherever it costs a real part of the tolerance.
-            pressing = (share > 0.3) & [profile.judges_a, True]
-            care = np.minimum(care * np.where(pressing, 1.4, 1.0), 6.0)
+            pressing = (share > PRESSING) & [profile.judges_a, True]
+            care = np.minimum(care * np.where(pressing, _WEIGHT_GROWTH, 1.0), _MOST_WEIGHT)
             if not profile.judges_a:
-                care[:, 0] *= np.where(maximum_filter1d(share[:, 1], 21) > 0.15, 0.3, 1.0)
-        judged = np.interp(blackness, [TONE_JUDGED_UP_TO + 0.01, TONE_JUDGED_UP_TO + 0.05], [1.0, 0.05])
-        weights = care * judged[:, None]
-        fit = (weights[:, :, None, None] * basis[:, None, :, None] * slopes[:, :, None]).reshape(2 * ROWS, -1)
-        typical = np.diag(np.median(np.linalg.norm(slopes, axis=1), axis=0))
-        penalties = np.vstack([np.kron(bends, typical), np.kron(_TONER_PRICE * basis, np.eye(count))])
+                care[:, 0] *= np.where(maximum_filter1d(share[:, 1], _NEARBY_ROWS) > _B_IN_NEED, _A_GIVES_WAY, 1.0)
+        weights = care * judged_weight(blackness)[:, None]
+        fit = (weights[:, :, None, None] * basis[:, None, :, None] * jacobian[:, :, None]).reshape(2 * ROWS, -1)
+        typical = np.diag(np.median(np.linalg.norm(jacobian, axis=1), axis=0))
+        penalties = np.vstack([np.kron(bends, typical), np.kron(TONER_PRICE * basis, np.eye(count))])
         # Toners share the room that the greys leave.
         free = np.maximum(np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, room) - controls.sum(axis=1), 0.0) / count
-        top = np.minimum(np.minimum(highest, controls + free[:, None]), 3 * controls + 0.02)
+        top = np.minimum(np.minimum(highest, controls + free[:, None]), _MOST_GROWTH * controls + _MOST_ADDED)
         wanted = np.concatenate([fit @ controls.ravel() - (weights * error).ravel(), np.zeros(len(penalties))])
-        bounds = 0.0, np.maximum(top, 1e-9).ravel()
+        bounds = 0.0, np.maximum(top, _LEAST_ROOM).ravel()
         solved = lsq_linear(np.vstack([fit, penalties]), wanted, bounds, method="bvls").x.reshape(controls.shape)
-        controls += (1.0 if attempt < 4 else 0.7) * (solved - controls)
+        controls += (1.0 if attempt < _FULL_STEPS else _LATER_STEP) * (solved - controls)
     toners = basis @ controls
     within: FloatArray = toners * np.minimum(room / np.maximum(toners.sum(axis=1), TINY), 1.0)[:, None]
     return within
 
 
-def _nudges(count: int) -> FloatArray:
+def _difference_steps(count: int) -> FloatArray:
     """A little more of each toner in turn, everywhere but on paper and in black, which fix the scale."""
     inner = (BLACKNESS > 0) & (BLACKNESS < 1)
     return np.asarray(_TONER_STEP * np.eye(count)[:, None] * inner[:, None], dtype=np.float64)

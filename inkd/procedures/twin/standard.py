@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from inkd.colour.lab import L_STAR
 from inkd.config import Profile
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import Quad
@@ -19,7 +20,7 @@ def reserve_short(profile: Profile, twin: Twin, design: Design) -> Stop | None:
         return None
     black = design.greys[-1]
     amounts, lab = twins_ramp(twin, black, design.inks[black].amounts[-1])
-    deepest = float(np.interp((1 - profile.reserve) * useful_limit(amounts, lab), amounts, lab[:, 0]))
+    deepest = float(np.interp((1 - profile.reserve) * useful_limit(amounts, lab), amounts, lab[:, L_STAR]))
     if profile.black_point >= deepest:
         return None
     message = (
@@ -31,7 +32,7 @@ def reserve_short(profile: Profile, twin: Twin, design: Design) -> Stop | None:
 
 def handovers_missed(profile: Profile, quad: Quad, verdict: Verdict) -> str:
     """A remark, or nothing."""
-    found = handovers_of(quad, verdict.lab[:, 0])
+    found = handovers_of(quad, verdict.lab[:, L_STAR])
     missed = [
         f"{channel} begins at L* {found[channel]:.0f} instead of {wanted:g}"
         for channel, wanted in profile.recipe.handovers.items()

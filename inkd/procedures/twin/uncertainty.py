@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.models.twin.model import Twin
@@ -12,11 +13,13 @@ from inkd.procedures.verdicts.banding import Band, find_bands
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400
+_CONFIDENCE = 0.95
+_ROW_STRIDE = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Assurance:
-    """`verdict` is at all 256 levels, and `doubt` the standard deviation of its errors in L*, a* and b*.
+    """`verdict` is at all 256 levels, and `doubt` its uncertainty: the standard deviation in L*, a* and b*.
 
     The bounds hold at all levels at once, 19 times in 20.
     """
@@ -34,11 +37,15 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
     draws, verdict = as_errors(profile, lab, spread) @ normal, judge(profile, BLACKNESS, lab)
 
     def bound(error: FloatArray, axis: int) -> float:
-        return float(np.quantile(np.nanmax(np.abs(error[:, None] + draws[axis]), axis=0), 0.95))
+        return float(np.quantile(np.nanmax(np.abs(error[:, None] + draws[axis]), axis=0), _CONFIDENCE))
 
-    tone = bound(verdict.tone_error, 2) if profile.is_toned else None
+    tone = bound(verdict.tone_error, B_STAR) if profile.is_toned else None
     return Assurance(
-        verdict, draws.std(axis=2).T, bound(verdict.lightness_error, 0), tone, find_bands(lab[:, 0], profile.target)
+        verdict,
+        draws.std(axis=2).T,
+        bound(verdict.lightness_error, L_STAR),
+        tone,
+        find_bands(lab[:, L_STAR], profile.target),
     )
 
 
@@ -47,8 +54,10 @@ def repeatability(twin: Twin, quad: Quad) -> FloatArray:
 
     Until there are two sheets, it is that between two copies on one sheet.
     """
-    wobble = np.linalg.norm(twin.print_to_print_variation(quad.amounts[::8]), axis=2).max(axis=1) * (twin.sheets > 1)
-    return np.asarray(np.sqrt(2) * np.hypot(wobble, twin.noise), dtype=np.float64)
+    variation = np.linalg.norm(twin.print_to_print_variation(quad.amounts[::_ROW_STRIDE]), axis=2).max(axis=1) * (
+        twin.sheets > 1
+    )
+    return np.asarray(np.sqrt(2) * np.hypot(variation, twin.noise), dtype=np.float64)
 
 
 def tighter_than_repeatable(profile: Profile, twin: Twin, quad: Quad) -> str:

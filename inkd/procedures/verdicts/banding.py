@@ -13,6 +13,10 @@ from inkd.curves.targets import LINEAR, Target
 _VISIBLE_RIPPLE, _RIPPLE_WIDTH = 0.35, 10.0
 # A stretch that darkens by less than this share of an even step looks flat.
 _FLAT = 0.2
+# The Gaussian that smooths reaches this many widths.
+_REACH = 4
+# In rows: marks this near each other are one band, and a ripple this near a flat stretch is part of it.
+_SAME_BAND, _BESIDE_FLAT = 8, 30
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ def stretch(start: float, end: float) -> str:
 
 def ripple_of(lightness: FloatArray, target: Target = LINEAR) -> FloatArray:
     """How far L* at each of 256 levels is from its smooth course. The most of it is the banding score."""
-    error, reach = lightness - target.lightness(BLACKNESS, lightness[0], lightness[-1]), round(4 * _RIPPLE_WIDTH)
+    error, reach = lightness - target.lightness(BLACKNESS, lightness[0], lightness[-1]), round(_REACH * _RIPPLE_WIDTH)
     carried_on = np.pad(error, reach, mode="reflect", reflect_type="odd")
     # Twice, so that a broad bend, such as a gamma, leaves nothing.
     ripple = carried_on - gaussian_filter1d(carried_on, _RIPPLE_WIDTH)
@@ -48,8 +52,8 @@ def find_bands(lightness: FloatArray, target: Target = LINEAR) -> tuple[Band, ..
     ripple, falls = ripple_of(lightness, target), -np.gradient(target.lightness(BLACKNESS, lightness[0], lightness[-1]))
     flat: BoolArray = (-np.gradient(lightness) < _FLAT * falls) & (falls > 0.5 * falls.mean())
     bands = []
-    for marked, is_flat in ((flat, True), ((ripple > _VISIBLE_RIPPLE) & ~_widened(flat, 30), False)):
-        groups, count = label(_widened(marked, 8))
+    for marked, is_flat in ((flat, True), ((ripple > _VISIBLE_RIPPLE) & ~_widened(flat, _BESIDE_FLAT), False)):
+        groups, count = label(_widened(marked, _SAME_BAND))
         for rows in (np.flatnonzero(marked & (groups == group)) for group in range(1, count + 1)):
             bands.append(
                 Band(float(BLACKNESS[rows[0]]), float(BLACKNESS[rows[-1]]), float(ripple[rows].max()), is_flat)

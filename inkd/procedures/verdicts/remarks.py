@@ -6,13 +6,13 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.colour.difference import density_of
+from inkd.colour.lab import A_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.tones import TONE_JUDGED_UP_TO
 from inkd.procedures.records import MeasuredSheet, Steps
 from inkd.procedures.verdicts.banding import Band, find_bands
 
-_L_STAR, _A_STAR = 0, 1
 # L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper
 # (table 9.1), and 2.5 on glossy (section 15.2). The limits are estimates.
 _USUAL_BLACK = {"matte": 19.0, "glossy": 5.0}
@@ -49,7 +49,7 @@ class Remarks:
 def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first: FirstBlack | None) -> Remarks:
     """`wedge` was printed through the curve, and `levels` is the twin's Lab for all 256 of its rows."""
     steps = wedge.steps
-    black = float(profile.target.as_printed(steps.lab)[:, _L_STAR][0 if profile.target.negative else -1])
+    black = float(profile.target.as_printed(steps.lab)[:, L_STAR][0 if profile.target.negative else -1])
     dmax, dmax_lost, warnings = _dmax(black), None, []
     is_deepest = profile.black_point is None and not profile.target.negative
     if is_deepest and black > _WEAK_BLACK[profile.finish]:
@@ -63,7 +63,7 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
             warnings.append(f"Dmax has fallen by {dmax_lost:.2f} since v{first.version}.")
 
     blackness = BLACKNESS[steps.rows]
-    casts = (steps.lab[:, _A_STAR] - steps.paper[_A_STAR])[blackness <= TONE_JUDGED_UP_TO]
+    casts = (steps.lab[:, A_STAR] - steps.paper[A_STAR])[blackness <= TONE_JUDGED_UP_TO]
     worst = int(np.abs(casts).argmax())
     a_cast = float(casts[worst])
     # The release of a curve with several toners has its own words for this.
@@ -74,7 +74,7 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
             f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
         )
 
-    if bands := find_bands(levels[:, _L_STAR], profile.target) or _ripples_read(profile, steps):
+    if bands := find_bands(levels[:, L_STAR], profile.target) or _ripples_read(profile, steps):
         named = [str(band) for band in sorted(bands, key=lambda band: -band.depth)[:_MOST_BANDS_NAMED]]
         more = ", and more" if len(bands) > _MOST_BANDS_NAMED else ""
         warnings.append(f"Banding is likely: {'; '.join(named)}{more}.")
@@ -83,10 +83,10 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
 
 def _ripples_read(profile: Profile, steps: Steps) -> tuple[Band, ...]:
     """The twin smooths away a ripple that it has no term for, and the wedge does not."""
-    lightness, target = steps.lab[:, _L_STAR], profile.target
+    lightness, target = steps.lab[:, L_STAR], profile.target
     aim = target.lightness(BLACKNESS, lightness[0], lightness[-1])
     levels = aim + np.interp(np.arange(ROWS), steps.rows, lightness - aim[steps.rows])
-    least = max(_LEAST_RIPPLE_READ, _NOISE_MARGIN * float(np.sqrt(steps.variance[:, _L_STAR].max())))
+    least = max(_LEAST_RIPPLE_READ, _NOISE_MARGIN * float(np.sqrt(steps.variance[:, L_STAR].max())))
     ripples = (replace(band, is_flat=False) for band in find_bands(levels, target))
     return tuple(band for band in ripples if band.depth > least)
 

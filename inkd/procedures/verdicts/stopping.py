@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import label
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Settings
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Stop
@@ -11,17 +12,23 @@ from inkd.procedures.verdicts.banding import stretch
 from inkd.procedures.verdicts.tolerance import Verdict
 
 _PROOFS_THAT_SHOW_A_PATTERN = 3
+# A pass is narrow from this share of the tolerance.
+_ONLY_JUST = 0.75
+# In L*: how far below the deepest reading a black point may lie. In b*: the least gain worth another sheet.
+_BLACK_SLACK, _LEAST_TONE_GAIN = 0.5, 0.2
+# In tolerances: how far proofs miss on a printer that is surely too unsteady, and on one that probably is.
+_SURELY_UNSTEADY, _PROBABLY_UNSTEADY = 2.0, 0.9
 
 
 def is_worth_correcting(profile: Settings, history: History, verdict: Verdict) -> bool:
     """A recalibration does not hand back a curve made before the drift if that only just passes."""
     made_blind = not history.checks and len([sheet for sheet in history.sheets if not sheet.fault]) == 1
-    return made_blind and verdict.share_of_tolerance > 0.75 and len(history.sheets) < profile.max_sheets
+    return made_blind and verdict.share_of_tolerance > _ONLY_JUST and len(history.sheets) < profile.max_sheets
 
 
 def black_out_of_reach(profile: Settings, design: Design) -> Stop | None:
     deepest = design.inks[design.greys[-1]].deepest
-    if profile.black_point is None or profile.black_point >= deepest - 0.5:
+    if profile.black_point is None or profile.black_point >= deepest - _BLACK_SLACK:
         return None
     message = (
         f"The black point L* {profile.black_point:g} is out of reach: {design.greys[-1]} gets no darker "
@@ -31,9 +38,9 @@ def black_out_of_reach(profile: Settings, design: Design) -> Stop | None:
 
 
 def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Stop | None:
-    """When the best curve to be had still misses the tone, and is hardly better than the one just printed."""
+    """When the best curve to be had still residuals the tone, and is hardly better than the one just printed."""
     now, best = (max(verdict.worst_tone or 0, verdict.worst_a or 0) for verdict in (printed, reachable))
-    if best <= reachable.tolerance.tone or best < now - 0.2:
+    if best <= reachable.tolerance.tone or best < now - _LEAST_TONE_GAIN:
         return None
     in_a = best == reachable.worst_a
     error, where = _shortfall(reachable, reachable.a_error if in_a else reachable.tone_error, in_a)
@@ -57,7 +64,7 @@ def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Sto
 
 def a_not_held(profile: Settings, design: Design, verdict: Verdict) -> str:
     """A remark, if several toners could not keep a* near the paper's and nobody insisted."""
-    error = np.where(np.isnan(verdict.tone_error), np.nan, verdict.lab[:, 1] - verdict.lab[0, 1])
+    error = np.where(np.isnan(verdict.tone_error), np.nan, verdict.lab[:, A_STAR] - verdict.lab[0, A_STAR])
     if profile.judges_a or not design.more_toners or np.nanmax(np.abs(error)) <= profile.tolerance.tone:
         return ""
     return f"The toners cannot hold a* at the paper's as well: {_shortfall(verdict, error, True)[1]}."
@@ -79,14 +86,16 @@ def unsteadiness(profile: Settings, history: History, *, sure: bool) -> Stop | N
     With `sure`, the evidence must be strong enough to give up sheets that are still allowed.
     """
     usable = [sheet for sheet in history.sheets if not sheet.fault or sheet.fault.kind == "shifted"]
-    # The first sheet of a recalibration misses by the drift, which says nothing of steadiness.
+    # The first sheet of a recalibration residuals by the drift, which says nothing of steadiness.
     proofs = [sheet for sheet in usable[1:] if sheet.plan.kind == "proof"][-_PROOFS_THAT_SHOW_A_PATTERN:]
     if len(proofs) < _PROOFS_THAT_SHOW_A_PATTERN:
         return None
-    for axis, name, tolerance in ((0, "L*", profile.tolerance.lightness), (2, "b*", profile.tolerance.tone)):
-        misses = [np.abs(p.steps.lab - p.plan.expected[p.steps.rows])[:, axis].max() for p in proofs]
-        typical = float(np.median(misses))
-        if typical > (2.0 if sure else 0.9) * tolerance and (axis == 0 or profile.is_toned):
+    for axis, name, tolerance in ((L_STAR, "L*", profile.tolerance.lightness), (B_STAR, "b*", profile.tolerance.tone)):
+        residuals = [np.abs(p.steps.lab - p.plan.expected[p.steps.rows])[:, axis].max() for p in proofs]
+        typical = float(np.median(residuals))
+        if typical > (_SURELY_UNSTEADY if sure else _PROBABLY_UNSTEADY) * tolerance and (
+            axis == L_STAR or profile.is_toned
+        ):
             noise = max(float(proof.steps.noise[axis]) for proof in proofs)
             message = (
                 f"The printer is too unsteady for a tolerance of {tolerance:g} {name}: the last {len(proofs)} "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Settings, Tolerance
 from inkd.curves.quad import BLACKNESS
 from inkd.curves.tones import TONE_JUDGED_UP_TO, follows_paper, tone_aim
@@ -56,18 +57,20 @@ def _worst(errors: FloatArray) -> float | None:
 
 def judge(profile: Settings, blackness: FloatArray, lab: FloatArray) -> Verdict:
     """The first step is paper and the last is black: the target runs between them. A black point is judged too."""
-    lightness_error = lab[:, 0] - profile.aim_lightness(blackness, lab[0, 0], lab[-1, 0])
+    lightness_error = lab[:, L_STAR] - profile.aim_lightness(blackness, lab[0, L_STAR], lab[-1, L_STAR])
     if profile.black_point is not None:
-        lightness_error[-1] = lab[-1, 0] - profile.black_point
+        lightness_error[-1] = lab[-1, L_STAR] - profile.black_point
     judged = profile.is_toned & (blackness <= TONE_JUDGED_UP_TO)
-    tone_error = np.where(judged, lab[:, 2] - tone_aim(blackness, lab[0, 2], profile.aim_b), np.nan)
-    a_error = np.where(judged & profile.judges_a, lab[:, 1] - tone_aim(blackness, lab[0, 1], profile.aim_a), np.nan)
+    tone_error = np.where(judged, lab[:, B_STAR] - tone_aim(blackness, lab[0, B_STAR], profile.aim_b), np.nan)
+    a_error = np.where(
+        judged & profile.judges_a, lab[:, A_STAR] - tone_aim(blackness, lab[0, A_STAR], profile.aim_a), np.nan
+    )
     return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance, a_error)
 
 
 def as_errors(profile: Settings, lab: FloatArray, changes: FloatArray) -> FloatArray:
     """What `changes` (axes, 256, n) to a print with this `lab` do to its errors. The aims move with paper and black."""
-    darkness, errors = profile.target.darkness(BLACKNESS, lab[0, 0], lab[-1, 0]), changes.copy()
+    darkness, errors = profile.target.darkness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR]), changes.copy()
     errors[0] -= np.outer(1 - darkness, changes[0, 0]) + np.outer(darkness, changes[0, -1]) * (profile.reserve is None)
     if profile.black_point is not None:
         errors[0, -1] = changes[0, -1]

@@ -20,7 +20,7 @@ from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome
 from inkd.runs.releases.on_disk import Shelf, profile_folder
 
-__all__ = ["PROVENANCE_FORMAT", "Library", "open_journal", "profile_folder", "report_path"]
+__all__ = ["PROVENANCE_FORMAT", "CurveLibrary", "open_journal", "profile_folder", "report_path"]
 
 PROVENANCE_FORMAT = 1
 # In seconds. Checks are matched to a term by when it began, so no two may begin at once.
@@ -36,7 +36,7 @@ def open_journal(state_dir: Path) -> closing[Journal]:
 
 
 @dataclass(frozen=True)
-class Library:
+class CurveLibrary:
     state_dir: Path
     profile: Profile
 
