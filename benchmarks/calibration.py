@@ -22,8 +22,8 @@ import numpy as np
 from inkd.clock import SystemClock
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure
-from presses import PHYSICS, Press
-from trials import Result, Truth, run_foreign
+from support.printers.presses import PHYSICS, Press
+from support.trials import Result, Truth, run_foreign
 
 METHODS, PAPERS, DRIFT = ("twin", "classic"), ("matte", "glossy"), 6
 

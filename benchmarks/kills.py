@@ -9,7 +9,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from ordeal import HARM, full_disk, kills
+from support.lives.ordeal import HARM, full_disk, kills
 
 KILLS_A_FOLDER = 25
 

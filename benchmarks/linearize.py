@@ -11,7 +11,7 @@ sys.path.insert(0, str(PROJECT / "tests"))
 
 import numpy as np  # noqa: E402
 
-from pairs import PAIRS, predicted_error  # noqa: E402
+from support.files.pairs import PAIRS, predicted_error
 
 
 def main() -> int:

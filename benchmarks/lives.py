@@ -1,4 +1,4 @@
-"""50,000 seeded moves in a print room, against the real engine, service and commands (tests/life.py).
+"""50,000 seeded moves in a print room, against the real engine, service and commands (tests/support/lives/life.py).
 
 Every release, verdict and state of health is compared with the room's truth. Exits 1 if any harm is done.
 """
@@ -17,8 +17,8 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from life import Life
-from oracle import HARMS, Harm
+from support.lives.life import Life
+from support.lives.oracle import HARMS, Harm
 
 MOVES_A_LIFE, SHARE_OF_REPORTS = 250, 0.02
 

@@ -16,8 +16,8 @@ import psutil
 from year import PROFILES, Year, keep_every_twin, write_config
 
 from inkd.durations import DAY
-from presses import standing_in
-from workroom import MONDAY, HandClock, ThreadWorker, Workroom
+from support.printers.presses import standing_in
+from support.workroom import MONDAY, HandClock, ThreadWorker, Workroom
 
 # From the third month to the twelfth. Each profile's last 60 checks are kept, and a year does not fill them.
 MOST_GROWTH_MB = 5

@@ -12,10 +12,10 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
 
-from colour_charts import lab_of, mean_error, read_spectra, split
 from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of
 from inkd.models.colour.overprint_fit import VARIATIONS, Variation, fit_films, predict
 from inkd.models.colour.printer import fit_printer
+from support.files.colour_charts import lab_of, mean_error, read_spectra, split
 
 PROJECT = Path(__file__).resolve().parents[1]
 

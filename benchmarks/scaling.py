@@ -12,12 +12,12 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
 
-from foreign import ForeignPrinter
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.models.twin.model import Seen, Twin, to_bands
 from inkd.procedures.twin.solver import solve
-from trials import run_foreign
+from support.printers.foreign import ForeignPrinter
+from support.trials import run_foreign
 
 
 def main() -> int:

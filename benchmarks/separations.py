@@ -23,7 +23,7 @@ from inkd.separation.search import search
 from inkd.separation.selection import Selection
 from inkd.separation.soft_proof import differences, proof
 from inkd.separation.squeeze import Style
-from pictures import LIBRARY, as_xyz, gradients
+from support.files.pictures import LIBRARY, as_xyz, gradients
 
 SIZE, TEN_TIMES = (1000, 660), (3162, 2087)
 PHOTOGRAPHS = {

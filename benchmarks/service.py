@@ -17,8 +17,8 @@ import psutil
 
 from inkd.durations import DAY
 from inkd.service.store import Event, Store
-from served import Served
-from trials import run_virtual, write_tables
+from support.served import Served
+from support.trials import run_virtual, write_tables
 
 PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 30
 ROUNDS = 10

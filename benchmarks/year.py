@@ -23,8 +23,8 @@ from inkd.config import load_config
 from inkd.durations import DAY
 from inkd.procedures.twin import fit as twins
 from inkd.runs.journal.store import Journal
-from presses import PHYSICS, Clog, Press, standing_in
-from workroom import MONDAY, HandClock, Workroom
+from support.printers.presses import PHYSICS, Clog, Press, standing_in
+from support.workroom import MONDAY, HandClock, Workroom
 
 PROFILES = 20
 # How far each channel's flow strays in a year, as a standard deviation.

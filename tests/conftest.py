@@ -90,7 +90,7 @@ def gutenprint():
 
 @pytest.fixture
 def studio(tmp_path, inkd):
-    from studio import open_studio
+    from support.studio import open_studio
 
     with open_studio(tmp_path, inkd) as opened:
         yield opened

@@ -8,7 +8,7 @@ from rig.cupsd import INSTALLED, Cupsd
 from rig.hands import Hands
 from rig.instruments import SpectroScan
 from rig.isolation import argyll_is_usable
-from trials import write_config
+from support.trials import write_config
 
 
 def calibrate(folder, cups, *flags, echo=False):

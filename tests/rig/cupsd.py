@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from darkroom import wait_for
+from support.printers.darkroom import wait_for
 
 HERE = Path(__file__).parent
 SEARCH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])

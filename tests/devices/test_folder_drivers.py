@@ -1,0 +1,135 @@
+"""The real command, in its own process, with only files between it and the printer."""
+
+import json
+import random
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from inkd.colour.lab import xyz_to_lab
+from inkd.colour.spectra import spectra_to_xyz
+from inkd.formats.curves.quad import read_quad
+from support.printers.darkroom import Darkroom, start_inkd, ti3, wait_for
+from support.trials import write_config
+
+pytestmark = pytest.mark.integration
+
+
+@pytest.fixture
+def calibrate(tmp_path):
+    started = []
+
+    def start(**settings):
+        config = write_config(tmp_path, driver="folder", **{"drying": "0s"} | settings)
+        started.append(start_inkd("calibrate", "rag", "--config", config, "--json"))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def finish(process):
+    out, err = process.communicate(timeout=120)
+    assert "Traceback" not in err
+    return json.loads(out), err
+
+
+def query(folder, statement):
+    with closing(sqlite3.connect(folder / "state/journal.sqlite")) as database:
+        return database.execute(statement).fetchall()
+
+
+def assert_linear(room, result):
+    assert result["status"] == "released"
+    lightness = room.press.lab(read_quad(Path(result["quad"])).amounts)[:, 0]
+    assert np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max() <= 1
+
+
+def test_killed_again_and_again_it_prints_each_sheet_once(tmp_path, calibrate):
+    moments, kills = random.Random(1), 0
+    with Darkroom(tmp_path) as room:
+        while True:
+            process = calibrate()
+            process.stderr.readline()
+            time.sleep(moments.uniform(0, 0.15 * 1.4**kills))
+            if query(tmp_path, "SELECT 1 FROM releases"):
+                break
+            process.kill()
+            kills += 1
+            process.wait()
+        result, _ = finish(process)
+    assert kills >= 1
+    assert_linear(room, result)
+    assert room.printed == [f"{result['run']}-{n}" for n in range(1, result["sheets"] + 1)]
+    assert query(tmp_path, "SELECT count(*) FROM readings") == [(result["sheets"],)]
+
+
+def test_a_second_process_is_told_and_a_kill_keeps_the_drying_deadline(tmp_path, calibrate):
+    with Darkroom(tmp_path) as room:
+        first = calibrate(drying="1h")
+        wait_for(lambda: room.printed and query(tmp_path, "SELECT 1 FROM sheets WHERE dry_at"))
+        deadline = query(tmp_path, "SELECT dry_at FROM sheets")
+
+        second = calibrate(drying="1h")
+        result, err = finish(second)
+        assert (second.returncode, result["status"]) == (3, "failed")
+        assert "already running" in err
+
+        first.kill()
+        first.wait()
+        third = calibrate(drying="0s")
+        assert "continuing" in third.stderr.readline()
+        assert "dry at" in third.stderr.readline()
+        assert query(tmp_path, "SELECT dry_at FROM sheets") == deadline
+        assert not query(tmp_path, "SELECT 1 FROM readings")
+        assert len(room.printed) == 1
+
+
+def test_slow_and_odd_files_in_the_inbox(tmp_path, calibrate):
+    def deliver(room, sheet, spectra):
+        if sheet.endswith("-1"):
+            room.save(sheet, "Measuring...", ".txt")
+            time.sleep(2.6)
+            text = ti3(spectra[::-1])
+        else:
+            lab = xyz_to_lab(spectra_to_xyz(spectra))
+            text = "L*;a*;b*\n" + "".join(";".join(f"{v:.3f}".replace(".", ",") for v in row) + "\n" for row in lab)
+        # Cut inside the last number, where a table looks whole.
+        for length in (len(text) // 2, len(text) - 4, len(text)):
+            room.save(sheet, text[:length], ".csv")
+            time.sleep(0.6)
+        last[sheet] = spectra[-1]
+
+    last = {}
+    with Darkroom(tmp_path, deliver) as room:
+        result, err = finish(calibrate())
+    assert_linear(room, result)
+    assert "-1.txt: no readings found" in err and "read backwards" in err
+    for sheet, readings in query(tmp_path, "SELECT sheet, readings FROM readings")[1:]:
+        assert json.loads(readings)["lab"][-1] == pytest.approx(xyz_to_lab(spectra_to_xyz(last[sheet])), abs=1e-3)
+
+
+@pytest.mark.parametrize("read_again", [True, False])
+def test_the_wrong_sheet_is_read_again_or_else_reprinted(tmp_path, calibrate, read_again):
+    def deliver(room, sheet, spectra):
+        seen.append(spectra)
+        if sheet.endswith("-2"):
+            room.save(sheet, ti3(seen[0]))
+            wait_for(lambda: not (room.inbox / f"{sheet}.ti3").exists())
+            if not read_again:
+                return
+        room.save(sheet, ti3(spectra))
+
+    seen = []
+    with Darkroom(tmp_path, deliver) as room:
+        result, err = finish(calibrate(reread_wait="1h" if read_again else "1s"))
+    assert_linear(room, result)
+    assert "must be read again" in err
+    assert ("a reprint of" in err) != read_again
+    assert len(list((tmp_path / "inbox/refused").iterdir())) == 1

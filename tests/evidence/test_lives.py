@@ -1,0 +1,23 @@
+"""Short seeded lives of a print room. benchmarks/lives.py lives two hundred long ones."""
+
+import pytest
+
+from inkd.runs import opening
+from inkd.service import health
+from support.lives.life import Life
+from support.lives.oracle import Harm
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_harm_is_done(tmp_path, seed):
+    tally = Life(tmp_path, seed, share_of_reports=0.05).live(120)
+    assert tally["moves"] == 120 and tally["releases"] >= 2 and tally["health steady"]
+
+
+@pytest.mark.parametrize(("asker", "harm"), [(opening, "release|verdict"), (health, "steady")])
+def test_the_oracle_sees_the_harm_when_the_rule_is_not_asked(tmp_path, monkeypatch, asker, harm):
+    monkeypatch.setattr(asker, "objection_to", lambda *_: None)
+    with pytest.raises(Harm, match=f"^({harm})"):
+        for seed in range(6):
+            (folder := tmp_path / str(seed)).mkdir()
+            Life(folder, seed).live(120)

@@ -1,0 +1,1 @@
+"""Files as users would bring them."""

@@ -1,0 +1,1 @@
+"""Long, rough lives of the service, and their judge."""

@@ -1,0 +1,417 @@
+"""A seeded life of a print room, with the real engine, service and commands. Shared with the benchmarks."""
+
+import io
+import json
+import random
+import re
+import shutil
+import sys
+import tarfile
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from unittest import mock
+
+from inkd.cli import main
+from inkd.durations import DAY, HOUR, MINUTE
+from inkd.errors import InkdError
+from inkd.report import page
+from inkd.runs.journal.store import Journal
+from inkd.runs.releases.curve_library import open_journal
+from inkd.service.store import Store
+from support.lives.oracle import Harm, Oracle, require, version_of
+from support.printers.true_room import SMALL_INKS, TrueRoom
+from support.trials import write_tables
+from support.workroom import Workroom
+
+EDITS = {
+    "tone": ["paper", -1, -2],
+    "tolerance": [{"lightness": value} for value in (0.7, 1.0, 1.5)],
+    "black_point": ["auto", "auto", 24],
+    "max_sheets": [2, 8, 8],
+    "release": ["approval", "approval", "automatic"],
+    "on_drift": ["recalibrate", "recalibrate", "notify"],
+    "drift_check": ["3d", "7d", "14d"],
+    "instrument": ["munki", "files", "spare"],
+    "total_ink": [120, 110],
+    "paper": ["matte", "matte", "glossy"],
+}
+# Each move, and how often it comes.
+MOVES = {
+    "hours_pass": 14,
+    "days_pass": 12,
+    "months_pass": 1,
+    "set_the_clock": 3,
+    "reboot": 1,
+    "drift": 6,
+    "clog": 1,
+    "load_other_paper": 1,
+    "mend": 6,
+    "read_a_sheet": 6,
+    "skew_the_share": 1,
+    "arm_a_kill": 5,
+    "stop_the_service": 2,
+    "start_the_service": 6,
+    "edit": 4,
+    "reload": 3,
+    "calibrate": 3,
+    "check": 2,
+    "pause": 2,
+    "resume": 4,
+    "cancel": 1,
+    "approve": 6,
+    "answer": 5,
+    "rollback": 2,
+    "keep_copies": 2,
+    "lose_the_journal": 1,
+    "restore_the_journal": 1,
+    "restore_a_backup": 1,
+}
+_IN_EVERY_LIFE = ("hours_pass", "days_pass", "drift", "mend", "start_the_service", "approve")
+_WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"), (Store, "save"), (Path, "replace")]
+
+
+class Death(SystemExit):
+    pass
+
+
+class _ClosedPipe(io.StringIO):
+    def write(self, text):
+        raise BrokenPipeError
+
+    def fileno(self):
+        return self.spare.fileno()
+
+
+class Life:
+    """One profile. Only `share_of_reports` are drawn, since each takes longer than ten moves."""
+
+    def __init__(self, folder, seed, share_of_reports=0.0):
+        self.folder, self.state, self.dice = folder.resolve(), folder.resolve() / "state", random.Random(seed)
+        self.room, self.service, self.story = TrueRoom(seed), None, []
+        self.clock, self.oracle = self.room.clock, Oracle(self.room, self.state)
+        self.keys = {key: choices[0] for key, choices in EDITS.items()} | {"max_sheets": 8, "drift_check": "7d"}
+        self.keys |= {"tolerance": {"lightness": 1.0}, "instrument": self.dice.choice(["munki", "files"])}
+        self._method = self.dice.choice(["twin", "twin", "twin", "classic"])
+        self._working_keys, self._writes_left, self._share_of_reports = self.keys, None, share_of_reports
+        self._old_journal = self._backup = None
+        self._diligence = self.dice.choice([0.1, 0.7, 0.7])
+        self._is_clock_seen = True
+        self.clock.before_passing = self._look
+
+    def live(self, moves):
+        """Raises Harm. Ends by showing that inkd can still get to a steady curve."""
+        log = (self.folder / "log").open("w")
+        with log, redirect_stderr(log), self.room.standing_in(), self._mortal(), self._few_reports():
+            try:
+                self._write_config()
+                self._do("calibrate")
+                for name in self.dice.choices(list(MOVES), self._habits(), k=moves):
+                    self._do(name)
+                    self.oracle.tally["moves"] += 1
+                self._do("put_all_right")
+            except Harm as harm:
+                harm.add_note(f"after {len(self.story)} moves, the last being {', '.join(self.story[-25:])}")
+                raise
+            finally:
+                self._writes_left = None
+                self.stop_the_service()
+        return self.oracle.tally
+
+    def _habits(self):
+        """Each life has much of some moves and none of others, or no rare state would last long enough to be upset."""
+        weights = {name: weight * self.dice.choice([0, 0.5, 1, 3]) for name, weight in MOVES.items()}
+        return [MOVES[name] if name in _IN_EVERY_LIFE else weight for name, weight in weights.items()]
+
+    def _do(self, name):
+        self.story.append(name)
+        print(f"--- {len(self.story)} {name}", file=sys.stderr)
+        try:
+            with suppress(InkdError):  # Refused, as a person often is.
+                getattr(self, name)()
+            self._settle()
+        except Death:
+            self._writes_left = None
+            self.stop_the_service()
+        self._look()
+        self.oracle.judge_files()
+
+    def _settle(self):
+        if not self.service:
+            return
+        supervisor = self.service.supervisor
+        while True:
+            self.service.settle()
+            self._look()
+            troubles = [trouble for trouble in supervisor.troubles.values() if trouble.retry_at]
+            if not troubles:
+                break
+            for trouble in troubles:
+                require(trouble.deaths and "ended unexpectedly ()" in trouble.text, "service dead", trouble.text)
+                trouble.retry_at = 0
+        profile = self.service.profile()
+        require(not self.service.service.ailment(), "service dead", self.service.service.status().problem)
+        self._is_clock_seen = True
+        if not supervisor.stints:
+            self.oracle.judge_health(profile, self._working_keys)
+
+    def _look(self):
+        self.oracle.look(self._working_keys)
+        if self.service:
+            self.oracle.automatic_runs |= {job.run for job in self.service.supervisor.jobs.values() if job.automatic}
+
+    def _write_config(self):
+        profile = {"printer": "p", "inks": SMALL_INKS, "method": self._method, "on_clog": "clean", "reread_wait": "0s"}
+        tables = {
+            "service": {"timezone": "UTC", "quiet_hours": "23:00-06:00"},
+            "printers.p": {"driver": "virtual", "model": "860"},
+            "instruments.munki": {"driver": "virtual"},
+            "instruments.spare": {"driver": "virtual"},
+            "instruments.files": {"driver": "folder"},
+            "profiles.rag": profile | self.keys,
+        }
+        self.path = write_tables(self.folder, tables)
+
+    @contextmanager
+    def _mortal(self):
+        """A kill strikes whoever writes next but so many, just before that write or just after."""
+
+        def fatal(write):
+            def counted(*arguments, **keywords):
+                # Not the service's writes beside a worker's, whose order no seed decides. tests/ordeal.py has those.
+                is_a_race = isinstance(arguments[0], Store) and self.service and self.service.supervisor.stints
+                if self._writes_left is None or is_a_race:
+                    return write(*arguments, **keywords)
+                self._writes_left -= 1
+                if self._writes_left > 0:
+                    return write(*arguments, **keywords)
+                self._writes_left = None
+                self.oracle.tally["kills"] += 1
+                if len(self.story) % 2:
+                    write(*arguments, **keywords)
+                raise Death
+
+            return counted
+
+        with ExitStack() as stack:
+            for owner, name in _WRITES:
+                stack.enter_context(mock.patch.object(owner, name, fatal(getattr(owner, name))))
+            yield
+
+    def _few_reports(self):
+        render, dice = page.render_report, random.Random(0)
+        return mock.patch.object(
+            page, "render_report", lambda *given: render(*given) if dice.random() < self._share_of_reports else ""
+        )
+
+    def _command(self, *words, closed_pipe=False):
+        """Its exit status and output."""
+        out, before = _ClosedPipe() if closed_pipe else io.StringIO(), self._working_keys
+        self._working_keys = self.keys
+        try:
+            with (self.folder / "spare").open("w") as out.spare, redirect_stdout(out):
+                return main([*map(str, words), "--config", str(self.path)]), out.getvalue()
+        finally:
+            self._look()
+            self._working_keys = before
+
+    def _run(self, kind, fresh=False):
+        if self.service:
+            self.reload()
+            self.service.commands.start("rag", kind, fresh)
+            return
+        _, out = self._command(kind, "rag", "--json", *["--fresh"] * fresh, closed_pipe=self.dice.random() < 0.2)
+        if out:
+            self.oracle.judge_verdict(json.loads(out), self.keys)
+
+    def _pass(self, seconds):
+        end = self.clock.true + seconds
+        while self.service and self.clock.true < end - 1:
+            # A day at most, so that health is also looked at while nothing happens.
+            self._settle()
+            steps = [job.step for job in self.service.profile().jobs]
+            if "readings" in steps and self.dice.random() < self._diligence:
+                self.read_a_sheet()
+                continue
+            if "approval" in steps and self.dice.random() < 0.3:
+                return
+            self.clock.sleep_until(min(self.service.next_moment(), self.clock.now() + min(end - self.clock.true, DAY)))
+        self.clock.true = max(self.clock.true, end)
+
+    def hours_pass(self):
+        self._pass(self.dice.choice([2 * MINUTE, 30 * MINUTE, HOUR, 3 * HOUR, 9 * HOUR]))
+
+    def days_pass(self):
+        self._pass(self.dice.uniform(1, 10) * DAY)
+
+    def months_pass(self):
+        self._pass(self.dice.uniform(20, 130) * DAY)
+
+    def set_the_clock(self):
+        size = self.dice.choice([10 * MINUTE, HOUR, DAY, 20 * DAY, 365 * DAY]) * self.dice.choice([1, -1])
+        self.clock.error = 0.0 if self.clock.error and self.dice.random() < 0.7 else size
+        self._is_clock_seen = False
+
+    def reboot(self):
+        # Nothing can tell a clock that was set while inkd was off, before a restart, from time that passed.
+        if self._is_clock_seen:
+            self.stop_the_service()
+            self.clock.true += self.dice.choice([MINUTE, DAY])
+            self.clock.reboot()
+            self.start_the_service()
+
+    def drift(self):
+        together = self.dice.choice([-7, -3, 0, 3, 7])
+        self.room.drift = {channel: together + self.dice.uniform(-2, 2) for channel in SMALL_INKS}
+
+    def clog(self):
+        self.room.clog = {self.dice.choice(list(SMALL_INKS)): self.dice.uniform(0, 0.55)}
+
+    def load_other_paper(self):
+        self.room.other_paper = True
+
+    def mend(self):
+        self.room.clog, self.room.other_paper = {}, False
+
+    def read_a_sheet(self):
+        """The last one printed, without a look at the time."""
+        for sheet in list(self.room.sheets)[-1:] if self._working_keys["instrument"] == "files" else []:
+            self.room.save(sheet, self.folder / "inbox")
+
+    def skew_the_share(self):
+        # The files that are there keep their dates, so a clock is set only when none is waiting.
+        shutil.rmtree(self.folder / "inbox", ignore_errors=True)
+        self.room.share_error = self.dice.choice([0, -3 * HOUR, -20 * MINUTE, 20 * MINUTE, HOUR])
+        self.room.saver_error = self.dice.choice([0, 0, -3 * HOUR, -20 * MINUTE])
+
+    def arm_a_kill(self):
+        self._writes_left = self.dice.randint(1, 25)
+
+    def stop_the_service(self):
+        service, self.service, self._writes_left = self.service, None, None
+        if service:
+            service.supervisor.close()
+
+    def start_the_service(self):
+        if not self.service:
+            armed, self._writes_left, self._working_keys = self._writes_left, None, self.keys
+            self.service, self._writes_left = Workroom(self.path, self.clock), armed
+
+    def edit(self):
+        weights = [3, 3, 1, 2, 2, 1, 2, 1, 0.4, 0.3]
+        (key,) = self.dice.choices(list(EDITS), weights)
+        self.keys = self.keys | {key: self.dice.choice(EDITS[key])}
+        self._write_config()
+        if self.dice.random() < 0.6:
+            self.reload()
+
+    def reload(self):
+        if self.service:
+            self._working_keys = self.keys
+            self.service.service.reload()
+
+    def calibrate(self):
+        self._run("calibrate", fresh=self.dice.random() < 0.1)
+
+    def check(self):
+        self._run("check")
+
+    def pause(self):
+        if self.service:
+            self.service.commands.pause("rag")
+
+    def resume(self):
+        if self.service:
+            self.service.commands.resume("rag")
+
+    def cancel(self):
+        if self.service:
+            self.service.commands.cancel("rag")
+
+    def approve(self):
+        if self.service:
+            for need in self.service.status().needs:
+                if need.kind == "approval":
+                    self._shown(need.text, self._working_keys)
+                    self.service.commands.approve("rag")
+            return
+        # Without the service, a person learns of the curve from the command that refuses to release it.
+        _, out = self._command("calibrate", "rag", "--json")
+        if "inkd approve" in (message := json.loads(out)["message"]):
+            self._shown(message, self.keys)
+            self._command("approve")
+
+    def _shown(self, text, keys):
+        if proof := re.search(r"which sheet (\S+) proves", text):
+            self.oracle.approve(proof[1], keys)
+
+    def answer(self):
+        for need in self.service.status().needs if self.service else []:
+            if need.choices:
+                answer = self.dice.choice([need.choices[0], *need.choices]).answer
+                if answer == "approve":
+                    self._shown(need.text, self._working_keys)
+                self.service.commands.answer(need.id, answer)
+
+    def rollback(self):
+        self._writes_left, line = None, self.oracle.line
+        if self.service and self.service.supervisor.jobs and self.dice.random() < 0.5:
+            self.stop_the_service()
+        if not line or (self.service and self.service.supervisor.jobs):
+            return
+        named = [version_of(self.dice.choice(self.oracle.curves()))] if self.dice.random() < 0.3 else []
+        if self._command("rollback", "rag", *named)[0] == 0:
+            require(named or len(line) > 1, "wrong curve in force", "there was nothing to go back to")
+            self.oracle.roll_back(named[0] if named else line[-2])
+
+    def keep_copies(self):
+        self._writes_left = None
+        (archive := self.folder / "backup.tar.gz").unlink(missing_ok=True)
+        if self._command("backup", archive)[0] == 0:
+            self._backup = archive, list(self.oracle.line), self.oracle.rolled_back_at
+            self._old_journal = (self.state / "journal.sqlite").read_bytes()
+
+    def lose_the_journal(self):
+        self._replace_journal(self.dice.choice([None, b""]))
+
+    def restore_the_journal(self):
+        if self._old_journal:
+            self._replace_journal(self._old_journal)
+
+    def _replace_journal(self, content):
+        if self.dice.random() < 0.5:
+            self.stop_the_service()
+        path = self.state / "journal.sqlite"
+        if content is None or self.dice.random() < 0.5:
+            path.unlink(missing_ok=True)
+        if content is not None:
+            path.write_bytes(content)
+
+    def restore_a_backup(self):
+        """In place of the state folder, or unpacked over it."""
+        if not self._backup:
+            return
+        self.stop_the_service()
+        archive, line, rolled_back_at = self._backup
+        if is_in_its_place := self.dice.random() < 0.5:
+            shutil.rmtree(self.state)
+        with tarfile.open(archive) as files:
+            files.extractall(self.folder, [each for each in files if each.name != "inkd.toml"], filter="data")
+        if is_in_its_place:
+            self.oracle.line, self.oracle.rolled_back_at = list(line), rolled_back_at
+            self.oracle.files = {path: self.oracle.files[path] for path in self.oracle.curves()}
+
+    def put_all_right(self):
+        self.stop_the_service()
+        self.mend()
+        self.keys = self.keys | {"max_sheets": 8, "tolerance": {"lightness": 1.5}, "instrument": "munki", "tone": -1}
+        self.keys |= {"black_point": "auto", "paper": "matte"}
+        self._write_config()
+        self.start_the_service()
+        while self.service.settle().supervisor.jobs:
+            self.service.commands.cancel("rag")
+        self.service.commands.start("rag", "calibrate", fresh=True)
+        self._pass(12 * HOUR)
+        with open_journal(self.state) as journal:
+            outcome = journal.latest_run("rag", "calibrate").outcome
+        health = self.service.profile().health
+        require(outcome.status == "released" and health in ("steady", "watch"), "service dead", f"{health}: {outcome}")

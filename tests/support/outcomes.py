@@ -1,0 +1,22 @@
+"""What many tests expect of a calibration."""
+
+import numpy as np
+
+CLEAN = {"twin": ["probe", "proof"], "classic": ["separation", "survey", "proof"]}
+
+
+def assert_released_well(result, sheets=7):
+    assert result.outcome.status == "released", result.outcome.message
+    assert result.outcome.sheets <= sheets
+    truth = result.truth()
+    assert truth.is_good, truth
+    proof = result.history.sheets[-1].plan
+    assert proof.kind == "proof" and np.array_equal(proof.quad.counts, result.quad.counts)
+    for sheet in result.history.sheets:
+        assert sheet.plan.quad.amounts.sum(axis=1).max() <= result.profile.total_ink
+
+
+def assert_stopped(result, cause, exit_status, words):
+    assert (result.outcome.status, result.outcome.cause) == ("failed", cause)
+    assert (result.outcome.exit_status, result.outcome.quad) == (exit_status, None)
+    assert words in result.outcome.message
