@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= calibration scaling year memory lives kills service linearize speed photograph printer_models separations
 
-.PHONY: demo demo-rig test lint benchmark clean
+.PHONY: demo demo-rig test test-quick demo-lowest lint benchmark clean
 
 demo: .venv/installed
 	$(BIN)/inkd demo
@@ -12,6 +12,16 @@ demo-rig: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 3 --dist worksteal
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m "not integration and not slow"
+
+# The demo from a wheel, on the oldest release of each library that pyproject.toml allows.
+demo-lowest: .venv/installed-dev
+	rm -rf .venv/lowest
+	$(PYTHON) -m venv .venv/lowest
+	.venv/lowest/bin/pip install --quiet --no-compile . $$($(BIN)/python .ci/lowest_versions.py)
+	cd .venv/lowest && bin/inkd demo
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

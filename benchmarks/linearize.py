@@ -6,12 +6,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(PROJECT / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-import numpy as np  # noqa: E402
+import numpy as np
 
 from support.files.pairs import PAIRS, predicted_error
+from support.places import PROJECT
 
 
 def main() -> int:

@@ -16,8 +16,7 @@ from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of
 from inkd.models.colour.overprint_fit import VARIATIONS, Variation, fit_films, predict
 from inkd.models.colour.printer import fit_printer
 from support.files.colour_charts import lab_of, mean_error, read_spectra, split
-
-PROJECT = Path(__file__).resolve().parents[1]
+from support.places import PROJECT
 
 INKD = Path(sys.executable).with_name("inkd")
 CHARTS = ("isis_2871_M2.txt", "cmyk_r2_1617.txt", "p800_glossy_680.mxf")

@@ -9,6 +9,8 @@ from support.outcomes import CLEAN, assert_released_well, assert_stopped
 from support.printers.foreign import ForeignPrinter
 from support.trials import run_foreign, run_virtual
 
+pytestmark = pytest.mark.slow
+
 EACH_SHEET = pytest.mark.parametrize(
     ("method", "sheet"), [(method, n + 1) for method, kinds in CLEAN.items() for n in range(len(kinds))]
 )

@@ -7,6 +7,8 @@ from support.outcomes import CLEAN, assert_released_well, assert_stopped
 from support.printers.foreign import KINDS, ForeignPrinter
 from support.trials import run_foreign, run_virtual
 
+pytestmark = pytest.mark.slow
+
 FOUR_CHANNELS = {"K": "black", "C": {"kind": "photo-black", "dilution": 20}, "Y": "toner"}
 TEN_CHANNELS = {"MK": "matte-black", "V": "toner", "LLK": "toner"} | {
     channel: {"kind": "photo-black", "dilution": percent}

@@ -13,6 +13,8 @@ from inkd.errors import InputError
 from support.outcomes import assert_released_well, assert_stopped
 from support.trials import run_virtual
 
+pytestmark = pytest.mark.slow
+
 DRIFT = {"drift": {"M": -12, "C": 9, "LC": -8, "LLK": 10}}
 
 

@@ -21,6 +21,8 @@ from support.printers.presses import Press
 from support.published import DILUTIONS, DRAWN_BLACKS, DRAWN_GREYS
 from support.trials import run_foreign, run_virtual, write_config
 
+pytestmark = pytest.mark.slow
+
 STEADY = {"seed": 3, "noise": 0.5}
 FREE = {
     channel: dict(zip(("start", "peak", "end", "height"), drawn, strict=True))

@@ -172,3 +172,6 @@ def test_the_wheel_alone_runs_the_demo_in_any_folder(tmp_path):
     result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True)
     assert result.stdout.count(os.fsencode(tmp_path / "site")) == 2
     assert b"Released: demo" in result.stdout
+    for words in (["init", "--example", "folder"], ["service-file", "systemd"], ["service-file", "launchd"]):
+        subprocess.run([sys.executable, "-m", "inkd", *words], cwd=tmp_path, env=environment, check=True)
+    assert {"LICENSE", "NOTICE"} <= {path.name for path in tmp_path.glob("site/*.dist-info/licenses/*")}

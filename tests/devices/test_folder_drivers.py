@@ -3,16 +3,22 @@
 import json
 import random
 import sqlite3
+import threading
 import time
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
+from inkd.config import load_config
+from inkd.devices import ReadRequest
 from inkd.formats.curves.quad import read_quad
+from support.files.sheets import ramp_sheet
 from support.printers.darkroom import Darkroom, start_inkd, ti3, wait_for
 from support.trials import write_config
 
@@ -43,6 +49,10 @@ def finish(process):
 def query(folder, statement):
     with closing(sqlite3.connect(folder / "state/journal.sqlite")) as database:
         return database.execute(statement).fetchall()
+
+
+def lab_table(lab):
+    return "L*;a*;b*\n" + "".join(";".join(f"{v:.3f}".replace(".", ",") for v in row) + "\n" for row in lab)
 
 
 def assert_linear(room, result):
@@ -91,28 +101,44 @@ def test_a_second_process_is_told_and_a_kill_keeps_the_drying_deadline(tmp_path,
         assert len(room.printed) == 1
 
 
-def test_slow_and_odd_files_in_the_inbox(tmp_path, calibrate):
+def test_odd_files_in_the_inbox(tmp_path, calibrate):
     def deliver(room, sheet, spectra):
         if sheet.endswith("-1"):
             room.save(sheet, "Measuring...", ".txt")
-            time.sleep(2.6)
-            text = ti3(spectra[::-1])
+            wait_for(complained.is_set)
+            room.save(sheet, ti3(spectra[::-1]), ".csv")
         else:
-            lab = xyz_to_lab(spectra_to_xyz(spectra))
-            text = "L*;a*;b*\n" + "".join(";".join(f"{v:.3f}".replace(".", ",") for v in row) + "\n" for row in lab)
-        # Cut inside the last number, where a table looks whole.
-        for length in (len(text) // 2, len(text) - 4, len(text)):
-            room.save(sheet, text[:length], ".csv")
-            time.sleep(0.6)
+            room.save(sheet, lab_table(xyz_to_lab(spectra_to_xyz(spectra))), ".csv")
         last[sheet] = spectra[-1]
 
-    last = {}
+    last, complained = {}, threading.Event()
     with Darkroom(tmp_path, deliver) as room:
-        result, err = finish(calibrate())
+        process = calibrate()
+        assert any("-1.txt: no readings found" in line for line in process.stderr)
+        complained.set()
+        result, err = finish(process)
     assert_linear(room, result)
-    assert "-1.txt: no readings found" in err and "read backwards" in err
+    assert "read backwards" in err
     for sheet, readings in query(tmp_path, "SELECT sheet, readings FROM readings")[1:]:
         assert json.loads(readings)["lab"][-1] == pytest.approx(xyz_to_lab(spectra_to_xyz(last[sheet])), abs=1e-3)
+
+
+def test_a_slow_writers_table_is_not_taken_while_it_only_looks_whole(tmp_path, monkeypatch):
+    """The driver's own naps are what moves the clock, and the writer with it."""
+    sheet = ramp_sheet(tmp_path)
+    text, now = lab_table(lab := sheet.expected[sheet.rows] + 1.234), 0.0
+    lengths = {0.0: len(text) // 2, 2.5: len(text) - 4, 5.0: len(text)}  # The second ends inside the last number.
+
+    def nap(seconds):
+        nonlocal now
+        now += seconds
+        for due in [due for due in lengths if due <= now]:
+            (tmp_path / "inbox" / f"{sheet.id}.csv").write_text(text[: lengths.pop(due)])
+
+    monkeypatch.setattr("inkd_drivers.folder.instrument.time", SimpleNamespace(sleep=nap, monotonic=lambda: now))
+    instrument = load_config(write_config(tmp_path, driver="folder")).profile("rag").instrument.open()
+    readings = instrument.read_sheet(ReadRequest(sheet, patience=60), mock.Mock())
+    assert readings.lab == pytest.approx(lab, abs=1e-3)
 
 
 @pytest.mark.parametrize("read_again", [True, False])

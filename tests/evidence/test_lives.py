@@ -7,6 +7,8 @@ from inkd.service import health
 from support.lives.life import Life
 from support.lives.oracle import Harm
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_harm_is_done(tmp_path, seed):

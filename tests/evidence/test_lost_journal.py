@@ -10,6 +10,8 @@ import pytest
 from inkd.durations import DAY, HOUR
 from inkd.runs.journal.store import Journal
 
+pytestmark = pytest.mark.slow
+
 
 def lose(studio, how="deleted"):
     journal = studio.state / "journal.sqlite"

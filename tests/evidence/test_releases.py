@@ -15,6 +15,8 @@ from inkd.service.store import Job
 from support.studio import open_studio
 from support.trials import run_virtual, write_config
 
+pytestmark = pytest.mark.slow
+
 TIGHT = {"max_sheets": 3, "tolerance": {"lightness": 0.01}}
 USUAL = {"tolerance": {"lightness": 1.0}}
 

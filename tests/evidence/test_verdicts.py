@@ -9,6 +9,8 @@ from inkd.durations import DAY
 from inkd.procedures.verdicts.remarks import remarks_on
 from support.trials import run_virtual
 
+pytestmark = pytest.mark.slow
+
 WEEK = 7 * DAY
 
 

@@ -6,10 +6,8 @@ import re
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
-from rig.instruments import Dtp41
 from rig.isolation import isolated
 from rig.paper import Paper
 
@@ -69,6 +67,5 @@ class Hands:
         elif strip := re.search(r"read strip ([A-Z])", line):
             instrument.strip = centres.reshape(26, -1, 2)[ord(strip[1]) - ord("A")]
         if self.uses_button and "button" in line:
-            time.sleep(2.0 if isinstance(instrument, Dtp41) else 0)  # Argyll is not listening yet.
             return instrument.press_button()
         return "" if "[Enter" in line else None

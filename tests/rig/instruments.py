@@ -140,8 +140,21 @@ class Dtp41(Emulator):
 
     strip = ()
 
+    def __init__(self):
+        super().__init__()
+        self._expects_strip = threading.Event()
+
     def press_button(self):
+        """Argyll prompts first, and listens only once it has described the strip."""
+        assert self._expects_strip.wait(60), self.requests[-9:]
+        self._expects_strip.clear()
         self.send("<00>")
+
+    def _handle(self, request):
+        self._expects_strip.clear()
+        super()._handle(request)
+        if request.endswith("DS"):
+            self._expects_strip.set()
 
     def answer(self, request):
         if request.startswith(";"):

@@ -15,6 +15,8 @@ from inkd.models.drift.trend import follow
 from support.printers.presses import Clog
 from support.workroom import MONDAY, open_room, write_room
 
+pytestmark = pytest.mark.slow
+
 WEEK = 7 * DAY
 
 

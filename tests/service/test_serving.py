@@ -1,19 +1,14 @@
 """The service as a process among others: signals, systemd, the command line and notifications."""
 
 import json
-import plistlib
-import shutil
 import signal
 import socket
-import subprocess
-import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import psutil
 import pytest
 
-from support.places import PROJECT
 from support.printers.darkroom import Darkroom, start_inkd, wait_for
 from support.served import Served
 from support.trials import write_config
@@ -21,7 +16,6 @@ from support.workroom import write_room
 
 pytestmark = pytest.mark.integration
 
-UNITS = PROJECT / "systemd"
 ANY_PORT = {"listen": "127.0.0.1:0"}
 
 
@@ -99,25 +93,3 @@ def test_a_notification_that_hangs_holds_up_no_run(tmp_path):
 def test_an_unsafe_or_unusable_service_does_not_start(tmp_path, inkd, service, complaint):
     status, _, errors = inkd("serve", "--config", write_room(tmp_path, {"rag": {}}, service))
     assert status == 2 and complaint in errors and "hunter2" not in errors
-
-
-def test_the_unit_is_valid_and_hardened(tmp_path):
-    if not shutil.which("systemd-analyze"):
-        pytest.skip("systemd is not installed")
-    unit = tmp_path / "inkd.service"
-    unit.write_text((UNITS / unit.name).read_text().replace("/opt/inkd/bin/inkd", sys.executable))
-    for check in (["verify", "--recursive-errors=no"], ["security", "--offline=true", "--threshold=30"]):
-        done = subprocess.run(["systemd-analyze", *check, unit], capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
-
-
-def test_the_launchd_agent_starts_the_service_from_home(tmp_path):
-    home = tmp_path / "my home"
-    (home / "Library/Logs").mkdir(parents=True)
-    (programs := home / "inkd/venv/bin").mkdir(parents=True)
-    for name, script in (("inkd", 'printf "%s\\n" "$@" >&2'), ("caffeinate", "")):
-        (programs / name).write_text(f"#!/bin/sh\n{script}\n")
-        (programs / name).chmod(0o755)
-    agent = plistlib.loads((UNITS / "local.inkd.plist").read_bytes())
-    subprocess.run(agent["ProgramArguments"], env={"HOME": str(home), "PATH": str(programs)}, check=True)
-    assert (home / "Library/Logs/inkd.log").read_text() == f"serve\n--config\n{home}/inkd/inkd.toml\n"

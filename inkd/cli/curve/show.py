@@ -30,8 +30,9 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def describe(quad: Quad, model: RampModel | None, wedge: Wedge | None, target: Target, plot: Path | None) -> None:
+def describe(quad: Quad, desk: RampModel | None, wedge: Wedge | None, target: Target, plot: Path | None) -> None:
     """What the curve prints is taken from the wedge if there is one, and otherwise predicted."""
+    model = desk
     lab = predicted = model.predict(quad.amounts) if model else None
     if wedge:
         lab = PchipInterpolator(wedge.blackness, np.nan_to_num(wedge.lab))(BLACKNESS)

@@ -1,0 +1,68 @@
+"""A program written against a released version still imports, and its calls still fit."""
+
+import inspect
+import json
+import subprocess
+import sys
+from functools import reduce
+from importlib import import_module
+
+import pytest
+
+from support.places import STORED
+from support.surface import parameters_of
+
+RELEASED = [line.split(" ", 1) for path in STORED.glob("names-*.txt") for line in path.read_text().splitlines()]
+
+
+def still_fits(then, now):
+    """Whatever has been added has a default, and comes last or by keyword."""
+    by_place = [[word.rstrip("=") for word in words if word[0] not in ":*"] for words in (then, now)]
+    kept = all({word, f"{word}=", word.lstrip(":"), f"{word.lstrip(':')}="} & set(now) for word in then)
+    added = [word for word in now if word.strip(":=") not in {word.strip(":=") for word in then}]
+    is_optional = all(word.endswith("=") or word.startswith("*") for word in added)
+    return kept and is_optional and by_place[1][: len(by_place[0])] == by_place[0]
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "fits"),
+    [("a b=", "a= b= c= :d=", True), ("a b=", "a b", False), ("a b", "b a", False), ("a", "a :b", False)],
+)
+def test_which_changes_of_parameters_break_a_call(then, now, fits):
+    assert still_fits(then.split(), now.split()) == fits
+
+
+def test_every_released_name_imports_and_takes_the_same_arguments():
+    broken = []
+    for path, names in RELEASED:
+        module = import_module(path)
+        for name, parameters in json.loads(names).items():
+            value = reduce(lambda owner, part: getattr(owner, part, broken), name.split("."), module)
+            if value is broken or (parameters is not None and inspect.ismodule(value)):
+                broken.append(f"{path}.{name} is gone")
+            elif parameters is not None and not still_fits(parameters.split(), parameters_of(value)):
+                broken.append(f"{path}.{name} took ({parameters}) and takes {parameters_of(value)}")
+    assert len(RELEASED) > 200 and not broken, "\n".join(broken)
+
+
+@pytest.mark.integration
+@pytest.mark.parametrize(
+    "program",
+    [
+        "import inkd.runs.library; assert inkd.runs.library.Library.__name__ == 'CurveLibrary'",
+        "from inkd.procedures import twins; from inkd.procedures.twin import fit; assert twins is fit",
+        "from inkd.procedures.drift import *; assess, Assessment",
+        "from inkd.procedures.records import *; Kin",
+        "from inkd_drivers.access import can_write_in",
+        "from inkd.models.twin.model import Twin; assert Twin.wobble is Twin.print_to_print_variation",
+    ],
+)
+def test_a_former_name_may_be_the_first_that_a_program_imports(program):
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_name_that_never_was_is_still_an_error():
+    assert not hasattr(import_module("inkd.procedures.wedges"), "plan_nothing")
+    with pytest.raises(ModuleNotFoundError):
+        import_module("inkd.procedures.nothing")
