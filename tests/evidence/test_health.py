@@ -199,7 +199,9 @@ def test_changing_a_folder_instrument_under_a_running_worker(studio):
 
 def test_a_worker_that_waits_on_the_old_instrument_is_moved_to_the_new(studio):
     studio.serve().commands.start("rag", "calibrate")
-    with mock.patch("true_room.TrueReader.read_sheet", lambda self, request, operator: operator.ask("lay it down")):
+    with mock.patch(
+        "support.printers.true_room.TrueReader.read_sheet", lambda self, request, operator: operator.ask("lay it down")
+    ):
         assert needs(studio.wait(2 * HOUR))[0].text == "lay it down"
     assert studio.edit(instrument="spare").wait(DAY).versions() == [1]
 

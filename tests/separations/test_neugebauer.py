@@ -10,7 +10,7 @@ from scipy.optimize import approx_fprime, minimize
 
 from inkd.colour.illuminants import lab_under
 from inkd.colour.spectra import WAVELENGTHS
-from inkd.models.colour.halftone import RGB, DotGain, likeness, primaries_from
+from inkd.models.colour.halftone import RGB, DotGain, primaries_from, prior_covariance
 from inkd.models.colour.inversion import Limits, invert
 from inkd.models.colour.kriging import Kernel
 from inkd.models.colour.neugebauer import areas, mix, trapped, with_derivatives
@@ -84,7 +84,7 @@ def test_rgb_becomes_ink_by_zuffi_and_schettinis_equations():
 def test_primaries_stand_for_the_weights_that_were_fitted():
     random = np.random.default_rng(0)
     coverage, weights = random.random((5, 12)), random.normal(size=(12, 2))
-    assert pytest.approx(likeness(coverage) @ weights) == mix(primaries_from(coverage, weights), coverage).T
+    assert pytest.approx(prior_covariance(coverage) @ weights) == mix(primaries_from(coverage, weights), coverage).T
 
 
 def test_the_kernels_slopes_are_exact():

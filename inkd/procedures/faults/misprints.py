@@ -170,5 +170,5 @@ def diagnose_swatches(sheet: MeasuredSheet) -> Fault | None:
     alone = (amounts > 0) & (amounts == amounts.sum(axis=1, keepdims=True))
     for channel, patches in zip(sheet.plan.quad.channels, alone.T, strict=True):
         if patches.any() and visible[patches].max() < _INVISIBLE:
-            return Fault("dead_channel", f"{channel} squares no mark", UNCLOG, (channel,))
+            return Fault("dead_channel", f"{channel} left no mark", UNCLOG, (channel,))
     return None

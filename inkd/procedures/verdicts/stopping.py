@@ -38,7 +38,7 @@ def black_out_of_reach(profile: Settings, design: Design) -> Stop | None:
 
 
 def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Stop | None:
-    """When the best curve to be had still residuals the tone, and is hardly better than the one just printed."""
+    """When the best curve to be had still misses the tone, and is hardly better than the one just printed."""
     now, best = (max(verdict.worst_tone or 0, verdict.worst_a or 0) for verdict in (printed, reachable))
     if best <= reachable.tolerance.tone or best < now - _LEAST_TONE_GAIN:
         return None
@@ -86,7 +86,7 @@ def unsteadiness(profile: Settings, history: History, *, sure: bool) -> Stop | N
     With `sure`, the evidence must be strong enough to give up sheets that are still allowed.
     """
     usable = [sheet for sheet in history.sheets if not sheet.fault or sheet.fault.kind == "shifted"]
-    # The first sheet of a recalibration residuals by the drift, which says nothing of steadiness.
+    # The first sheet of a recalibration misses by the drift, which says nothing of steadiness.
     proofs = [sheet for sheet in usable[1:] if sheet.plan.kind == "proof"][-_PROOFS_THAT_SHOW_A_PATTERN:]
     if len(proofs) < _PROOFS_THAT_SHOW_A_PATTERN:
         return None
