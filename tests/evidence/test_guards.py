@@ -6,69 +6,19 @@ import numpy as np
 import pytest
 
 from inkd.config import Tolerance
-from inkd.curves.quad import BLACKNESS
-from inkd.durations import DAY
-from inkd.procedures.classic import method as classic
-from inkd.procedures.classic.prediction import Forecast
+from inkd.curves.recipe import Recipe
+from inkd.procedures.calibrate import calibrate, method_of
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.drift import assessment as drift
 from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.drift.forecast import Outlook
 from inkd.procedures.faults.inspection import inspect
-from inkd.procedures.records import History, Inspection, MeasuredSheet, Print, Release
+from inkd.procedures.records import Fault, History, Print, Release
 from inkd.procedures.twin import method as twinned
-from inkd.procedures.twin.fit import twin_of
-from inkd.procedures.verdicts.tolerance import judge, judge_sheet
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.sheets.sheet import Readings, Sheet
-from inkd_drivers.virtual.physics import Physics
+from support.made_up import WEEK, assessed
 from support.printers.true_room import SMALL_INKS
-from support.trials import run_virtual
-
-WEEK = 7 * DAY
-
-
-class Calibration:
-    def __init__(self, folder, method):
-        result = run_virtual(folder, method=method, inks=SMALL_INKS, printer={"model": "860", "noise": 0.3})
-        self.profile, self.sheets = result.profile, result.history.sheets
-        self.proof, self.refine = self.sheets[-1], (classic if method == "classic" else twinned).refine
-        self._physics = Physics(1, "matte", self.profile.channels, self.profile.inks)
-
-    def printed(self, plan, name, flow=1.0):
-        """A noise-free sheet."""
-        lab = self._physics.lab(plan.quad.amounts[plan.rows] * flow)
-        return MeasuredSheet(name, self.proof.run, plan, plan.rows, Inspection(lab))
-
-    def with_one_lucky_proof(self):
-        """A curve that prints too dark, and a last proof of it that happens to read as the right curve does."""
-        quad = self.proof.plan.quad
-        plan = replace(self.proof.plan, quad=type(quad).from_amounts(quad.channels, 1.06 * quad.amounts, 2.0))
-        if self.profile.method == "classic":
-            position = np.clip(self.proof.plan.position + 0.015 * np.sin(np.pi * BLACKNESS), 0, 1)
-            toner = self.proof.plan.design.toner_in(quad)
-            quad = type(quad).from_amounts(quad.channels, plan.design.amounts(position, toner), 2.0)
-            plan = replace(plan, quad=quad, position=position)
-        lucky = replace(self.printed(self.proof.plan, "lucky"), plan=plan)
-        history = History((*self.sheets, self.printed(plan, "a"), self.printed(plan, "b"), lucky))
-        if self.profile.method == "classic":
-            lab = Forecast(plan.design, history).lab(Curve.of(plan))
-        else:
-            lab = twin_of(self.profile, history.trusted()).lab(plan.quad.amounts)
-        return history, judge(self.profile, BLACKNESS, lab).worst_lightness
-
-    def decide(self, history, tolerance, **changes):
-        profile = replace(self.profile, tolerance=Tolerance(tolerance, 5.0), **changes)
-        return type(self.refine(profile, history))
-
-
-@pytest.fixture(scope="module")
-def calibrations(tmp_path_factory):
-    return {method: Calibration(tmp_path_factory.mktemp(method), method) for method in ("twin", "classic")}
-
-
-@pytest.fixture
-def twin(calibrations):
-    return calibrations["twin"]
 
 
 def test_one_lucky_proof_is_not_released_when_the_other_sheets_disagree(calibrations, method):
@@ -133,16 +83,6 @@ def test_but_a_plain_misread_or_a_gap_costs_nothing(twin, spoil):
     assert not found.fault and np.isnan(found.lab[:, 0]).sum() == 1
 
 
-def assessed(made, flows, weeks=1.0, past=(), white=0.0, **changes):
-    """One check, `weeks` after the release."""
-    profile, history = replace(made.profile, **changes), History((), made.sheets)
-    history = replace(history, known_drift=drift.known_drift(past, 0.0))
-    flow = np.array([flows.get(channel, 1.0) for channel in profile.channels])
-    sheet = made.printed(plan_check(profile, history), "check", flow)
-    sheet.inspection.lab[:, 2] += white
-    return drift.assess(profile, replace(history, sheets=(sheet,)), past, weeks * WEEK, 0.0)
-
-
 def test_a_small_loss_is_a_clog_if_it_is_sudden_and_drift_if_it_is_slow(twin):
     assert (assessed(twin, {"C": 0.87}).state, assessed(twin, {"C": 0.87}).channels) == ("starved", ("C",))
     assert assessed(twin, {"C": 0.87}, weeks=20).state == "drifted"
@@ -190,6 +130,7 @@ SOUND, OUT, BETWEEN, LEANS_OUT, LEANS_SOUND = (0.0, 0.9), (0.9, 0.01), (0.2, 0.0
         ([SOUND], 1.0, ["steady"]),
         ([(0.03, 0.0)], 1.0, ["steady"]),
         ([OUT], 1.0, ["drifted"]),
+        ([BETWEEN, (0.03, 0.0)], 1.0, ["again", "steady"]),
         ([BETWEEN, BETWEEN], 1.0, ["again", "drifted"]),
         ([LEANS_OUT, SOUND], 1.0, ["again", "steady"]),
         ([LEANS_OUT] * 4, 1.0, ["again", "again", "again", "drifted"]),
@@ -199,3 +140,73 @@ SOUND, OUT, BETWEEN, LEANS_OUT, LEANS_SOUND = (0.0, 0.9), (0.9, 0.01), (0.2, 0.0
 )
 def test_what_is_made_of_the_chances_of_being_out_and_of_being_sound(twin, monkeypatch, chances, flow, states):
     assert states_for(twin, monkeypatch, chances, flow) == states
+
+
+def test_a_close_call_is_released_if_no_better_curve_is_known(twin, monkeypatch):
+    history, pooled = twin.with_one_lucky_proof()
+    monkeypatch.setattr(twinned, "solve", lambda *_: Curve.of(history.sheets[-1].plan))
+    assert twin.decide(history, pooled / 0.85) is Release
+
+
+def test_only_a_proof_of_this_run_is_released(calibrations, method):
+    made = calibrations[method]
+    assert made.decide(History(made.sheets[:-1]), 50.0) is Print
+    spoiled = spoiled_by("paper", made.proof)
+    assert made.decide(History((spoiled,), made.sheets), 50.0) is Print
+
+
+def spoiled_by(kind, sheet):
+    return replace(sheet, inspection=replace(sheet.inspection, fault=Fault(kind, "spoiled", "Mend it.", ("C",))))
+
+
+def test_the_last_sheet_allowed_may_still_release(twin):
+    assert isinstance(calibrate(replace(twin.profile, max_sheets=len(twin.sheets)), History(twin.sheets)), Release)
+
+
+def test_a_fault_is_reprinted_once_and_then_stops_the_run_with_its_best_curve(twin):
+    clogged = spoiled_by("dead_channel", twin.proof)
+    once, twice = History((twin.sheets[0], clogged)), History((twin.sheets[0], clogged, clogged))
+    assert isinstance(calibrate(twin.profile, once), Print)
+    stop = calibrate(twin.profile, twice)
+    assert (stop.cause, stop.resumable) == ("dead_channel", True) and stop.best is not None
+    assert calibrate(replace(twin.profile, max_sheets=2), once).cause == "dead_channel"
+    assert calibrate(twin.profile, History((clogged, clogged), twin.sheets)).best is None
+
+
+def test_proofs_that_keep_missing_stop_the_run_before_its_sheets_are_used_up(calibrations, method):
+    made = calibrations[method]
+    proofs = [made.printed(made.proof.plan, f"proof {n}", flow) for n, flow in enumerate((1.1, 0.9, 1.1))]
+    profile, history = replace(made.profile, tolerance=Tolerance(0.5, 5.0)), History((*made.sheets[:-1], *proofs))
+    assert calibrate(profile, history).cause == "unsteady"
+    shifted = History((*history.sheets[:-1], spoiled_by("shifted", proofs[-1])))
+    assert calibrate(profile, shifted).cause == "unsteady"
+    at_the_end = replace(profile, tolerance=Tolerance(1.3, 5.0), max_sheets=len(history.sheets))
+    assert calibrate(at_the_end, history).cause == calibrate(at_the_end, shifted).cause == "unsteady"
+
+
+@pytest.mark.parametrize("change", [{"black_point": 25.0}, {"recipe": Recipe(power=2.0)}, {"tone": -3.0}], ids=str)
+def test_a_printed_path_is_kept_only_while_its_aims_are(calibrations, method, change):
+    made = calibrations[method]
+    way, history = method_of(made.profile), History(made.sheets)
+    assert way.current_design(made.profile, history).blend is made.proof.plan.design.blend
+    is_kept = way.current_design(replace(made.profile, **change), history).key == made.proof.plan.design.key
+    assert is_kept == (method == "classic" and "tone" in change)
+
+
+def test_a_checks_own_fault_decides_its_state(twin):
+    history = History((), twin.sheets)
+    sheet = twin.printed(plan_check(twin.profile, history), "check")
+    for kind, state in (("dead_channel", "starved"), ("paper", "paper"), ("misreads", "unread")):
+        found = drift.assess(twin.profile, replace(history, sheets=(spoiled_by(kind, sheet),)), [], WEEK, 0.0)
+        assert found.state == state
+
+
+def test_one_ink_is_not_blamed_while_the_others_have_moved_nearly_as_far(twin):
+    assert assessed(twin, {"C": 0.87, "K": 1.12}).state != "starved"
+
+
+def test_a_trend_says_when_it_will_leave_the_tolerance(twin, monkeypatch):
+    for weeks, lost_at in ((3.0, 4 * WEEK), (30.0, None)):
+        outlook = Outlook(np.ones(3), np.ones(3), 0.0, weeks, 0.9)
+        monkeypatch.setattr(drift, "look_ahead", lambda *_, outlook=outlook: outlook)
+        assert assessed(twin, {}).lost_at == lost_at
