@@ -11,6 +11,7 @@ import threading
 from contextlib import redirect_stderr
 from itertools import count
 from pathlib import Path
+from unittest import mock
 
 import psutil
 from year import PROFILES, Year, keep_every_twin, write_config
@@ -33,7 +34,8 @@ class SharedClock(HandClock):
 def simulate(folder: Path, seed: int, clock: SharedClock, orders, messages) -> None:
     keep_every_twin()
     year, workers = Year(folder, seed, 1.0, clock), {}
-    with standing_in(year.presses):
+    # Reports are drawn by workers, and would take most of the time.
+    with standing_in(year.presses), mock.patch("inkd.report.page.render_report", return_value=""):
         for number, what, content in iter(orders.get, None):
             if what == "start":
                 workers[number] = ThreadWorker(content, lambda message, n=number: messages.put((n, message)))

@@ -21,7 +21,7 @@ import numpy as np
 
 from inkd.config import load_config
 from inkd.durations import DAY
-from inkd.procedures.twin import fit as twins
+from inkd.procedures.twin import fit
 from inkd.runs.journal.store import Journal
 from support.printers.presses import PHYSICS, Clog, Press, standing_in
 from support.workroom import MONDAY, HandClock, Workroom
@@ -63,7 +63,7 @@ def wandering(random: np.random.Generator, restlessness: float, channels: int):
 
 def keep_every_twin() -> None:
     """Workers are threads here, so they need not fit each profile's twin again every week."""
-    twins._TWINS_KEPT = 4 * PROFILES
+    fit._TWINS_KEPT = 4 * PROFILES
 
 
 class Year:

@@ -42,7 +42,8 @@ class Standing:
         standing = cls(
             journal.milestone(profile),
             journal.terms(profile, _TERMS_SHOWN),
-            journal.checks(profile, CHECKS_REMEMBERED),
+            # Only a worker needs each step's change, which is most of a check.
+            [(run, replace(check, change=None)) for run, check in journal.checks(profile, CHECKS_REMEMBERED)],
             journal.ended_runs(profile, _RUNS_SHOWN),
             journal.latest_run(profile, "calibrate"),
             journal.term(profile),

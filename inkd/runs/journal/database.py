@@ -6,6 +6,9 @@ from pathlib import Path
 
 from inkd.errors import InputError
 
+# The system keeps the file in memory anyway. The default would let a service grow by 2 MB for each database.
+_CACHE_KILOBYTES = 128
+
 
 def open_database(path: Path, formats: Sequence[Sequence[str]]) -> sqlite3.Connection:
     """`formats[n]` is the statements that turn format n into n + 1. All that are due run as one transaction."""
@@ -13,6 +16,7 @@ def open_database(path: Path, formats: Sequence[Sequence[str]]) -> sqlite3.Conne
     database = sqlite3.connect(path, timeout=30, check_same_thread=False)
     try:
         database.execute("PRAGMA foreign_keys = ON")
+        database.execute(f"PRAGMA cache_size = -{_CACHE_KILOBYTES}")
         if _format(database, path, len(formats)) < len(formats):
             with database:
                 database.execute("BEGIN IMMEDIATE")
