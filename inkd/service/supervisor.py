@@ -184,8 +184,11 @@ class Supervisor:
         changes, now = self.journal.clock.watch(self.clock), self.clock.now()
         if (self._clock_changes and changes != self._clock_changes) or now < self._last_now - _SET_BACK:
             self.log.add("warning", "the clock has been set; drying times and the age of each sheet allow for that")
-            self.healths.refresh()
             self._wake("drying", "quiet", "budget", "approval")
+            self.changed = True
+        # Also at the first look, which may itself find that the clock was set while the service was down.
+        if changes != self._clock_changes or now < self._last_now - _SET_BACK:
+            self.healths.refresh()
             self.changed = True
         self._clock_changes, self._last_now = changes, now
         return now
