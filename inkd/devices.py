@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any, Literal, Protocol, cast, runtime_checkable
+from typing import Any, Literal, Protocol, cast, get_args, get_origin, runtime_checkable
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
 from inkd.clock import Clock
 from inkd.curves.quad import Quad
@@ -21,6 +21,7 @@ from inkd.sheets.chart import format_ti2
 from inkd.sheets.picture import Picture, Plates
 from inkd.sheets.render import render, tiff_bytes
 from inkd.sheets.sheet import Readings, Sheet, Stock
+from inkd.spelling import as_known
 
 __all__ = [
     "Clock",
@@ -66,10 +67,44 @@ __all__ = [
 ]
 
 
+def _spelt(value: object, annotation: object) -> object:
+    return as_known(value, _words_allowed(annotation)) if isinstance(value, str) else value
+
+
+def _words_allowed(annotation: object) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [word for word in get_args(annotation) if isinstance(word, str)]
+    return [word for part in get_args(annotation) for word in _words_allowed(part)]
+
+
 class Options(BaseModel):
     """Base of every table in the configuration. A driver's `Options` subclass lists its keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_people_type(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        keys = {as_known(key, ["greys"]) if "greys" in cls.model_fields else key: key for key in table}
+        if len(keys) < len(table):
+            return table
+        fields = cls.model_fields
+        return {
+            key: _spelt(table[own], fields[key].annotation) if key in fields else table[own]
+            for key, own in keys.items()
+        }
+
+    @field_validator("*")
+    @classmethod
+    def _without_escapes(cls, value: Any) -> Any:
+        if isinstance(value, Path) and any(ord(character) < ord(" ") for character in str(value)):
+            raise ValueError(
+                "between double quotes a backslash makes a tab or a line break, as in \\t and \\n. "
+                "Write the path between single quotes, such as 'D:\\temp\\new'"
+            )
+        return value
 
     def print_settings(self) -> Mapping[str, object]:
         """The options that change how ink lands. A curve holds only for the ones it was made with."""

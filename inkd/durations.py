@@ -3,15 +3,16 @@
 import re
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
-_SECONDS = {"s": 1.0, "m": MINUTE, "min": MINUTE, "h": HOUR, "d": DAY, "w": 7 * DAY}
-_PART = r"([0-9]{1,9}(?:\.[0-9]{1,9})?) *(min|[smhdw]) *"
+_SECONDS = {"s": 1.0, "m": MINUTE, "h": HOUR, "d": DAY, "w": 7 * DAY}
+_UNIT = r"s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:(?:ou)?rs?)?|d(?:ays?)?|w(?:(?:ee)?ks?)?"
+_PART = rf"([0-9]{{1,9}}(?:\.[0-9]{{1,9}})?) *({_UNIT})(?![a-z])(?:,? *and|,)? *"
 
 
 def parse_duration(text: object) -> float | None:
-    """Seconds in "90m" or "1h 30m"; None if `text` is no duration."""
-    if not isinstance(text, str) or not re.fullmatch(f"(?:{_PART})+", text):
+    """Seconds in "90m", "1h 30m" or "2 Days"; None if `text` is no duration."""
+    if not isinstance(text, str) or not re.fullmatch(f"(?:{_PART})+", text := text.strip().lower()):
         return None
-    return sum(float(number) * _SECONDS[unit] for number, unit in re.findall(_PART, text))
+    return sum(float(number) * _SECONDS[unit[0]] for number, unit in re.findall(_PART, text))
 
 
 def format_duration(seconds: float) -> str:

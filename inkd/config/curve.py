@@ -12,6 +12,7 @@ from inkd.curves.recipe import FreeCurve, Recipe, Smoothing
 from inkd.curves.targets import Target
 from inkd.curves.tones import NAMED_TONES, ToneCurve
 from inkd.devices import Options
+from inkd.spelling import as_known
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
@@ -21,6 +22,15 @@ _TARGETS = '"linear", "g", "density", or one key in braces: g, gamma, table, den
 
 def is_number(value: object, low: float, high: float) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and low <= value <= high
+
+
+def in_capitals(channels: object) -> object:
+    """A list of channels, or a table by them."""
+    if isinstance(channels, dict) and len({key.upper() for key in channels}) == len(channels):
+        return {key.upper(): value for key, value in channels.items()}
+    if isinstance(channels, list):
+        return [channel.upper() if isinstance(channel, str) else channel for channel in channels]
+    return channels
 
 
 def _points(value: Any, low: float, high: float, most: int, example: str) -> list[tuple[float, float]]:
@@ -40,8 +50,8 @@ def _points(value: Any, low: float, high: float, most: int, example: str) -> lis
 
 
 def tone(value: object) -> object:
-    if isinstance(value, str) and value in NAMED_TONES:
-        return NAMED_TONES[value]
+    if isinstance(value, str) and (name := as_known(value, NAMED_TONES)) in NAMED_TONES:
+        return NAMED_TONES[name]
     return value if value in ("paper", "none") else _aim(value, '"paper", "none", "warm", "cool", "split", or a b*')
 
 
@@ -60,9 +70,11 @@ def _aim(value: Any, choices: str) -> float | ToneCurve:
 
 def target(value: Any) -> Target | Path:
     """A path is that of a measured wedge."""
+    value = as_known(value, ("linear", "g", "density")) if isinstance(value, str) else value
     if value in ("linear", "g", "density"):
         return Target(value)
     kind, detail = next(iter(value.items())) if isinstance(value, dict) and len(value) == 1 else ("", None)
+    kind = kind.lower()
     if kind in ("g", "gamma"):
         low, high = (-1, 3) if kind == "g" else (0.3, 3)
         if not is_number(detail, low, high):
@@ -100,7 +112,7 @@ class FreeTable(Options):
 
 
 class CurveTable(Options):
-    greys: Annotated[tuple[str, ...], Field(max_length=12)] = ()
+    greys: Annotated[tuple[str, ...], Field(max_length=12), BeforeValidator(in_capitals)] = ()
     shape: Literal["hermite", "gauss"] = "hermite"
     power: Annotated[Number, Field(ge=0.5, le=4)] = 1.0
     asymmetry: Annotated[Number, Field(ge=0.7, le=4)] = 1.0
@@ -113,8 +125,10 @@ class CurveTable(Options):
     second_black: bool = False
     toner_limit: Literal["deepest", "hook"] = "deepest"
     even: Literal["a", "b", "chroma"] | None = None
-    handovers: dict[str, Annotated[Number, Field(ge=1, le=99)]] = Field(default_factory=dict)
-    free: dict[str, FreeTable] = Field(default_factory=dict)
+    handovers: Annotated[dict[str, Annotated[Number, Field(ge=1, le=99)]], BeforeValidator(in_capitals)] = Field(
+        default_factory=dict
+    )
+    free: Annotated[dict[str, FreeTable], BeforeValidator(in_capitals)] = Field(default_factory=dict)
 
     def recipe(self) -> Recipe:
         keys = self.model_dump(exclude={"greys", "black_boost", "free"})

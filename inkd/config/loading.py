@@ -9,11 +9,13 @@ from inkd.config.profile import Device, Profile, Tolerance
 from inkd.config.resolving import make_profile
 from inkd.config.schema import DeviceTable, FileTable, InstrumentTable, PrinterTable, ProfileTable
 from inkd.config.service import check_token
+from inkd.config.syntax import explained_syntax, refuse_dotted_names
 from inkd.config.validation import BadKeyError, naming_file, validate
 from inkd.devices import Context, KnowsChannels, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.formats.text import decode, read_bytes
 from inkd.inks import MODELS
+from inkd.spelling import as_known
 
 
 def load_config(path: Path) -> "Config":
@@ -28,9 +30,7 @@ def parse_config(text: str, path: Path) -> "Config":
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Text needs straight quotes, and Windows paths single ones."
-        ) from None
+        raise InputError(f"{path}: {explained_syntax(text, error)}") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply. Check that it is inkd's configuration.") from None
     with naming_file(path):
@@ -42,6 +42,8 @@ class Config:
 
     def __init__(self, path: Path, document: dict[str, Any], text: str = "") -> None:
         file = validate(FileTable, document, "")
+        for section in ("printers", "instruments", "profiles"):
+            refuse_dotted_names(section, getattr(file, section))
         self.text, self.service = text, file.service
         self.path, self._folder = path, path.absolute().parent
         self.state_dir = (self._folder / file.state_dir.expanduser()).resolve()
@@ -126,7 +128,8 @@ class Config:
 
     def _device(self, role: Role, name: str, table: DeviceTable, profile: str | None = None) -> Device:
         key, keys = f"{role}.{name}", dict(table.model_extra or {})
-        if table.driver not in (names := driver_names(role)):
+        table = table.model_copy(update={"driver": as_known(table.driver, names := driver_names(role))})
+        if table.driver not in names:
             problem = f"no driver '{table.driver}' is installed. {suggest(table.driver, names)}"
             raise BadKeyError(f"{key}.driver", problem)
         if profile is not None:
@@ -164,6 +167,6 @@ def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:
         raise BadKeyError(f"{key}.channels", "names a channel twice. List each once")
     if table.channels or table.model:
         return table.channels or MODELS[str(table.model)]
-    if not isinstance(load_driver("printers", table.driver), KnowsChannels):
+    if not isinstance(load_driver("printers", printer.driver), KnowsChannels):
         raise BadKeyError(f"{key}.model", 'is required, such as "R2880", unless `channels` lists the channels')
     return ()

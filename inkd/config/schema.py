@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
 from inkd.config import curve as aims
-from inkd.config.curve import CurveTable, Number, is_number
+from inkd.config.curve import CurveTable, Number, in_capitals, is_number
 from inkd.config.profile import Method
 from inkd.config.service import ServiceTable
 from inkd.curves.targets import LINEAR, Target
@@ -18,8 +18,10 @@ from inkd.errors import suggest
 from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
 from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
+from inkd.spelling import as_known
 
 DEFAULT_LAYOUT: LayoutName = "colormunki"
+_OTHER_PAGE_NAMES = {"8.5x11": "Letter", "8.5x14": "Legal", "11x17": "Tabloid", "Super B": "13x19"}
 _KIND_SPELLINGS = {
     "mk": "matte-black",
     "matte": "matte-black",
@@ -40,9 +42,11 @@ def _duration(value: object) -> float:
 
 
 def _page(value: object) -> str:
-    for page in PAGES:
-        if str(value).lower().replace("plus", "+") == page.lower():
-            return page
+    plain = (
+        re.sub(r'^us\b|inch(es)?$|in$|"|^din\b', "", str(value).strip().lower()).replace("plus", "+").replace("×", "x")
+    )
+    if (page := as_known(plain, [*PAGES, *_OTHER_PAGE_NAMES])) in (*PAGES, *_OTHER_PAGE_NAMES):
+        return _OTHER_PAGE_NAMES.get(page, page)
     raise ValueError(f"unknown page size '{value}'. Choose from: {', '.join(PAGES)}")
 
 
@@ -56,7 +60,7 @@ def _ink_limit(value: object) -> object:
     limits = value.values() if isinstance(value, dict) else [] if value == "auto" else [value]
     if not all(is_number(limit, 5, 100) for limit in limits):
         raise ValueError('write "auto", a percentage from 5 to 100, or a table such as { K = 60 }')
-    return value
+    return in_capitals(value)
 
 
 def _black_point(value: object) -> object:
@@ -71,6 +75,7 @@ def _kind(value: object) -> object:
 
 
 def _inks(value: object) -> object:
+    value = as_known(value, PRESETS) if isinstance(value, str) else value
     if not isinstance(value, dict) and not (isinstance(value, str) and value in PRESETS):
         raise ValueError(f"unknown ink set '{value}'. {suggest(str(value), PRESETS)} Or give a table of inks")
     return value
@@ -129,7 +134,9 @@ class DeviceTable(Options):
 
 class PrinterTable(DeviceTable):
     model: Annotated[str, PlainValidator(_model)] | None = None
-    channels: Annotated[tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12)] = ()
+    channels: Annotated[
+        tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12), BeforeValidator(in_capitals)
+    ] = ()
 
 
 class InstrumentTable(DeviceTable):

@@ -40,6 +40,8 @@ def validate(model: type[_Model], content: object, key: str, siblings: tuple[str
         problem = "is required. Add it"
     elif error["type"] in ("model_type", "dict_type"):
         problem = "should be a table of keys and values"
+    elif error["type"] == "string_pattern_mismatch":
+        problem = f"{error['input']!r} is empty, too long, or has characters that cannot be in such a name. Correct it"
     elif error["type"] != "value_error":
         problem += f", not {error['input']!r}"
     raise BadKeyError(place, problem)

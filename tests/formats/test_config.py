@@ -94,3 +94,70 @@ def test_any_name_gives_a_safe_and_distinct_file_name(tmp_path):
     slugs = [profile(tmp_path, name=name).slug for name in ("rag", "Rag", "../../rag", "r" * 80, "写真")]
     assert len(set(slugs)) == 5
     assert all(slug.replace("-", "").isalnum() and slug.isascii() and len(slug) <= 30 for slug in slugs)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ({"paper": "Matte", "inks": "GCVT", "target": "Linear", "tone": "Paper", "method": "Twin"}, {}),
+        ({"instrument": {"layout": "ColorMunki", "driver": "Virtual"}, "ink_limit": "Auto", "black_point": "AUTO"}, {}),
+        ({"inks": "Seven Gray", "paper": "GLOSSY"}, {"inks": "seven-grey", "paper": "glossy"}),
+        ({"tone": "Warm", "target": {"Gamma": 1.2}}, {"tone": "warm", "target": {"gamma": 1.2}}),
+        ({"curve": {"grays": ["k", "lk"], "shape": "Gauss"}}, {"curve": {"greys": ["K", "LK"], "shape": "gauss"}}),
+        ({"ink_limit": {"lk": 60}}, {"ink_limit": {"LK": 60}}),
+        ({"drying": "1 hour", "page": "a4"}, {}),
+        ({"drying": "30 mins", "page": "US Letter"}, {"drying": "30m", "page": "Letter"}),
+        ({"drying": "7 days", "page": "13 x 19"}, {"drying": "7d", "page": "13x19"}),
+        ({"drying": "24H", "page": '13" × 19"'}, {"drying": "1d", "page": "13x19"}),
+        ({"drying": "1 Hr and 30 Minutes", "page": "8.5 x 11 in"}, {"drying": "90m", "page": "Letter"}),
+    ],
+    ids=str,
+)
+def test_values_as_people_type_them(tmp_path, typed, meant):
+    assert profile(tmp_path, **typed) == profile(tmp_path, **meant)
+
+
+@pytest.mark.parametrize("text", ["1 month", "2 mo", "5 ms", "1 hourly"])
+def test_a_unit_is_not_guessed_from_its_first_letter(tmp_path, text):
+    with pytest.raises(InputError, match="drying: write a number and a unit"):
+        profile(tmp_path, drying=text)
+
+
+ROOM = '[printers.p]\ndriver = "folder"\nmodel = "R2880"\n%s\n[instruments.i]\ndriver = "folder"\n[%s]\n%s\n'
+DEVICES = 'printer = "p"\ninstrument = "i"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint", "wrong", "right"),
+    [
+        (ROOM % ("", "profiles.rag", DEVICES + "negative = True"), "line 10: write true, in small", "True", "true"),
+        (ROOM % ("", "profiles.Photo Rag", DEVICES), 'Write [profiles."Photo Rag"]', "Photo Rag", '"Photo Rag"'),
+        (ROOM % ("", "profiles.Bütten", DEVICES), 'Write [profiles."Bütten"]', "Bütten", '"Bütten"'),
+        (ROOM % ("", "profiles.rag.308", DEVICES), 'Write [profiles."rag.308"]', "rag.308", '"rag.308"'),
+        (
+            ROOM % (r'outbox = "D:\temp\new"', "profiles.rag", DEVICES),
+            "single quotes",
+            r'"D:\temp\new"',
+            r"'D:\temp\new'",
+        ),
+        (ROOM % (r'outbox = "C:\Users"', "profiles.rag", DEVICES), "single quotes", r'"C:\Users"', r"'C:\Users'"),
+        (ROOM % ("", "profiles.rag", DEVICES + "paper = “matte”"), "curly", "“matte”", '"matte"'),
+        (ROOM % ("", "profiles.rag", DEVICES + "drying = 1h"), "needs straight quotes", "1h", '"1h"'),
+        (ROOM % ("", "profiles.rag", DEVICES + "total_ink = 120%"), "percent sign", "120%", "120"),
+        (ROOM % ("", "profiles.rag", DEVICES + "tone = 1,5"), "decimal point", "1,5", "1.5"),
+        (
+            ROOM.replace('"folder"\nmodel', '"qtr"\nmodel') % ('queue = "Quad 3880"', "profiles.rag", DEVICES),
+            "has no spaces",
+            "Quad 3880",
+            "Quad3880",
+        ),
+    ],
+    ids=lambda _: "",
+)
+def test_the_real_cause_is_named_and_its_remedy_works(tmp_path, text, complaint, wrong, right):
+    (path := tmp_path / "inkd.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError) as refusal:
+        load_config(path)
+    assert complaint in str(refusal.value)
+    path.write_text(text.replace(wrong, right), encoding="utf-8")
+    assert load_config(path).profile_names

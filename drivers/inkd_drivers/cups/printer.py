@@ -1,12 +1,13 @@
 """What the QuadToneRIP and Gutenprint drivers share: an Epson behind a CUPS queue."""
 
+import re
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Operator, Sheet, Upkeep
@@ -21,8 +22,17 @@ RAW = "application/vnd.cups-raw"
 _STATUS_POLL = 3.0
 
 
+def _queue_name(name: str) -> str:
+    where = "`lpstat -e` lists the queues' own names"
+    if re.search(r"\s", name):
+        raise ValueError(f"a queue's name has no spaces, unlike the printer's name on screen. {where}")
+    if not re.fullmatch(r"[^/#\\'\"?.\x00-\x1f-][^/#\\'\"?\x00-\x1f]*", name):
+        raise ValueError(f"a queue's name has no quotes, slashes, # or ?, and begins with no dot or hyphen. {where}")
+    return name
+
+
 class QueueOptions(devices.Options):
-    queue: Annotated[str, Field(pattern=r"^[^\s/#\\'\"?.\x00-\x1f-][^\s/#\\'\"?\x00-\x1f]*$", max_length=127)]
+    queue: Annotated[str, Field(max_length=127), AfterValidator(_queue_name)]
     server: str | None = None
     outage: Annotated[float, Field(ge=0)] = 120.0
     usb_status: bool = True

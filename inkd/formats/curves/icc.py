@@ -1,6 +1,7 @@
 """A grey ICC profile (version 2.4) for soft proofing: grey in, and the print's colour out, paper tint included."""
 
 import struct
+import unicodedata
 from datetime import UTC, datetime
 
 import numpy as np
@@ -10,6 +11,7 @@ from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 
 _D50_AS_ICC_HAS_IT = np.array([0.9642, 1.0, 0.8249])
 _LAB_SCALE = 65280
+_SCRIPT_CODE_BYTES = 70
 
 
 def format_icc(lab: FloatArray, description: str) -> bytes:
@@ -19,9 +21,8 @@ def format_icc(lab: FloatArray, description: str) -> bytes:
     lightness, greys = relative[:, 0], np.linspace(0.0, 1.0, len(lab))
     # The perceptual tables stretch the print's black to L* 0; the colorimetric ones keep it.
     stretched = np.column_stack([100 * (lightness - lightness[0]) / (100 - lightness[0]), relative[:, 1:]])
-    name = description.encode("ascii", "replace") + b"\0"
     tags = {
-        b"desc": b"desc\0\0\0\0" + struct.pack(">I", len(name)) + name + bytes(78),
+        b"desc": _description(description),
         b"cprt": b"text\0\0\0\0No copyright is claimed.\0",
         b"wtpt": b"XYZ \0\0\0\0" + _fixed(white),
         b"kTRC": b"curv\0\0\0\0" + struct.pack(">I", len(lab)) + _words(lightness / 100),
@@ -36,6 +37,15 @@ def format_icc(lab: FloatArray, description: str) -> bytes:
     header = struct.pack(">I4xI", start + len(data), 0x02400000) + b"prtrGRAYLab "
     header += struct.pack(">6H", *datetime.now(UTC).timetuple()[:6]) + b"acsp" + bytes(28) + _fixed(_D50_AS_ICC_HAS_IT)
     return header.ljust(128, b"\0") + directory + data
+
+
+def _description(text: str) -> bytes:
+    """textDescriptionType: the words in ASCII for old programs, then in Unicode, and none in a Macintosh script."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = "".join(letters).encode("ascii", "replace") + b"\0"
+    whole = unicodedata.normalize("NFC", text + "\0").encode("utf-16-be", "replace")
+    in_unicode = struct.pack(">II", 0, len(whole) // 2) + whole
+    return b"desc\0\0\0\0" + struct.pack(">I", len(plain)) + plain + in_unicode + bytes(_SCRIPT_CODE_BYTES)
 
 
 def _fixed(values: FloatArray) -> bytes:
