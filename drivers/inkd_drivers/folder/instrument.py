@@ -10,6 +10,7 @@ from pathlib import Path
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Stock, folder_access
 from inkd.errors import InputError
+from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
 from inkd.sheets.chart import match_patches
@@ -107,7 +108,8 @@ class FolderInstrument:
         if source in request.refused:
             self._move_aside(path, source, "earlier" if request.again else "refused")
             return None
-        measurements = parse_measurements(content, str(path))
+        with advising_headings():
+            measurements = parse_measurements(content, str(path))
         ends_a_line = content.rstrip(b"\0").endswith((b"\n", b"\r"))
         if not measurements.table.signature and rested < (_REST if ends_a_line else _REST_IF_CUT_SHORT):
             return None

@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.support.file_commands import require_safe_output, say
+from inkd.cli.support.file_commands import quad_of, require_safe_output, say
 from inkd.config import Profile, load_config
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, inked_channels, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.icc import format_icc
-from inkd.formats.curves.quad import read_quad
 from inkd.formats.pictures import read_photograph
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure
@@ -27,7 +26,7 @@ _UNSURE = 1.0
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
     profile, out = config.profile(arguments.profile), arguments.out
-    quad = _in_the_printers_order(read_quad(arguments.quad), profile, arguments.quad)
+    quad = _in_the_printers_order(quad_of(arguments.quad), profile, arguments.quad)
     if arguments.image and not (out and out.suffix.lower() == ".png"):
         raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
     require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))

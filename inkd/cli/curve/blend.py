@@ -3,16 +3,15 @@ from argparse import Namespace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from inkd.cli.support.file_commands import require_safe_output, write_quad
+from inkd.cli.support.file_commands import quad_of, require_safe_output, write_quad
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
-from inkd.formats.curves.quad import read_quad
 
 _PLACES = (0.0, 0.2, 0.5, 0.8, 1.0)
 
 
 def run(arguments: Namespace) -> int:
-    first, second, shares = read_quad(arguments.first), read_quad(arguments.second), arguments.share
+    first, second, shares = quad_of(arguments.first), quad_of(arguments.second), arguments.share
     require_safe_output(arguments.out, [arguments.first, arguments.second])
     if len(shares) not in (1, 3):
         raise InputError("--share: give one percentage, or three for highlights, mid-tones and shadows.")

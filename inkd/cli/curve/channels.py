@@ -2,12 +2,11 @@ from argparse import Namespace
 
 import numpy as np
 
-from inkd.cli.support.file_commands import PLOTS, hints_of, print_table, require_safe_output
+from inkd.cli.support.file_commands import PLOTS, print_table, ramps_of, require_safe_output
 from inkd.curves.trajectory import Trajectory
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.cal import format_cal
-from inkd.formats.readings.ramps import read_ramps
 
 _ENTRIES = 256
 
@@ -15,7 +14,7 @@ _ENTRIES = 256
 def run(arguments: Namespace) -> int:
     require_safe_output(arguments.out, arguments.ramps, [".cal"])
     require_safe_output(arguments.plot, arguments.ramps, PLOTS)
-    ramps = read_ramps(arguments.ramps, arguments.order, arguments.printed_at / 100, hints_of(arguments))
+    ramps = ramps_of(arguments)
     rows, paths, curves = [["Ink", "Limit", "Because", "Even in", "L*", "a*", "b*", "Fit, mean ΔE76"]], {}, {}
     for channel in ramps.channels:
         amounts, lab = ramps.ramp(channel)

@@ -4,11 +4,10 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.cli.curve.ramp_flags import ramp_model_of
-from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, wedge_of
+from inkd.cli.support.file_commands import PLOTS, print_table, quad_of, require_safe_output, wedge_of
 from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
-from inkd.formats.curves.quad import read_quad
 from inkd.procedures.offline.ramp_model import require_measured
 
 
@@ -18,7 +17,7 @@ def run(arguments: Namespace) -> int:
     are_quads = [path.suffix.lower() == ".quad" for path in paths]
     if are_quads[0] != are_quads[1]:
         raise InputError("Give two .quad files, or two wedges. For a curve and its wedge, use `inkd curve show`.")
-    quads, steps, labs = [read_quad(path) for path in paths if are_quads[0]], BLACKNESS, []
+    quads, steps, labs = [quad_of(path) for path in paths if are_quads[0]], BLACKNESS, []
     if quads:
         _compare_inks(*quads)
         if arguments.ramps:

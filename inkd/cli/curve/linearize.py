@@ -1,14 +1,13 @@
 from argparse import Namespace
 
-from inkd.cli.support.file_commands import require_safe_output, say, target_of, wedge_of, write_quad
+from inkd.cli.support.file_commands import quad_of, require_safe_output, say, target_of, wedge_of, write_quad
 from inkd.curves.shift import linearize
 from inkd.errors import InputError
-from inkd.formats.curves.quad import read_quad
 from inkd.formats.readings.wedge import upright
 
 
 def run(arguments: Namespace) -> int:
-    base, wedge, target = read_quad(arguments.base), wedge_of(arguments, arguments.readings), target_of(arguments)
+    base, wedge, target = quad_of(arguments.base), wedge_of(arguments, arguments.readings), target_of(arguments)
     if not base.counts.any():
         raise InputError(f"{arguments.base}: every value is 0. Give the .quad that the wedge was printed through.")
     wedge = upright(wedge, target, str(arguments.readings))

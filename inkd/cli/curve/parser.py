@@ -42,7 +42,7 @@ def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
     add_target(parser)
     parser.add_argument("--model", metavar="PRINTER", help="such as R2880; gives the channels and their order")
     parser.add_argument("--inks", metavar="PRESET", help="default: as the ramps show them")
-    parser.add_argument("--paper", choices=["matte", "glossy"])
+    parser.add_argument("--paper", type=str.lower, choices=["matte", "glossy"])
     parser.add_argument(
         "--toner", type=channel_names, default=[], metavar="INKS", help="default: those that print in colour"
     )

@@ -6,13 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from inkd.cli.curve.descriptor import profile_keys
-from inkd.cli.support.file_commands import hints_of, say, target_key
+from inkd.cli.support.file_commands import quad_of, ramps_of, say, target_key, wedge_of
 from inkd.config import load_config
 from inkd.errors import InputError, suggest
 from inkd.formats.curves.descriptor import read_descriptor
-from inkd.formats.curves.quad import read_quad
-from inkd.formats.readings.ramps import read_ramps
-from inkd.formats.readings.wedge import read_wedge
 from inkd.inks import MODELS, model_name
 from inkd.procedures.offline.ramp_model import RampModel, measure_ramps
 
@@ -25,8 +22,7 @@ def channels_of(model: str) -> tuple[str, ...]:
 
 def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampModel:
     """`channels` are those of a curve at hand."""
-    hints = hints_of(arguments)
-    ramps = read_ramps(arguments.ramps, arguments.order, arguments.printed_at / 100, hints)
+    ramps = ramps_of(arguments)
     keys, configured_channels = _keys_and_channels(arguments)
     channels = channels_of(arguments.model) if arguments.model else channels or configured_channels
     folder = arguments.config.absolute().parent if arguments.profile else Path.cwd()
@@ -34,10 +30,8 @@ def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampM
     say(measured.notes)
     mixtures = []
     for quad_path, wedge_path in arguments.printed:
-        quad = read_quad(quad_path)
-        wedge = read_wedge(
-            wedge_path, reverse=arguments.reverse, negative=measured.profile.target.negative, hints=hints
-        )
+        quad = quad_of(quad_path)
+        wedge = wedge_of(arguments, wedge_path, measured.profile.target.negative)
         mixtures.append(measured.mixtures_in(quad, quad_path, wedge, wedge_path))
     return measured.model(mixtures, arguments.predict_by, arguments.overlaps)
 

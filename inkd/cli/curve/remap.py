@@ -4,14 +4,13 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.cli.curve.ramp_flags import channels_of
-from inkd.cli.support.file_commands import require_safe_output, write_quad
+from inkd.cli.support.file_commands import quad_of, require_safe_output, write_quad
 from inkd.curves.quad import ROWS, Quad, inked_channels
 from inkd.errors import InputError
-from inkd.formats.curves.quad import read_quad
 
 
 def run(arguments: Namespace) -> int:
-    quad, moves = read_quad(arguments.quad), _moves(arguments.move)
+    quad, moves = quad_of(arguments.quad), _moves(arguments.move)
     require_safe_output(arguments.out, [arguments.quad])
     if not (moves or arguments.model):
         raise InputError("Say what to change, with --move M=LC,LC=M or --model P700.")

@@ -6,11 +6,10 @@ from scipy.interpolate import PchipInterpolator
 
 from inkd.arrays import FloatArray
 from inkd.cli.curve.ramp_flags import ramp_model_of
-from inkd.cli.support.file_commands import PLOTS, print_table, require_safe_output, say, target_of, wedge_of
+from inkd.cli.support.file_commands import PLOTS, print_table, quad_of, require_safe_output, say, target_of, wedge_of
 from inkd.curves.limits import blackness_limit, handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
-from inkd.formats.curves.quad import read_quad
 from inkd.formats.readings.wedge import Wedge, upright
 from inkd.procedures.offline.ramp_model import RampModel, require_measured
 from inkd.procedures.verdicts.banding import find_bands, ripple_of
@@ -19,7 +18,7 @@ from inkd.procedures.verdicts.tolerance import judge
 
 def run(arguments: Namespace) -> int:
     require_safe_output(arguments.plot, [arguments.quad, arguments.wedge, *arguments.ramps], PLOTS)
-    quad = read_quad(arguments.quad)
+    quad = quad_of(arguments.quad)
     model = ramp_model_of(arguments, quad.channels) if arguments.ramps else None
     target, wedge = model.profile.target if model else target_of(arguments), None
     if arguments.wedge:

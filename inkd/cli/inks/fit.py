@@ -3,8 +3,7 @@ from collections.abc import Sequence
 
 from inkd.arrays import FloatArray
 from inkd.cli.model.charts import print_summary
-from inkd.cli.support.file_commands import require_safe_output
-from inkd.formats.readings.colour_chart import read_chart
+from inkd.cli.support.file_commands import chart_of, require_safe_output
 from inkd.models.colour.overprint import Film, Paper
 from inkd.separation.ink_fitting import InkFit, fit_inks, library_from_chart
 from inkd.separation.ink_library import LIBRARY_FILE
@@ -13,7 +12,7 @@ from inkd.separation.ink_library import LIBRARY_FILE
 def run(arguments: Namespace) -> int:
     path = arguments.chart
     require_safe_output(arguments.out, [path])
-    chart, name = read_chart(path, arguments.condition, arguments.device_max), arguments.name or path.stem
+    chart, name = chart_of(arguments), arguments.name or path.stem
     library, fit = library_from_chart(chart, name, path.name, arguments.variation, plain=arguments.plain)
     _report(fit)
     LIBRARY_FILE.write(arguments.out, library)

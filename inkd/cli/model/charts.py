@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.support.file_commands import print_table, say
+from inkd.cli.support.file_commands import chart_of, print_table, say
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import ILLUMINANTS, lab_under
 from inkd.colour.lab import D50, lab_to_xyz
 from inkd.colour.spectra import band_weights, resampling
 from inkd.files import write_atomically
 from inkd.formats.model import SavedModel
-from inkd.formats.readings.colour_chart import Chart, bands_of, format_ti3, read_chart
+from inkd.formats.readings.colour_chart import Chart, bands_of, format_ti3
 from inkd.formats.readings.measurements import Measurements
 from inkd.formats.readings.table import Table
 from inkd.models.colour.printer import PrinterModel
@@ -22,7 +22,7 @@ _UNSEEN = 0.15
 
 
 def chart_for(saved: SavedModel, arguments: Namespace) -> Chart:
-    chart = read_chart(arguments.chart, arguments.condition, arguments.device_max, (saved.space, saved.top))
+    chart = chart_of(arguments, (saved.space, saved.top))
     low, high = saved.seen
     if beyond := np.any((chart.device < low - _UNSEEN) | (chart.device > high + _UNSEEN), axis=1).sum():
         say([f"{beyond} patches are far from any that the model was fitted to, and are guesses"])

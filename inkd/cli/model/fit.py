@@ -3,9 +3,9 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.cli.model.charts import print_errors
-from inkd.cli.support.file_commands import require_safe_output, say
+from inkd.cli.support.file_commands import chart_of, require_safe_output, say
 from inkd.formats.model import MODEL_FILE, SavedModel
-from inkd.formats.readings.colour_chart import bands_of, read_chart, readings_of, require_enough
+from inkd.formats.readings.colour_chart import bands_of, readings_of, require_enough
 from inkd.models.colour.printer import fit_printer
 
 # A patch is suspect if it is this many times further off than is usual, and by this ΔE.
@@ -14,7 +14,7 @@ _ODD, _FAR = 6.0, 8.0
 
 def run(arguments: Namespace) -> int:
     require_safe_output(arguments.out, [arguments.chart])
-    chart = read_chart(arguments.chart, arguments.condition, arguments.device_max)
+    chart = chart_of(arguments)
     readings = readings_of(chart)
     require_enough(chart)
     options = {"learned": not arguments.plain, "black_gain": not arguments.no_black_gain}

@@ -4,6 +4,7 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +13,11 @@ from inkd.curves.quad import Quad
 from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.curves.quad import format_quad
+from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.formats.readings.account import advising_headings
+from inkd.formats.readings.colour_chart import Chart, Space, notes_on, read_chart
 from inkd.formats.readings.measurements import Hints
+from inkd.formats.readings.ramps import Ramps, read_ramps
 from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
 from inkd.formats.text import parse_number
@@ -43,13 +47,39 @@ def write_quad(out: Path, quad: Quad, comments: Sequence[str]) -> None:
         say([f"QuadToneRIP may not list '{out.stem}': it wants up to 40 letters, digits, _ and -"])
 
 
+def quad_of(path: Path) -> Quad:
+    notes: list[str] = []
+    quad = read_quad(path, notes)
+    say(notes)
+    return quad
+
+
+def columns_of(arguments: Namespace) -> tuple[str, ...]:
+    return tuple(getattr(arguments, "columns", ()))
+
+
+def ramps_of(arguments: Namespace) -> Ramps:
+    ramps = read_ramps(arguments.ramps, arguments.order, arguments.printed_at / 100, hints_of(arguments))
+    say([*ramps.understood, *ramps.notes])
+    return ramps
+
+
+def chart_of(arguments: Namespace, like: tuple[Space, int] | None = None) -> Chart:
+    chart = read_chart(arguments.chart, arguments.condition, arguments.device_max, like, columns_of(arguments))
+    say(notes_on(chart))
+    return chart
+
+
 def hints_of(arguments: Namespace) -> Hints:
-    return Hints(arguments.scale, arguments.condition)
+    return Hints(arguments.scale, arguments.condition, columns_of(arguments))
 
 
-def wedge_of(arguments: Namespace, path: Path) -> Wedge:
-    wedge = read_wedge(path, reverse=arguments.reverse, negative=arguments.negative, hints=hints_of(arguments))
-    say(wedge.notes)
+def wedge_of(arguments: Namespace, path: Path, negative: bool = False) -> Wedge:
+    """Beside ramps, --columns is for those, and a wedge needs headings that say enough."""
+    hints = replace(hints_of(arguments), columns=()) if getattr(arguments, "ramps", None) else hints_of(arguments)
+    with advising_headings() if getattr(arguments, "ramps", None) else nullcontext():
+        wedge = read_wedge(path, reverse=arguments.reverse, negative=negative or arguments.negative, hints=hints)
+    say([wedge.understood, *wedge.notes])
     return wedge
 
 
@@ -70,7 +100,11 @@ def target_of(arguments: Namespace) -> Target:
         found = parse_target(target_key(arguments.target or "linear"))
     except ValueError as error:
         raise InputError(f"--target: {error}.") from None
-    return replace(found if isinstance(found, Target) else read_target(found), negative=arguments.negative)
+    if not isinstance(found, Target):
+        path, found = found, read_target(found)
+        wedge = read_wedge(path)
+        say([f"Target {wedge.understood}", *(note for note in wedge.notes if "--" not in note)])
+    return replace(found, negative=arguments.negative)
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -47,6 +47,13 @@ def add_config(parser: argparse.ArgumentParser) -> None:
 
 def add_condition(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--condition", choices=["M0", "M1", "M2", "M3"], default="", help="if a CxF file has several")
+    parser.add_argument(
+        "--columns",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        default=[],
+        metavar="NAMES",
+        help="what each column is, such as step,L,skip; also a, b, density, ink, amount, a channel, or auto",
+    )
 
 
 def add_hints(parser: argparse.ArgumentParser) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from inkd.curves.quad import FULL, ROWS, Quad
 from inkd.errors import InputError
 from inkd.formats.readings.measurements import as_text
+from inkd.formats.readings.table import is_spreadsheet_error
 from inkd.formats.text import parse_number, quoted, read_bytes
 
 _MEGABYTES = 1
@@ -20,19 +21,20 @@ _USUAL_ORDER = ("K", "C", "M", "Y", "LC", "LM", "LK", "LLK")
 _PADDING = ' \t",;'
 
 
-def read_quad(path: Path) -> Quad:
-    return parse_quad(as_text(read_bytes(path, _MEGABYTES), str(path)), str(path))
+def read_quad(path: Path, notes: list[str] | None = None) -> Quad:
+    return parse_quad(as_text(read_bytes(path, _MEGABYTES), str(path)), str(path), notes)
 
 
-def parse_quad(text: str, name: str) -> Quad:
+def parse_quad(text: str, name: str, notes: list[str] | None = None) -> Quad:
+    """What was put right is added to `notes`."""
     header: tuple[str, ...] = ()
     markers: list[tuple[str, int, int]] = []
     counts: list[int] = []
     for number, raw in enumerate(text.split("\n"), start=1):
         line = raw.strip(_PADDING)
-        if not line.startswith("#"):
+        if not line.startswith("#") or is_spreadsheet_error(line):
             if line:
-                counts.append(_count(line.partition("#")[0].strip(), f"{name}, line {number}"))
+                counts.append(_count(line.partition("#")[0].strip() or line, f"{name}, line {number}"))
         elif (match := _HEADER.fullmatch(line.replace('"', ""))) and not header:
             header = _header_channels(match[1])
         elif (match := _MARKER.fullmatch(line)) and (not header or match[1] in header):
@@ -40,12 +42,19 @@ def parse_quad(text: str, name: str) -> Quad:
             markers = [*(marker for marker in markers if marker[1] < len(counts)), (match[1], len(counts), number)]
 
     ends = [*(start for _, start, _ in markers), len(counts)][1:]
+    miscounted = []
     for (channel, start, number), end in zip(markers, ends, strict=True):
-        if (end - start) % ROWS:
+        if abs(end - start - ROWS) == 1 and not any(counts[start:end]):
+            miscounted.append((start, end))
+            if notes is not None:
+                notes.append(f"{name}: the unused channel {channel} has {end - start} zeros, and is read as {ROWS}")
+        elif (end - start) % ROWS:
             raise InputError(
                 f"{name}, line {number}: channel {channel} has {end - start} values and needs {ROWS}. "
                 "Restore the file from its source."
             )
+    for start, end in reversed(miscounted):
+        counts[start:end] = [0] * ROWS
     channels = _channels(header, tuple(channel for channel, _, _ in markers), len(counts), name)
     return Quad(channels, np.array(counts, dtype=np.int64).reshape(len(channels), ROWS).T)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.readings.table import Table, content_lines, field_name, split_cells
+from inkd.formats.readings.table import Table, content_lines, field_name, require_size, split_cells
 
 _SECTIONS = ("BEGIN_DATA_FORMAT", "END_DATA_FORMAT", "BEGIN_DATA", "END_DATA")
 
@@ -28,6 +28,7 @@ def parse_cgats(text: str, name: str) -> Table:
     separator = next((mark for mark in ";,\t" if mark in heading.strip()), " ")
     fields = [field_name(word) for word in re.findall(r'[^\s,;"]+', heading)]
     data = lines[data_start + 1 : data_end]
+    require_size(name, len(data), len(fields))
     rows = [_row(line, separator, len(fields), f"{name}, line {number}") for number, line in data]
 
     keywords = {}

@@ -10,29 +10,19 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 from inkd.errors import IncompleteFileError, InputError
+from inkd.formats.readings.account import ignored_columns
 from inkd.formats.readings.cgats import format_cgats, is_cgats, parse_cgats
 from inkd.formats.readings.cxf import is_xml, parse_cxf
-from inkd.formats.readings.measurements import MEGABYTES, Measurements, as_text, measurements_of
-from inkd.formats.readings.table import READINGS, Table, parse_table
+from inkd.formats.readings.measurements import MEGABYTES, Measurements, as_text, measurements_of, with_names
+from inkd.formats.readings.table import READINGS, Table
+from inkd.formats.readings.typed.columns import table_from
+from inkd.formats.readings.typed.headings import top_of
+from inkd.formats.readings.typed.reader import grid_of
 from inkd.formats.text import read_bytes
 from inkd.models.colour.halftone import RGB
 
 MOST_CHANNELS = 10
-# Headings of one letter, some of which would mean something else in a wedge.
-_BARE = {("R", "G", "LAB_B"): "RGB", ("RED", "GREEN", "BLUE"): "RGB", ("C", "M", "Y", "GRAY_K"): "CMYK"}
-_BARE |= {("CYAN", "MAGENTA", "YELLOW", "BLACK"): "CMYK"}
-_HEADINGS = READINGS | {
-    "RGB_R",
-    "CMYK_C",
-    "CMYKCM_C",
-    "CMYKOG_C",
-    "CMYKOGV_C",
-    "G",
-    "GREEN",
-    "M",
-    "MAGENTA",
-    *(f"{n}CLR_1" for n in range(2, 11)),
-}
+_READ_FROM = re.compile(r"(SPEC|LAB|XYZ|SAMPLE)_")
 _DEVICE_FIELD = re.compile(r"(RGB|CMY[A-Z]*|\w{1,2}CLR|PC\d{1,2})_[A-Z0-9]{1,2}")
 
 
@@ -74,24 +64,22 @@ class Chart:
     top: int
 
 
-def read_table(path: Path, condition: str = "") -> Table:
+def read_table(path: Path, condition: str = "", columns: Sequence[str] = ()) -> Table:
     text, name = as_text(read_bytes(path, MEGABYTES), str(path)), str(path)
     if is_xml(text):
         return parse_cxf(text, name, condition, maybe_unread=True)
-    if not (table := parse_cgats(text, name) if is_cgats(text) else parse_table(text, name, _HEADINGS)):
+    if is_cgats(text):
+        table = with_names(parse_cgats(text, name), columns)
+    elif (grid := grid_of(text, name, len(columns))) and (columns or any(grid.headings)):
+        table = table_from(grid, "", columns, needs_readings=False)
+    else:
         raise InputError(
             f"{name}: no chart found. inkd reads CGATS, .ti3 and CxF3 files, and tables under a heading row such as "
-            "'RGB_R RGB_G RGB_B SPEC_380 SPEC_390'."
+            "'RGB_R RGB_G RGB_B SPEC_380 SPEC_390'. Add one, or name the columns as in --columns R,G,B,L,a,b."
         )
     if not table.rows:
         raise IncompleteFileError(f"{name}: has headings but no patches. Save it again.")
     fields = list(table.fields)
-    for bare, space in _BARE.items():
-        if table.has(*bare):
-            # If b* is there too, blue is the B nearer to green.
-            nearest = np.abs(np.arange(len(fields)) - fields.index(bare[1]) - 0.1).argsort().tolist()
-            for heading, field in zip(bare, Space.of(space).fields, strict=True):
-                fields[next(at for at in nearest if fields[at] == heading)] = field
     return replace(table, fields=[_in_its_case(field, fields[:index]) for index, field in enumerate(fields)])
 
 
@@ -104,12 +92,18 @@ def _in_its_case(field: str, before: Sequence[str]) -> str:
     return f"{name}_{ink.lower() if field in before and ink.lower() in name else ink}"
 
 
-def read_chart(path: Path, condition: str = "", top: int | None = None, like: tuple[Space, int] | None = None) -> Chart:
+def read_chart(
+    path: Path,
+    condition: str = "",
+    top: int | None = None,
+    like: tuple[Space, int] | None = None,
+    columns: Sequence[str] = (),
+) -> Chart:
     """`like` is the space that the chart must be in, and the scale to assume if the values leave that open."""
-    table = read_table(path, condition)
+    table = read_table(path, condition, columns)
     space = _space(table, like[0] if like else None)
     values = np.stack([table.numbers(field, 0, top or 255) for field in space.fields], axis=1)
-    top = top or _top(table, space, values, like[1] if like else None)
+    top = top or _stated_top(table, space, values) or _top(table, space, values, like[1] if like else None)
     return Chart(table, space, values / top, top)
 
 
@@ -121,7 +115,8 @@ def _space(table: Table, wanted: Space | None) -> Space:
     spaces = [_whole(table, name, channels) for name, channels in found.items()]
     if not spaces:
         raise InputError(
-            f"{table.name}: has no device values, such as RGB_R, CMYK_C or 6CLR_1. Export the chart with them."
+            f"{table.name}: has no device values, such as RGB_R, CMYK_C or 6CLR_1. Export the chart with them, or name "
+            "its columns as in --columns R,G,B,L,a,b."
         )
     if wanted and not (spaces := [space for space in spaces if space.channels == wanted.channels]):
         raise InputError(
@@ -148,6 +143,20 @@ def _whole(table: Table, name: str, channels: list[str]) -> Space:
     return space
 
 
+def _stated_top(table: Table, space: Space, values: FloatArray) -> int | None:
+    """By percent signs, or by units in a heading."""
+    places = [table.fields.index(field) for field in space.fields]
+    if any(cell.endswith("%") for place in places for cell in table.cells(place)):
+        top: int | None = 100
+    else:
+        top = next(filter(None, (top_of(table.headings[place]) for place in places if table.headings)), None)
+        # A spreadsheet may keep a percentage as a fraction.
+        top = 1 if top == 100 and values.max() <= 1 and (values % 1).any() else top
+    for field in space.fields if top else ():
+        table.numbers(field, 0, top or 0)
+    return top
+
+
 def _top(table: Table, space: Space, values: FloatArray, usual: int | None) -> int:
     most, is_argylls = float(values.max()), table.signature.startswith("CTI")
     if most > 100:
@@ -168,6 +177,12 @@ def _top(table: Table, space: Space, values: FloatArray, usual: int | None) -> i
     raise InputError(
         f"{table.name}: its RGB values end at {most:g}, which leaves their scale open. Add --device-max 100 or 255."
     )
+
+
+def notes_on(chart: Chart) -> list[str]:
+    """What was left out of a typed chart."""
+    used = [field for field in chart.table.fields if _READ_FROM.match(field)]
+    return [*chart.table.notes, *ignored_columns(chart.table, [*used, *chart.space.fields])]
 
 
 def bands_of(readings: Measurements) -> FloatArray:

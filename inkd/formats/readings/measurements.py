@@ -1,20 +1,22 @@
 """A measurement file's patches, with every scale and spelling brought to one."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.colour.difference import lightness_of
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import IncompleteFileError, InputError
-from inkd.formats.readings.bare import parse_bare
 from inkd.formats.readings.cgats import is_cgats, parse_cgats
 from inkd.formats.readings.cxf import is_xml, parse_cxf
-from inkd.formats.readings.table import Table, parse_table
+from inkd.formats.readings.table import Table, field_name
+from inkd.formats.readings.typed.columns import READING_FIELDS, REPEAT, as_lightness, renamed
+from inkd.formats.readings.typed.headings import kind_of
+from inkd.formats.readings.typed.reader import parse_typed
 from inkd.formats.readings.workbook import is_workbook, workbook_text
 from inkd.formats.text import decode, parse_number, read_bytes
 
@@ -22,16 +24,28 @@ MEGABYTES = 16
 # Brighteners lift reflectance past 1, but never this far: above it, a file counts in percent.
 _PERCENT_ABOVE = 2.5
 _LIGHTEST = 112.0
+_FEWEST_UNNAMED = 8
+_RANGES = {
+    "LAB_L": (-1, 110),
+    "DENSITY": (-0.1, 6),
+    "REFLECTANCE": (0, 125),
+    "LAB_A": (-160, 160),
+    "LAB_B": (-160, 160),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """`lab` has NaN where the file gives no value. `spectra` is (patches, 0) where it gives none."""
+    """`lab` has NaN where the file gives no value. `spectra` is (patches, 0) where it gives none.
+
+    If a patch has several readings side by side, `lab` is their mean and `repeats` their L*, a column each.
+    """
 
     table: Table
     lab: FloatArray
     wavelengths: FloatArray
     spectra: FloatArray
+    repeats: FloatArray | None = None
 
     @property
     def instrument(self) -> str:
@@ -54,6 +68,7 @@ class Hints:
 
     scale: str = ""
     condition: str = ""
+    columns: tuple[str, ...] = ()
 
 
 NO_HINTS = Hints()
@@ -64,21 +79,45 @@ def read_measurements(path: Path, hints: Hints = NO_HINTS) -> Measurements:
 
 
 def as_text(content: bytes, name: str) -> str:
-    return workbook_text(content, name) if is_workbook(content) else decode(content, name)
+    if is_workbook(content):
+        return workbook_text(content, name, _holds_readings)
+    if content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{\\rtf"):
+        raise InputError(
+            f"{name}: is rich text (RTF). Save it as plain text: in TextEdit, choose Format > Make Plain Text."
+        )
+    return decode(content, name)
+
+
+def _holds_readings(text: str) -> bool:
+    """Otherwise the sheet may be notes, with a few numbers in them."""
+    try:
+        table = measurements_of(table_of(text, "", NO_HINTS)).table
+    except InputError:
+        return False
+    is_named = any(kind_of(heading) in READING_FIELDS for heading in table.headings or table.fields)
+    return is_named or not any(map(str.isalpha, "".join(table.cells(0)))) or len(table.rows) > _FEWEST_UNNAMED
 
 
 def table_of(text: str, name: str, hints: Hints) -> Table:
     if is_xml(text):
         return parse_cxf(text, name, hints.condition)
     if is_cgats(text):
-        return parse_cgats(text, name)
-    is_a_quad = bool(re.search(r"##\s*QuadToneRIP|#\s*[A-Z]{1,3} [cC]urve", text[:5000]))
-    if table := parse_table(text, name) or (not is_a_quad and parse_bare(text, name, hints.scale)):
+        return with_names(parse_cgats(text, name), hints.columns)
+    if table := parse_typed(text, name, hints.scale, hints.columns):
         return table
     raise InputError(
         f"{name}: no readings found. inkd reads CGATS, .ti3 and CxF3 files, a column of L* or densities, "
         "and tables under a heading row such as 'GRAY LAB_L LAB_A LAB_B'."
     )
+
+
+def with_names(table: Table, names: Sequence[str]) -> Table:
+    """A program's table, with the names of --columns for its fields."""
+    if not names:
+        return table
+    given = renamed(table.fields, names, table.name)
+    fields = [f"SKIP {place + 1}" if name.lower() == "skip" else field_name(name) for place, name in enumerate(given)]
+    return replace(table, fields=fields, headings=table.fields)
 
 
 def parse_measurements(content: bytes, name: str, hints: Hints = NO_HINTS) -> Measurements:
@@ -97,7 +136,10 @@ def measurements_of(table: Table) -> Measurements:
             f"{name}, line {table.lines[int(lab[:, 0].argmax())]}: this is far lighter than any paper. "
             "Remove it if it is a total, or measure the patch again."
         )
-    return Measurements(table, lab, wavelengths, spectra)
+    repeats = None if len(wavelengths) or _goes_by_xyz(table) else _stored_lightness(table)
+    return Measurements(
+        table, lab, wavelengths, spectra, repeats if repeats is not None and repeats.shape[1] > 1 else None
+    )
 
 
 def _spectra(table: Table) -> tuple[FloatArray, FloatArray]:
@@ -123,20 +165,43 @@ def _as_fraction(values: FloatArray, table: Table) -> FloatArray:
     return values / 100 if over.any() else values
 
 
+def _goes_by_xyz(table: Table) -> bool:
+    return table.has("XYZ_X", "XYZ_Y", "XYZ_Z") and not table.has("LAB_L", "LAB_A", "LAB_B")
+
+
 def _stored_lab(table: Table) -> FloatArray:
-    if table.has("XYZ_X", "XYZ_Y", "XYZ_Z") and not table.has("LAB_L", "LAB_A", "LAB_B"):
+    if _goes_by_xyz(table):
         xyz = np.stack([table.numbers(f"XYZ_{axis}", -1, 200) for axis in "XYZ"], axis=1)
         return xyz_to_lab(_as_fraction(xyz, table))
-    if not table.has("LAB_L") and not table.has("DENSITY"):
+    axes = [_stored_lightness(table), _side_by_side(table, "LAB_A"), _side_by_side(table, "LAB_B")]
+    known = np.array([(~np.isnan(axis)).sum(axis=1) for axis in axes])
+    return np.asarray(np.array([np.nansum(axis, axis=1) for axis in axes]) / np.where(known, known, np.nan)).T
+
+
+def _stored_lightness(table: Table) -> FloatArray:
+    """(patches, repeats)."""
+    if not (field := next((field for field in READING_FIELDS.values() if table.has(field)), None)):
         raise InputError(f"{table.name}: has no L*, density, XYZ or spectral columns. Export the readings with Lab.")
-    lab = np.full((len(table.rows), 3), np.nan)
-    lab[:, 0] = (
-        table.numbers("LAB_L", -1, 110) if table.has("LAB_L") else lightness_of(table.numbers("DENSITY", -0.1, 6))
-    )
-    for column, field in ((1, "LAB_A"), (2, "LAB_B")):
-        if table.has(field):
-            lab[:, column] = table.numbers(field, -160, 160, blanks=True)
-    return lab
+    return as_lightness(_side_by_side(table, field), field)
+
+
+def _side_by_side(table: Table, field: str) -> FloatArray:
+    """(patches, repeats). Only a patch's first L* must be there."""
+    names = [name for name in dict.fromkeys(table.fields) if name.partition(REPEAT)[0] == field]
+    is_needed = field in READING_FIELDS.values()
+    columns = [table.numbers(name, *_RANGES[field], blanks=name != field or not is_needed) for name in names]
+    return np.array(columns).reshape(len(names), len(table.rows)).T
+
+
+def fields_read(measurements: Measurements) -> list[str]:
+    """Those that `lab` comes from."""
+    table = measurements.table
+    if len(measurements.wavelengths):
+        return [field for field in table.fields if re.fullmatch(r"SPEC_\d{3}", field)]
+    if _goes_by_xyz(table):
+        return ["XYZ_X", "XYZ_Y", "XYZ_Z"]
+    reading = next(field for field in READING_FIELDS.values() if table.has(field))
+    return [field for field in table.fields if field.partition(REPEAT)[0] in (reading, "LAB_A", "LAB_B")]
 
 
 def stated_blackness(measurements: Measurements) -> FloatArray | None:

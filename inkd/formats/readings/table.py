@@ -1,4 +1,4 @@
-"""Named columns of text, and the plain tables of readings that hold them."""
+"""Named columns of text, whichever kind of file they came from."""
 
 import csv
 import re
@@ -13,8 +13,11 @@ from inkd.formats.text import parse_number, quoted
 
 MAX_ROWS = 20_000
 MAX_LINE = 20_000
+# Room for a wedge of 1,024 steps along a row, and for 3,000 patches with a band every nanometre.
+MAX_COLUMNS, MAX_CELLS = 1100, 1_300_000
+_MOST_COMMENTS = 100_000
 READINGS = frozenset({"LAB_L", "XYZ_Y", "SPEC_550", "DENSITY"})
-_BLANKS = {"", "-", "NA", "N/A", "#N/A", "NAN", "NULL"}
+BLANKS = {"", "-", "NA", "N/A", "#N/A", "NAN", "NULL"}
 _SPELLINGS = {
     "LAB_L": "LABL L LSTAR CIEL LIGHTNESS LAB",
     "LAB_A": "LABA A ASTAR CIEA",
@@ -30,6 +33,7 @@ _SPELLINGS = {
 }  # fmt: skip
 _FIELDS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!|#{3,}[\t,;]\s*\d)")
+_FILLED_LINE = re.compile(r'^[ \t,;"]*+[^ \t,;"\n].*', re.MULTILINE)
 _BAND = re.compile(r"(?:SPECTRALNM|SPECTRAL|SPEC|NM|R)(\d{3})(?:NM)?|(\d{3})NM")
 
 
@@ -43,7 +47,11 @@ def field_name(spelling: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """`lines` gives each row's line in the file. `signature` is a CGATS file's first word."""
+    """`lines` gives each row's line in the file. `signature` is a CGATS file's first word.
+
+    A typed table has its columns' `headings` as they were written, `notes` on what was left out, and `beside`:
+    the numbers on lines that touch the table and were not taken for rows, each with its line.
+    """
 
     name: str
     fields: Sequence[str]
@@ -51,6 +59,16 @@ class Table:
     lines: Sequence[int]
     keywords: dict[str, str] = field(default_factory=dict)
     signature: str = ""
+    headings: Sequence[str] = ()
+    notes: tuple[str, ...] = ()
+    beside: tuple[tuple[int, float], ...] = ()
+
+    def title_of(self, column: int) -> str:
+        heading = (self.headings or self.fields)[column]
+        return quoted(heading) if heading else f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
 
     def has(self, *fields: str) -> bool:
         return all(name in self.fields for name in fields)
@@ -67,12 +85,28 @@ class Table:
             value = parse_number(word)
             if value is not None and low <= value <= high:
                 values[index] = value
-            elif not (blanks and word.upper() in _BLANKS):
+            elif not (blanks and word.upper() in BLANKS):
+                if value is None and self.headings and not self.headings[self.fields.index(name)]:
+                    place = f"{self.name}, line {self.lines[index]}"
+                    raise InputError(f"{place}: {quoted(word)} is not a number. Correct it, or remove the line.")
                 raise InputError(
                     f"{self.name}, line {self.lines[index]}: {name} is {quoted(word)}, but must be a number "
                     f"from {low:g} to {high:g}. Correct the value or measure the patch again."
                 )
         return values
+
+
+def is_spreadsheet_error(word: str) -> bool:
+    """Such as #DIV/0!, which is no comment."""
+    return bool(_SPREADSHEET_ERROR.match(word))
+
+
+def require_size(name: str, rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name}: has {rows} rows of {columns} columns, past the limit of {MAX_COLUMNS} columns and "
+            f"{MAX_CELLS} cells. Save the readings by themselves."
+        )
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -87,53 +121,17 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 def content_lines(text: str, name: str) -> list[tuple[int, str]]:
     """Numbered lines, without comments and empty rows."""
-    lines = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    lines: list[tuple[int, str]] = []
+    number, counted_to = 1, 0
+    for index, match in enumerate(_FILLED_LINE.finditer(text)):
+        number += text.count("\n", counted_to, match.start())
+        counted_to, line = match.start(), match[0]
         bare = line.strip(' \t,;"')
-        if bare and (not bare.startswith(("#", "//")) or _SPREADSHEET_ERROR.match(bare)):
+        if is_content := not bare.startswith(("#", "//")) or is_spreadsheet_error(bare):
             lines.append((number, line))
-            if len(line) > MAX_LINE or len(lines) > MAX_ROWS:
-                raise InputError(
-                    f"{name}, line {number}: past the limit of {MAX_ROWS} lines of {MAX_LINE} characters. "
-                    "Check that it is a file of readings."
-                )
-    return lines
-
-
-def parse_table(text: str, name: str, keys: frozenset[str] = READINGS) -> Table | None:
-    """A table under a heading row that names one of `keys`, split by tabs, semicolons, commas or spaces."""
-    lines = content_lines(text, name)
-    if not (heading := _find_heading(lines, keys)):
-        return None
-    start, separator, fields = heading
-    rows, numbers = [], []
-    for number, line in lines[start + 1 :]:
-        cells = split_cells(line, separator)
-        if separator == "\t" and any(" " in cell for cell in cells) and len(cells) < len(fields):
-            cells = split_cells(line, " ")  # Typed by hand, with tabs here and spaces there.
-        if [field_name(cell) for cell in cells] == fields:
-            continue
-        if len(cells) > len(fields) or (separator == " " and len(cells) < len(fields)):
+        if (is_content and len(line) > MAX_LINE) or len(lines) > MAX_ROWS or index > MAX_ROWS + _MOST_COMMENTS:
             raise InputError(
-                f"{name}, line {number}: has {len(cells)} values under {len(fields)} headings. Give each heading "
-                "one value; with decimal commas, separate the columns by tabs or semicolons."
+                f"{name}, line {number}: past the limit of {MAX_ROWS} lines of {MAX_LINE} characters. "
+                "Check that it is a file of readings."
             )
-        rows.append(cells + [""] * (len(fields) - len(cells)))
-        numbers.append(number)
-    return Table(name, fields, rows, numbers)
-
-
-def _find_heading(lines: list[tuple[int, str]], keys: frozenset[str]) -> tuple[int, str, list[str]] | None:
-    best: tuple[int, str, list[str]] | None = None
-    most = 0
-    for index, (_, line) in enumerate(lines[:100]):
-        for separator in "\t;,| ":
-            fields = [field_name(cell) for cell in split_cells(line, separator)]
-            known = sum(f in _SPELLINGS or f in keys or f.startswith("SPEC_") for f in fields)
-            # A title may mention L*, but it names fewer columns than the heading below it.
-            better = known > most or (known == most and best is not None and best[0] < index)
-            # Above a bare column, one that names a single column is only a title.
-            is_title = known == 1 < len(fields) and len(split_cells(lines[-1][1], separator)) == 1
-            if better and not is_title and keys & set(fields):
-                best, most = (index, separator, fields), known
-    return best
+    return lines

@@ -6,6 +6,7 @@ import numpy as np
 
 from inkd.curves.shift import falling_response, reading_errors
 from inkd.curves.targets import Target
+from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.wedge import read_wedge, require_paper_to_black
 
 _POINTS = np.linspace(0.0, 1.0, 33)
@@ -14,7 +15,8 @@ _LEAST_SLOPE = 0.03
 
 
 def read_target(path: Path) -> Target:
-    wedge = read_wedge(path)
+    with advising_headings():
+        wedge = read_wedge(path)
     require_paper_to_black(wedge, str(path))
     blackness, lightness = wedge.blackness, wedge.lab[:, 0]
     fitted = falling_response(blackness, lightness, reading_errors(blackness, lightness, wedge.error))(_POINTS)

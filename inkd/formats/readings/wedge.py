@@ -8,49 +8,95 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.curves.targets import Target
 from inkd.errors import InputError
-from inkd.formats.readings.measurements import NO_HINTS, Hints, Measurements, read_measurements, stated_blackness
+from inkd.formats.readings.account import ignored_columns, readings_in_words
+from inkd.formats.readings.measurements import NO_HINTS, Hints, fields_read, read_measurements
+from inkd.formats.readings.steps import EVEN, Steps, find_steps
 
 MAX_STEPS = 1024
 _FEWEST_STEPS = 3
 _LEAST_RANGE = 5.0
-_MOST_CHROMA_IN_A_GREY = 35
+# Repeats needed to tell the noise, and how many of a step's own the whole wedge counts for.
+_FEWEST_SPARE, _POOLED = 5, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Wedge:
-    """Steps in ascending blackness. `error` is the standard error of L*, NaN without repeats."""
+    """Steps in ascending blackness. `error` is the standard error of L*, NaN without repeats.
+
+    `understood` says in one line how the file was read, and `is_reversed` whether --reverse turned it round.
+    """
 
     blackness: FloatArray
     lab: FloatArray
     error: FloatArray
     notes: tuple[str, ...]
+    understood: str = ""
+    is_reversed: bool = False
 
 
 def read_wedge(path: Path, *, reverse: bool = False, negative: bool = False, hints: Hints = NO_HINTS) -> Wedge:
     """`reverse` is for files whose grey column counts from black. In a `negative`'s print, most ink is lightest."""
     measurements = read_measurements(path, hints)
-    blackness, notes = stated_blackness(measurements), []
-    if conditions := measurements.table.keywords.get("CONDITIONS"):
+    table, found = measurements.table, find_steps(measurements)
+    notes = [*table.notes, *ignored_columns(table, [*fields_read(measurements), *found.fields])]
+    if conditions := table.keywords.get("CONDITIONS"):
         notes.append(f"{path} was measured in {conditions}; {measurements.condition} is used, unless --condition says")
-    is_told_by_lightness = blackness is None or measurements.table.has("LEVEL_FROM_EITHER_END")
-    if blackness is None:
-        blackness = _even_steps(measurements)
-        notes.append(f"{path} gives no grey values, so its {len(blackness)} steps are taken as evenly spaced")
-    if negative if is_told_by_lightness else reverse:
-        blackness = 1 - blackness
+    is_turned = reverse if found.is_directed else _starts_on_ink(found, measurements.lab[:, 0], negative)
+    blackness = 1 - found.share if is_turned else found.share
 
-    steps, step_of, repeats = np.unique(blackness.round(6), return_inverse=True, return_counts=True)
+    steps, step_of = np.unique(blackness.round(6), return_inverse=True)
     if len(steps) > MAX_STEPS:
         raise InputError(f"{path}: has {len(steps)} steps, past the limit of {MAX_STEPS}. Use a shorter wedge.")
+    if found.words == EVEN:
+        notes.append(f"{path} gives no grey values, so its {len(steps)} steps are taken as evenly spaced")
+    if not found.is_directed:
+        notes += _on_direction(str(path), is_turned, reverse, negative)
     lab = np.stack([_mean_by_step(column, step_of) for column in measurements.lab.T], axis=1)
-    error = np.full(len(steps), np.nan)
-    if (spare := len(blackness) - len(steps)) >= 5:
-        scatter = measurements.lab[:, 0] - lab[step_of, 0]
-        pooled = np.sum(scatter**2) / spare
-        # A step's own scatter counts for more as it has more repeats.
-        variance = (np.bincount(step_of, scatter**2) + 4 * pooled) / (repeats - 1 + 4)
-        error = np.sqrt(variance / repeats)
-    return Wedge(steps, lab, error, tuple(notes))
+    readings = measurements.lab[:, :1] if measurements.repeats is None else measurements.repeats
+    ends = ("no ink", "most ink") if negative else ("paper", "black")
+    first = ends[0] if steps[0] == 0 else f"blackness {100 * steps[0]:.3g}"
+    last = ends[1] if steps[-1] == 1 else f"blackness {100 * steps[-1]:.3g}"
+    understood = (
+        f"{path}: {found.words}, {readings_in_words(measurements)}; {len(steps)} steps, from {first} at "
+        f"L* {lab[0, 0]:.1f} to {last} at L* {lab[-1, 0]:.1f}; {'turned round' if is_turned else 'not turned round'}."
+    )
+    error = _standard_error(readings, step_of, lab[:, 0])
+    return Wedge(steps, lab, error, tuple(notes), understood, reverse and found.is_directed)
+
+
+def _starts_on_ink(steps: Steps, lightness: FloatArray, negative: bool) -> bool:
+    starts_dark = lightness[steps.share.argmin()] < lightness[steps.share.argmax()]
+    return bool(starts_dark != negative)
+
+
+def _on_direction(name: str, is_turned: bool, reverse: bool, negative: bool) -> list[str]:
+    """For a file that does not say which end has the ink, so that the readings decide."""
+    if negative:
+        return []
+    if is_turned:
+        return [
+            f"{name} begins at its darkest patch, so it was turned round to begin on paper. If it is the print of a "
+            "negative, that is wrong: add --negative"
+        ]
+    if reverse:
+        return [
+            f"--reverse changes nothing, since the lightest patch of {name} is taken for paper in any order. If it is "
+            "the print of a negative, add --negative"
+        ]
+    return []
+
+
+def _standard_error(readings: FloatArray, step_of: IntArray, means: FloatArray) -> FloatArray:
+    """`readings` is L*, with a row for each patch and NaN where one is missing."""
+    is_read = ~np.isnan(readings)
+    of_reading = np.broadcast_to(step_of[:, None], readings.shape)[is_read]
+    repeats, scatter = np.bincount(of_reading), readings[is_read] - means[of_reading]
+    if (spare := len(scatter) - len(means)) < _FEWEST_SPARE or (readings.shape[1] > 1 and not scatter.any()):
+        return np.full(len(means), np.nan)
+    pooled = np.sum(scatter**2) / spare
+    # A step's own scatter counts for more as it has more repeats.
+    variance = (np.bincount(of_reading, scatter**2) + _POOLED * pooled) / (repeats - 1 + _POOLED)
+    return np.asarray(np.sqrt(variance / repeats))
 
 
 def _mean_by_step(values: FloatArray, step_of: IntArray) -> FloatArray:
@@ -58,52 +104,53 @@ def _mean_by_step(values: FloatArray, step_of: IntArray) -> FloatArray:
     return np.bincount(step_of, np.nan_to_num(values)) / np.where(known > 0, known, np.nan)
 
 
-def _even_steps(measurements: Measurements) -> FloatArray:
-    table, lightness = measurements.table, measurements.lab[:, 0]
-    chroma = np.nan_to_num(np.hypot(measurements.lab[:, 1], measurements.lab[:, 2]))
-    if chroma.max() > _MOST_CHROMA_IN_A_GREY:
-        raise InputError(
-            f"{table.name}, line {table.lines[int(chroma.argmax())]}: this patch is strongly coloured, "
-            "so the file is not a grey wedge. Measure a grey step wedge."
-        )
-    for field in table.fields:
-        if field in ("STEP", "INPUT", "PERCENT", "%", "PATCH", "LEVEL"):
-            gaps = np.diff(table.numbers(field, 0, 65535))
-            if len(gaps) and np.ptp(gaps) > 0.2 * np.abs(gaps).mean():
-                raise InputError(
-                    f"{table.name}: the {field} column is uneven, so it may hold the grey values. "
-                    "If it is the percentage of black, name it GRAY."
-                )
-    direction = np.sign(lightness[0] - lightness[-1])
-    backwards = direction * np.diff(lightness)
-    if direction == 0 or backwards.max() > 0.25 * np.ptp(lightness):
-        raise InputError(
-            f"{table.name}: has no grey values, and its readings do not run from paper to black in order. "
-            "Add a GRAY column with each patch's percentage of black."
-        )
-    return np.linspace(0.0, 1.0, len(lightness))[:: int(direction)]
-
-
 def upright(wedge: Wedge, target: Target, name: str) -> Wedge:
     """Mirrored if it is the print of a negative, so that it runs from paper to black, as it must."""
+    first, last = wedge.lab[[0, -1], 0]
+    if (first - last if target.negative else last - first) > _LEAST_RANGE:
+        raise InputError(f"{name}: {_wrong_way(wedge, target.negative)}")
     require_paper_to_black(wedge := replace(wedge, lab=target.as_printed(wedge.lab)), name)
     return wedge
+
+
+def _wrong_way(wedge: Wedge, negative: bool) -> str:
+    """In the file's own values, with the one change of flags that fits each cause."""
+    ends = [-1, 0] if wedge.is_reversed else [0, -1]
+    low, high = 100 * np.abs(wedge.blackness[ends] - wedge.is_reversed)
+    first, last = wedge.lab[ends, 0]
+    runs = f"L* {'rises' if last > first else 'falls'} from {first:.1f} at grey {low:.3g}% to {last:.1f} at {high:.3g}%"
+    if negative and wedge.is_reversed:
+        return f"{runs}, which is right for a negative's print as it stands. Leave out --reverse."
+    if negative:
+        return (
+            f"{runs}, but in a negative's print more ink is lighter. If the grey values are those of the positive, "
+            "add --reverse as well."
+        )
+    if wedge.is_reversed:
+        return (
+            f"{runs}. For an ordinary print, leave out --reverse. If it is the print of a negative, labelled like its "
+            "positive, add --negative."
+        )
+    return (
+        f"{runs}. If its grey values count from black, add --reverse. If it is the print of a negative, add --negative."
+    )
 
 
 def require_paper_to_black(wedge: Wedge, name: str) -> None:
     blackness, lightness = wedge.blackness, wedge.lab[:, 0]
     if len(blackness) < _FEWEST_STEPS or blackness[0] > 0 or blackness[-1] < 1:
+        missing = "Paper is missing. " * bool(blackness[0] > 0) + "Black is missing. " * bool(blackness[-1] < 1)
         raise InputError(
             f"{name}: its {len(blackness)} steps run from blackness {100 * blackness[0]:g} to {100 * blackness[-1]:g}. "
-            f"Measure at least {_FEWEST_STEPS}, including paper (0) and black (100)."
+            f"{missing}Measure at least {_FEWEST_STEPS}, including paper (0) and black (100)."
         )
     if lightness[-1] - lightness[0] > _LEAST_RANGE:
         raise InputError(
-            f"{name}: L* rises from {lightness[0]:.1f} at blackness 0 to {lightness[-1]:.1f} at 100. If its grey "
-            "values count from black, switch --reverse. If it is the print of a negative, switch --negative."
+            f"{name}: L* rises from {lightness[0]:.1f} at blackness 0 to {lightness[-1]:.1f} at 100. "
+            "Give each step as its percentage of black."
         )
     if lightness[0] - lightness[-1] < _LEAST_RANGE:
         raise InputError(
             f"{name}: paper and black are only {abs(lightness[0] - lightness[-1]):.1f} L* apart. "
-            "Check that the LAB_L column holds L*, not density."
+            "Check that the readings are L*, not density; if they are densities, head their column DENSITY."
         )

@@ -16,6 +16,7 @@ from starlette.requests import ClientDisconnect
 from inkd import __version__
 from inkd.config.profile import slug
 from inkd.errors import DeviceError, InkdError, InputError
+from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import parse_measurements
 from inkd.procedures.dry_test import check_ages
 from inkd.runs.releases.curve_library import report_path
@@ -160,7 +161,8 @@ def _add_commands(app: FastAPI, service: Service) -> None:
         content = await request.body()
 
         def take() -> JobStatus:
-            measurements, source = parse_measurements(content, one_line(name)), hashlib.sha256(content).hexdigest()
+            with advising_headings():
+                measurements, source = parse_measurements(content, one_line(name)), hashlib.sha256(content).hexdigest()
             return service.call(lambda: job_status(supervisor, commands.upload(profile, measurements, source)))
 
         return await run_in_threadpool(take)

@@ -1,0 +1,33 @@
+"""Thousands of spellings of known readings. None is misread, and nearly all are read."""
+
+import re
+
+import pytest
+
+from inkd.errors import InputError
+from inkd.formats.readings.measurements import Hints
+from inkd.formats.readings.wedge import read_wedge
+from support.files import spellings
+from support.files.spellings import is_the_wedge, outcomes
+
+LEAST_SHARE_READ = 0.95
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "count"), [("wedge", 3000), ("ramps", 600), ("chart", 400)])
+def test_none_is_misread_and_nearly_all_are_read(tmp_path, kind, count):
+    misread, refused = outcomes(kind, range(count), tmp_path / "typed.txt")
+    assert not misread
+    assert len(refused) <= (1 - LEAST_SHARE_READ) * count, refused
+
+
+def test_rival_columns_are_refused_and_the_flag_for_the_right_one_reads_it(tmp_path):
+    for seed in range(200):
+        truth = spellings.rivals(seed)
+        (path := tmp_path / "typed.txt").write_bytes(truth.text.encode())
+        with pytest.raises(InputError, match="two different columns") as refusal:
+            read_wedge(path)
+        flags = {title: names for names, title in re.findall(r"--columns (\S+) for '(\w+)'", str(refusal.value))}
+        assert len(flags) == 2 and "Blip" in flags
+        for title, names in flags.items():
+            assert is_the_wedge(path, truth, hints=Hints(columns=tuple(names.split(",")))) == (title != "Blip")
