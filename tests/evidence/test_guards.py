@@ -7,17 +7,20 @@ import pytest
 
 from inkd.config import Tolerance
 from inkd.curves.recipe import Recipe
+from inkd.durations import HOUR
 from inkd.procedures.calibrate import calibrate, method_of
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.drift import assessment as drift
 from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.drift.forecast import Outlook
 from inkd.procedures.faults.inspection import inspect
-from inkd.procedures.records import Fault, History, Print, Release
+from inkd.procedures.records import Fault, History, Print, Release, Stop
 from inkd.procedures.twin import method as twinned
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs.dating import dated
+from inkd.runs.journal.entries import Reading, SheetRecord
 from inkd.sheets.sheet import Readings, Sheet
-from support.made_up import WEEK, assessed
+from support.made_up import WEEK, Calibration, assessed
 from support.printers.true_room import SMALL_INKS
 
 
@@ -210,3 +213,26 @@ def test_a_trend_says_when_it_will_leave_the_tolerance(twin, monkeypatch):
         outlook = Outlook(np.ones(3), np.ones(3), 0.0, weeks, 0.9)
         monkeypatch.setattr(drift, "look_ahead", lambda *_, outlook=outlook: outlook)
         assert assessed(twin, {}).lost_at == lost_at
+
+
+def test_a_second_file_is_dry_on_sight_only_if_the_sheet_was_seen_dry_and_unread(twin):
+    """Otherwise it may be another export of the wet reading."""
+    wet = Readings(twin.proof.inspection.lab, taken_at=600.0)
+    record = SheetRecord("7F3K", twin.proof.plan, None, 0.0, HOUR, False, (Reading(wet, HOUR, None),))
+    assert dated(wet, record, twin.profile, 2 * HOUR).taken_at == 600
+    assert dated(wet, replace(record, was_awaited=True), twin.profile, 2 * HOUR).taken_at == 2 * HOUR
+
+
+def test_the_reserve_is_asked_only_of_a_first_curve_and_then_spent(twin):
+    standard = {"black_point": float(twin.proof.steps.lab[-1, 0]) + 0.5, "reserve": 0.7}
+    assert twin.decide(History(twin.sheets[:1]), 1.0, **standard) is Stop
+    assert twin.decide(History((), twin.sheets[:1]), 1.0, **standard) is Stop
+    assert twin.decide(History((), twin.sheets), 1.0, **standard) is Print
+
+
+def test_the_classic_method_prints_new_ramps_only_when_black_is_lost(tmp_path):
+    made = Calibration(tmp_path, "classic", black_point=24)
+    for flow, kind in ((1.0, "proof"), (0.8, "separation")):
+        proof = replace(made.printed(made.proof.plan, "proof", flow), run="next")
+        proof.inspection.lab[proof.rows == 130, 0] += 2
+        assert made.refine(made.profile, History((proof,), made.sheets)).plan.kind == kind

@@ -22,8 +22,8 @@ from support.trials import run_virtual
 
 
 class Calibration:
-    def __init__(self, folder, method):
-        result = run_virtual(folder, method=method, inks=SMALL_INKS, printer={"model": "860", "noise": 0.3})
+    def __init__(self, folder, method, **keys):
+        result = run_virtual(folder, method=method, inks=SMALL_INKS, printer={"model": "860", "noise": 0.3}, **keys)
         self.profile, self.sheets = result.profile, result.history.sheets
         self.proof, self.refine = self.sheets[-1], (classic if method == "classic" else twinned).refine
         self._physics = Physics(1, "matte", self.profile.channels, self.profile.inks)
