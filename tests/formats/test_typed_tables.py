@@ -49,7 +49,11 @@ AIM = [round(95.1 - 76.9 * step / 100, 2) for step in STEPS]
     ("text", "ignored"),
     [
         (table("Gray\tReflectance %", STEPS, REFLECTANCE), ""),
-        (table("Gray\tY", STEPS, REFLECTANCE), ""),
+        *((table(f"{heading}\tL*", STEPS, LIGHTNESS), "") for heading in ("Density", "D", "A", "Time", "L")),
+        *((table(heading, STEPS, LIGHTNESS), "") for heading in ("x\ty", "A\tB", "Step\tGray")),
+        (table("Name\tL*", [f"Step {n} ({step}%)" for n, step in enumerate(STEPS)], LIGHTNESS), ""),
+        (table("Gray\tL*a*b*", STEPS, [f"{value}, 0.3, -1.2" for value in LIGHTNESS]), ""),
+        *(("".join(f"{form}\n".format(*row) for row in ROWS[1:]), "") for form in ("({}, {})", "{}%-{}", "{}/{}")),
         (table("Gray\tTarget L*\tL*\tΔL*", STEPS, AIM, LIGHTNESS, [0, 0.8, 0.5, -1.3, -1.7, 0]), "'Target L*', 'ΔL*'"),
         (table("Gray\tZork\tL*", STEPS, [3, 1, 4, 1, 5, 9], LIGHTNESS), "'Zork'"),
         (table("Wedge\tReading\n(%)\t(L*)", STEPS, LIGHTNESS), ""),
@@ -85,6 +89,7 @@ def test_more_ways_to_write_it(saved, text, ignored):
             "footer",
         ),
         (table("Patch L*\nPaper 95.1", range(2, 7), LIGHTNESS[1:]).replace("\t", " "), "95.1 may be another patch"),
+        ("L*\n95.1\n76.4\n55.3\n18.2\n\n1.59\n", "footer"),
         (b"PK\x03\x04" + bytes(40), "not a whole"),
     ],
     ids=lambda _: "",
@@ -100,8 +105,9 @@ def test_what_could_be_misread_is_refused(saved, text, complaint):
         (table("Zork\tL*", [0, 10, 25, 50, 75, 90], LIGHTNESS), {(90, 18.2), (100, 18.2)}),
         (table("Zork\tFrob", STEPS, [0.05, 0.1, 0.3, 0.5, 0.7, 0.9]), {(100, 42.1), (100, 96.0)}),
         (table("Gray\tBefore\tAfter", STEPS, LIGHTNESS, [95, 80, 60, 40, 30, 25]), {(100, 18.2), (100, 25)}),
+        (table("Gray\tY", STEPS, REFLECTANCE), {(100, 2.6), (100, 95.1)}),
     ],
-    ids=["steps", "scale", "readings"],
+    ids=["steps", "scale", "readings", "luminance"],
 )
 def test_each_flag_that_is_offered_gives_its_own_reading(inkd, saved, text, readings):
     status, _, errors = inkd("readings", path := saved(text))
@@ -137,6 +143,11 @@ def test_advice_on_direction_leads_to_the_right_curve(inkd, saved, tmp_path, is_
         assert status == 2 and right in offered
     assert inkd(*command, *right)[0] == 0
     assert read_quad(tmp_path / "new.quad").counts[128, 0] == pytest.approx(128 * 255 * 0.502 ** (1 / 0.7), rel=0.02)
+
+
+def test_pixel_values_in_a_label_are_steps(saved):
+    labels = [",".join([str(255 - 51 * step)] * 3) for step in (0, 1, 2, 4, 5)]
+    assert read_wedge(saved(table("RGB\tL*", labels, LIGHTNESS[:5]))).blackness.tolist() == [0, 0.2, 0.4, 0.8, 1]
 
 
 def test_ramps_in_another_language_are_named_by_order_or_by_columns(inkd, saved):

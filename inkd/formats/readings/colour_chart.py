@@ -15,8 +15,8 @@ from inkd.formats.readings.cgats import format_cgats, is_cgats, parse_cgats
 from inkd.formats.readings.cxf import is_xml, parse_cxf
 from inkd.formats.readings.measurements import MEGABYTES, Measurements, as_text, measurements_of, with_names
 from inkd.formats.readings.table import READINGS, Table
-from inkd.formats.readings.typed.columns import table_from
 from inkd.formats.readings.typed.headings import top_of
+from inkd.formats.readings.typed.meaning import table_from
 from inkd.formats.readings.typed.reader import grid_of
 from inkd.formats.text import read_bytes
 from inkd.models.colour.halftone import RGB

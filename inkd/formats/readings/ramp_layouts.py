@@ -24,9 +24,10 @@ from inkd.formats.readings.measurements import (
 )
 from inkd.formats.readings.table import BLANKS, Table
 from inkd.formats.readings.typed import values as look
-from inkd.formats.readings.typed.columns import READING_FIELDS, Column, columns_of, flag_for, table_from
+from inkd.formats.readings.typed.columns import READING_FIELDS, Column, columns_of, flag_for
 from inkd.formats.readings.typed.grid import Grid
 from inkd.formats.readings.typed.headings import CHANNELS, channel_of, kind_of, top_of
+from inkd.formats.readings.typed.meaning import table_from
 from inkd.formats.readings.typed.reader import grid_of
 from inkd.formats.text import quoted, read_bytes
 

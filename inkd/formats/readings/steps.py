@@ -27,7 +27,7 @@ _SAME_READING = 3.0
 _DENSEST = 5
 EVEN = "even steps"
 _DEVICE_FIELDS = ("GRAY_K", "GRAY_W", "RGB_R", "RGB_G", "RGB_B", "CMYK_C", "CMYK_M", "CMYK_Y", "CMYK_K")
-_NO_STEPS = re.compile(r"(SKIP|OTHER|UNUSED) |(LAB|XYZ|XYY|LCH|SPEC|D)_|DENSITY")
+_NO_STEPS = re.compile(r"(OTHER|UNUSED) |(LAB|XYZ|XYY|LCH|D)_|DENSITY")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +76,8 @@ def find_steps(measurements: Measurements) -> Steps:
     if steps := _from_device_values(measurements):
         return steps
     read, lightness = fields_read(measurements), measurements.lab[:, 0]
-    candidates = [
-        candidate
-        for place, field in enumerate(table.fields)
-        if field not in read and not _NO_STEPS.match(field) and (candidate := _candidate(table, place))
-    ]
+    found = [_candidate(table, place) for place in range(len(table.fields)) if _may_be_steps(table, place, read)]
+    candidates = [candidate for candidate in found if candidate]
     in_order = [candidate for candidate in candidates if look.runs_with(candidate.values, lightness)]
     scales = [each for each in candidates if each.top and (each in in_order or _is_called_steps(each))]
     if scales:
@@ -89,6 +86,19 @@ def find_steps(measurements: Measurements) -> Steps:
         if not candidate.is_count and (candidate.heading or table.headings):
             _refuse_unless_a_reading(measurements, candidate)
     return _even(measurements, next((candidate for candidate in in_order if candidate.is_count), None))
+
+
+def _may_be_steps(table: Table, place: int, read: list[str]) -> bool:
+    """A heading that means something else counts for less than round values from 0."""
+    field = table.fields[place]
+    if field in read or field.startswith(("SKIP ", "SPEC_")):
+        return False
+    if not _NO_STEPS.match(field):
+        return True
+    values = look.numbers_in(table.cells(place)) if table.headings else None
+    if values is None or np.isnan(values).any() or values.min() != 0 or values.max() < _LEAST_PERCENT:
+        return False
+    return look.is_scale(values) or look.is_round(values)
 
 
 def _is_called_steps(candidate: _Candidate) -> bool:
@@ -101,6 +111,8 @@ def _from_device_values(measurements: Measurements) -> Steps | None:
     greys = _candidate(table, table.fields.index(fields[0])) if fields and fields[0].startswith("GRAY") else None
     if greys and table.headings and greys.is_count:
         return None
+    if greys and greys.values.max() == max(look.FULL_SCALES):
+        return _from_scale(table, [greys])
     if (blackness := stated_blackness(measurements)) is None:
         return None
     if greys:
@@ -118,21 +130,31 @@ def _candidate(table: Table, place: int) -> _Candidate | None:
     """A column of numbers, or of labels that differ only by theirs, such as "Patch 7" or "Grey 10%"."""
     cells, heading = table.cells(place), (table.headings or table.fields)[place]
     if (values := look.numbers_in(cells)) is None:
-        labels = [match for cell in cells if (match := re.fullmatch(r"(\D*)(\d+(?:[.,]\d+)?) ?(%?)\D*", cell))]
-        if len(labels) < len(cells) or len({label[1] for label in labels}) > 1:
+        if not (numbers := _numbers_in_labels(cells)):
             return None
-        cells = [label[2] + label[3] for label in labels]
-        heading, values = (
-            f"{heading} {labels[0][1]}" if kind_of(labels[0][1]) != "count" else "patch",
-            look.numbers_in(cells),
-        )
+        words = re.sub(r"[\d.,%]+", " ", cells[0])
+        is_count = kind_of(words) == "count" and not look.has_percent_signs(numbers)
+        heading, cells, values = "patch" if is_count else f"{heading} {words}", numbers, look.numbers_in(numbers)
     assert values is not None
     if np.isnan(values).any():
         known = values[~np.isnan(values)]
         if kind_of(heading) in ("ink", "steps") or look.is_scale(known) or look.is_round(known) or not heading:
-            table.numbers(table.fields[place], -np.inf, np.inf)
+            table.numbers(table.fields[place], 0, max(look.FULL_SCALES))
         return None
     return _Candidate(place, values, heading, look.has_percent_signs(cells))
+
+
+def _numbers_in_labels(labels: list[str]) -> list[str] | None:
+    """Each one's percentage; or else its only number, or the one that it repeats, as in "128,128,128"."""
+    percentages = [re.findall(r"(\d+(?:[.,]\d+)?) ?%", label) for label in labels]
+    if all(len(found) == 1 for found in percentages):
+        return [f"{found[0]}%" for found in percentages]
+    triples = [re.fullmatch(r"\D*(\d+)\D+\1\D+\1\D*", label) for label in labels]
+    if all(triples):
+        return [triple[1] for triple in triples if triple]
+    parts = [match for label in labels if (match := re.fullmatch(r"(\D*)(\d+(?:[.,]\d+)?)\D*", label))]
+    is_one_series = len(parts) == len(labels) and len({part[1] for part in parts}) == 1
+    return [part[2] for part in parts] if is_one_series else None
 
 
 def _from_scale(table: Table, scales: list[_Candidate]) -> Steps:
@@ -155,7 +177,7 @@ def _from_scale(table: Table, scales: list[_Candidate]) -> Steps:
             f"{table.name}: two different columns may be the steps that were printed. Say which, or remove the other: "
             f"{'; '.join(ways)}."
         )
-    is_directed = kind_of(best.heading) == "ink" and best.top != 255
+    is_directed = kind_of(best.heading) == "ink" and best.top in (1, 100)
     return Steps(share(best), is_directed, (table.fields[best.place],), f"steps from {table.title_of(best.place)}")
 
 
@@ -217,7 +239,8 @@ def _refuse_a_patch_beside(measurements: Measurements) -> None:
     field = fields_read(measurements)[0]
     reach = _NEXT_PATCH * np.abs(np.diff(lightness)).max()
     last_label = table.rows[-1][0]
-    if lightness[-1] < _DENSEST < lightness[-2] / 2 and re.fullmatch(r"\D{3,}", last_label):
+    stands_apart = table.lines[-1] - table.lines[-2] > table.lines[1] - table.lines[0]
+    if lightness[-1] < _DENSEST < lightness[-2] / 2 and (re.fullmatch(r"\D{3,}", last_label) or stands_apart):
         raise InputError(
             f"{table.name}, line {table.lines[-1]}: {quoted(last_label)} may be black, or a footer that gives its "
             "density. If it is a footer, remove it; if not, add a GRAY column with each patch's percentage of black."

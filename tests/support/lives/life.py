@@ -18,55 +18,12 @@ from inkd.report import page
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
+from support.lives.moves import EDITS, IN_EVERY_LIFE, MOVES
 from support.lives.oracle import Harm, Oracle, require, version_of
 from support.printers.true_room import SMALL_INKS, TrueRoom
 from support.trials import write_tables
 from support.workroom import Workroom
 
-EDITS = {
-    "tone": ["paper", -1, -2],
-    "tolerance": [{"lightness": value} for value in (0.7, 1.0, 1.5)],
-    "black_point": ["auto", "auto", 24],
-    "max_sheets": [2, 8, 8],
-    "release": ["approval", "approval", "automatic"],
-    "on_drift": ["recalibrate", "recalibrate", "notify"],
-    "drift_check": ["3d", "7d", "14d"],
-    "instrument": ["munki", "files", "spare"],
-    "total_ink": [120, 110],
-    "paper": ["matte", "matte", "glossy"],
-}
-# Each move, and how often it comes.
-MOVES = {
-    "hours_pass": 14,
-    "days_pass": 12,
-    "months_pass": 1,
-    "set_the_clock": 3,
-    "reboot": 1,
-    "drift": 6,
-    "clog": 1,
-    "load_other_paper": 1,
-    "mend": 6,
-    "read_a_sheet": 6,
-    "skew_the_share": 1,
-    "arm_a_kill": 5,
-    "stop_the_service": 2,
-    "start_the_service": 6,
-    "edit": 4,
-    "reload": 3,
-    "calibrate": 3,
-    "check": 2,
-    "pause": 2,
-    "resume": 4,
-    "cancel": 1,
-    "approve": 6,
-    "answer": 5,
-    "rollback": 2,
-    "keep_copies": 2,
-    "lose_the_journal": 1,
-    "restore_the_journal": 1,
-    "restore_a_backup": 1,
-}
-_IN_EVERY_LIFE = ("hours_pass", "days_pass", "drift", "mend", "start_the_service", "approve")
 _WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"), (Store, "save"), (Path, "replace")]
 
 
@@ -120,7 +77,7 @@ class Life:
     def _habits(self):
         """Each life has much of some moves and none of others, or no rare state would last long enough to be upset."""
         weights = {name: weight * self.dice.choice([0, 0.5, 1, 3]) for name, weight in MOVES.items()}
-        return [MOVES[name] if name in _IN_EVERY_LIFE else weight for name, weight in weights.items()]
+        return [MOVES[name] if name in IN_EVERY_LIFE else weight for name, weight in weights.items()]
 
     def _do(self, name):
         self.story.append(name)

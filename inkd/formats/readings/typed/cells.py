@@ -20,6 +20,11 @@ _FEWEST_COUNTED, _LINES_ABOVE, _LONG_HEADING = 3, 3, 16
 # A mark that is put between cells on purpose is believed if it gives this share of the rows that spaces would.
 _ENOUGH_ROWS = 0.5
 _LOOSE_WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\d\d?:\d\d:\d\d|(?:(?!->|=>)[^\s;|:=,→>]|(?<=\d),(?=\d))+')
+# Brackets round numbers, a dash after a percentage, and a lone slash.
+_BETWEEN_NUMBERS = re.compile(
+    r"[(\[](?=[-\d.]+[,;] )|(?<=\d)[)\]]$"
+    r"|(?<=%)[-–](?=\d)|(?<=[\d%])/(?=[\d.,]+$)(?<!/\d/)(?<!/\d\d/)"
+)
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.,]*\d)")
 # In L*: the least that a wedge's readings span, and the range in which its lightest lies.
 _LEAST_SPAN, _PAPER = 20, (50, 110)
@@ -53,6 +58,8 @@ def choose_splitter(lines: Sequence[str], columns: int = 0) -> Splitter:
         marked.append((", ", _by_comma_and_space))
     if not _commas_are_decimal(lines, sample, columns):
         marked.append((",", _by(",")))
+    if sum(bool(re.search(r"[(\[][-\d.]+, ", line)) for line in sample) >= least:
+        return by_spaces
     for mark, split in marked:
         divided = [line for line in sample if mark in line.strip(" \t,;|")]
         if usual_places(divided, split)[1] >= least:
@@ -102,6 +109,7 @@ def _by_comma_and_space(line: str) -> list[str]:
 def loosely(line: str) -> list[str]:
     """At spaces, and at whatever else people put between a label and its number."""
     line = re.sub(r"(?<=\d) +%", "%", line.strip(" \t,;"))
+    line = _BETWEEN_NUMBERS.sub(" ", line)
     if line.count('"') == 1 or re.fullmatch(r'"[^"]*"', line):
         line = line.replace('"', "")
     return [word.strip('"') for word in _LOOSE_WORD.findall(line)]

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from inkd.errors import InputError
 from inkd.formats.readings.table import READINGS, Table, content_lines
-from inkd.formats.readings.typed.columns import table_from
-from inkd.formats.readings.typed.grid import Grid, find_grid
+from inkd.formats.readings.typed.grid import Grid
+from inkd.formats.readings.typed.meaning import table_from
+from inkd.formats.readings.typed.page import find_grid
 
 _LAB = ["LAB_L", "LAB_A", "LAB_B"]
 _SPOTREAD = re.compile(
@@ -20,7 +21,7 @@ def grid_of(text: str, name: str, columns: int = 0) -> Grid | None:
     """With the headings that some programs leave out of their own files."""
     if "Result is" in text and (pasted := _spotread_lines(text, name)):
         return pasted
-    grid = find_grid(text, name, columns)
+    grid = find_grid(text.replace("\N{FULLWIDTH COMMA}", ","), name, columns)
     if grid and _QUAD.search(text[:5000]) and not any(grid.headings[1:]):
         return None
     if grid and text.lstrip().startswith("ColorBurst") and len(grid.headings) == _COLORBURST_COLUMNS:

@@ -1,0 +1,46 @@
+"""The edits and moves that a life draws from."""
+
+EDITS = {
+    "tone": ["paper", -1, -2],
+    "tolerance": [{"lightness": value} for value in (0.7, 1.0, 1.5)],
+    "black_point": ["auto", "auto", 24],
+    "max_sheets": [2, 8, 8],
+    "release": ["approval", "approval", "automatic"],
+    "on_drift": ["recalibrate", "recalibrate", "notify"],
+    "drift_check": ["3d", "7d", "14d"],
+    "instrument": ["munki", "files", "spare"],
+    "total_ink": [120, 110],
+    "paper": ["matte", "matte", "glossy"],
+}
+# Each move, and how often it comes.
+MOVES = {
+    "hours_pass": 14,
+    "days_pass": 12,
+    "months_pass": 1,
+    "set_the_clock": 3,
+    "reboot": 1,
+    "drift": 6,
+    "clog": 1,
+    "load_other_paper": 1,
+    "mend": 6,
+    "read_a_sheet": 6,
+    "skew_the_share": 1,
+    "arm_a_kill": 5,
+    "stop_the_service": 2,
+    "start_the_service": 6,
+    "edit": 4,
+    "reload": 3,
+    "calibrate": 3,
+    "check": 2,
+    "pause": 2,
+    "resume": 4,
+    "cancel": 1,
+    "approve": 6,
+    "answer": 5,
+    "rollback": 2,
+    "keep_copies": 2,
+    "lose_the_journal": 1,
+    "restore_the_journal": 1,
+    "restore_a_backup": 1,
+}
+IN_EVERY_LIFE = ("hours_pass", "days_pass", "drift", "mend", "start_the_service", "approve")
