@@ -129,7 +129,7 @@ def test_a_file_that_no_flag_reaches_is_told_what_heading_to_write(saved):
 
 @pytest.mark.parametrize("is_negative", [False, True])
 @pytest.mark.parametrize("counts_from_black", [False, True])
-@pytest.mark.parametrize("flags", [set(), {"--reverse"}, {"--negative"}, {"--reverse", "--negative"}], ids=str)
+@pytest.mark.parametrize("flags", [set(), {"--reverse"}, {"--negative"}, {"--reverse", "--negative"}])
 def test_advice_on_direction_leads_to_the_right_curve(inkd, saved, tmp_path, is_negative, counts_from_black, flags):
     """Whoever knows what they printed takes the sentence that fits, and is done."""
     base = saved(format_quad(Quad(("K",), 128 * np.arange(256)[:, None])), "base.quad")
