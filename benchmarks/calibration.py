@@ -23,6 +23,7 @@ from inkd.clock import SystemClock
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure
 from support.printers.presses import PHYSICS, Press
+from support.printers.strips import neighbours_alike
 from support.trials import Result, Truth, run_foreign
 
 METHODS, PAPERS, DRIFT = ("twin", "classic"), ("matte", "glossy"), 6
@@ -60,6 +61,7 @@ class Trial:
     is_within_bound: bool = False
     recovery: float = np.nan
     recovered: Truth | None = None
+    alike: np.ndarray | None = None
 
 
 def floor_of(result: Result) -> np.ndarray:
@@ -80,6 +82,8 @@ def trial(method: str, physics: str, paper: str, seed: int, noise: float) -> Tri
         press, outcome = result.press, result.outcome
         press.stop_the_watch()
         found = Trial(outcome.cause, outcome.sheets, outcome.patches, None, max(press.pauses))
+        sheets, per_strip = result.history.sheets, result.profile.layout.per_strip
+        found.alike = np.concatenate([neighbours_alike(press, s.plan.quad, s.rows, per_strip) for s in sheets])
         if outcome.status != "released":
             return found
         found.truth, found.floor = result.truth(), floor_of(result) if method == "twin" else None
@@ -133,6 +137,9 @@ def show(columns: dict[str, list[Trial]], rows: tuple[str, ...] = ()) -> None:
     print("| Released | " + " | ".join(map(released, columns.values())) + " |")
     held = (sum(t.is_within_bound for t in trials) for trials in columns.values())
     print("| Of those, within the report's bound on ΔL* | " + " | ".join(map(str, held)) + " |")
+    if not rows:
+        shares = (1 - np.concatenate([t.alike for t in trials]).mean() for trials in columns.values())
+        print("| Neighbours that differ | " + " | ".join(f"{share:.1%}" for share in shares) + " |")
     for name in rows or tables[0]:
         cells = [" / ".join(f"{value:.{table[name][1]}f}" for value in table[name][0]) for table in tables]
         print(f"| {name} | " + " | ".join("" if "nan" in cell else cell for cell in cells) + " |", flush=True)
@@ -150,7 +157,8 @@ def goals_missed(twin: list[Trial], classic: list[Trial]) -> list[str]:
     }
     for name in ("Black given up, L*", "Most uneven step, L*", "Bend of the ink curves, counts", "Highlight grain"):
         goals[name] = (theirs[name][0][0], np.inf)
-    return [name for name, most in goals.items() if (mine[name][0] > most).any()]
+    missed = [name for name, most in goals.items() if (mine[name][0] > most).any()]
+    return missed + ["Neighbours that differ"] * bool(np.concatenate([t.alike for t in twin]).mean() > 0.02)
 
 
 def main() -> int:

@@ -205,7 +205,7 @@ class Engine:
     def _add_sheet(self, run: Run, number: int, decision: Print) -> None:
         profile, plan = self.profile, decision.plan
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
-        rows = profile.layout.arrange(plan.rows, seed=self.journal.count_sheets())
+        rows = profile.layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
         sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")

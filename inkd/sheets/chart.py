@@ -14,6 +14,8 @@ from inkd.sheets.sheet import Readings, Sheet
 
 _INSTRUMENTS = {
     "colormunki": "X-Rite ColorMunki",
+    "colormunki-wide": "X-Rite ColorMunki",
+    "i1-plus": "X-Rite i1 Pro 3",
     "i1": "GretagMacbeth i1 Pro",
     "table": "GretagMacbeth SpectroScan",
     "spot": "GretagMacbeth i1 Pro",

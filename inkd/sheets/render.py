@@ -7,11 +7,14 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray
+from inkd.colour.lab import lab_to_xyz
 from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, Layout, strip_letter
 from inkd.sheets.sheet import Sheet
 
 PPI = 360
-_PAPER, _BLACK = 255, 0
+_PAPER = 255
+# In luminance: spacers and labels may be this much lighter than the last row.
+_NEARLY_BLACK = 0.08
 _TITLE_LEFT, _TITLE_HEIGHT = 4.2, 3.6
 
 
@@ -32,34 +35,50 @@ def render(sheet: Sheet) -> ByteArray:
     def fill(x: float, top: float, bottom: float, value: int) -> None:
         page[pixels(top) : pixels(bottom), pixels(x) : pixels(x + g.width)] = value
 
-    lightness = sheet.expected[:, 0]
+    lightness, dark = sheet.expected[:, 0], _dark_row(sheet)
+    ink = 255 - dark
     for index, ((x, y), row) in enumerate(zip(layout.corners(len(sheet.rows)), sheet.rows, strict=True)):
         strip, step = divmod(index, layout.per_strip)
         fill(x, y, y + g.length, 255 - row)
         if step == 0:
             letter = _text(strip_letter(strip), LETTER_HEIGHT)
-            _stamp(page, letter, pixels(x + g.width / 2) - letter.shape[1] // 2, pixels(FEED_MARGIN))
+            letter_top = g.letter_top + y - layout.top
+            _stamp(page, letter, pixels(x + g.width / 2) - letter.shape[1] // 2, pixels(letter_top), ink)
         if layout.name == "spot" and index >= len(sheet.rows) - layout.per_strip:
-            _stamp(page, _text(str(step + 1), LETTER_HEIGHT), pixels(x + g.width + 1), pixels(y + g.length / 2 - 1))
+            number = _text(str(step + 1), LETTER_HEIGHT)
+            _stamp(page, number, pixels(x + g.width + 1), pixels(y + g.length / 2 - 1), ink)
         if layout.read_in_strips:
             previous = sheet.rows[index - 1] if step else 0
-            fill(x, y - g.spacer, y, _spacer(lightness, previous, row))
+            fill(x, y - g.spacer, y, _spacer(lightness, dark, previous, row))
             if step == layout.per_strip - 1:
-                fill(x, y + g.length, y + g.length + g.spacer, _spacer(lightness, row, 0))
+                fill(x, y + g.length, y + g.length + g.spacer, _spacer(lightness, dark, row, 0))
         elif layout.name == "spot" or lightness[0] - lightness[row] < 3:
             # A hairline shows where to aim on a patch that looks like paper.
             top, bottom, left, right = pixels(y), pixels(y + g.length), pixels(x), pixels(x + g.width)
-            page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = _BLACK
+            page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = ink
 
     title = np.rot90(_text(f"{sheet.id}    {sheet.profile}    {sheet.kind}", _TITLE_HEIGHT), -1)
-    _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN))
+    _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN), ink)
     return page
 
 
-def _spacer(lightness: FloatArray, before: int, after: int) -> int:
-    """Paper or black, whichever a strip reader tells better from both neighbours."""
+def _dark_row(sheet: Sheet) -> int:
+    """For spacers and labels: the dark row that would lose least to a clog, since a sheet with a dead black must still
+    be readable to show that.
+    """
+    rows = np.union1d(sheet.rows, [255])[::-1]
+    luminance = lab_to_xyz(sheet.expected[rows])[:, 1]
+    inks = [sheet.stock.inks.get(channel) for channel in sheet.quad.channels]
+    strengths = [ink.strength if ink and ink.kind not in ("toner", "colour") else 0.0 for ink in inks]
+    as_black = sheet.quad.amounts[rows] * strengths
+    left_by_a_clog = as_black.sum(axis=1) - as_black.max(axis=1)
+    return int(rows[np.where(luminance <= luminance[0] + _NEARLY_BLACK, left_by_a_clog, -1.0).argmax()])
+
+
+def _spacer(lightness: FloatArray, dark: int, before: int, after: int) -> int:
+    """Paper or the dark row, whichever a strip reader tells better from both neighbours."""
     pair = lightness[[before, after]]
-    return _PAPER if lightness[0] - pair.max() > pair.min() - lightness[-1] else _BLACK
+    return _PAPER if lightness[0] - pair.max() > pair.min() - lightness[dark] else 255 - dark
 
 
 def _text(words: str, millimetres: float) -> BoolArray:
@@ -70,8 +89,8 @@ def _text(words: str, millimetres: float) -> BoolArray:
     return np.asarray(image) > 100
 
 
-def _stamp(page: ByteArray, marks: BoolArray, left: int, top: int) -> None:
-    page[top : top + marks.shape[0], left : left + marks.shape[1]][marks] = _BLACK
+def _stamp(page: ByteArray, marks: BoolArray, left: int, top: int, value: int) -> None:
+    page[top : top + marks.shape[0], left : left + marks.shape[1]][marks] = value
 
 
 def tiff_bytes(page: NDArray[np.uint8] | NDArray[np.uint16]) -> bytes:

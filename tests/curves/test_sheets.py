@@ -31,7 +31,9 @@ def test_the_image_and_the_chart_agree_and_keep_clear_of_the_edges(tmp_path, lay
         assert (image.mode, image.info["dpi"], image.info.get("icc_profile")) == ("L", (PPI, PPI), None)
         grey = np.asarray(image)
     assert np.array(grey.shape[::-1]) / PPI * 25.4 == pytest.approx(PAGES[page], abs=0.1)
-    assert (grey[:PPI] == 255).all() and (grey[-PPI:] == 255).all()
+    letters = pixels(sheet.layout.geometry.letter_top)
+    assert letters >= pixels(15) and (grey[:letters] == 255).all() and (grey[-PPI:] == 255).all()
+    assert sheet.layout.corners(len(sheet.rows))[:, 1].min() > 25.4
     assert (grey[:, : pixels(4)] == 255).all() and (grey[:, -pixels(4) :] == 255).all()
     assert (grey[:, : pixels(8.5)] == 0).any(), "the id is missing from the margin"
 
