@@ -4,7 +4,7 @@ A driver implements `Printer` or `Instrument`. The other protocols are capabilit
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -24,8 +24,10 @@ from inkd.sheets.sheet import Readings, Sheet, Stock
 from inkd.spelling import as_known
 
 __all__ = [
+    "Beeps",
     "Clock",
     "Context",
+    "DescribesItself",
     "DeviceError",
     "Discovers",
     "Examines",
@@ -110,6 +112,10 @@ class Options(BaseModel):
         """The options that change how ink lands. A curve holds only for the ones it was made with."""
         return {}
 
+    def remedies(self) -> Mapping[str, str]:
+        """By kind of fault, such as "colour_managed": what to do where the usual advice cannot be followed."""
+        return {}
+
     def named_paths(self) -> list[Path]:
         """The files and folders that the options name, for backups and for the service's permissions."""
         return [value for _, value in self if isinstance(value, Path)]
@@ -138,11 +144,18 @@ class Operator(Protocol):
     def ask(
         self, request: str, choices: tuple[str, ...] = ("",), until: Callable[[], bool] | None = None
     ) -> str | None:
-        """Wait for one of `choices`, in which "" is a plain go-ahead.
+        """Wait for one of `choices`, in which "" is a plain go-ahead. With none, only `until` ends the wait.
 
         `until` says that the request has settled itself, and the answer is then None. Without it,
         and with nobody there who could answer, this raises DeviceError.
         """
+
+
+@runtime_checkable
+class Beeps(Protocol):
+    """An operator who can be given an instrument's signal."""
+
+    def beep(self) -> None: ...
 
 
 class Printer(Protocol):
@@ -274,18 +287,29 @@ class Examines(Protocol):
         """Check everything that can be checked without printing. An InkdError ends the list as a failure."""
 
 
+@runtime_checkable
+class DescribesItself(Protocol):
+    def bug_report_files(self) -> Mapping[str, bytes]:
+        """Versions and settings by file name, had without disturbing a run."""
+
+
 @dataclass(frozen=True)
 class Found:
     """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment.
 
     A `guess` is a port with something unknown on it, and is never the default. A `fallback` needs no device, and is
-    offered after those that were found.
+    offered after those that were found. A `favourite` is offered before them. One with a `problem` is only named.
+
+    `blacks` maps the name of each black ink that the printer can be told to use to the `printer_options` for it.
     """
 
     description: str
     keys: Mapping[str, tuple[object, str]]
     guess: bool = False
     fallback: bool = False
+    favourite: bool = False
+    problem: str = ""
+    blacks: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
 
 
 @runtime_checkable

@@ -55,8 +55,12 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
         if before or not history.has_seen_the_printer:
             plan = method_of(profile).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
-    elif before and unanswered:
+    elif unanswered and (before or not sheet.has_readings):
         return Stop(fault.kind, f"{sheet.problem} Then run the same command to go on from here.", resumable=True)
+    if len(sheet.plan.rows) > profile.layout.capacity:
+        # The layout or the page has changed since, so the sheet is planned anew.
+        good = tuple(earlier for earlier in history.sheets if not earlier.fault)
+        return method_of(profile).refine(profile, replace(history, sheets=good))
     return Print(sheet.plan, f"a reprint of {sheet.id}")
 
 

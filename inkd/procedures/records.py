@@ -27,6 +27,7 @@ FaultKind = Literal[
     "shifted",
     "wet",
     "instrument",
+    "layout",
 ]
 Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
@@ -121,6 +122,11 @@ class MeasuredSheet:
     @property
     def fault(self) -> Fault | None:
         return self.inspection.fault
+
+    @property
+    def has_readings(self) -> bool:
+        """Not if the sheet was given up unread."""
+        return not np.isnan(self.inspection.lab[:, L_STAR]).all()
 
     @property
     def problem(self) -> str:

@@ -95,7 +95,7 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
     record, kind = journal.sheet(sheet.id), sheet.plan.kind
     earlier = [reading.inspection.fault for reading in record.readings[:-1] if reading.inspection]
     notes = [f"{fault.finding}; it was read again" for fault in earlier if fault] + list(sheet.inspection.notes)
-    readable = not (sheet.fault and sheet.fault.is_in_the_reading)
+    readable = sheet.has_readings and not (sheet.fault and sheet.fault.is_in_the_reading)
     charted = readable and kind not in ("separation", "probe") and not (sheet.fault and kind == "survey")
     return {
         "id": sheet.id,

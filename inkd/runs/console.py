@@ -50,6 +50,10 @@ class Console:
     def tell(self, request: str) -> None:
         self.note(f"waiting for you: {request}")
 
+    def beep(self) -> None:
+        if os.isatty(2):
+            os.write(2, b"\a")
+
     def ask(
         self, request: str, choices: tuple[str, ...] = ("",), until: Callable[[], bool] | None = None
     ) -> str | None:
@@ -59,7 +63,7 @@ class Console:
             time.sleep(_POLL)
             while not keyboard.lines.empty():
                 keyboard.lines.get()
-        prompt = f"{request} [{' / '.join(choice or 'Enter' for choice in choices)}]"
+        prompt = f"{request} [{' / '.join(choice or 'Enter' for choice in choices)}]" if choices else request
         self.tell(prompt)
         while not (until and until()):
             ended = keyboard.closed.is_set()

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 
+from inkd.config import Profile
 from inkd.durations import DAY
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
@@ -56,7 +57,7 @@ def outcome_of(
     if isinstance(ending, Checked):
         curve = journal.in_force(library.profile.name)
         assert curve and check
-        words.append(check.message + _advice(check))
+        words.append(check.message + _advice(library.profile, check))
         if library.is_altered(journal, curve):
             altered = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
             remarks = replace(remarks, warnings=(*remarks.warnings, f"{altered} Move it away to get the original."))
@@ -105,7 +106,9 @@ def _assess(library: CurveLibrary, journal: Journal, history: History) -> Assess
     return assess(library.profile, history, past, printed_at, in_force.since)
 
 
-def _advice(assessment: Assessment) -> str:
+def _advice(profile: Profile, assessment: Assessment) -> str:
+    if assessment.state == "drifted" and "colour_managed" in profile.printer.options.remedies():
+        return " `inkd calibrate` corrects it."
     if assessment.state == "drifted":
         return " If it was printed with colour management off, `inkd calibrate` corrects the curve."
     return " One sheet may be noise: check again to be sure." if assessment.state == "watch" else ""

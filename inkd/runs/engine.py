@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -36,7 +37,7 @@ from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, we
 from inkd.runs.ending import end_run, outcome_of
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, RunKind, SheetRecord
-from inkd.runs.locks import BusyError, holding, is_free
+from inkd.runs.locks import BusyError, holding, in_turn, is_free
 from inkd.runs.opening import objection_to_going_on, open_run, start_successor
 from inkd.runs.outcome import Outcome
 from inkd.runs.recall import recall
@@ -115,7 +116,8 @@ class Engine:
     def install(self) -> None:
         """Offer the curve in force to the user's own printing, if the driver can."""
         if isinstance(self.printer, InstallsCurves) and (released := self.journal.in_force(self.profile.name)):
-            self.printer.install(self.profile.slug, self.library.quad_of(self.journal, released), self.operator)
+            with in_turn(self.library.state_dir, "printer", self.profile.printer.name, self._say):
+                self.printer.install(self.profile.slug, self.library.quad_of(self.journal, released), self.operator)
         self.journal.mark_installed(self.profile.name)
 
     def cancel(self, run: Run, why: str = "The run was cancelled.") -> Run:
@@ -207,6 +209,7 @@ class Engine:
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         rows = profile.layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
         sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
+        sheet = replace(sheet, tests_the_path=run.kind == "trial")
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
         if decision.warning:

@@ -40,6 +40,6 @@ class Outcome:
             return 0
         if self.cause in (None, "toner", "unsteady", "sheets_used_up", "drying", "cancelled"):
             return 1
-        if self.cause in ("slots", "black_point", "condition", "no_tone", "instrument"):
+        if self.cause in ("slots", "black_point", "condition", "no_tone", "instrument", "layout"):
             return InputError.exit_status
         return DeviceError.exit_status

@@ -22,6 +22,8 @@ _LABELS = {
     "teach": "Teach the jig anew",
     "read": "Read it as it lies",
     "keep": "Keep it",
+    "clog": "It is clogged",
+    "spot": "Read it patch by patch",
     "ignore": "Go on regardless",
 }
 

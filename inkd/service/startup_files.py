@@ -67,7 +67,7 @@ def systemd_unit(config: Config, installation: Installation) -> str:
 def launchd_agent(config: Config, installation: Installation) -> bytes:
     agent = plistlib.loads(shipped(f"systemd/{LAUNCHD_AGENT}").read_bytes())
     log = shlex.quote(str(installation.home / "Library/Logs/inkd.log"))
-    agent["ProgramArguments"][-1] = f"caffeinate -i -w $$ & exec {shlex.join(_command(config, installation))} 2>{log}"
+    agent["ProgramArguments"][-1] = f"caffeinate -i -w $$ & exec {shlex.join(_command(config, installation))} 2>>{log}"
     environment = agent["EnvironmentVariables"]
     folders = [*installation.search_path.split(":"), *environment["PATH"].split(":")]
     environment["PATH"] = ":".join(dict.fromkeys(filter(None, folders)))

@@ -78,7 +78,7 @@ def _dark_row(sheet: Sheet) -> int:
 def _spacer(lightness: FloatArray, dark: int, before: int, after: int) -> int:
     """Paper or the dark row, whichever a strip reader tells better from both neighbours."""
     pair = lightness[[before, after]]
-    return _PAPER if lightness[0] - pair.max() > pair.min() - lightness[dark] else 255 - dark
+    return _PAPER if lightness[0] - pair.max() > np.abs(pair - lightness[dark]).min() else 255 - dark
 
 
 def _text(words: str, millimetres: float) -> BoolArray:

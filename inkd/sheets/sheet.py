@@ -1,6 +1,7 @@
 """A sheet as handed to a printer, and its readings as handed back by an instrument."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Sheet:
     """A palette and the patches that pick from it.
 
     `rows` is each patch's quad row, in reading order. `expected` is a rough Lab for each of the 256 rows.
+    A sheet that `tests_the_path` must go the way that a photograph does, whatever short cut the driver has.
     """
 
     id: str
@@ -34,6 +36,7 @@ class Sheet:
     rows: IntArray
     expected: FloatArray
     stock: Stock
+    tests_the_path: bool = False
 
     @property
     def layout(self) -> Layout:
@@ -51,6 +54,7 @@ class Readings:
     `source` tells one reading of a sheet from another. `taken_at` is None if the readings were taken just now.
     If the sheet was read several times, `spectra` is the mean of `passes`. For a file, `saved_ago` is its age by the
     clock of the disk that holds it. The engine fills in `reader`, the instrument's name in the configuration.
+    A sheet is `given_up` if it cannot be read: a person has seen a clog on it, or its layout does not suit.
     """
 
     lab: FloatArray
@@ -63,3 +67,4 @@ class Readings:
     passes: FloatArray = field(default_factory=lambda: np.empty((0, 0, 0)))
     saved_ago: float | None = None
     reader: str = ""
+    given_up: Literal["", "clog", "layout"] = ""

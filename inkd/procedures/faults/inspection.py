@@ -10,6 +10,7 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin.model import to_bands
+from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import diagnose_print, misprinted
 from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
@@ -23,10 +24,27 @@ _READ_WITH_CARE = "Calibrate the instrument, read slowly, and look for marks on 
 # In Lab, for each whole channel of ink past that: how much further off a patch may be.
 _FLOODING_ALLOWANCE = 12
 _MISREADS_ALWAYS_ALLOWED, _PLACES_LISTED = 3, 8
+_GIVEN_UP = {
+    "clog": Fault("dead_channel", "its strips will not read and look pale or striped, which is a clog", UNCLOG),
+    "layout": Fault("layout", "its patches are too small for the instrument", "Set the instrument's `layout`."),
+}
 
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
-    """First whether the readings are of this sheet, then whether the sheet was printed as planned."""
+    """First whether the readings are of this sheet, then whether the sheet was printed as planned.
+
+    A driver's own remedy for a fault takes the place of the usual one, which may not be possible with it.
+    """
+    found = _inspect(profile, history, plan, sheet, readings)
+    remedies = {**profile.printer.options.remedies(), **profile.instrument.options.remedies()}
+    if found.fault and found.fault.kind in remedies:
+        return replace(found, fault=replace(found.fault, remedy=remedies[found.fault.kind]))
+    return found
+
+
+def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
+    if readings.given_up:
+        return Inspection(readings.lab, fault=_GIVEN_UP[readings.given_up])
     if is_negative := profile.target.negative:
         readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
     order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], sheet.layout.per_strip)
@@ -105,7 +123,7 @@ def _unusable_measurement(profile: Profile, history: History, readings: Readings
     before = next((s.inspection.condition for s in history.trusted() if s.inspection.condition), "")
     if before and readings.condition not in ("", before):
         finding = f"it was measured in condition {readings.condition}, and the sheets before it in {before}"
-        return Fault("condition", finding, f"Measure in {before}, or start anew with --fresh.")
+        return Fault("condition", finding, f"Measure in {before}, or start anew with `inkd calibrate --fresh`.")
     b = readings.lab[~np.isnan(readings.lab[:, L_STAR]), 2]
     if profile.is_toned and (np.isnan(b).any() or not b.any()):
         remedy = 'Export a* and b* or spectra as well, or set tone = "none".'
