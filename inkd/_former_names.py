@@ -143,7 +143,12 @@ _FORMER = {
         "inkd.service.workers.worker inkd.procedures.verdicts.tolerance inkd.report.summary inkd.runs.outcome"
     ),
     "inkd_drivers.access": "inkd.devices",
+    "inkd_drivers.argyll.chartread": "inkd_drivers.argyll.talks",
+    "inkd_drivers.argyll.program": "inkd_drivers.argyll.ports",
+    "inkd_drivers.argyll.session": "inkd_drivers.argyll.terminal",
     "inkd_drivers.gutenprint.library": "inkd_drivers.gutenprint.libgutenprint",
+    "inkd_drivers.gutenprint.printer": "inkd_drivers.gutenprint.asking inkd_drivers.gutenprint.discovery",
+    "inkd_drivers.qtr.printer": "inkd_drivers.qtr.discovery inkd_drivers.qtr.curves",
     # A name, in any of those modules.
     "Desk": "RampModel",
     "Kin": "RelatedProfile",

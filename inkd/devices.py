@@ -17,7 +17,7 @@ from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
 from inkd.files import can_write_in, publish, stage, staging_path, write_atomically
 from inkd.formats.curves.quad import format_quad
-from inkd.sheets.chart import format_ti2
+from inkd.sheets.chart import format_patch_list, format_ti2
 from inkd.sheets.picture import Picture, Plates
 from inkd.sheets.render import render, tiff_bytes
 from inkd.sheets.sheet import Readings, Sheet, Stock
@@ -58,6 +58,7 @@ __all__ = [
     "Upkeep",
     "Withdraws",
     "folder_access",
+    "format_patch_list",
     "format_quad",
     "format_ti2",
     "publish",
@@ -132,6 +133,11 @@ class Context:
 
     def path(self, configured: Path) -> Path:
         return self.config_dir / configured.expanduser()
+
+    @property
+    def dialogues(self) -> Path:
+        """What a driver leaves in this folder goes into bug reports."""
+        return self.state_dir / "dialogues"
 
 
 class Operator(Protocol):

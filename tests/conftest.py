@@ -60,6 +60,7 @@ def pytest_runtest_makereport(item):
 def no_real_devices(monkeypatch, tmp_path):
     """Whatever a test does, it cannot fall back on this machine's own CUPS or USB."""
     monkeypatch.setenv("CUPS_SERVER", str(tmp_path / "no-cups.sock"))
+    monkeypatch.setattr("inkd_drivers.argyll.session._USB_FOLDERS", ())
     for backend in ("libusb1", "openusb", "libusb0"):
         monkeypatch.setattr(f"usb.backend.{backend}.get_backend", lambda: None)
 

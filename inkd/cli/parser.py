@@ -108,7 +108,10 @@ def _records(group: Group) -> None:
     )
     backup = group.add("backup", "save the configuration and the state in one archive", "inkd.tar.gz")
     backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")
-    for command in (history, rollback, backup):
+    report = group.add("bug-report", "gather what explains a fault in one archive; sends nothing", "", "bug_report")
+    report.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
+    report.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .zip, or a folder; default: this one")
+    for command in (history, rollback, backup, report):
         add_config(command)
 
 

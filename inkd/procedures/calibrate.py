@@ -49,13 +49,14 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
         return Stop("slots", sheet.problem)
     unanswered = history.sheets[history.acknowledged :]
     before = unanswered[-2].fault if len(unanswered) > 1 else None
+    was_given_up = not (sheet.has_readings or fault.is_in_the_reading)
     if fault.kind == "shifted":
         if stop := unsteadiness(profile, history, sure=True):
             return stop
         if before or not history.has_seen_the_printer:
             plan = method_of(profile).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
-    elif unanswered and (before or not sheet.has_readings):
+    elif unanswered and (before or was_given_up):
         return Stop(fault.kind, f"{sheet.problem} Then run the same command to go on from here.", resumable=True)
     if len(sheet.plan.rows) > profile.layout.capacity:
         # The layout or the page has changed since, so the sheet is planned anew.

@@ -125,7 +125,7 @@ class MeasuredSheet:
 
     @property
     def has_readings(self) -> bool:
-        """Not if the sheet was given up unread."""
+        """Not if it was given up, or the file was of another sheet."""
         return not np.isnan(self.inspection.lab[:, L_STAR]).all()
 
     @property

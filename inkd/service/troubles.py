@@ -36,7 +36,7 @@ def keep_traceback(folder: Path, traceback: str) -> str:
     """Returns a sentence on where it is."""
     with suppress(OSError):
         write_atomically(path := folder / "last-crash.txt", traceback)
-        return f"The details are in {path}; please report them."
+        return f"The details are in {path}; please report them with `inkd bug-report`."
     return "The details are in the service's output; please report them."
 
 

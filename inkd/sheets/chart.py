@@ -47,6 +47,17 @@ def format_ti2(sheet: Sheet) -> str:
     return format_cgats("CTI2", keywords, ["SAMPLE_ID", "SAMPLE_LOC", "GRAY_K", "XYZ_X", "XYZ_Y", "XYZ_Z"], rows)
 
 
+def format_patch_list(sheet: Sheet) -> str:
+    """The patches as RGB in reading order, for programs that take no .ti2."""
+    strips, per_strip = sheet.shape
+    keywords = {"DESCRIPTOR": f"inkd sheet {sheet.id}: {strips} rows of {per_strip} columns", "ORIGINATOR": "inkd"}
+    rows = [
+        [str(number), location, *[f"{255 - row}.00"] * 3]
+        for number, (location, row) in enumerate(zip(sheet.locations, sheet.rows, strict=True), start=1)
+    ]
+    return format_cgats("CGATS.17", keywords, ["SAMPLE_ID", "SAMPLE_NAME", "RGB_R", "RGB_G", "RGB_B"], rows)
+
+
 def match_patches(sheet: Sheet, measurements: Measurements, source: str, taken_at: float) -> Readings:
     """Readings by SAMPLE_ID, else by location, else by order. All are NaN if the file is of another sheet."""
     count, table = len(sheet.rows), measurements.table

@@ -57,7 +57,9 @@ def render(sheet: Sheet) -> ByteArray:
             top, bottom, left, right = pixels(y), pixels(y + g.length), pixels(x), pixels(x + g.width)
             page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = ink
 
-    title = np.rot90(_text(f"{sheet.id}    {sheet.profile}    {sheet.kind}", _TITLE_HEIGHT), -1)
+    strips, per_strip = sheet.shape
+    words = f"{sheet.id}    {sheet.profile}    {sheet.kind}    {strips} rows of {per_strip} columns"
+    title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
     _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN), ink)
     return page
 

@@ -43,6 +43,11 @@ class Sheet:
         return self.stock.layout
 
     @property
+    def shape(self) -> tuple[int, int]:
+        """Strips, and patches in each: the rows and columns of other measuring programs."""
+        return len(self.rows) // self.layout.per_strip, self.layout.per_strip
+
+    @property
     def locations(self) -> list[str]:
         return [self.layout.location(index) for index in range(len(self.rows))]
 

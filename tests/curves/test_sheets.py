@@ -12,6 +12,7 @@ from inkd.sheets.chart import format_ti2, match_patches
 from inkd.sheets.layout import PAGES, Layout
 from inkd.sheets.render import PPI, pixels, render, tiff_bytes
 from support.files.sheets import LAYOUTS, ramp_sheet
+from support.stand_ins import Person, printer_and_sheet
 
 
 @pytest.fixture
@@ -124,3 +125,14 @@ def test_noisy_blacks_are_not_misreads(sheet):
     dark = lab[:, 0] < 27
     lab[dark] += np.random.default_rng(2).normal(0, 0.9, (dark.sum(), 3))
     assert dark.sum() >= 30 and not find_misreads(sheet.rows, lab, sheet.expected).any()
+
+
+def test_the_patch_list_gives_rows_columns_and_pixels(tmp_path):
+    printer, sheet = printer_and_sheet(tmp_path, {"driver": "folder"}, strips=4)
+    printer.print_sheet(sheet, Person())
+    listed = parse_cgats((tmp_path / "outbox/7F3K-1-patches.txt").read_text(), "list")
+    assert "4 rows of 15 columns" in listed.keywords["DESCRIPTOR"] and listed.words("SAMPLE_NAME")[15] == "B1"
+    page = render(sheet)
+    for channel in "RGB":
+        values = [page[pixels(y), pixels(x)] for x, y in sheet.layout.centres(60)]
+        assert listed.numbers(f"RGB_{channel}", 0, 255).tolist() == values

@@ -17,13 +17,18 @@ PORTS = (
     "3 = '/dev/ttyS0'",
 )
 SCRIPT = """#!{python}
-import os, sys
+import os, sys, time
 open({folder!r} + "/calls", "a").write(" ".join(sys.argv[1:]) + "\\n")
 if "-?" in sys.argv:
     sys.exit("Version 3.2.0\\n" + "".join("    " + port + "\\n" for port in {ports!r}))
 def ask(text):
     print(text, end="", flush=True)
     return os.read(0, 3)
+def swiped(text):
+    print(text, end="", flush=True)
+    while not os.path.exists({folder!r} + "/button"):
+        time.sleep(0.01)
+    os.unlink({folder!r} + "/button")
 """
 MUNKI = """
 DIAL = "\\nSet instrument sensor to calibration position,\\n"
@@ -32,12 +37,12 @@ READY = "\\nReady to read strip pass %s\\nTrigger instrument switch to start rea
 strip = "AB"["-N" in sys.argv]
 if strip == "A":
     ask(DIAL), ask(DIAL)
-    ask("Calibration complete\\nTotal lamp usage: 12.5\\n" + READY % "A")
-    ask("\\nSpot read failed due to the sensor being in the wrong position\\n" + READY % "A")
+    swiped("Calibration complete\\nTotal lamp usage: 12.5\\n" + READY % "A")
+    swiped("\\nSpot read failed due to the sensor being in the wrong position\\n" + READY % "A")
     ask("\\nStrip read failed due to misread (Not enough patches)\\nHit Esc to give up, any other key to retry:")
 else:
     assert ask(READY % "A") == b"f"
-ask(READY % strip)
+swiped(READY % strip)
 assert ask(" Strip read OK (Strip read in reverse direction)\\n" + READY % "B") == b"d"
 assert ask("\\nDone ? - At least one unread patch (1, A1), Are you sure [y/n]: ") == b"y"
 bands = " ".join(f"SPEC_{nm}" for nm in range(380, 731, 10))
@@ -64,7 +69,8 @@ def read(tmp_path, monkeypatch):
 
 
 def test_the_colormunki_dial_in_plain_words(tmp_path, read):
-    readings = read(MUNKI, person := Person({"": ""}), condition="M2")
+    person = Person({"read strip": lambda _: (tmp_path / "button").touch(), "": ""})
+    readings = read(MUNKI, person, condition="M2")
     assert readings.lab[:, 0] == pytest.approx([50] * 30, abs=0.01) and readings.condition == "M2"
     assert person.heard[:3] == [
         "turn the instrument's dial to the calibration position",
@@ -72,7 +78,7 @@ def test_the_colormunki_dial_in_plain_words(tmp_path, read):
         "calibrated; turn the dial back to the measuring position",
     ]
     assert person.count("not in the measuring position") == person.count("not all patches were seen") == 1
-    assert (tmp_path / "calls").read_text().splitlines()[1::2] == ["-v -c 2 sheet", "-v -c 2 -N sheet"]
+    assert (tmp_path / "calls").read_text().splitlines()[1:] == ["-v -c 2 sheet", "-v -c 2 -N sheet"]
 
 
 @pytest.mark.parametrize(

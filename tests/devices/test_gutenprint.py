@@ -121,3 +121,12 @@ def test_a_curve_is_tied_to_driver_resolution_and_medium_but_not_to_the_queue(tm
     assert profile(resolution="2880x1440").changes_since(setup) == "other resolution"
     assert profile(media_type="Luster").changes_since(setup) == "other media_type"
     assert "other driver" in profile(driver="qtr").changes_since(setup)
+
+
+def test_thickness_gap_and_direction_reach_the_printer(tmp_path):
+    plain = rendered(tmp_path, ramps(K=1), 0, "3880")
+    told = rendered(tmp_path, ramps(K=1), 0, "3880", paper_thickness=0.6, platen_gap=3, direction="Unidirectional")
+    assert b"PH\x02\0\0\x02" in plain and b"\x1bU\0" in plain
+    assert b"PH\x02\0\0\x06" in told and b"\x1bU\x01" in told and b"US\x03\0\0\x01\x03" in told
+    with pytest.raises(InputError, match="paper_thickness: Gutenprint cannot tell escp2-r2880 that"):
+        rendered(tmp_path, ramps(K=1), 0, paper_thickness=0.6)

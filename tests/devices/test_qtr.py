@@ -35,7 +35,7 @@ def test_every_pixel_and_the_curve_arrive_exactly_and_in_place(tmp_path, cups, p
     page_image = render(sheet)
     shifts = [(y, x) for y in range(top - 1, top + 2) for x in range(left - 1, left + 2)]
     assert any(np.array_equal(pixels[..., 0], page_image[y : y + height, x : x + width]) for y, x in shifts)
-    assert (pixels < 255).sum() == (page_image < 255).sum()
+    assert (pixels < 255).sum() == 3 * (page_image < 255).sum()
     assert "ripSpeed=Bi" in (cups.printed()[0] / "options").read_text()
     assert not list(cups.curves.iterdir()) and b"inkd-" not in (cups.root / "etc/ppd/Quad3880.ppd").read_bytes()
 
@@ -125,6 +125,6 @@ def test_a_16_bit_picture_keeps_its_tones_between_the_levels(tmp_path, cups):
     printer, sheet = printer_and_sheet(tmp_path, cups.qtr())
     grey = np.full((600, 400), round(100.25 * 257), np.uint16)
     printer.print_picture(Picture("print-1", sheet.quad, place(grey, sheet.stock, 360), sheet.stock), Person())
-    pixels = arrived(cups)[1]
+    pixels = arrived(cups)[1][..., 0]
     assert set(np.unique(pixels)) == {100, 101, 255} and (pixels < 255).sum() == 400 * 600
     assert pixels[pixels < 255].mean() == pytest.approx(100.25, abs=0.01)

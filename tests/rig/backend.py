@@ -18,6 +18,7 @@ from rig.quadcurves import CHANNELS
 COLOUR_IDS = {0x00: "K", 0x10: "LK", 0x30: "LLK", 0x02: "C", 0x12: "LC", 0x01: "M", 0x11: "LM", 0x04: "Y"}
 DROP_VOLUMES = np.array([0, 0.18, 0.44, 1.0])
 POINTS = (842, 612)
+SECONDS_A_PAGE = 0.3
 LEFT_MARGIN = 9  # Where the head of a 3880 counts from.
 
 
@@ -58,7 +59,14 @@ def from_escp2(job):
 
 def main(root, title, options, path=None):
     job, controls = Path(path).read_bytes() if path else sys.stdin.buffer.read(), root / "controls"
-    (controls / "started").touch()
+    with (controls / "started").open("a") as started:
+        print(title, file=started)
+    if (controls / "off").exists():
+        # All that the USB backend says.
+        print("INFO: Waiting for printer to become available.", file=sys.stderr, flush=True)
+        while (controls / "off").exists():
+            time.sleep(0.05)
+    print("INFO: Sending data to printer.", file=sys.stderr, flush=True)
     if (controls / "paper-out").exists():
         print("STATE: +media-empty-error", file=sys.stderr, flush=True)
         while (controls / "paper-out").exists():
@@ -70,13 +78,15 @@ def main(root, title, options, path=None):
         return int((controls / "exit").read_text())
     if not job:
         return 0
+    time.sleep(SECONDS_A_PAGE)
 
     (sheet := root / "tray/.wet").mkdir(exist_ok=True)
     (sheet / "job").write_bytes(job)
     (sheet / "title").write_text(title)
     (sheet / "options").write_text(options)
     if b"END OF CURVE\n" in job[:50_000]:
-        np.save(sheet / "amounts.npy", from_qtr(job).astype(np.float32))
+        flows = [not (controls / f"dead-{channel}").exists() for channel in CHANNELS]
+        np.save(sheet / "amounts.npy", (from_qtr(job) * flows).astype(np.float32))
     elif b"\x1bi" in job:
         np.save(sheet / "amounts.npy", from_escp2(job).astype(np.float32))
     sheet.rename(root / "tray" / f"{len(list(root.glob('tray/[0-9]*'))):03}")

@@ -18,13 +18,14 @@ class Hands:
     def __init__(self, folder, instrument, layout, cups=None, meddle=None, echo=False):
         self.folder, self.instrument, self.layout, self.cups = folder, instrument, layout, cups
         self.meddle, self.echo, self.uses_button = meddle or (lambda line: None), echo, False
+        self.bystander = ""
 
     def inkd(self, *arguments):
         return self.run("-m", "inkd", *arguments)
 
     def run(self, *arguments, seconds=180):
         """Runs Python in isolation; gives its exit status, output and log."""
-        command = isolated(self.folder, [sys.executable, *arguments], self.instrument.port)
+        command = isolated(self.folder, [sys.executable, *arguments], self.instrument.port, self.bystander)
         environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1]), "XDG_CACHE_HOME": str(self.folder)}
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         with subprocess.Popen(command, env=environment, text=True, **pipes) as self.process:
@@ -63,8 +64,8 @@ class Hands:
             if "sight" in line:
                 instrument.sight(centre)
             else:
-                instrument.aim = centre
-        elif strip := re.search(r"read strip ([A-Z])", line):
+                instrument.aim, instrument.strip = centre, [centre]
+        elif strip := re.search(r"read strip ([A-Z]) ", line):
             instrument.strip = centres.reshape(26, -1, 2)[ord(strip[1]) - ord("A")]
         if self.uses_button and "button" in line:
             return instrument.press_button()

@@ -138,6 +138,7 @@ class SpectroScan(Spectrolino):
 class Dtp41(Emulator):
     """A strip reader: `strip` is the points on the page that pass under it."""
 
+    READINGS_OF_A_SPOT = 5
     strip = ()
 
     def __init__(self):
@@ -163,6 +164,30 @@ class Dtp41(Emulator):
             return "X-Rite DTP41 v1\r<00>"
         if request not in ("0405TS", "0403TS"):
             return "<00>"
-        spectra = np.array([self.paper.spectrum(*point) for point in self.strip])
+        points = list(self.strip) * (self.READINGS_OF_A_SPOT if len(self.strip) == 1 else 1)
+        spectra = np.array([self.paper.spectrum(*point) for point in points])
         values = spectra_to_xyz(spectra) if request == "0405TS" else spectra[:, 2:33]
         return "".join("\t".join(f"{100 * value:7.2f}" for value in row) + "\r" for row in values) + "<00>"
+
+
+class Swiped(Dtp41):
+    """Like a hand-held reader, it finds patches by their edges, and misreads a strip in which it sees too few."""
+
+    LEAST_EDGE = 0.02
+    pitch = 15.0
+
+    def answer(self, request):
+        if request == "RM" and len(self.strip) > 1:
+            x, first = self.strip[0]
+            boundaries = first + self.pitch * (np.arange(len(self.strip) + 1) - 0.5)
+            across = [[self.paper.spectrum(x, y + step, reach=1).mean() for step in (-3, 0, 3)] for y in boundaries]
+            if np.ptp(across, axis=1).min() < self.LEAST_EDGE:
+                return "<27>"
+        return super().answer(request)
+
+
+class Bystander(Emulator):
+    """A serial port that is no instrument, and leaves whoever asks to wait for an answer."""
+
+    def answer(self, request):
+        return None

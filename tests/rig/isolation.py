@@ -8,24 +8,25 @@ from pathlib import Path
 
 SCRIPT = """
 set -e
-dev=$1 port=$2
-shift 2
+dev=$1 port=$2 bystander=$3
+shift 3
 mount -t tmpfs -o mode=755 none "$dev"
 for name in null zero urandom; do touch "$dev/$name"; mount --bind /dev/$name "$dev/$name"; done
 mkdir -p "$dev/pts" "$dev/bus/usb/001"
 mount -t devpts -o newinstance,ptmxmode=0666 none "$dev/pts"
 ln -s pts/ptmx "$dev/ptmx"
 if [ -n "$port" ]; then touch "$dev/ttyS0"; mount --bind "$port" "$dev/ttyS0"; fi
+if [ -n "$bystander" ]; then touch "$dev/ttyUSB0"; mount --bind "$bystander" "$dev/ttyUSB0"; fi
 mount --rbind "$dev" /dev
 ulimit -c 0
 exec "$@"
 """
 
 
-def isolated(folder, command, port=""):
-    """`command`, with no network and with the pty `port` as its only serial port, /dev/ttyS0."""
+def isolated(folder, command, port="", bystander=""):
+    """`command`, with no network and with the pty `port` as /dev/ttyS0. Its only other port is a `bystander`."""
     (dev := Path(folder) / ".dev").mkdir(exist_ok=True)
-    return ["unshare", "-rmn", "sh", "-c", SCRIPT, "sh", str(dev), port, *map(str, command)]
+    return ["unshare", "-rmn", "sh", "-c", SCRIPT, "sh", str(dev), port, bystander, *map(str, command)]
 
 
 @cache

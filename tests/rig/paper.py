@@ -24,10 +24,9 @@ class Paper:
         """Without going through CUPS."""
         return cls(sheet.quad.amounts[255 - render(sheet)[2::5, 2::5]])
 
-    def spectrum(self, x, y):
+    def spectrum(self, x, y, reach=APERTURE_POINTS):
         """At millimetres from the top left."""
         row, column = (round(mm * 72 / 25.4) for mm in (y, x))
-        reach = APERTURE_POINTS
         window = self._amounts[
             max(row - reach, 0) : max(row + reach, 0), max(column - reach, 0) : max(column + reach, 0)
         ]

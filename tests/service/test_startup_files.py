@@ -31,6 +31,8 @@ def test_the_shipped_unit_is_valid_and_hardened(tmp_path):
     unit = tmp_path / "inkd.service"
     unit.write_text((UNITS / unit.name).read_text().replace("/opt/inkd/bin/inkd", sys.executable))
     verify(unit)
+    for key in ("Wants", "After"):
+        assert f"{key}=modprobe@usbserial.service modprobe@cdc_acm.service" in unit.read_text()
 
 
 def test_the_launchd_agent_starts_the_service_from_home(tmp_path):
@@ -41,8 +43,9 @@ def test_the_launchd_agent_starts_the_service_from_home(tmp_path):
         (programs / name).write_text(f"#!/bin/sh\n{script}\n")
         (programs / name).chmod(0o755)
     agent = plistlib.loads((UNITS / "local.inkd.plist").read_bytes())
-    subprocess.run(agent["ProgramArguments"], env={"HOME": str(home), "PATH": str(programs)}, check=True)
-    assert (home / "Library/Logs/inkd.log").read_text() == f"serve\n--config\n{home}/inkd/inkd.toml\n"
+    for _ in range(2):
+        subprocess.run(agent["ProgramArguments"], env={"HOME": str(home), "PATH": str(programs)}, check=True)
+    assert (home / "Library/Logs/inkd.log").read_text() == 2 * f"serve\n--config\n{home}/inkd/inkd.toml\n"
 
 
 def test_the_written_unit_names_this_python_and_opens_the_folders_in_use(inkd, tmp_path):
@@ -74,5 +77,7 @@ def test_the_written_agent_passes_awkward_paths_as_they_are(tmp_path):
         (home / name).chmod(0o755)
     config = load_config(write_config(home))
     agent = plistlib.loads(launchd_agent(config, Installation(home / "python", "jo", home, str(home))))
+    (home / "Library/Logs/inkd.log").write_text("the last crash\n")
     subprocess.run(agent["ProgramArguments"], env=agent["EnvironmentVariables"], check=True)
+    assert (home / "Library/Logs/inkd.log").read_text().startswith("the last crash\n")
     assert (home / "Library/Logs/inkd.log").read_text().endswith(f"inkd\nserve\n--config\n{home}/inkd.toml\n")

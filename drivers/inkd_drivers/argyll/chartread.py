@@ -1,21 +1,22 @@
-import re
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Sheet, Stock
+from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Stock
 from inkd.errors import InputError
 from inkd.formats.readings.measurements import read_measurements
 from inkd.sheets.chart import format_ti2
-from inkd.sheets.layout import strip_letter
-from inkd_drivers.argyll.dialogue import failure, prompts
-from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, plugged_in
+from inkd_drivers.argyll.dialogue import failure
+from inkd_drivers.argyll.ports import Port
+from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, better_layout, plugged_in
 from inkd_drivers.argyll.session import Session
+from inkd_drivers.argyll.talks import ChangeOfPlanError, SpotTalk, Talk
+from inkd_drivers.recorder import recorded_reading
 from inkd_drivers.tally import Tally
 
-_SECONDS_PER_TABLE_PATCH = 5.0
 _TABLE_TRIES = 2
 
 
@@ -31,24 +32,53 @@ class Chartread(ArgyllProgram):
     @classmethod
     def discover(cls) -> Iterator[Found]:
         for name, layout in plugged_in():
-            yield Found(
-                f"{name} on USB, reading strips", {"device": (name, "its name or its port"), "layout": (layout, "")}
-            )
+            device = {"device": (name, "its name or its port")}
+            yield Found(f"{name} on USB, reading strips", device | {"layout": (layout, "")})
+            if layout == "colormunki":
+                wide = {"layout": ("colormunki-wide", "")}
+                yield Found(f"{name} on USB, reading strips twice as wide, for an unpractised hand", device | wide)
+            elif name.endswith("3"):
+                yield Found(f"{name} Plus on USB, reading strips", device | {"layout": ("i1-plus", "")})
 
     def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
-        sheet, tally = request.sheet, Tally(self._context, request, self._argyll.passes)
-        reads_strips, table_failures = False, 0
+        tally = Tally(self._context, request, self._argyll.passes)
+        if not tally.unread():
+            return tally.readings()
+        with recorded_reading(self._context, "chartread", self._argyll, request, operator) as overheard:
+            try:
+                self._read(request, tally, self._port(), overheard)
+            except ChangeOfPlanError as change:
+                assert change.plan != "spot"
+                return Readings(np.full((len(request.sheet.rows), 3), np.nan), given_up=change.plan)
+        return tally.readings()
+
+    def _read(self, request: ReadRequest, tally: Tally, port: Port, operator: Operator) -> None:
+        sheet, per_strip = request.sheet, request.sheet.layout.per_strip
+        is_calibrated, by_spots, table_failures = False, False, 0
+
+        def on_banner(banner: str) -> None:
+            self._condition(port, banner)
+            if better_layout(sheet.stock, banner):
+                raise ChangeOfPlanError("layout")
+
         while unread := tally.unread():
-            number, first = unread[0]
-            command, condition = self._command(port := self._port())
+            number, strip = unread[0][0], unread[0][1] // per_strip
+            first = strip * per_strip if by_spots else 0
+            chart = replace(sheet, rows=sheet.rows[first : first + per_strip]) if by_spots else sheet
+            talk = (SpotTalk if by_spots else Talk)(sheet, strip, tally.of_pass(number), port.model, operator)
             # -N spares a hand-held instrument the white tile between strips. It would stop a table ever calibrating.
-            command += ["-N"] * reads_strips + ["sheet"]
+            command = [*self._command(port), *["-N"] * is_calibrated, *["-p", "-S"] * by_spots, "sheet"]
             with tempfile.TemporaryDirectory(prefix="inkd-") as name:
-                (Path(name) / "sheet.ti2").write_text(format_ti2(sheet))
-                with Session(command, self._argyll.timeout, Path(name), port.path) as session:
-                    talk = _Talk(session, sheet, first, tally.of_pass(number), operator)
-                    trouble = talk.run()
-                reads_strips = talk.reads_strips
+                (Path(name) / "sheet.ti2").write_text(format_ti2(chart))
+                try:
+                    with Session(command, self._argyll.timeout, Path(name), port.path, port.excluded) as session:
+                        trouble = talk.run(session, on_banner)
+                except ChangeOfPlanError as change:
+                    if change.plan != "spot":
+                        raise
+                    is_calibrated = by_spots = True
+                    continue
+                is_calibrated, by_spots = talk.reads_strips, False
                 saved = Path(name) / "sheet.ti3"
                 # After such a retry a table may report another patch's value, and still call the sheet good.
                 if "failed, retrying" in session.transcript:
@@ -59,21 +89,21 @@ class Chartread(ArgyllProgram):
                         )
                     operator.note("the table had to retry, so its readings cannot be trusted; once more")
                 elif not trouble and saved.exists():
-                    self._add(tally, number, saved, condition)
+                    self._add(tally, number, first, saved, self._condition(port, session.transcript))
                     if tally.unread() == unread:
                         raise failure(session, "")
                 else:
                     raise trouble or failure(session, "")
-        return tally.readings()
 
-    def _add(self, tally: Tally, number: int, saved: Path, condition: str) -> None:
+    def _add(self, tally: Tally, number: int, first: int, saved: Path, condition: str) -> None:
+        """`first` is the patch with which the chart began."""
         try:
             read = read_measurements(saved)
         except InputError as error:
             raise DeviceError(f"chartread left no usable readings ({error}). Run the same command again.") from None
         if not len(read.wavelengths):
             raise DeviceError("The instrument gives no spectra. Use the folder driver with it.")
-        patches = np.rint(read.table.numbers("SAMPLE_ID", 1, 1e6)).astype(int) - 1
+        patches = first + np.rint(read.table.numbers("SAMPLE_ID", 1, 1e6)).astype(int) - 1
         tally.add(
             number, patches.tolist(), read.wavelengths, read.spectra, (read.instrument, read.condition or condition)
         )
@@ -82,78 +112,3 @@ class Chartread(ArgyllProgram):
         yield from super().examine(stock)
         if stock.layout.name == "spot":
             yield Finding("the spot layout has no strips", 'Set driver = "spotread", or another layout.')
-
-
-class _Talk:
-    """One process: one strip, or a whole sheet on a table."""
-
-    def __init__(self, session: Session, sheet: Sheet, first_patch: int, which_pass: str, operator: Operator) -> None:
-        self._session, self._sheet, self._operator, self._which_pass = session, sheet, operator, which_pass
-        self._wanted = strip_letter(first_patch // sheet.layout.per_strip)
-        self._count = len(sheet.rows) // sheet.layout.per_strip
-        self._is_read, self._strangers = False, 0
-        self.reads_strips = False
-
-    def run(self) -> DeviceError | None:
-        try:
-            for text in prompts(self._session, self._operator):
-                self._answer(text)
-        except DeviceError as error:
-            return error
-        return None
-
-    def _answer(self, text: str) -> None:
-        session, operator, ending = self._session, self._operator, text.rstrip()
-        self._is_read |= "Strip read OK" in text
-        if ending.endswith("[y/n]:"):
-            session.press("y")
-        elif ending.endswith("'q' to give up:"):
-            session.press("\n" if self._accepts_anyway(text) else " ")
-        elif strips := re.findall(r"Ready to read strip pass (\w+)", text):
-            self._at_strip(strips[-1])
-        elif patch := re.search(r"locate patch (\w+)", text):
-            operator.ask(f"with the table's keys, put the sight on the middle of patch {patch[1]}")
-            session.patience += _SECONDS_PER_TABLE_PATCH * len(self._sheet.rows) * self._is_last_sighting(patch[1])
-            session.press("\n")
-        elif "place sheet" in text:
-            operator.ask(f"lay sheet {self._sheet.id} on the table{self._which_pass}")
-            session.press("\n")
-        else:
-            raise failure(session, text)
-
-    def _is_last_sighting(self, patch: str) -> bool:
-        return patch == f"{strip_letter(self._count - 1)}1"
-
-    def _at_strip(self, strip: str) -> None:
-        self.reads_strips = True
-        if not self._sheet.layout.read_in_strips:
-            raise DeviceError(
-                f"This instrument reads strips, but sheet {self._sheet.id} has none. Set its layout to "
-                '"colormunki" or "i1", and start again with --fresh.'
-            )
-        if self._is_read:
-            self._session.press("d")
-        elif strip != self._wanted:
-            self._session.press("f")
-        else:
-            last = strip_letter(self._count - 1)
-            request = (
-                f"read strip {strip} of sheet {self._sheet.id} (A to {last}{self._which_pass}): "
-                "hold the instrument's button and slide from paper to paper"
-            )
-            if self._operator.ask(request, until=self._session.has_news) is not None:
-                self._session.press(" ")
-
-    def _accepts_anyway(self, text: str) -> bool:
-        """A badly printed sheet looks wrong however often it is read. inkd needs its readings to say why."""
-        other = re.search(r"read strip pass (\w+) rather than", text)
-        doubt = (
-            f"that looked like strip {other[1]}, not {self._wanted}" if other else "that strip looks unlike its design"
-        )
-        self._strangers += 1
-        if self._strangers == 1:
-            self._operator.note(doubt)
-            return False
-        return (
-            self._operator.ask(f"{doubt} again. If it really was {self._wanted}, keep it", ("keep", "again")) == "keep"
-        )

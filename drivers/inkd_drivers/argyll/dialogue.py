@@ -1,9 +1,10 @@
 """Argyll's prompts and errors in plain words. Its exit status is never looked at: most failures give 0."""
 
 import re
-from collections.abc import Iterator
+import shlex
+from collections.abc import Callable, Iterator
 
-from inkd.devices import DeviceError, Operator
+from inkd.devices import Beeps, DeviceError, Operator
 from inkd_drivers.argyll.session import Session
 from inkd_drivers.tally import GO_ON
 
@@ -24,8 +25,10 @@ _FATAL = (
         r"Got 'Instrument needs calibration'",
         "The filter on the instrument is not that of its `condition` (M0 unless set). Change the one or the other.",
     ),
-    (r"Ready to read patch", 'This instrument reads single patches. Set driver = "spotread" and layout = "spot".'),
 )
+# A button held down for too long, or a hiccup on the cable. Argyll offers to go on.
+_HICCUP = re.compile(r"read failed due (to communication problem|(to )?unexpected error)")
+_MOST_HICCUPS = 2
 _CALIBRATIONS = (
     ("sensor to calibration position", "turn the instrument's dial to the calibration position"),
     ("white reference", "put the instrument on its white tile"),
@@ -38,12 +41,21 @@ _MISREADS = {
     "Too many patches": "too many patches were seen, so keep to the strip and move evenly",
     "too short": "it was too short, so hold the button until the paper at the far end",
     "Slow Down": "it was too fast",
+    "start and end on": "it did not begin and end on blank paper, so start between the letter and the first patch",
     "inconsistent": "it was uneven, so keep the instrument flat and on the strip",
 }
 
 
 def failure(session: Session, text: str) -> DeviceError:
     """For a program that has ended too soon, or met something that trying again will not mend."""
+    if (session.exit_status or 0) < 0 and not session.transcript.strip():
+        folder = shlex.quote(str(session.program.parent))
+        return DeviceError(
+            f"{session.name} was killed as it started. On a Mac that is Gatekeeper: if you trust the download, run "
+            f"`xattr -dr com.apple.quarantine {folder}`. Otherwise install ArgyllCMS again."
+        )
+    if "Ready to read patch" in text:
+        return DeviceError('This instrument reads single patches. Set driver = "spotread" and layout = "spot".')
     for pattern, message in _FATAL:
         if re.search(pattern, text):
             return DeviceError(message)
@@ -52,17 +64,33 @@ def failure(session: Session, text: str) -> DeviceError:
     return DeviceError(f"{session.name} stopped, saying {said[:160]!r}. Mend that, {GO_ON}")
 
 
-def prompts(session: Session, operator: Operator) -> Iterator[str]:
-    """The program's own prompts, each with the output before it. Calibrations and misreads are dealt with here."""
-    earlier, last_request = "", ""
+def prompts(session: Session, operator: Operator, on_banner: Callable[[str], object] | None = None) -> Iterator[str]:
+    """The program's own prompts, each with the output before it. Calibrations and misreads are dealt with here.
+
+    `on_banner` is given what comes before the very first prompt, and may object before anyone is asked for anything.
+    """
+    earlier = last_request = hiccup = ""
+    hiccups = 0
+    if isinstance(operator, Beeps):
+        session.on_beep = operator.beep
     while True:
         text, waiting = session.next()
         earlier += text
         if not waiting:
-            if re.search(r"[Ee]rror|failed with|no instrument", text):
-                raise failure(session, text)
+            if re.search(r"[Ee]rror|failed with|no instrument", text) or (session.exit_status or 0) < 0:
+                raise failure(session, hiccup + text)
             return
         ending = text.rstrip()
+        if on_banner:
+            on_banner(text)
+            on_banner = None
+        if re.search("read OK|Result is", text):
+            hiccup, hiccups = "", 0
+        if _HICCUP.search(text) and "amp fail" not in text and (hiccups := hiccups + 1) <= _MOST_HICCUPS:
+            hiccup = text
+            operator.note("the instrument lost that reading, as when its button is held too long; once more")
+            session.press(" ")
+            continue
         if any(re.search(pattern, text) for pattern, _ in _FATAL) or re.search(
             r"due (to )?unexpected error|Got '", text
         ):

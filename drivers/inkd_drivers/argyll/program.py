@@ -1,10 +1,10 @@
 """What chartread and spotread share: finding the program and the instrument, and naming the condition."""
 
-import os
 import re
 import shutil
-from collections.abc import Iterator
-from dataclasses import dataclass
+import subprocess
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,7 +15,9 @@ from inkd.devices import Context, DeviceError, Finding, Stock
 from inkd.errors import InputError
 from inkd_drivers.access import device_access
 from inkd_drivers.argyll.dialogue import failure
+from inkd_drivers.argyll.ports import Port, find_port, list_ports
 from inkd_drivers.argyll.session import Session
+from inkd_drivers.recorder import recording
 from inkd_drivers.tally import Passes
 from inkd_drivers.usb_bus import usb_devices
 
@@ -27,6 +29,7 @@ USB_INSTRUMENTS = {
     (0x0765, 0x6009): ("i1 Pro 3", "i1"),
 }
 _FILTER_FLAGS = {"M1": "5", "M2": "u", "M3": "p"}
+_LISTING_TIME = 30.0
 
 
 class ArgyllOptions(devices.Options):
@@ -36,25 +39,37 @@ class ArgyllOptions(devices.Options):
     passes: Passes = 1
     timeout: Annotated[float, Field(gt=0)] = 90.0
 
-
-@dataclass(frozen=True)
-class Port:
-    """An entry in Argyll's list. `number` changes whenever something is plugged in, so it is never kept."""
-
-    number: int
-    path: str
-    instrument: str
-    version: str
+    def remedies(self) -> Mapping[str, str]:
+        return {
+            "condition": "If you changed `condition`, change it back. Otherwise run `inkd calibrate --fresh`.",
+            "layout": 'Set its `layout`: "colormunki", "i1", "i1-plus" for an i1Pro 3 Plus, or "table".',
+        }
 
 
 def plugged_in() -> list[tuple[str, str]]:
-    """Name and layout of each instrument on USB."""
+    """Name and layout of each instrument on USB: by Argyll, which needs no libusb, and else by libusb."""
+    with suppress(DeviceError):
+        if program := shutil.which("chartread"):
+            ports = [port for port in list_ports(program, _LISTING_TIME) if port.reads_prints]
+            if found := [(port.instrument, "colormunki" if "munki" in port.model else "i1") for port in ports]:
+                return list(dict.fromkeys(found))
     ids = ((device.idVendor, device.idProduct) for device in usb_devices())
     return list(dict.fromkeys(USB_INSTRUMENTS[key] for key in ids if key in USB_INSTRUMENTS))
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"\s", "", name.lower())
+def better_layout(stock: Stock, banner: str) -> str:
+    """Empty if the instrument can read this one. Only its banner tells the i1Pro 3 Plus, with its wide aperture."""
+    if re.search(r"Instrument Type:.* Plus", banner) and stock.layout.name not in ("i1-plus", "spot"):
+        return "i1-plus"
+    # Argyll takes the patches on a table for an even grid.
+    return "table" if "SpectroScan" in banner and stock.layout.geometry.stagger else ""
+
+
+def _fixed_conditions(port: Port) -> tuple[str, ...]:
+    """Of an instrument that refuses the flag, even if it names its own condition. Some i1Pros have a UV filter."""
+    if "munki" in port.model:
+        return ("M2",)
+    return ("M0", "M2") if re.search(r"i1pro2?$", port.model) else ()
 
 
 class ArgyllProgram:
@@ -68,55 +83,55 @@ class ArgyllProgram:
         raise DeviceError(f"{self._name} is not installed. Install ArgyllCMS, or set argyll_dir to its bin folder.")
 
     def _port(self) -> Port:
-        with Session([self._path(), "-?"], self._argyll.timeout) as session:
-            while session.next()[1]:
-                pass
-        version = re.search(r"Version (\d\S*)", session.transcript)
-        listing = re.findall(r"^\s+(\d+) = '(.+?)(?: \((.+)\))?'\s*$", session.transcript, re.MULTILINE)
-        ports = [Port(int(number), path, name, version[1] if version else "") for number, path, name in listing]
+        return find_port(self._path(), self._argyll.device, self._argyll.timeout)
 
-        if wanted := self._argyll.device:
-            paths = (wanted, os.path.realpath(wanted))
-            matching = [p for p in ports if p.path in paths or _plain(wanted) in _plain(p.instrument)]
-        else:
-            matching = [port for port in ports if port.instrument]
-        if len(matching) == 1:
-            return matching[0]
-        seen = ", ".join(f"{p.path} ({p.instrument})" if p.instrument else p.path for p in ports) or "none"
-        problem = "finds several instruments" if matching else f"finds no instrument{f' {wanted!r}' if wanted else ''}"
-        raise DeviceError(
-            f"ArgyllCMS {problem}; its ports are: {seen}. Plug it in, or set `device` to its name or port."
-        )
-
-    def _command(self, port: Port) -> tuple[list[str], str]:
-        """The start of the command line, and the condition that it measures in."""
-        name, wanted = _plain(port.instrument), self._argyll.condition
-        # These have one condition, and refuse the flag even if it names that one.
-        fixed = "M2" if re.search("munki|i1studio", name) else "M0" if re.search(r"i1pro2?$", name) else None
-        if fixed and wanted not in (None, fixed):
-            raise InputError(
-                f"instruments.{self._context.name}.condition: the {port.instrument} measures in {fixed} only. "
-                "Leave it out."
-            )
+    def _command(self, port: Port) -> list[str]:
+        """The start of the command line."""
+        wanted, fixed = self._argyll.condition, _fixed_conditions(port)
+        if fixed and wanted not in (None, *fixed):
+            raise self._other_condition(port, fixed[0])
         flag = ["-F", _FILTER_FLAGS[wanted]] if not fixed and wanted in _FILTER_FLAGS else []
-        return [self._path(), "-v", "-c", str(port.number), *flag], fixed or wanted or "M0"
+        return [self._path(), "-v", "-c", str(port.number), *flag]
+
+    def _condition(self, port: Port, banner: str) -> str:
+        """What it measures in, once it has said what it is."""
+        if not (fixed := _fixed_conditions(port)):
+            return self._argyll.condition or "M0"
+        condition = "M2" if re.search(r"U\.V\. filter \?\s*:\s*Yes", banner) else fixed[0]
+        if self._argyll.condition not in (None, condition):
+            raise self._other_condition(port, condition)
+        return condition
+
+    def _other_condition(self, port: Port, condition: str) -> InputError:
+        key = f"instruments.{self._context.name}.condition"
+        return InputError(f"{key}: the {port.instrument} measures in {condition} only. Leave it out.")
+
+    def bug_report_files(self) -> Mapping[str, bytes]:
+        # Unlike chartread, spec2cie gives the version without looking for instruments.
+        sibling = Path(self._path()).with_name("spec2cie")
+        usage = subprocess.run([sibling], stdin=subprocess.DEVNULL, capture_output=True, timeout=_LISTING_TIME).stderr
+        return {"argyll.txt": f"{self._path()}\n".encode() + usage.partition(b"\n")[0] + b"\n"}
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
+        with recording(self._context, "doctor"):
+            yield from self._examine(stock)
+
+    def _examine(self, stock: Stock) -> Iterator[Finding]:
         yield Finding(f"{self._name} is {self._path()}")
         port = self._port()
         known = port.version.startswith(("2.", "3."))
         yield Finding(
             f"ArgyllCMS is version {port.version or 'unknown'}", "" if known else "Install version 2 or 3.", not known
         )
-        yield Finding(
-            f"it sees {port.instrument or 'a serial port'} at {port.path}, to measure in {self._command(port)[1]}"
-        )
+        yield Finding(f"it sees {port.instrument or 'a serial port'} at {port.path}")
         if Path(port.path).exists():
             yield device_access(port.path)
         # spotread needs no chart, and its first prompt shows that the instrument is alive.
         spotread = str(Path(self._path()).with_name("spotread"))
-        with Session([spotread, *self._command(port)[0][1:]], self._argyll.timeout) as session:
+        with Session([spotread, *self._command(port)[1:]], self._argyll.timeout, excluded=port.excluded) as session:
             text, waiting = session.next()
         if not waiting:
             raise failure(session, text)
-        yield Finding("the instrument answers")
+        yield Finding(f"the instrument answers, and measures in {self._condition(port, text)}")
+        if layout := better_layout(stock, text):
+            yield Finding(f"it cannot read the {stock.layout.name} layout", f'Set layout = "{layout}".')

@@ -2,16 +2,14 @@
 
 import os
 import re
-import select
-import signal
-import subprocess
 import sys
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from inkd.devices import DeviceError
+from inkd_drivers.argyll.terminal import Terminal
+from inkd_drivers.recorder import record
 
 # How every prompt ends. Most have no newline, so reading by lines would wait for ever.
 _PROMPT = re.compile(
@@ -19,6 +17,7 @@ _PROMPT = re.compile(
     r"|to start reading[,.]|to take a reading:|\[y/n\]:|to read:)\s*$"
 )
 _MOST_OUTPUT = 2**20
+_EXCLUDE = "ARGYLL_EXCLUDE_SERIAL_SCAN"
 _USB_FOLDERS = (Path("/dev/bus/usb"), Path("/proc/bus/usb"))
 
 
@@ -33,67 +32,51 @@ def require_usb_bus() -> None:
         )
 
 
-def _take_terminal() -> None:
-    import fcntl
-    import termios
-
-    fcntl.ioctl(1, termios.TIOCSCTTY, 0)
-
-
 class Session:
-    """Output goes to a terminal of its own, so that Argyll flushes its lines, and so that the system hangs up
-    on it if inkd is killed. Keys go through a pipe, where Argyll discards none.
+    """`patience` is how many seconds it may work without prompting. It leaves the serial ports in `excluded` alone."""
 
-    `patience` is how many seconds it may work without prompting.
-    """
-
-    def __init__(self, command: Sequence[str], patience: float, folder: Path | None = None, port: str = "") -> None:
+    def __init__(
+        self,
+        command: Sequence[str],
+        patience: float,
+        folder: Path | None = None,
+        port: str = "",
+        excluded: Sequence[str] = (),
+    ) -> None:
         require_usb_bus()
-        self.name, self.transcript = Path(command[0]).name, ""
+        self.program, self.name, self.transcript = Path(command[0]), Path(command[0]).name, ""
         self.patience, self._unread, self._ended = patience, "", False
+        self.exit_status: int | None = None
+        self.on_beep: Callable[[], None] = lambda: None
         self._port = Path(port) if port and Path(port).exists() else None
-        self._terminal, inner = os.openpty()
-        try:
-            self._process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env=os.environ | {"ARGYLL_NOT_INTERACTIVE": "1"},
-                stdin=subprocess.PIPE,
-                stdout=inner,
-                stderr=inner,
-                bufsize=0,
-                start_new_session=True,
-                preexec_fn=_take_terminal,
-            )
-        except OSError as error:
-            os.close(self._terminal)
-            raise DeviceError(f"{command[0]} cannot be started ({error.strerror}). Install ArgyllCMS again.") from None
-        finally:
-            os.close(inner)
+        self._folder = folder
+        environment = {"ARGYLL_NOT_INTERACTIVE": "1"}
+        if left_alone := list(filter(None, [os.environ.get(_EXCLUDE), *excluded])):
+            environment[_EXCLUDE] = ";".join(left_alone)
+        record("started", {"command": list(command), "environment": environment})
+        self._terminal = Terminal(command, folder, environment)
 
     def __enter__(self) -> "Session":
         return self
 
     def __exit__(self, *_: object) -> None:
-        """End of input is no reason for Argyll to quit, so it is signalled."""
-        for farewell in (signal.SIGTERM, signal.SIGKILL):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, farewell)
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(3)
-        assert self._process.stdin
-        self._process.stdin.close()
-        os.close(self._terminal)
+        self._terminal.close()
 
     def _pump(self, seconds: float) -> None:
-        if self._ended or not select.select([self._terminal], [], [], seconds)[0]:
+        if self._ended or (chunk := self._terminal.read(seconds)) is None:
             return
-        try:
-            chunk = os.read(self._terminal, 65536)
-        except OSError:
-            chunk = b""
+        if not chunk:
+            self._ended, self.exit_status = True, self._terminal.exit_status()
+            saved = self._folder.glob("*.ti3") if self._folder else ()
+            files = {path.name: path.read_text(encoding="latin-1") for path in saved}
+            record("ended", {"status": self.exit_status, "files": files})
+            return
+        record("heard", chunk)
+        if b"\a" in chunk:
+            self.on_beep()
         text = chunk.decode("latin-1").replace("\r", "").replace("\a", "")
-        self._ended, self._unread = not chunk, self._unread + text
+        # Newer versions can break the line before a prompt's colon.
+        self._unread = (self._unread + text).replace("to retry\n:", "to retry:")
         self.transcript = (self.transcript + text)[-_MOST_OUTPUT:]
         if len(self._unread) > _MOST_OUTPUT:
             raise DeviceError(f"{self.name} is printing without end, and was stopped. Run the same command again.")
@@ -121,6 +104,5 @@ class Session:
         return text, not self._ended
 
     def press(self, key: str) -> None:
-        assert self._process.stdin
-        with suppress(BrokenPipeError):
-            self._process.stdin.write(key.encode())
+        record("sent", key)
+        self._terminal.write(key.encode())

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from inkd.devices import Context, DeviceError, Found, Operator, Readings, ReadRe
 from inkd_drivers.argyll.dialogue import failure, prompts
 from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, plugged_in
 from inkd_drivers.argyll.session import Session
+from inkd_drivers.recorder import recorded_reading
 from inkd_drivers.tally import Tally
 
 _SPECTRUM = re.compile(r"Spectrum from ([\d.]+) to ([\d.]+) nm in (\d+) steps\s+([-+\d.e, ]+)\n")
@@ -29,19 +31,24 @@ class Spotread(ArgyllProgram):
             )
 
     def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
+        with recorded_reading(self._context, "spotread", self._argyll, request, operator) as overheard:
+            return self._read(request, overheard)
+
+    def _read(self, request: ReadRequest, operator: Operator) -> Readings:
         sheet, tally = request.sheet, Tally(self._context, request, self._argyll.passes)
         if not (waiting := tally.unread()):
             return tally.readings()
         port = self._port()
-        command, condition = self._command(port)
+        command = [*self._command(port), "-s"]
         done: list[tuple[int, int]] = []
-        with Session([*command, "-s"], self._argyll.timeout, port=port.path) as session:
-            for text in prompts(session, operator):
+        with Session(command, self._argyll.timeout, port=port.path, excluded=port.excluded) as session:
+            for text in prompts(session, operator, partial(self._condition, port)):
                 if "Result is" in text:
                     named = re.search(r"(?:Device|Instrument Type): +(.+)", session.transcript)
                     instrument = port.instrument or (named[1].strip() if named else port.path)
                     done.append(waiting.pop(0))
                     wavelengths, spectrum = _spectrum(text)
+                    condition = self._condition(port, session.transcript)
                     tally.add(done[-1][0], [done[-1][1]], wavelengths, spectrum, (instrument, condition))
                 if not waiting:
                     return tally.readings()

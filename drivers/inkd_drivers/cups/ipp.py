@@ -4,12 +4,14 @@ import http.client
 import os
 import socket
 import struct
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from inkd.devices import DeviceError
+from inkd_drivers.recorder import record
 
 PRINT_JOB, CANCEL_JOB, GET_JOB, GET_JOBS, GET_PRINTER, RELEASE_JOB, GET_PRINTERS = 2, 8, 9, 10, 11, 13, 0x4002
 NOT_POSSIBLE, NOT_FOUND = 0x0404, 0x0406
@@ -41,6 +43,8 @@ class _UnixConnection(http.client.HTTPConnection):
         self._path = path
 
     def connect(self) -> None:
+        if sys.platform == "win32":
+            raise DeviceError(f"{self._path}: Windows has no such sockets. Set `server` to host:port.")
         self.sock = socket.socket(socket.AF_UNIX)
         self.sock.settimeout(_TIMEOUT)
         self.sock.connect(self._path)
@@ -93,6 +97,7 @@ class Server:
             status, groups = _decode(reply or b"")
         except (struct.error, IndexError):
             raise DeviceError(f"{self.address} does not answer as CUPS does. Check `server`.") from None
+        _record(operation, path, [*attributes, *job], status, groups)
         if status >= 0x0400:
             reason = str(groups[0].get("status-message", [f"status {status:#06x}"])[0] if groups else status).rstrip(
                 "."
@@ -126,6 +131,14 @@ class Server:
                 "Share the queue with this user and machine, without a password or encryption."
             )
         return content if response.status == 200 else None
+
+
+def _record(operation: int, path: str, attributes: Sequence[Attribute], status: int, groups: list[Group]) -> None:
+    """Without the user's own jobs, whose titles are nobody's business."""
+    ours = [group for group in groups if str(group.get("job-name", ["inkd "])[0]).startswith("inkd ")]
+    request = {name: value for _, name, value in attributes}
+    call = {"operation": operation, "path": path, "request": request, "status": status, "reply": ours}
+    record("ipp", call, poll=str(operation) if operation in (GET_JOB, GET_PRINTER) else "")
 
 
 def _encode(group: int, attributes: Sequence[Attribute]) -> bytes:

@@ -1,9 +1,11 @@
 """What the QuadToneRIP and Gutenprint drivers share: an Epson behind a CUPS queue."""
 
+import json
 import re
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +19,7 @@ from inkd_drivers.cups.spooler import Document, Spooler
 from inkd_drivers.epson.link import NoStatusError, read_status
 from inkd_drivers.epson.status import Status
 from inkd_drivers.epson.upkeep import upkeep_job
+from inkd_drivers.recorder import recording
 
 RAW = "application/vnd.cups-raw"
 _STATUS_POLL = 3.0
@@ -39,6 +42,7 @@ class QueueOptions(devices.Options):
 
 
 class QueuePrinter:
+    # A manual feed is asked for by the driver itself, for every sheet and photograph.
     feeds_itself = True
 
     def __init__(self, options: QueueOptions, context: Context) -> None:
@@ -49,9 +53,22 @@ class QueuePrinter:
     def _print_once(self, label: str, make: Callable[[Path], Document], operator: Operator) -> None:
         def checked(scratch: Path) -> Document:
             self._wait_until_ready(operator)
-            return make(scratch)
+            document = make(scratch)
+            if feed := self._manual_feed():
+                self._spooler(operator).wait_while_printing("before the paper goes in")
+                operator.ask(f"put the paper for {label} in the manual feed of {self._context.name} ({feed})")
+            return document
 
-        self._spooler(operator).print_once(label, checked)
+        with recording(self._context, label):
+            self._spooler(operator).print_once(label, checked)
+
+    def _manual_feed(self) -> str:
+        """Its name, if each sheet has to be put in by hand."""
+        return ""
+
+    def bug_report_files(self) -> Mapping[str, bytes]:
+        state = json.dumps(asdict(self._queue.state()), indent=1).encode()
+        return {"queue.json": state} | ({"queue.ppd": ppd} if (ppd := self._queue.ppd()) else {})
 
     def _spooler(self, operator: Operator) -> Spooler:
         return Spooler(self._queue, self._context.state_dir / "drivers" / "cups", self._queue_options.outage, operator)

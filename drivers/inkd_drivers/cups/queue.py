@@ -14,10 +14,10 @@ from inkd_drivers.cups.ipp import Attribute, Group, RefusedError, Server
 
 _PRINTER_FACTS = (
     "printer-name printer-make-and-model device-uri printer-state printer-state-reasons printer-state-message "
-    "printer-is-accepting-jobs printer-error-policy queued-job-count marker-names marker-levels"
+    "printer-is-accepting-jobs printer-error-policy queued-job-count marker-names marker-levels cups-version"
 )
 _JOB_FACTS = "job-id job-name job-state job-state-reasons job-printer-state-message time-at-processing"
-_IDLE, _STOPPED = 3, 5
+_IDLE, _PRINTING, _STOPPED = 3, 4, 5
 
 
 class JobState(IntEnum):
@@ -44,6 +44,8 @@ class Job:
 
 @dataclass(frozen=True)
 class QueueState:
+    """A queue can be neither `idle` nor `printing`: it may have only held jobs, or be stopped."""
+
     name: str
     model: str
     device: str
@@ -54,6 +56,8 @@ class QueueState:
     message: str
     error_policy: str
     ink: dict[str, int]
+    printing: bool = False
+    cups_version: str = ""
 
 
 def _text(group: Group, name: str) -> str:
@@ -75,6 +79,8 @@ def _queue_state(group: Group) -> QueueState:
         message=_text(group, "printer-state-message"),
         error_policy=_text(group, "printer-error-policy"),
         ink={str(name): int(level) for name, level in levels if int(level) >= 0},
+        printing=state == _PRINTING,
+        cups_version=_text(group, "cups-version"),
     )
 
 

@@ -4,6 +4,7 @@ The job's name goes on disk, the job is submitted held, its id goes on disk, and
 So a job that cannot be found and has no id never printed, and any other doubt goes to the operator.
 """
 
+import re
 import secrets
 import shutil
 import time
@@ -18,6 +19,9 @@ from inkd_drivers.cups.queue import Job, JobState, Queue, QueueState, current_us
 from inkd_drivers.stored import Stored
 
 _POLL = 0.25
+# Seconds for which a busy queue may say the same: that it waits for the printer, or anything else.
+_LONGEST_WAITING, _LONGEST_SILENCE = 20.0, 600.0
+_WAITING = re.compile(r"waiting for|connecting|unable to|not (connected|responding|available)|off-?line", re.IGNORECASE)
 _TROUBLES = {
     "media-empty": "load paper in the printer",
     "media-needed": "load paper in the printer",
@@ -51,6 +55,14 @@ class Spooler:
     def __init__(self, queue: Queue, folder: Path, outage: float, operator: Operator) -> None:
         self._queue, self._folder, self._outage, self._operator = queue, folder, outage, operator
         self._waiting_for = ""
+        self._last_word: tuple[str | None, float] = (None, 0.0)
+
+    def wait_while_printing(self, why: str) -> None:
+        if (state := self._queue.state()).printing:
+            self._operator.note(f"waiting for queue {state.name} to finish what it is printing, {why}")
+        while state.printing:
+            self._need(self._obstacle(state))
+            state = self._queue.state()
 
     def print_once(self, label: str, make: Callable[[Path], Document]) -> None:
         """`make` is given a scratch folder, and is called only if something has to be sent."""
@@ -132,10 +144,25 @@ class Spooler:
             requests.append(
                 f"queue {state.name} is stopped{why}. Check the printer, then run `cupsenable {state.name}`"
             )
+        requests = requests or self._standstill(state)
         errors = [reason for reason in state.reasons if reason.endswith("-error")]
         return "; ".join(dict.fromkeys(requests)) or (
             f"look at the printer, which reports {errors[0]}" if errors else ""
         )
+
+    def _standstill(self, state: QueueState) -> list[str]:
+        """The USB backend gives no reason for a printer that is off, and says nothing at all about paper."""
+        is_waiting = bool(_WAITING.search(" ".join([state.message, *state.reasons])))
+        word = None if not state.printing else "waiting" if is_waiting else state.message
+        if word != self._last_word[0]:
+            self._last_word = (word, time.monotonic())
+        seconds = time.monotonic() - self._last_word[1]
+        says = f"queue {state.name} " + (f'says "{state.message}"' if state.message else "is not getting on")
+        if word is None or seconds < (_LONGEST_WAITING if is_waiting else _LONGEST_SILENCE):
+            return []
+        if is_waiting:
+            return [f"{says}. Switch the printer on and check its cable"]
+        return [f"{says}. Unless the printer is at work, see whether it wants paper or ink"]
 
     def _need(self, request: str) -> None:
         if request and request != self._waiting_for:

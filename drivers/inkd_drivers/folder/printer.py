@@ -12,6 +12,7 @@ from inkd.devices import (
     Sheet,
     Stock,
     folder_access,
+    format_patch_list,
     format_quad,
     format_ti2,
     publish,
@@ -24,7 +25,7 @@ from inkd.devices import (
 
 
 class FolderPrinter:
-    """Writes ID.quad, ID.ti2 and, last, ID.tif."""
+    """Writes ID.quad, ID.ti2, ID-patches.txt and, last, ID.tif."""
 
     class Options(devices.Options):
         outbox: Path = Path("outbox")
@@ -41,6 +42,8 @@ class FolderPrinter:
             if not receipt.exists():
                 write_atomically(image.with_suffix(".quad"), format_quad(sheet.quad, [f"inkd sheet {sheet.id}"]))
                 write_atomically(image.with_suffix(".ti2"), format_ti2(sheet))
+                # Not ID.txt, which would pass for readings if the outbox is also the inbox.
+                write_atomically(self._outbox / f"{sheet.id}-patches.txt", format_patch_list(sheet))
                 stage(image, tiff_bytes(render(sheet)))
                 write_atomically(receipt, "")
             if staging_path(image).exists():

@@ -48,6 +48,11 @@ def _configure(order: dict[str, Any]) -> tuple[Settings, dict[str, str]]:
             chosen["InkSet"] = ink_set
     for name, value in chosen.items():
         settings.set(name, value)
+    for name, (key, number) in order.get("numbers", {}).items():
+        if not settings.has(name):
+            raise RenderError(f"{key}: Gutenprint cannot tell {order['driver']} that. Leave it out.")
+        settings.set_whole(name, number)
+        chosen[name] = str(number)
     return settings, chosen
 
 
@@ -110,7 +115,9 @@ def main(folder: Path) -> None:
             )
         if "box" in order:
             _render(folder, order, settings, raw_order)
-        answer = {"settings": chosen, "channels": raw_order}
+        offers = {name: settings.choices(name) for name in ("Resolution", "InputSlot", "PrintingDirection")}
+        answer = {"settings": chosen, "channels": raw_order, "offers": offers, "version": settings.version()}
+        answer["takes_thickness"] = settings.has("PaperThickness")
     except RenderError as error:
         answer = {"error": str(error)}
     (folder / "answer.json").write_text(json.dumps(answer))

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 _NAMES = ("libgutenprint.so.9", "libgutenprint.9.dylib")
 _SUCCESS, _ROW_OK, _ROW_ABORT = 1, 0, 1
-_STRING_LIST = 0
+_STRING_LIST, _ACTIVE = 0, 1
 
 _Output = CFUNCTYPE(None, c_void_p, c_void_p, c_size_t)
 _Event = CFUNCTYPE(None, c_void_p)
@@ -87,6 +87,18 @@ class Settings:
             for i in range(self._stp.stp_string_list_count(listing))
         )
         return [choice for entry in entries if (choice := entry.contents[0].decode()) != "None"]
+
+    def has(self, name: str) -> bool:
+        parameter = _Parameter()
+        self._stp.stp_describe_parameter(self._vars, name.encode(), byref(parameter))
+        return bool(parameter.flags[_ACTIVE])
+
+    def version(self) -> str:
+        self._stp.stp_get_version.restype = c_char_p
+        return str(self._stp.stp_get_version().decode())
+
+    def set_whole(self, name: str, value: int) -> None:
+        self._stp.stp_set_int_parameter(self._vars, name.encode(), c_int(value))
 
     def set(self, name: str, value: str | float) -> None:
         if isinstance(value, str):

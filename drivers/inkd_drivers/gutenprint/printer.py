@@ -1,30 +1,25 @@
-import json
 import re
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any
-from urllib.parse import unquote
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from inkd.curves.quad import inked_channels
-from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Plates, Sheet, Stock
+from inkd.devices import Context, Finding, Found, Operator, Picture, Plates, Sheet, Stock
 from inkd.errors import InputError
-from inkd.inks import MODELS
 from inkd.sheets.layout import PAGES
-from inkd_drivers.cups.ipp import Server
 from inkd_drivers.cups.printer import RAW, QueueOptions, QueuePrinter
-from inkd_drivers.cups.queue import all_queues
 from inkd_drivers.cups.spooler import Document
+from inkd_drivers.gutenprint.asking import ask_child, driver_for
+from inkd_drivers.gutenprint.discovery import epson_queues
+from inkd_drivers.recorder import recording
 
-_DRIVERS = {"1430": "escp2-artisan1430", "15000": "escp2-xp15000"}
 _PAGE_NAMES = {"11x14": "w792h1008", "A3+": "A3plus", "13x19": "SuperB", "17x22": "w1224h1584"}
 _MEDIA = {"matte": "Matte", "glossy": "GlossyPhoto"}
-_TIMEOUT = 3600
+_STEPS_PER_MM = 10
 
 
 class GutenprintPrinter(QueuePrinter):
@@ -35,9 +30,17 @@ class GutenprintPrinter(QueuePrinter):
         dither: str = "Adaptive"
         density: Annotated[float, Field(ge=0.1, le=2)] = 1.0
         input_slot: str | None = None
+        direction: Literal["Unidirectional", "Bidirectional"] | None = None
+        paper_thickness: Annotated[float, Field(ge=0.1, le=1.5)] | None = None
+        platen_gap: Annotated[int, Field(ge=0, le=255, strict=True)] | None = None
+
+        def remedies(self) -> Mapping[str, str]:
+            remedy = "inkd applies the curve itself. Check the paper and its side, and that this is the right sheet."
+            return {"colour_managed": remedy, "shifted": remedy}
 
         def print_settings(self) -> Mapping[str, object]:
-            return self.model_dump(include={"gutenprint_driver", "resolution", "media_type", "dither", "density"})
+            settings = self.model_dump(include={"gutenprint_driver", "resolution", "media_type", "dither", "density"})
+            return settings | ({"direction": self.direction} if self.direction else {})
 
     def __init__(self, options: Options, context: Context) -> None:
         super().__init__(options, context)
@@ -45,20 +48,11 @@ class GutenprintPrinter(QueuePrinter):
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        try:
-            queues = all_queues(Server())
-        except DeviceError:
-            return
-        for queue in queues:
-            words = re.findall(r"[A-Z0-9]+", f"{queue.model} {unquote(queue.device)}".upper())
-            model = next((word for word in words if word in MODELS), None)
-            if "EPSON" in words and model and not queue.name.startswith("Quad"):
-                keys: dict[str, tuple[object, str]] = {
-                    "queue": (queue.name, "inkd sends it ready ESC/P2"),
-                    "model": (model, ""),
-                    "resolution": ("1440x720", "a curve holds for one resolution only"),
-                }
-                yield Found(f"queue {queue.name}, an Epson {model}, through Gutenprint", keys)
+        return epson_queues()
+
+    def _manual_feed(self) -> str:
+        slot = self._options.input_slot or ""
+        return slot if re.search("manual|front|rear|velvet|matte", slot, re.IGNORECASE) else ""
 
     def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
         self.print_picture(Picture.of(sheet), operator)
@@ -88,7 +82,7 @@ class GutenprintPrinter(QueuePrinter):
 
     def _ask_child(self, folder: Path, stock: Stock, **details: object) -> Any:
         options, model, key = self._options, self._context.model, f"printers.{self._context.name}"
-        if not (driver := options.gutenprint_driver or (model and _DRIVERS.get(model, f"escp2-{model.lower()}"))):
+        if not (driver := options.gutenprint_driver or (model and driver_for(model))):
             raise InputError(f"{key}: Gutenprint needs to know the printer. Set `model` or `gutenprint_driver`.")
         page = next(name for name, size in PAGES.items() if size == stock.layout.page)
         choices = {
@@ -96,7 +90,13 @@ class GutenprintPrinter(QueuePrinter):
             "MediaType": (f"{key}.media_type", options.media_type or _MEDIA[stock.finish]),
             "Resolution": (f"{key}.resolution", options.resolution),
             "DitherAlgorithm": (f"{key}.dither", options.dither),
+            "PrintingDirection": (f"{key}.direction", options.direction),
             "PageSize": ("page", _PAGE_NAMES.get(page, page)),
+        }
+        thickness = options.paper_thickness and round(_STEPS_PER_MM * options.paper_thickness)
+        numbers = {
+            "PaperThickness": (f"{key}.paper_thickness", thickness),
+            "PlatenGap": (f"{key}.platen_gap", options.platen_gap),
         }
         # Both blacks share one channel, and some printers flush their lines to change from one to the other.
         black = stock.inks["K"].kind if "K" in stock.inks else "black"
@@ -106,27 +106,20 @@ class GutenprintPrinter(QueuePrinter):
             "density": options.density,
             "black": "matte" if matte else "photo",
             "choices": {name: choice for name, choice in choices.items() if choice[1]},
+            "numbers": {name: number for name, number in numbers.items() if number[1] is not None},
         }
-        (folder / "order.json").write_text(json.dumps(order | details))
-        command = [sys.executable, "-P", "-m", "inkd_drivers.gutenprint.child", str(folder)]
-        try:
-            child = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIMEOUT)
-            said = child.stderr.decode(errors="replace").strip().splitlines()[-1:] or [f"status {child.returncode}"]
-        except subprocess.TimeoutExpired:
-            said = ["it did not finish"]
-        if not (folder / "answer.json").exists():
-            raise DeviceError(
-                f"Gutenprint crashed, and nothing was printed ({said[0]}). "
-                "Check the free space, or try another resolution."
-            )
-        answer = json.loads((folder / "answer.json").read_text())
-        if "error" in answer:
-            raise InputError(answer["error"])
-        return answer
+        return ask_child(folder, order | details)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
-        with tempfile.TemporaryDirectory(prefix="inkd-") as folder:
-            answer = self._ask_child(Path(folder), stock, needed=list(stock.inks))
-        yield Finding(f"Gutenprint drives channels {', '.join(filter(None, answer['channels']))}")
-        yield Finding("it offers " + ", ".join(f"{name}={value}" for name, value in answer["settings"].items()))
-        yield from self._examine_queue()
+        with recording(self._context, "doctor"):
+            with tempfile.TemporaryDirectory(prefix="inkd-") as folder:
+                answer = self._ask_child(Path(folder), stock, needed=list(stock.inks))
+            channels = ", ".join(filter(None, answer["channels"]))
+            yield Finding(f"Gutenprint {answer['version']} drives channels {channels}")
+            yield Finding("it offers " + ", ".join(f"{name}={value}" for name, value in answer["settings"].items()))
+            if slots := answer["offers"]["InputSlot"]:
+                yield Finding(f"`input_slot` may be {', '.join(slots)}")
+            if answer["takes_thickness"] and self._options.paper_thickness is None:
+                fix = "For fine-art paper, set `paper_thickness` in mm, or the head may strike it."
+                yield Finding("the printer is told that the paper is as thin as Epson's own", fix, advice=True)
+            yield from self._examine_queue()

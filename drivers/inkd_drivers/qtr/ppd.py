@@ -1,23 +1,26 @@
 """What inkd needs of a queue's PPD."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from inkd.devices import DeviceError
 from inkd_drivers.cups.queue import Queue
 
 _POINTS_PER_MM = 72 / 25.4
+_CHOICE = re.compile(r'^\*([\w-]+)[ \t]+([^\s/:]+)([^:\n]*):\s*"([^"]*)"', re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Ppd:
-    """`options` maps each option to its choices, and those to their PostScript."""
+    """`options` maps each option to its choices, and those to their PostScript; `labels`, to their names on screen."""
 
     manufacturer: str
     channels: tuple[str, ...]
     options: dict[str, dict[str, str]]
     papers: dict[str, tuple[float, ...]]
     areas: dict[str, tuple[float, ...]]
+    defaults: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, queue: Queue) -> "Ppd":
@@ -35,7 +38,9 @@ class Ppd:
     def parse(cls, content: bytes | None) -> "Ppd":
         text = re.sub(r"\r\n?", "\n", (content or b"").decode("latin-1"))
         entries: dict[str, dict[str, str]] = {}
-        for key, choice, value in re.findall(r'^\*([\w-]+)[ \t]+([^\s/:]+)[^:\n]*:\s*"([^"]*)"', text, re.MULTILINE):
+        labels: dict[str, dict[str, str]] = {}
+        for key, choice, label, value in _CHOICE.findall(text):
+            labels.setdefault(key, {})[choice] = label.strip("/ ") or choice
             entries.setdefault(key, {})[choice] = value
         offered = re.findall(r"^\*(?:JCL)?OpenUI\s+\*([\w-]+)", text, re.MULTILINE)
         maker = re.search(r'^\*Manufacturer:\s*"([^"]*)"', text, re.MULTILINE)
@@ -50,6 +55,8 @@ class Ppd:
             options={option: entries.get(option, {}) for option in offered},
             papers=measures("PaperDimension"),
             areas=measures("ImageableArea"),
+            defaults=dict(re.findall(r"^\*Default([\w-]+):\s*(\S+)", text, re.MULTILINE)),
+            labels=labels,
         )
 
     @property

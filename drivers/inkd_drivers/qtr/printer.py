@@ -1,10 +1,13 @@
 import math
+import re
 import shutil
 import sys
+import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,17 +16,28 @@ from inkd.arrays import ByteArray
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Quad, Sheet, Stock, folder_access
 from inkd.errors import InputError, suggest
 from inkd.sheets.render import PPI, tiff_bytes
-from inkd_drivers.cups.ipp import Server
 from inkd_drivers.cups.printer import QueueOptions, QueuePrinter
-from inkd_drivers.cups.queue import Queue, all_queues
 from inkd_drivers.cups.spooler import Document
 from inkd_drivers.qtr.curves import CurveFolder, in_queue_order
+from inkd_drivers.qtr.discovery import INK_OPTIONS, quadtonerip_queues
+from inkd_drivers.qtr.dry_run import ramp_page, through_the_filters
+from inkd_drivers.qtr.pdf import exact_pdf
 from inkd_drivers.qtr.ppd import Ppd
+from inkd_drivers.recorder import recording
 
 _SET_BY_INKD = ("ripCurve1", "ripCurve2", "ripCurve3", "PageSize", "PageRegion")
 # A default left on the queue must not blend in other curves or adjust this one.
 _NEUTRAL = {"ripCurve2": "-", "ripCurve3": "-", "ripLimit": "0", "ripGamma": "0"}
+_NO_COMMAND = "Install QuadToneRIP, or set install_command to what its Install scripts call, which may be quadinstall."
 _NEVER_CHANGE_THE_INK = ("ripFeed",)
+# Without ppi an image is turned and enlarged, and with print-scaling as well it is split over two pages.
+_EXACT_TIFF: dict[str, str | int] = {"ppi": PPI, "cm-calibration": "true"}
+# The first is Apple's word for "leave the colours alone", and the second that of CUPS elsewhere.
+_EXACT_PDF: dict[str, str | int] = {
+    "AP_ColorMatchingMode": "AP_ApplicationColorMatching",
+    "cm-calibration": "true",
+    "print-scaling": "none",
+}
 
 
 class QtrPrinter(QueuePrinter):
@@ -35,6 +49,7 @@ class QtrPrinter(QueuePrinter):
         )
         options: dict[str, str | int] = Field(default_factory=dict)
         calibration_mode: bool = False
+        send_as: Literal["auto", "pdf", "tiff"] = "auto"
 
         @property
         def curve_folder(self) -> Path:
@@ -42,6 +57,13 @@ class QtrPrinter(QueuePrinter):
 
         def named_paths(self) -> list[Path]:
             return [self.curve_folder]
+
+        def remedies(self) -> Mapping[str, str]:
+            remedy = (
+                "inkd sent it untagged, so run `inkd doctor`, which tests the queue's filters. If they change it, "
+                "print with Print-Tool through the folder driver."
+            )
+            return {"colour_managed": remedy, "shifted": f"Check the paper and its side. {remedy}"}
 
         def print_settings(self) -> Mapping[str, object]:
             return {"options": {k: str(v) for k, v in self.options.items() if k not in _NEVER_CHANGE_THE_INK}}
@@ -55,27 +77,14 @@ class QtrPrinter(QueuePrinter):
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        server = Server()
-        try:
-            ppds = {q.name: Ppd.parse(Queue(server, q.name).ppd()) for q in all_queues(server)}
-        except DeviceError:
-            return
-        for name, ppd in ppds.items():
-            if ppd.is_quadtonerip:
-                keys: dict[str, tuple[object, str]] = {
-                    "queue": (name, ""),
-                    "channels": (ppd.channels, "as the queue lists them"),
-                }
-                if resolutions := list(ppd.options.get("Resolution", {})):
-                    chosen = next((choice for choice in resolutions if "2880" in choice), resolutions[-1])
-                    keys["options"] = ({"Resolution": chosen}, f"as for your photographs: {', '.join(resolutions)}")
-                yield Found(f"queue {name}, through QuadToneRIP", keys)
+        return quadtonerip_queues()
 
     def channels(self) -> tuple[str, ...]:
         return Ppd.of(self._queue).channels
 
     def print_sheet(self, sheet: Sheet, operator: Operator) -> None:
-        self._print(Picture.of(sheet), self._options.calibration_mode and sheet.kind == "separation", operator)
+        without_a_curve = self._options.calibration_mode and sheet.kind == "separation" and not sheet.tests_the_path
+        self._print(Picture.of(sheet), without_a_curve, operator)
 
     def print_picture(self, picture: Picture, operator: Operator) -> None:
         self._print(picture, False, operator)
@@ -84,28 +93,48 @@ class QtrPrinter(QueuePrinter):
         curve = f"inkd-{picture.id}"
 
         def make(scratch: Path) -> Document:
-            ppd = Ppd.of(self._queue)
-            options = self._job_options(ppd, picture.stock, calibration_mode)
-            image = self._printable_part(picture, ppd, str(options["PageSize"]))
+            document = self._document(picture, Ppd.of(self._queue), calibration_mode, scratch)
             if calibration_mode:
-                image = _calibration_colours(in_queue_order(picture.quad, ppd, self._queue.name))[255 - image]
-            else:
-                self._curves.install(curve, picture.quad)
-                options["ripCurve1"] = curve
-            (path := scratch / "page.tif").write_bytes(tiff_bytes(image))
-            return Document(path, "image/tiff", options)
+                return document
+            self._curves.install(curve, picture.quad, wait=partial(self._wait_for_the_queue, operator))
+            return replace(document, options={**document.options, "ripCurve1": curve})
 
         self._print_once(picture.id, make, operator)
         # Only now: the filter reads the curve when the job prints, not when it is sent.
-        self._curves.remove(curve)
+        with recording(self._context, picture.id):
+            self._curves.remove(curve)
+
+    def _wait_for_the_queue(self, operator: Operator) -> None:
+        self._spooler(operator).wait_while_printing("since installing a curve would spoil that")
+
+    @property
+    def _sends_pdf(self) -> bool:
+        """QuadToneRIP runs on Macs, so a queue elsewhere is taken to be on one."""
+        is_on_a_mac = sys.platform == "darwin" or not self._queue.server.is_local
+        return is_on_a_mac if self._options.send_as == "auto" else self._options.send_as == "pdf"
+
+    def _document(self, picture: Picture, ppd: Ppd, calibration_mode: bool, scratch: Path) -> Document:
+        options = self._job_options(ppd, picture.stock, calibration_mode)
+        image, corner = self._printable_part(picture, ppd, page := str(options["PageSize"]))
+        if calibration_mode:
+            image = _calibration_colours(in_queue_order(picture.quad, ppd, self._queue.name))[255 - image]
+        if self._sends_pdf:
+            (path := scratch / "page.pdf").write_bytes(exact_pdf(image, corner, ppd.papers[page]))
+            return Document(path, "application/pdf", options | _EXACT_PDF)
+        (path := scratch / "page.tif").write_bytes(tiff_bytes(image))
+        return Document(path, "image/tiff", options | _EXACT_TIFF)
+
+    def _manual_feed(self) -> str:
+        feed = str(self._options.options.get("ripFeed", ""))
+        return feed if re.search("front|rear|manual", feed, re.IGNORECASE) else ""
 
     def withdraw(self, sheet: Sheet, operator: Operator) -> None:
         super().withdraw(sheet, operator)
-        with suppress(DeviceError):
-            self._curves.remove(f"inkd-{sheet.id}")
+        self._curves.abandon(f"inkd-{sheet.id}")
 
     def install(self, name: str, quad: Quad, operator: Operator) -> None:
-        kept = self._curves.install(name, quad, keep_old=True)
+        with recording(self._context, "install"):
+            kept = self._curves.install(name, quad, keep_old=True, wait=partial(self._wait_for_the_queue, operator))
         operator.note(
             f"queue {self._queue.name} offers the curve as {name}" + (f", and the one before as {kept}" if kept else "")
         )
@@ -127,7 +156,7 @@ class QtrPrinter(QueuePrinter):
             if choice not in ppd.options[option]:
                 offered = ", ".join(ppd.options[option])
                 raise InputError(f"{key}.{option}: queue {queue} does not offer '{choice}'. Choose from: {offered}.")
-        if ppd.bits(chosen["ColorModel"]) > 8 and self._queue.server.is_local and sys.platform != "darwin":
+        if ppd.bits(chosen["ColorModel"]) > 8 and not self._sends_pdf and sys.platform != "darwin":
             raise InputError(
                 f"{key}.ColorModel: outside macOS, CUPS makes a blank page of any image for the 16-bit "
                 f"{chosen['ColorModel']}. Choose an 8-bit one."
@@ -137,11 +166,10 @@ class QtrPrinter(QueuePrinter):
                 f"Queue {queue} has no page of the profile's size. Set `page` to one of: {', '.join(ppd.papers)}."
             )
         neutral = {option: choice for option, choice in _NEUTRAL.items() if choice in ppd.options.get(option, {})}
-        # Without ppi the image is turned and enlarged, and with print-scaling as well it is split over two pages.
-        return {**neutral, **chosen, "PageSize": page, "ppi": PPI, "cm-calibration": "true"}
+        return {**neutral, **chosen, "PageSize": page}
 
-    def _printable_part(self, picture: Picture, ppd: Ppd, page: str) -> ByteArray:
-        """Cut to the printable area, on which CUPS centres it: so everything lands where it was laid out."""
+    def _printable_part(self, picture: Picture, ppd: Ppd, page: str) -> tuple[ByteArray, tuple[int, int]]:
+        """Cut to the printable area, on which CUPS centres an image, and with its top left corner."""
         left, bottom, right, top = (edge * PPI / 72 for edge in ppd.areas[page])
         height = ppd.papers[page][1] * PPI / 72
         # A pixel short of it, or rounding may start a second page.
@@ -153,9 +181,13 @@ class QtrPrinter(QueuePrinter):
             raise DeviceError(
                 f"The margins of {page} on queue {self._queue.name} would cut the image. Use a larger page."
             )
-        return picture.eight_bit()[box[1] : box[3], box[0] : box[2]]
+        return picture.eight_bit()[box[1] : box[3], box[0] : box[2]], (x, y)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
+        with recording(self._context, "doctor"):
+            yield from self._examine(stock)
+
+    def _examine(self, stock: Stock) -> Iterator[Finding]:
         yield from self._examine_queue()
         folder, program = self._curves.folder, self._curves.command[0]
         if folder.is_dir():
@@ -165,7 +197,7 @@ class QtrPrinter(QueuePrinter):
         if shutil.which(program) or shutil.which(self._context.path(Path(program))):
             yield Finding(f"{program} can be run")
         else:
-            yield Finding(f"{program} is not a program", "Install QuadToneRIP, or set install_command.")
+            yield Finding(f"{program} is not a program", _NO_COMMAND)
         ppd = Ppd.of(self._queue)
         in_queue_order(Quad(tuple(stock.inks), np.ones((1, len(stock.inks)), dtype=np.int64)), ppd, self._queue.name)
         yield Finding(f"it is a QuadToneRIP queue with channels {', '.join(ppd.channels)}")
@@ -173,6 +205,22 @@ class QtrPrinter(QueuePrinter):
             self._job_options(ppd, stock, True)
         options = self._job_options(ppd, stock, False)
         yield Finding("it offers " + ", ".join(f"{k}={v}" for k, v in options.items() if k in ppd.options))
+        yield from self._examine_pinning(ppd, stock, options)
+        if self._queue.server.is_local:
+            ramp = Picture("ramp", Quad((), np.zeros((256, 0), np.int64)), ramp_page(stock) * np.uint16(257), stock)
+            with tempfile.TemporaryDirectory(prefix="inkd-") as name:
+                document = self._document(ramp, ppd, False, Path(name))
+                yield through_the_filters(document, self._queue.ppd() or b"", Path(name))
+
+    def _examine_pinning(self, ppd: Ppd, stock: Stock, options: Mapping[str, str | int]) -> Iterator[Finding]:
+        if loose := [option for option in INK_OPTIONS if ppd.options.get(option) and option not in options]:
+            now = ", ".join(f'{option} = "{ppd.defaults.get(option, "")}"' for option in loose)
+            fix = f"Before you next calibrate, add to `options` what your photographs use. The queue has: {now}."
+            yield Finding(f"inkd cannot tell if the queue's {', '.join(loose)} changes", fix, advice=True)
+        black = ppd.labels.get("ripBlack", {}).get(str(options.get("ripBlack", ppd.defaults.get("ripBlack"))), "")
+        if {"matte": "photo", "glossy": "matte"}[stock.finish] in black.lower():
+            fix = f"Unless you mean that, set ripBlack in `options`. Choose from: {', '.join(ppd.options['ripBlack'])}."
+            yield Finding(f"this {stock.finish} paper would be printed with {black}", fix, advice=True)
 
 
 def _exact_length(most: int) -> int:

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Annotated
 from urllib.parse import quote
@@ -11,6 +11,7 @@ from inkd import devices
 from inkd.colour.spectra import WAVELENGTHS
 from inkd.devices import Context, Finding, Found, Operator, Readings, ReadRequest, Sheet, Stock
 from inkd.sheets.layout import Layout
+from inkd_drivers.recorder import record, recorded_reading, recording
 from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.spectroscan.table import Table, open_table
 from inkd_drivers.stored import Stored
@@ -22,6 +23,12 @@ class SpectroScan:
         port: str
         passes: Passes = 1
         timeout: Annotated[float, Field(gt=0)] = 20.0
+
+        def remedies(self) -> Mapping[str, str]:
+            return {
+                "misreads": "Look for marks on the sheet, and lay it flat against the jig.",
+                "condition": "Fit the filter that it had before, or run `inkd calibrate --fresh`.",
+            }
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._context = options, context
@@ -41,7 +48,7 @@ class SpectroScan:
         if self._jig_file(sheet.layout).read():
             operator.tell(f"lay sheet {sheet.id} against the jig; it will be read when it is dry")
             return
-        with open_table(self._options.port, self._options.timeout) as table:
+        with recording(self._context, sheet.id), open_table(self._options.port, self._options.timeout) as table:
             table.start()
             self._teach(table, sheet, operator)
 
@@ -70,6 +77,12 @@ class SpectroScan:
             request = f"{problem}. Check that the sheet was printed at 100%, and lay it against the jig again"
 
     def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
+        with recorded_reading(self._context, "spectroscan", self._options, request, operator) as overheard:
+            jig = self._jig_file(request.sheet.layout).read()
+            record("jig", {"turn": jig.turn.tolist(), "shift": jig.shift.tolist()} if jig else None)
+            return self._read_sheet(request, overheard)
+
+    def _read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
         sheet, tally = request.sheet, Tally(self._context, request, self._options.passes)
         if not tally.unread():
             return tally.readings()
@@ -100,7 +113,7 @@ class SpectroScan:
             tally.add(number, patches, WAVELENGTHS, spectra, instrument)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
-        with open_table(self._options.port, self._options.timeout) as table:
+        with recording(self._context, "doctor"), open_table(self._options.port, self._options.timeout) as table:
             yield Finding(f"{table.identify()} answers on {self._options.port}")
         if self._jig_file(stock.layout).read():
             yield Finding("the jig's position is known for this page size")

@@ -11,6 +11,7 @@ import serial
 from inkd.arrays import FloatArray
 from inkd.devices import DeviceError
 from inkd_drivers.access import device_remedy
+from inkd_drivers.recorder import record
 from inkd_drivers.tally import GO_ON
 
 SIZE = (310.0, 230.0)
@@ -45,12 +46,14 @@ class Table:
 
     def _ask(self, request: str, expected: str, length: int = 0) -> bytes:
         """The `length` bytes of the reply that follow its `expected` start."""
+        record("sent", line := f";{request}\r\n".encode())
         try:
             self._line.reset_input_buffer()
-            self._line.write(f";{request}\r\n".encode())
+            self._line.write(line)
             raw = self._line.read_until(b"\n", 1024)
         except Exception:  # A vanished port raises OSError or termios.error, by platform.
             raw = b""
+        record("heard", raw)
         if not raw.endswith(b"\n"):
             raise DeviceError(
                 f"The SpectroScan on {self._line.port} does not answer. Check its cable and power, {GO_ON}"

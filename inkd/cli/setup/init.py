@@ -23,6 +23,8 @@ _LAYOUTS = {
     "i1": "strips, with an i1Pro",
     "table": "an XY table",
     "spot": "one patch at a time",
+    "colormunki-wide": "strips twice as wide, for an unpractised hand with a ColorMunki",
+    "i1-plus": "strips, with an i1Pro 3 Plus",
 }
 _GOALS: _Keys = {
     "drying": ("1h", 'wait before reading; "1d" is safest'),
@@ -42,7 +44,7 @@ def run(arguments: Namespace) -> int:
         print(f"Wrote {path}. Its comments say what to change and what to run.")
         return 0
 
-    printer = _choose_device("printers", "Which printer?")
+    printer, found = _choose_device("printers", "Which printer?")
     if "model" not in printer and "channels" not in printer:
         printer["model"] = (
             model_name(_ask("Epson model", "R2880", _model_problem)),
@@ -51,11 +53,12 @@ def run(arguments: Namespace) -> int:
     listed = printer["channels"][0] if "channels" in printer else MODELS[str(printer["model"][0])]
     assert isinstance(listed, Sequence)
 
-    instrument = _choose_device("instruments", "Which instrument?")
+    instrument, _ = _choose_device("instruments", "Which instrument?")
     if "layout" not in instrument:
         instrument["layout"] = (_choose("How do you read a sheet?", _LAYOUTS), "the patch geometry")
 
     paper = _choose("Which kind of paper?", {"matte": "matte", "glossy": "glossy, baryta or pearl"})
+    black = _choose_black(found, paper)
     page = _choose("Which size for test sheets?", {size: size for size in ("A4", "Letter", "A3", "13x19")})
     inks, has_toner = _choose_inks(tuple(listed), paper)
     name = _ask(
@@ -71,6 +74,8 @@ def run(arguments: Namespace) -> int:
         "page": (page, ""),
         "tone": ("paper" if has_toner else "none", '"paper", "none", or a b* to aim at'),
     }
+    if black:
+        profile["printer_options"] = (black, "the black ink for this paper")
     tables = {"printers.main": printer, "instruments.main": instrument, f"profiles.{_toml(name)}": profile | _GOALS}
     heading = '# Written by `inkd init`. Relative paths start at this file.\nstate_dir = "state"\n'
     write_atomically(path, heading + "".join(_table(title, keys) for title, keys in tables.items()))
@@ -80,14 +85,26 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _choose_device(role: Role, question: str) -> _Keys:
+def _choose_device(role: Role, question: str) -> tuple[_Keys, Found]:
     offers: list[tuple[str, Found]] = []
     for name in driver_names(role):
         if isinstance(driver := load_driver(role, name), Discovers):
             offers += [(name, found) for found in driver.discover()]
-    offers.sort(key=lambda offer: (offer[1].guess, offer[1].fallback))
+    for _, found in offers:
+        if found.problem:
+            _say(f"\nNot offered: {found.description}. {found.problem}")
+    offers = [offer for offer in offers if not offer[1].problem]
+    offers.sort(key=lambda offer: (offer[1].guess, offer[1].fallback, not offer[1].favourite))
     name, found = offers[int(_choose(question, {str(n): found.description for n, (_, found) in enumerate(offers)}))]
-    return {"driver": (name, "")} | dict(found.keys)
+    return {"driver": (name, "")} | dict(found.keys), found
+
+
+def _choose_black(found: Found, paper: str) -> Mapping[str, object]:
+    if len(found.blacks) < 2:
+        return {}
+    usual = "matte" if paper == "matte" else "photo"
+    names = sorted(found.blacks, key=lambda name: usual not in name.lower())
+    return found.blacks[_choose("Which black ink for this paper?", {name: name for name in names})]
 
 
 def _choose_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:

@@ -26,7 +26,7 @@ _FLOODING_ALLOWANCE = 12
 _MISREADS_ALWAYS_ALLOWED, _PLACES_LISTED = 3, 8
 _GIVEN_UP = {
     "clog": Fault("dead_channel", "its strips will not read and look pale or striped, which is a clog", UNCLOG),
-    "layout": Fault("layout", "its patches are too small for the instrument", "Set the instrument's `layout`."),
+    "layout": Fault("layout", "its patches are not laid out for this instrument", "Set the instrument's `layout`."),
 }
 
 

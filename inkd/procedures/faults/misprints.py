@@ -36,6 +36,8 @@ _CLOGGED_FLOWS, _DRIFTED_FLOWS = np.arange(0, 0.95, 0.08), np.arange(0.6, 1.4, 0
 # A clog must leave less than this share of the sum of squares that drift does.
 _BETTER_THAN_DRIFT = 0.4
 _FEWEST_STEPS_SHIFTED = 3
+# As a share of the planned fall in L* from paper to black.
+_LEAST_BLACK = 0.5
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
@@ -53,7 +55,8 @@ def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> 
             return fault, remarks
     if sheet.plan.kind == "survey":
         return _starved_witness(history, sheet), []
-    return _clogged(profile, history, sheet) or _shifted(sheet) or _falling_behind(profile, history, sheet), remarks
+    fault = _clogged(profile, history, sheet) or _without_black(sheet) or _shifted(sheet)
+    return fault or _falling_behind(profile, history, sheet), remarks
 
 
 def misprinted(sheet: MeasuredSheet) -> Fault | None:
@@ -146,6 +149,17 @@ def _clogged(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault 
     if squares < _BETTER_THAN_DRIFT * drift and flow < least_flow:
         return clog(channel, flow)
     return None
+
+
+def _without_black(sheet: MeasuredSheet) -> Fault | None:
+    """With several inks gone no single one explains the sheet, but nothing else takes the black away."""
+    plan, lightness = sheet.plan, sheet.steps.lab[:, L_STAR]
+    planned = plan.expected[0, L_STAR] - plan.expected[-1, L_STAR]
+    if plan.kind == "probe" or lightness[0] - lightness[-1] > _LEAST_BLACK * planned:
+        return None
+    channel = plan.quad.channels[int(plan.quad.counts[-1].argmax())]
+    finding = f"its black reads L* {lightness[-1]:.0f}, so channel {channel} and perhaps others print little or nothing"
+    return Fault("dead_channel", finding, UNCLOG, (channel,))
 
 
 def _shifted(sheet: MeasuredSheet) -> Fault | None:
