@@ -9,6 +9,7 @@ from inkd.sheets.layout import Layout
 from rig.bench import Bench, once
 from rig.hands import Hands
 from rig.instruments import Bystander, Dtp41, Spectrolino, SpectroScan, Swiped
+from rig.quadcurves import CHANNELS
 from rig.replay import Diverged, replay
 from support.printers.presses import Press
 from support.trials import run_foreign, write_config
@@ -34,7 +35,7 @@ def test_a_strip_that_will_not_read_is_read_spot_by_spot(tmp_path):
     assert [bench.log.count(words) for words in ("read strip B", "read patch B", "read strip C")] == [3, 15, 1]
 
 
-@pytest.mark.parametrize("dead", [["K"], ["K", "LK", "C", "M", "LC", "LM"]], ids=["the black", "every grey"])
+@pytest.mark.parametrize("dead", [["K"], CHANNELS], ids=["the black", "every ink"])
 def test_a_dead_black_ends_in_a_clog_within_three_tries_of_one_strip(tmp_path, cups, dead):
     for channel in dead:
         cups.control(f"dead-{channel}").touch()
