@@ -115,7 +115,9 @@ def test_an_unsteady_printer(tmp_path):
     assert_stopped(run_virtual(tmp_path, printer={"noise": 3}, tolerance={"lightness": 0.4}), "unsteady", 1, "unsteady")
 
 
-def test_more_sheets_do_not_lead_away_from_the_target(tmp_path, method):
+def test_more_sheets_do_not_lead_away_from_the_target(tmp_path, method, monkeypatch):
+    # Or the twin would soon see that this tolerance is out of reach, and stop.
+    monkeypatch.setattr("inkd.procedures.twin.method.unsteadiness", lambda *_, **__: None)
     result = run_virtual(tmp_path, method=method, tolerance={"lightness": 0.15}, max_sheets=8)
     errors = []
     for sheet in result.history.sheets[2:]:

@@ -19,6 +19,7 @@ if [ -n "$port" ]; then touch "$dev/ttyS0"; mount --bind "$port" "$dev/ttyS0"; f
 if [ -n "$bystander" ]; then touch "$dev/ttyUSB0"; mount --bind "$bystander" "$dev/ttyUSB0"; fi
 mount --rbind "$dev" /dev
 ulimit -c 0
+trap '' HUP  # As under nohup, which must not keep Argyll alive once inkd is killed.
 exec "$@"
 """
 

@@ -1,12 +1,17 @@
 """The status page in Chromium, through a whole run."""
 
+import os
+from unittest import mock
+
 import pytest
 
+from inkd.files import write_atomically
 from inkd.formats.curves.quad import read_quad
+from rig import usb_instrument
 from support.browser import CHROMIUM, open_page
 from support.printers.darkroom import Darkroom, ti3, wait_for
 from support.served import Served
-from support.trials import write_tables
+from support.trials import write_config, write_tables
 
 pytestmark = [pytest.mark.integration, pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")]
 
@@ -88,3 +93,24 @@ def test_a_run_by_keyboard_and_a_sheet_by_upload(tmp_path):
         served.process.terminate()
         page.get_by_text("The service is not answering").wait_for()
     assert not errors and all(url.startswith(served.client.url) for url in requests)
+
+
+def test_a_strip_that_starts_only_at_the_instruments_button(tmp_path):
+    usb_instrument.install(tmp_path, ["usb1: (X-Rite ColorMunki)"])
+    # The stand-in needs no USB, and the worker is another process than this.
+    (tmp_path / "sitecustomize.py").write_text("import inkd_drivers.argyll.session as s; s.require_usb_bus = lambda: 0")
+    instrument = {"driver": "chartread", "argyll_dir": str(tmp_path)}
+    config = write_config(tmp_path, instrument=instrument, service={"listen": "127.0.0.1:0"})
+    with mock.patch.dict(os.environ, PYTHONPATH=str(tmp_path)), Served(config) as served, open_page() as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.goto(served.client.url)
+        page.get_by_role("button", name="Calibrate").click()
+        request = page.locator(".need .headline")
+        request.get_by_text("Read strip A").wait_for()
+        assert page.locator(".need button").all_inner_texts() == ["Upload readings"]
+        for _ in range(3):
+            write_atomically(tmp_path / "button", "few")
+            wait_for(lambda: not (tmp_path / "button").exists())
+        page.get_by_role("button", name="It is clogged").wait_for()
+        page.get_by_role("button", name="It is clogged").click()
+        request.get_by_text("nozzle check, and clean").wait_for()

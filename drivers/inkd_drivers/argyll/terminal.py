@@ -30,6 +30,7 @@ else:
     _open_terminal = os.openpty
 
     def _take_terminal() -> None:
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # Under nohup it would be ignored.
         fcntl.ioctl(1, termios.TIOCSCTTY, 0)
 
     def _end(process: "subprocess.Popen[bytes]") -> None:

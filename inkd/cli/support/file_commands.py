@@ -74,12 +74,12 @@ def hints_of(arguments: Namespace) -> Hints:
     return Hints(arguments.scale, arguments.condition, columns_of(arguments))
 
 
-def wedge_of(arguments: Namespace, path: Path, negative: bool = False) -> Wedge:
+def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_account: bool = True) -> Wedge:
     """Beside ramps, --columns is for those, and a wedge needs headings that say enough."""
     hints = replace(hints_of(arguments), columns=()) if getattr(arguments, "ramps", None) else hints_of(arguments)
     with advising_headings() if getattr(arguments, "ramps", None) else nullcontext():
         wedge = read_wedge(path, reverse=arguments.reverse, negative=negative or arguments.negative, hints=hints)
-    say([wedge.understood, *wedge.notes])
+    say([wedge.understood, *wedge.notes] if with_account else wedge.notes)
     return wedge
 
 

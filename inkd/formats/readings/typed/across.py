@@ -16,6 +16,8 @@ from inkd.formats.text import parse_number
 
 MOST_ROWS_ACROSS = 24
 _FEWEST_PATCHES = 3
+# A band of a spectrum, or a device's channel, as CGATS names them.
+_FIELD = re.compile(r"(SPEC|RGB|CMY[A-Z0-9]*|[0-9A-F]+CLR|PC\d+)_")
 
 
 def turned(
@@ -68,7 +70,7 @@ def turned(
 def _is_a_heading_row(cells: Sequence[str]) -> bool:
     """Of the usual sort, with readings or inks named above their columns."""
     words = [cell for cell in cells if cell and parse_number(cell) is None]
-    named = [w for w in words if kind_of(w) in ("L", "density") or field_name(w).startswith("SPEC_") or channel_of(w)]
+    named = [w for w in words if kind_of(w) in ("L", "density") or _FIELD.match(field_name(w)) or channel_of(w)]
     if len(words) < len(list(filter(None, cells))) / 2 or len(words) < _FEWEST_PATCHES:
         return False
     return len([word for word in named if not re.fullmatch(r"[A-Z]\d+", word)]) > 1

@@ -88,7 +88,7 @@ function needCard(need, index) {
   const actions = need.choices.map((choice) => [choice.label, answer(choice), choice.answer]);
   if (need.takes_upload) actions.push(["Upload readings", () => chooseFile(need.profile_id), "upload"]);
   // A question with no plain go-ahead is the person's to judge, so no answer is pressed on them.
-  const hasUsual = need.kind !== "question" || need.choices[0].answer === "";
+  const hasUsual = need.kind !== "question" || need.choices[0]?.answer === "";
   const buttons = actions.map(([label, act, key], place) =>
     button(`${need.profile_id} ${need.kind} ${key}`, label, act, index === 0 && place === 0 && hasUsual ? "big" : ""),
   );
