@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import zipfile
 
 import numpy as np
@@ -116,3 +117,10 @@ def test_the_remedy_for_changed_pixels_is_one_that_the_driver_allows(tmp_path, p
     fault = inspect(profile, History(), plan, sheet, readings).fault
     assert fault.kind == "colour_managed" and words in fault.remedy
     assert ("TIFF" in fault.remedy) == (printer["driver"] == "folder")
+
+
+@pytest.mark.integration
+def test_argylls_version_is_had_without_looking_for_instruments(inkd, tmp_path, argyll):
+    write_config(tmp_path, instrument={"driver": "chartread"})
+    files = gathered(inkd, tmp_path)
+    assert re.search(r"Version \d\.\d", files["instruments/i/argyll.txt"]) and "problems.txt" not in files
