@@ -12,7 +12,7 @@ from pathlib import Path
 from inkd.config import Config
 from inkd.errors import DeviceError, InputError
 from inkd.files import publish, staging_path
-from inkd.runs.releases.on_disk import TRACE_NAME
+from inkd.runs.releases.on_disk import TRACE_IN_A_BACKUP, TRACE_NAME
 from inkd.runs.releases.recovery import whole_journal
 
 # In this order: a job may name a run, and a run may name files, but never the other way round.
@@ -69,9 +69,10 @@ def _contents(config: Config, scratch: Path) -> Iterator[tuple[Path, str]]:
     for path in sorted(path for folder in _FOLDERS for path in (config.state_dir / folder).rglob("*")):
         relative = path.relative_to(config.state_dir)
         is_passing = any(part.startswith(".") or part.endswith((".scratch", ".lock")) for part in relative.parts)
-        # Unpacked over a newer state folder, an old trace would hide that the journal is behind.
-        if path.is_file() and not is_passing and path.name != TRACE_NAME:
-            yield path, f"state/{relative.as_posix()}"
+        is_outdated = path.name == TRACE_IN_A_BACKUP and path.with_name(TRACE_NAME).exists()
+        if path.is_file() and not is_passing and not is_outdated:
+            saved_as = relative.with_name(TRACE_IN_A_BACKUP) if path.name == TRACE_NAME else relative
+            yield path, f"state/{saved_as.as_posix()}"
 
 
 def _named_files(config: Config) -> Iterator[tuple[Path, str]]:

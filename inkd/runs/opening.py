@@ -88,7 +88,7 @@ def start_successor(
     """The run that takes over from one that cannot go on. What the service began stays its work."""
     profile = library.profile
     say(_set_aside(run, objection.text))
-    is_same_work = not run.outcome and objection.ground not in ("setup", "instrument")
+    is_same_work = objection.ground not in ("setup", "instrument")
     began_unattended = unattended or (run.unattended if is_same_work else False)
     if run.kind != "calibrate" or objection.ground not in _STILL_TEACHING:
         fresh = run.kind == "calibrate" and objection.ground == "wet" and not run.earlier

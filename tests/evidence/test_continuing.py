@@ -1,5 +1,7 @@
 """Which run a command goes on with, and whose it then is."""
 
+from unittest import mock
+
 import pytest
 
 from inkd.durations import DAY, HOUR
@@ -109,3 +111,19 @@ def test_a_badly_printed_sheet_is_not_read_again(studio):
     studio.calibrated().room.clog = {"C": 0.3}
     before = len(studio.room.readings)
     assert studio.run("check")["cause"] == "dead_channel" and len(studio.room.readings) == before + 1
+
+
+@pytest.mark.parametrize("later", [0, 100 * DAY])
+def test_the_services_stopped_run_needs_approval_however_late_a_person_goes_on(studio, later):
+    def clog_the_proofs(sheet, operator, print_sheet=studio.room.print_sheet):
+        studio.room.clog = {"C": 0.3} if sheet.kind != "check" else {}
+        print_sheet(sheet, operator)
+
+    studio.calibrated(on_drift="recalibrate", release="approval").drift(-8)
+    with mock.patch.object(studio.room, "print_sheet", clog_the_proofs):
+        studio.serve()
+        studio.wait(8 * DAY).stop()
+    with studio.journal() as journal:
+        assert journal.latest_run("rag", "calibrate").outcome.resumable
+    studio.wait(later).room.clog = {}
+    assert "inkd approve" in studio.run("calibrate")["message"] and studio.versions() == [1]

@@ -173,3 +173,12 @@ def test_a_backup_holds_the_files_that_the_configuration_names(studio, inkd, tmp
     studio.path = restored / "inkd.toml"
     token.write_text("correct-horse-battery-staple")
     assert studio.serve().profile().health == "unknown"
+
+
+def test_a_rejected_curve_stays_rejected_if_a_restored_folder_loses_its_journal_at_once(studio):
+    studio.calibrated().calibrated().command("rollback", "rag")
+    studio.calibrated().command("backup", archive := studio.folder / "backup.tar.gz")
+    shutil.rmtree(studio.state)
+    with tarfile.open(archive) as files:
+        files.extractall(studio.folder, filter="data")
+    assert lose(studio).command("rollback", "rag")[0] == 0 and studio.versions() == [1, 3, 1, 2, 1]

@@ -11,6 +11,8 @@ from inkd.errors import InputError
 from inkd.formats.stored import StoredKind
 
 TRACE_NAME = "latest.json"
+# A backup holds it by this name. Unpacked over a newer state folder, it then cannot hide that the journal is behind.
+TRACE_IN_A_BACKUP = "latest-at-backup.json"
 
 
 def profile_folder(state_dir: Path, profile: str) -> Path:
@@ -56,8 +58,9 @@ class Shelf:
 
     def read_trace(self) -> Trace:
         """One that is missing or damaged is written again from the journal."""
-        with suppress(InputError):
-            return _TRACE_FILE.read(self.folder / TRACE_NAME)
+        for name in (TRACE_NAME, TRACE_IN_A_BACKUP):
+            with suppress(InputError):
+                return _TRACE_FILE.read(self.folder / name)
         return Trace()
 
     def write_trace(self, terms: Sequence[tuple[int, float]], last_sheet: str | None = None) -> None:
