@@ -5,15 +5,24 @@ from dataclasses import dataclass
 from typing import Literal
 
 Finish = Literal["matte", "glossy"]
-InkKind = Literal["matte-black", "photo-black", "black", "toner", "colour"]
+InkKind = Literal["matte-black", "photo-black", "black", "toner", "colour", "gloss-optimiser"]
+Family = Literal["warm", "cool"]
 
 
 @dataclass(frozen=True)
 class Ink:
-    """Kind "black" is a slot whose cartridge is changed to suit the paper. A "colour" is never in a curve."""
+    """Kind "black" is a slot whose cartridge is changed to suit the paper. A "colour" does not tone.
+
+    `hue` is a grey's family, or the colour of a preset's toner.
+    """
 
     kind: InkKind
     strength: float = 1.0
+    hue: Literal["", Family, "cyan", "magenta", "yellow"] = ""
+
+    @property
+    def is_grey(self) -> bool:
+        return self.kind in ("matte-black", "photo-black", "black")
 
 
 def blackest_first(ink: Ink) -> tuple[float, bool]:
@@ -37,25 +46,41 @@ _MODELS_BY_CHANNELS = {
 MODELS = {
     model: tuple(channels.split()) for channels, models in _MODELS_BY_CHANNELS.items() for model in models.split()
 }
+# Their channels have to come from the queue or the configuration.
+MODELS_OF_UNKNOWN_CHANNELS = ("P5300", "P7500", "P9500", "ET-8550")
+_OTHER_MODEL_NAMES = {"PX1V": "P700", "8550": "ET-8550", "ET8550": "ET-8550"}
 
 
-def _greys(**percent: float) -> dict[str, Ink]:
-    return {channel: Ink("photo-black", value / 100) for channel, value in percent.items()}
+def _greys(family: Literal["", Family] = "", /, **percent: float) -> dict[str, Ink]:
+    return {channel: Ink("photo-black", value / 100, family) for channel, value in percent.items()}
 
 
-# Only gcvt's dilutions are published. The others are estimates, of which only the order matters.
+# The dilutions of gcvt and piezography-k7 are published. The others are estimates, of which only the order matters.
 PRESETS: dict[str, dict[str, Ink]] = {
     "gcvt": {"K": Ink("matte-black"), "Y": Ink("matte-black")}
     | _greys(LK=100, C=50, M=30, LC=15, LM=9)
     | {"LLK": Ink("toner")},
     "seven-grey": {"K": Ink("black")} | _greys(C=60, LC=35, M=20, LM=12, LK=7, LLK=4),
     "oem-three-grey": {"K": Ink("black")} | _greys(LK=30, LLK=10),
+    "piezography-k7": {"K": Ink("black")}
+    | _greys(C=45, LC=28, M=17, LM=6.8, LK=3, Y=1.5)
+    | {"LLK": Ink("gloss-optimiser")},
+    "piezography-pro": {"K": Ink("black")}
+    | _greys("cool", C=40, LC=17, LK=6)
+    | _greys("warm", M=40, LM=17, Y=6)
+    | {"LLK": Ink("gloss-optimiser")},
+    "ultrachrome": {"K": Ink("black")}
+    | _greys(LK=30, LLK=10)
+    | {"LC": Ink("toner", 0.5, "cyan"), "LM": Ink("toner", 0.5, "magenta"), "Y": Ink("toner", 1.0, "yellow")}
+    | {"C": Ink("colour"), "M": Ink("colour")},
 }
+PRESETS_COATED_IN_A_SECOND_PASS = ("piezography-k7",)
 
 
 def model_name(spelling: str) -> str:
     """'Epson SC-P800', 'QuadP800' and 'p800' are all 'P800'."""
-    return re.sub(r"EPSON|STYLUS|PHOTO|PRO|SURECOLOR|^QUAD|SC-|XP-|\s", "", spelling.upper())
+    name = re.sub(r"EPSON|STYLUS|PHOTO|PRO|SURECOLOR|ECOTANK|^QUAD|SC-|XP-|\s", "", spelling.upper())
+    return _OTHER_MODEL_NAMES.get(name, name)
 
 
 def preset_inks(name: str, channels: tuple[str, ...]) -> dict[str, Ink]:

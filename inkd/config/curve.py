@@ -17,7 +17,10 @@ from inkd.spelling import as_known
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
 _MOST_TONE_POINTS, _MOST_TARGET_POINTS = 20, 256
-_TARGETS = '"linear", "g", "density", or one key in braces: g, gamma, table, density or wedge, as in { g = 0.5 }'
+_NAMED_TARGETS = ("linear", "g", "density", "as-is")
+_TARGETS = (
+    '"linear", "g", "density", "as-is", or one key in braces: g, gamma, table, density or wedge, as in { g = 0.5 }'
+)
 
 
 def is_number(value: object, low: float, high: float) -> bool:
@@ -52,7 +55,8 @@ def _points(value: Any, low: float, high: float, most: int, example: str) -> lis
 def tone(value: object) -> object:
     if isinstance(value, str) and (name := as_known(value, NAMED_TONES)) in NAMED_TONES:
         return NAMED_TONES[name]
-    return value if value in ("paper", "none") else _aim(value, '"paper", "none", "warm", "cool", "split", or a b*')
+    choices = '"paper", "none", "warm", "cool", "split", "sepia", or a b*'
+    return value if value in ("paper", "none") else _aim(value, choices)
 
 
 def tone_a(value: object) -> object:
@@ -70,8 +74,8 @@ def _aim(value: Any, choices: str) -> float | ToneCurve:
 
 def target(value: Any) -> Target | Path:
     """A path is that of a measured wedge."""
-    value = as_known(value, ("linear", "g", "density")) if isinstance(value, str) else value
-    if value in ("linear", "g", "density"):
+    value = as_known(value, _NAMED_TARGETS) if isinstance(value, str) else value
+    if value in _NAMED_TARGETS:
         return Target(value)
     kind, detail = next(iter(value.items())) if isinstance(value, dict) and len(value) == 1 else ("", None)
     kind = kind.lower()

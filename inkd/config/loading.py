@@ -68,9 +68,9 @@ class Config:
         return list(self._printers)
 
     def named_files(self) -> list[Path]:
-        """The token, target wedges, and whatever a driver's keys name that is a file."""
+        """The token, base curves, target wedges, and whatever a driver's keys name that is a file."""
         tables = self._tables.values()
-        named = [self.service.token_file, *(table.target for table in tables)]
+        named = [self.service.token_file, *(file for table in tables for file in (table.base_curve, table.target))]
         paths = [self._folder / path.expanduser() for path in named if isinstance(path, Path)]
         return list(dict.fromkeys([*paths, *(path for path in self._drivers_paths() if path.is_file())]))
 
@@ -165,8 +165,14 @@ def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:
     key = f"printers.{printer.context.name}"
     if len(set(table.channels)) < len(table.channels):
         raise BadKeyError(f"{key}.channels", "names a channel twice. List each once")
-    if table.channels or table.model:
+    if table.channels or table.model in MODELS:
         return table.channels or MODELS[str(table.model)]
-    if not isinstance(load_driver("printers", printer.driver), KnowsChannels):
-        raise BadKeyError(f"{key}.model", 'is required, such as "R2880", unless `channels` lists the channels')
-    return ()
+    if isinstance(load_driver("printers", printer.driver), KnowsChannels):
+        return ()
+    if table.model:
+        problem = (
+            f"inkd does not know the {table.model}'s. Copy them from the first line of any .quad for that printer, "
+            'in the form channels = ["K", "C", "M", "Y"]'
+        )
+        raise BadKeyError(f"{key}.channels", problem)
+    raise BadKeyError(f"{key}.model", 'is required, such as "R2880", unless `channels` lists the channels')

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from inkd.arrays import FloatArray
+from inkd.curves.gloss import Gloss
+from inkd.curves.quad import Quad, inked_channels
 from inkd.curves.recipe import PLAIN, Recipe
 from inkd.curves.targets import LINEAR, Target
 from inkd.curves.tones import ToneAim, ToneCurve
@@ -23,6 +25,15 @@ def slug(name: str) -> str:
     if safe == name and len(safe) <= 30:
         return safe
     return f"{safe[:23] or 'profile'}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+def label_of(ink: Ink) -> list[object]:
+    """As a set-up holds it."""
+    return [ink.kind, ink.strength, ink.hue] if ink.hue else [ink.kind, ink.strength]
+
+
+def _digest(quad: Quad) -> str:
+    return hashlib.sha256(json.dumps(quad.counts.tolist()).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,7 @@ class Settings:
     `inks` is everything in the printer; `inks_used` is what this paper, tone and `greys` call for.
 
     With a `reserve` of black ink, the target runs to `black_point` instead of the measured black. `needs_approval`
-    is for curves that the service has made by itself.
+    is for curves that the service has made by itself. `guessed` names the inks that only the `base_curve` tells of.
     """
 
     channels: tuple[str, ...]
@@ -80,17 +91,42 @@ class Settings:
     greys: tuple[str, ...] = ()
     reserve: float | None = None
     needs_approval: bool = False
+    base_curve: Quad | None = None
+    guessed: tuple[str, ...] = ()
+    gloss: Gloss | None = None
+    mirror: bool = False
 
     @property
     def inks_for_paper(self) -> dict[str, Ink]:
-        unfit = "matte-black" if self.finish == "glossy" else ""
-        return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind != unfit}
+        unfit = ("gloss-optimiser", "matte-black" if self.finish == "glossy" else "")
+        return {c: self.inks[c] for c in self.channels if c in self.inks and self.inks[c].kind not in unfit}
 
     @property
     def inks_used(self) -> dict[str, Ink]:
+        if self.base_curve:
+            toners = [c for c, ink in self.inks.items() if ink.kind == "toner" and self.tone != "none"]
+            used = [c for c in self.channels if c in inked_channels(self.base_curve) or c in toners]
+            return {c: self.inks[c] for c in used if self.inks[c].kind != "gloss-optimiser"}
         unused = {"colour", "toner" if self.tone == "none" else ""}
         inks = {channel: ink for channel, ink in self.inks_for_paper.items() if ink.kind not in unused}
         return {c: ink for c, ink in inks.items() if not self.greys or c in self.greys or ink.kind == "toner"}
+
+    @property
+    def blockers(self) -> dict[str, Ink]:
+        """The inks to try for a negative, whatever their colour. None if a curve or a recipe has chosen already."""
+        if not self.target.negative or self.base_curve or self.method == "classic" or self.recipe != PLAIN:
+            return {}
+        return {c: ink for c, ink in self.inks_for_paper.items() if not self.greys or c in self.greys}
+
+    @property
+    def has_two_families(self) -> bool:
+        return not self.base_curve and {"warm", "cool"} <= {ink.hue for ink in self.inks_used.values()}
+
+    def coated(self, quad: Quad) -> Quad:
+        """As it goes to the printer. Gloss optimiser follows from the other inks, so curves are made without it."""
+        if not self.gloss or self.gloss.is_second_pass:
+            return quad
+        return self.gloss.in_the_same_pass(quad, self.total_ink)
 
     def most_of(self, channel: str) -> float:
         return min(self.ink_limits.get(channel, 1.0), self.total_ink)
@@ -105,7 +141,8 @@ class Settings:
 
     @property
     def is_toned(self) -> bool:
-        return any(ink.kind == "toner" for ink in self.inks_used.values())
+        has_toner = any(ink.kind == "toner" for ink in self.inks_used.values())
+        return self.tone != "none" and (has_toner or self.has_two_families)
 
     @property
     def aim_b(self) -> ToneAim:
@@ -143,17 +180,25 @@ class Profile(Settings, _NameAndDevices):
             "printer": self.printer.context.name,
             "driver": self.printer.driver,
             "channels": self.channels,
-            "inks": {channel: [ink.kind, ink.strength] for channel, ink in self.inks_used.items()},
+            "inks": {c: label_of(ink) for c, ink in self.inks_used.items() if c not in self.guessed},
             "paper": self.finish,
             "total_ink": self.total_ink,
             "ink_limits": self.ink_limits,
         }
-        setup |= {"negative": True} if self.target.negative else {}
+        where_given = {
+            "negative": self.target.negative,
+            "blocking inks": {channel: label_of(ink) for channel, ink in self.blockers.items()},
+            "base_curve": self.base_curve and _digest(self.base_curve),
+            "gloss": self.gloss and asdict(self.gloss),
+        }
+        setup |= {key: value for key, value in where_given.items() if value}
         return json.dumps(setup | dict(self.printer.options.print_settings()), sort_keys=True)
 
     def changes_since(self, setup: str) -> str:
         """In words; empty if there are none."""
         then, now = json.loads(setup), json.loads(self.setup)
+        if "blocking inks" not in then:
+            now.pop("blocking inks", None)  # A negative that was made of greys alone stays valid.
         return ", ".join(f"other {key}" for key in then | now if then.get(key) != now.get(key))
 
     @property

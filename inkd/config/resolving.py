@@ -6,12 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from inkd.config.profile import Device, Profile, Settings, Tolerance
+from inkd.config.base_curve import with_base_curve
+from inkd.config.profile import Device, Profile, Settings, Tolerance, slug
 from inkd.config.schema import DEFAULT_LAYOUT, InkTable, ProfileTable, SettingsTable
 from inkd.config.validation import BadKeyError, validate
+from inkd.curves.gloss import Gloss
+from inkd.curves.quad import inked_channels
 from inkd.curves.targets import Target
+from inkd.curves.tones import NAMED_TONES, SEPIA_A
 from inkd.errors import InputError, suggest
-from inkd.inks import Ink, blackest_first, preset_inks
+from inkd.inks import PRESETS_COATED_IN_A_SECOND_PASS, Ink, blackest_first, preset_inks
 from inkd.sheets.layout import Layout, LayoutName
 
 _SHORTEST_REREAD_WAIT = 10.0
@@ -23,11 +27,18 @@ def make_profile(
     settings = _settings(table, channels, layout, printer.context.config_dir, f"profiles.{name}")
     if not name.strip() or re.search(r"[\x00-\x1f\x7f]", name):
         raise BadKeyError(f"profiles.{name!r}", "a name needs visible characters only. Rename the profile")
+    if table.base_curve and table.base_curve.stem.lower() == slug(name):
+        folders = [printer.context.path(path).resolve() for path in printer.options.named_paths()]
+        if printer.context.path(table.base_curve).resolve().parent in folders:
+            problem = "each release would be installed over it. Rename the profile, or name a copy of the curve"
+            raise BadKeyError(f"profiles.{name}.base_curve", problem)
     return Profile(name, printer, instrument, **vars(settings))
 
 
 def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Path) -> Settings:
     """From a profile's keys, of which those about devices are left out. Relative paths start at `folder`."""
+    if "base_curve" in keys:
+        raise InputError("base_curve: is for `inkd calibrate`. To correct a curve by hand, use `inkd linearize`.")
     about_devices = ProfileTable.model_fields.keys() - SettingsTable.model_fields.keys()
     try:
         table = validate(SettingsTable, {key: keys[key] for key in keys if key not in about_devices}, "profile")
@@ -37,7 +48,8 @@ def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Pa
 
 
 def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutName, folder: Path, key: str) -> Settings:
-    inks = _inks(table, channels, f"{key}.inks")
+    are_inks_known = not table.base_curve or "inks" in table.model_fields_set
+    inks = _inks(table, channels, f"{key}.inks") if are_inks_known else {}
     profile = Settings(
         channels=channels,
         inks=inks,
@@ -58,7 +70,14 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         greys=table.curve.greys or tuple(table.curve.free),
         reserve=None if table.reserve is None else table.reserve / 100,
         needs_approval=table.release == "approval",
+        mirror=table.mirror,
     )
+    if table.base_curve:
+        profile = with_base_curve(profile, table, folder / table.base_curve.expanduser(), key)
+    profile = replace(profile, gloss=_gloss(profile, table, key))
+    is_sepia = profile.tone == NAMED_TONES["sepia"] and "tone_a" not in table.model_fields_set
+    if is_sepia and _count_toners(profile) > 1 and profile.method == "twin":
+        profile = replace(profile, tone_a=SEPIA_A)
     _require_known_channels(profile, table, key)
     _require_usable_inks(profile, key)
     _require_a_workable_recipe(profile, key)
@@ -74,6 +93,32 @@ def _target(target: Target | Path, folder: Path) -> Target:
     from inkd.formats.readings.target import read_target  # Slow to import, and seldom needed.
 
     return read_target(folder / target.expanduser())
+
+
+def _gloss(profile: Settings, table: SettingsTable, key: str) -> Gloss | None:
+    inked = inked_channels(profile.base_curve) if profile.base_curve else {}
+    channels = [c for c, ink in profile.inks.items() if ink.kind == "gloss-optimiser" and c not in inked]
+    usual = "same-pass"
+    if profile.finish == "matte" or table.negative:
+        usual = "none"
+    elif table.inks in PRESETS_COATED_IN_A_SECOND_PASS:
+        usual = "second-pass"
+    elif profile.base_curve:
+        usual = "none"
+    way = table.gloss or (usual if channels else "none")
+    if way == "none":
+        if "gloss_amount" in table.model_fields_set:
+            raise BadKeyError(f"{key}.gloss_amount", "no gloss optimiser is added here. Leave it out, or set `gloss`")
+        return None
+    if not channels:
+        raise BadKeyError(f"{key}.gloss", 'needs a free ink of kind "gloss-optimiser". Add one, or leave it out')
+    if table.gloss_amount > table.total_ink:
+        raise BadKeyError(f"{key}.gloss_amount", f"{table.gloss_amount:g}% is more than total_ink. Lower it")
+    return Gloss(channels[0], table.gloss_amount / 100, way == "second-pass")
+
+
+def _count_toners(profile: Settings) -> int:
+    return sum(ink.kind == "toner" for ink in profile.inks_used.values()) if profile.is_toned else 0
 
 
 def _blacks(profile: Settings) -> list[str]:
@@ -94,7 +139,9 @@ def _inks(table: SettingsTable, channels: tuple[str, ...], key: str) -> dict[str
         if dilutions and min(dilutions) <= 1 < max(dilutions):
             raise BadKeyError(key, "mixes fractions and percentages. Give every dilution in percent, above 1")
         full = 100 if dilutions and max(dilutions) > 1 else 1
-        inks = {channel: Ink(ink.kind, (ink.dilution or full) / full) for channel, ink in described.items()}
+        inks = {c: Ink(ink.kind, (ink.dilution or full) / full, ink.family or "") for c, ink in described.items()}
+        if odd := [channel for channel, ink in inks.items() if ink.hue and not ink.is_grey]:
+            raise BadKeyError(f"{key}.{odd[0]}.family", "only greys and blacks have one. Leave it out")
     if missing := [channel for channel in inks if channel not in channels]:
         raise BadKeyError(
             key,
@@ -115,11 +162,14 @@ def _ink_limits(table: SettingsTable, inks: dict[str, Ink], key: str) -> dict[st
 
 
 def _require_usable_inks(profile: Settings, key: str) -> None:
-    if all(ink.kind == "toner" for ink in profile.inks_used.values()):
+    if not any(ink.is_grey for ink in profile.inks_used.values()):
         raise BadKeyError(f"{key}.inks", f"has no black or grey ink for {profile.finish} paper. Add one")
     if profile.aim_b is not None and not profile.is_toned:
-        raise BadKeyError(f"{key}.tone", 'aims at a b*, but the inks hold no toner. Add one, or write "none"')
-    if profile.judges_a and sum(ink.kind == "toner" for ink in profile.inks_used.values()) < 2:
+        remedy = "Name one under `inks`" if profile.base_curve else "Add one"
+        raise BadKeyError(f"{key}.tone", f'aims at a b*, but the inks hold no toner. {remedy}, or write "none"')
+    if profile.has_two_families and profile.method == "classic":
+        raise BadKeyError(f"{key}.method", 'warm and cool greys are blended only by "twin". Leave it out')
+    if profile.judges_a and _count_toners(profile) < 2:
         raise BadKeyError(f"{key}.tone_a", "holding a* as well as b* takes two toners in use. Add one, or leave it out")
     if profile.judges_a and profile.method == "classic":
         raise BadKeyError(f"{key}.tone_a", 'the classic method uses one toner. Leave it out, or write method = "twin"')
@@ -129,7 +179,7 @@ def _require_known_channels(profile: Settings, table: SettingsTable, key: str) -
     usable = replace(profile, greys=()).inks_used
     greys = [channel for channel, ink in usable.items() if ink.kind != "toner"]
     for name, channels, known in (
-        ("greys", table.curve.greys, greys),
+        ("greys", table.curve.greys, list(replace(profile, greys=()).blockers) or greys),
         ("free", table.curve.free, usable),
         ("handovers", table.curve.handovers, [grey for grey in greys if grey in profile.inks_used]),
     ):
@@ -151,6 +201,17 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
         (recipe.free and greys - recipe.free.keys(), "curve.free", "needs a curve for each of `greys`. Leave that out"),
         (profile.target.negative and profile.tone != "none", "tone", "has no meaning for a negative. Leave it out"),
         (profile.target.negative and profile.black_point is not None, "black_point", "is not for a negative"),
+        (profile.mirror and not profile.target.negative, "mirror", "is for negatives. Leave it out"),
+        (
+            profile.target.kind == "as-is" and not profile.base_curve,
+            "target",
+            "needs a base_curve, whose look it keeps",
+        ),
+        (
+            profile.target.kind == "as-is" and profile.black_point,
+            "black_point",
+            'would change an "as-is" look. Leave it out',
+        ),
     ):
         if is_wrong:
             raise BadKeyError(f"{key}.{name}", problem)

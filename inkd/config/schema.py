@@ -15,7 +15,7 @@ from inkd.curves.tones import ToneCurve
 from inkd.devices import Options
 from inkd.durations import DAY, parse_duration
 from inkd.errors import suggest
-from inkd.inks import MODELS, PRESETS, Finish, InkKind, model_name
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, Family, Finish, InkKind, model_name
 from inkd.schedule import Schedule, parse_schedule
 from inkd.sheets.layout import PAGES, LayoutName
 from inkd.spelling import as_known
@@ -30,6 +30,9 @@ _KIND_SPELLINGS = {
     "grey": "photo-black",
     "gray": "photo-black",
     "color": "colour",
+    "gloss": "gloss-optimiser",
+    "go": "gloss-optimiser",
+    "gloss-optimizer": "gloss-optimiser",
 }
 
 
@@ -51,8 +54,9 @@ def _page(value: object) -> str:
 
 
 def _model(value: object) -> str:
-    if (name := model_name(str(value))) not in MODELS:
-        raise ValueError(f"unknown printer model '{value}'. {suggest(name, MODELS)} Or list its `channels`")
+    known = [*MODELS, *MODELS_OF_UNKNOWN_CHANNELS]
+    if (name := model_name(str(value))) not in known:
+        raise ValueError(f"unknown printer model '{value}'. {suggest(name, known)} Or list its `channels`")
     return name
 
 
@@ -87,6 +91,7 @@ Duration = Annotated[float, PlainValidator(_duration)]
 class InkTable(Options):
     kind: Annotated[InkKind, BeforeValidator(_kind)]
     dilution: Annotated[Number, Field(gt=0, le=100)] | None = None
+    family: Family | None = None
 
 
 class ToleranceTable(Options):
@@ -96,12 +101,16 @@ class ToleranceTable(Options):
 
 class SettingsTable(Options):
     inks: Annotated[str | dict[str, Any], PlainValidator(_inks)] = "gcvt"
+    base_curve: Path | None = None
+    gloss: Literal["same-pass", "second-pass", "none"] | None = None
+    gloss_amount: Annotated[Number, Field(ge=5, le=100)] = 47.0
     paper: Finish = "matte"
     page: Annotated[str, PlainValidator(_page)] = "A4"
     drying: Duration = 3600.0
     reread_wait: Duration | None = None
     target: Annotated[Target | Path, PlainValidator(aims.target)] = LINEAR
     negative: bool = False
+    mirror: bool = False
     curve: CurveTable = CurveTable()
     method: Method = "twin"
     tone: Annotated[Literal["paper", "none"] | float | ToneCurve, PlainValidator(aims.tone)] = "paper"

@@ -23,6 +23,8 @@ _HIGHLIGHT_SHARE = 0.3
 _GAUSS_WIDTH = 0.78
 # The amounts that stand for the 100% limit and the infinity limit (5.4).
 _REACHES = {"100": 1.0, "infinity": 4.0}
+# An underlay grows over this stretch around the black's first dots, and gives way by this power of the black's amount.
+_UNDERLAY_GROWS, _UNDERLAY_FADE, _FIRST_DOTS = (-0.3, 0.1), 3, 0.01
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,22 @@ def blend(
     alone = np.minimum(np.stack([*greys, responses[-1].amount_for(target)], axis=1), tops)
     amounts: FloatArray = np.minimum(alone * shares / shares.sum(axis=1, keepdims=True), limits)
     return amounts
+
+
+def with_underlay(amounts: FloatArray, share: float, limit: float, total_ink: float) -> FloatArray:
+    """A blend whose darkest grey runs on under the black, in this `share` of the room that is left for it.
+
+    The shadows then have more of that grey's tone, and once they are shifted the black begins later.
+    """
+    if not share or amounts.shape[1] < 2:
+        return amounts
+    black = np.clip(amounts[:, -1] / amounts[-1, -1], 0.0, 1.0)
+    start, risen = BLACKNESS[np.argmax(black > _FIRST_DOTS)] + np.array(_UNDERLAY_GROWS)
+    grown = HermiteBump(max(start, 0.0), risen, 1.0, 1.0)(BLACKNESS)
+    room = np.maximum(np.minimum(limit - amounts[:, -2], total_ink - amounts.sum(axis=1)), 0.0)
+    underlaid = amounts.copy()
+    underlaid[:, -2] += share * room * grown * (1 - black**_UNDERLAY_FADE)
+    return underlaid
 
 
 def _reshaped(bumps: list[HermiteBump], reaches: Sequence[float], recipe: Recipe) -> list[HermiteBump]:

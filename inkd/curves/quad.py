@@ -39,3 +39,9 @@ def inked_channels(quad: Quad) -> dict[str, IntArray]:
 def resample(table: FloatArray, positions: FloatArray) -> FloatArray:
     """A 256-row table read between its rows, at `positions` in 0..1."""
     return interpolated(positions, BLACKNESS, table)
+
+
+def in_order_of(channels: tuple[str, ...], quad: Quad) -> Quad:
+    """With the blocks of a printer that has every channel that it inks."""
+    inked, unused = inked_channels(quad), np.zeros(ROWS, dtype=np.int64)
+    return Quad(channels, np.stack([inked.get(channel, unused) for channel in channels], axis=1))

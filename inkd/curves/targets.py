@@ -36,16 +36,18 @@ class Target:
     """A way from white to black, whatever those are. `amount` is the G curve's strength, or the gamma.
 
     `points` are a table's blackness and L*. For a `negative` the target is still that of the final print, while the
-    methods here take the quad's blackness and `mirrored` L*.
+    methods here take the quad's blackness and `mirrored` L*. "as-is" gets its points, in those terms, from a base
+    curve's first wedge.
     """
 
-    kind: Literal["linear", "g", "gamma", "density", "table"] = "linear"
+    kind: Literal["linear", "g", "gamma", "density", "table", "as-is"] = "linear"
     amount: float = 1.0
     points: tuple[tuple[float, float], ...] = ()
     negative: bool = False
 
     def __str__(self) -> str:
         names = {"linear": "a straight line", "density": "even steps of density", "table": "the target table"}
+        names["as-is"] = "the look that was kept"
         return names.get(self.kind) or ("the G curve" if self.kind == "g" else f"gamma {self.amount:g}")
 
     def lightness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
@@ -56,7 +58,7 @@ class Target:
 
     def darkness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
         """The share of the way from paper to black, in L*."""
-        if not self.negative or self.kind == "linear":
+        if not self.negative or self.kind in ("linear", "as-is"):
             return self._darkness(blackness, paper, black)
         white, deepest = mirrored(np.array([black, paper]))
         return 1 - self._darkness(1 - blackness, white, deepest)
@@ -83,7 +85,7 @@ class Target:
             least, most = density_of(np.array([white, black]))
             lightness = lightness_of(least + (most - least) * blackness)
             return (white - lightness) / (white - black)
-        if self.kind == "table":
+        if self.kind in ("table", "as-is"):
             from scipy.interpolate import PchipInterpolator  # Slow to import, and the configuration needs this module.
 
             places, values = np.array(self.points).T

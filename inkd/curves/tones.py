@@ -35,7 +35,10 @@ NAMED_TONES = {
     "warm": ToneCurve(((0.0, 0.0), (0.5, 2.5), (0.9, 0.0)), from_paper=True),
     "cool": ToneCurve(((0.0, 0.0), (0.5, -3.0), (0.9, -1.5)), from_paper=True),
     "split": ToneCurve(((0.0, 0.0), (0.3, 1.5), (0.75, -2.5), (0.9, -1.5)), from_paper=True),
+    "sepia": ToneCurve(((0.0, 0.0), (0.2, 4.5), (0.5, 8.0), (0.9, 3.0)), from_paper=True),
 }
+# Sepia is red as well as yellow. Both curves are a little milder than Epson's ABW sepia on glossy paper.
+SEPIA_A = ToneCurve(((0.0, 0.0), (0.55, 4.0), (0.9, 2.0)), from_paper=True)
 
 
 def follows_paper(tone: ToneAim) -> bool:

@@ -1,9 +1,11 @@
-"""Calibration by either method: what both do about bad sheets, and when sheets run out."""
+"""Calibration by any method: what all do about bad sheets, and when sheets run out."""
 
 from dataclasses import replace
 from typing import Protocol
 
 from inkd.config import Profile
+from inkd.procedures.base_curve import method as along_a_base
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.classic import method as classic
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
@@ -25,22 +27,26 @@ class Method(Protocol):
         """A sheet that tells why a proof was far from its prediction."""
 
 
-def method_of(profile: Profile) -> Method:
+def method_of(profile: Profile, history: History | None = None) -> Method:
+    """A negative that began with a sheet of greys goes on as it began."""
+    began_with_greys = history and history.trusted("probe", "separation")
+    if profile.base_curve or (profile.blockers and not began_with_greys):
+        return along_a_base
     return classic if profile.method == "classic" else twinned
 
 
 def calibrate(profile: Profile, history: History) -> Decision:
-    last = history.sheets[-1] if history.sheets else None
+    profile, last = with_look(profile, history.trusted()), history.sheets[-1] if history.sheets else None
     if last and last.fault:
         decision = _after_fault(profile, history, last, last.fault)
     else:
-        decision = method_of(profile).refine(profile, history)
+        decision = method_of(profile, history).refine(profile, history)
 
     if isinstance(decision, Print) and len(history.sheets) >= profile.max_sheets:
         decision = _out_of_sheets(profile, history)
     if isinstance(decision, Stop):
         best = best_curve(profile, history)
-        return replace(decision, best=best.quad if best else None)
+        return replace(decision, best=profile.coated(best.quad) if best else None)
     return decision
 
 
@@ -54,14 +60,14 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
         if stop := unsteadiness(profile, history, sure=True):
             return stop
         if before or not history.has_seen_the_printer:
-            plan = method_of(profile).second_look(profile, history, sheet)
+            plan = method_of(profile, history).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
     elif unanswered and (before or was_given_up):
         return Stop(fault.kind, f"{sheet.problem} Then run the same command to go on from here.", resumable=True)
     if len(sheet.plan.rows) > profile.layout.capacity:
         # The layout or the page has changed since, so the sheet is planned anew.
         good = tuple(earlier for earlier in history.sheets if not earlier.fault)
-        return method_of(profile).refine(profile, replace(history, sheets=good))
+        return method_of(profile, history).refine(profile, replace(history, sheets=good))
     return Print(sheet.plan, f"a reprint of {sheet.id}")
 
 
@@ -82,7 +88,7 @@ def _out_of_sheets(profile: Profile, history: History) -> Stop:
 
 def best_curve(profile: Profile, history: History) -> Curve | None:
     """The best that was proved in this run, or failing that the best that can be forecast."""
-    method = method_of(profile)
+    method = method_of(profile, history)
     if not (history.has_seen_the_printer and (design := method.current_design(profile, history))):
         return None
     proofs = [
@@ -90,6 +96,7 @@ def best_curve(profile: Profile, history: History) -> Curve | None:
         for sheet in history.trusted("proof")
         if sheet in history.sheets and sheet.plan.design and sheet.plan.design.key == design.key
     ]
+    proofs = [proof for proof in proofs if not proof.plan.is_base_wedge]
     if not proofs:
         return method.best_guess(profile, history, design)
     return Curve.of(min(proofs, key=lambda proof: judge_sheet(profile, proof).share_of_tolerance).plan)

@@ -14,7 +14,7 @@ from inkd.inks import Finish
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.verdicts.evidence import Reader
 
-SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches"]
+SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches", "blocking test"]
 FaultKind = Literal[
     "wrong_sheet",
     "misreads",
@@ -44,6 +44,7 @@ class Plan:
 
     `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
     far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
+    A proof through a design's own rows `is_base_wedge`. `quad` lacks any gloss optimiser that the profile adds.
     """
 
     kind: SheetKind
@@ -55,6 +56,7 @@ class Plan:
     allowance: FloatArray | None = None
     guards: tuple[int, ...] = ()
     ages: tuple[float, ...] = ()
+    is_base_wedge: bool = False
 
 
 @dataclass(frozen=True)

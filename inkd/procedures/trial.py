@@ -14,4 +14,5 @@ def trial(profile: Profile, history: History) -> Decision:
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)
     inks = ", ".join(profile.inks_used)
-    return Passed(f"Sheet {sheet.id}: pixel values arrive unchanged, and {inks} print in the order configured.")
+    order = "" if profile.base_curve else " in the order configured"
+    return Passed(f"Sheet {sheet.id}: pixel values arrive unchanged, and {inks} print{order}.")

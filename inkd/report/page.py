@@ -9,6 +9,7 @@ from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin.model import Twin
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
@@ -23,7 +24,7 @@ from inkd.runs.journal.store import Journal, Run
 
 def render_report(profile: Profile, journal: Journal, run: Run, history: History, awaits_approval: bool = False) -> str:
     assert run.outcome
-    released = journal.in_force(profile.name)
+    profile, released = with_look(profile, history.trusted()), journal.in_force(profile.name)
     facts: dict[str, Any] = {
         "profile": profile,
         "run": run,
@@ -39,9 +40,10 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
     }
     # A check is of the released curve, whatever the profile says by now.
     is_check = run.kind == "check"
-    design = history.earlier[-1].plan.design if is_check else method_of(profile).current_design(profile, history)
+    method = method_of(profile, history)
+    design = history.earlier[-1].plan.design if is_check else method.current_design(profile, history)
     if design:
-        facts["inks"] = _inks(profile, design)
+        facts["inks"] = None if design.is_base else _inks(profile, design)
         if run.outcome.status != "failed":
             quad: Quad | None = history.sheets[-1].plan.quad
         else:
@@ -74,7 +76,8 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
     if profile.target.negative:
         lab, greys_alone = (profile.target.as_printed(each)[::-1] for each in (lab, greys_alone))
     return {
-        "plot": embedded(plots.ink_curves(design, quad)),
+        "plot": embedded(plots.ink_curves(design, profile.coated(quad))),
+        "is_base": design.is_base,
         "assurance": assurance,
         "level_plots": [embedded(plot) for plot in plots.every_level(profile, assurance)],
         "repeatability": repeatability(twin, quad),
@@ -87,7 +90,7 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
         "paper": lab[0],
         "black": lab[-1],
         "dmax": -np.log10(max(lab_to_xyz(lab[-1])[1], 1e-4)),
-        "most_ink": quad.amounts.sum(axis=1).max(),
+        "most_ink": profile.coated(quad).amounts.sum(axis=1).max(),
     }
 
 
@@ -96,7 +99,12 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
     earlier = [reading.inspection.fault for reading in record.readings[:-1] if reading.inspection]
     notes = [f"{fault.finding}; it was read again" for fault in earlier if fault] + list(sheet.inspection.notes)
     readable = sheet.has_readings and not (sheet.fault and sheet.fault.is_in_the_reading)
-    charted = readable and kind not in ("separation", "probe") and not (sheet.fault and kind == "survey")
+    charted = (
+        readable and kind not in ("separation", "probe", "blocking test") and not (sheet.fault and kind == "survey")
+    )
+    # Several toners at once make a survey a tangle.
+    charted &= not (kind == "survey" and sheet.plan.design and sheet.plan.design.is_base)
+    charted &= profile.target.kind != "as-is" or bool(profile.target.points)
     return {
         "id": sheet.id,
         "kind": kind,

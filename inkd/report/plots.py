@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
-from inkd.curves.quad import BLACKNESS, Quad
+from inkd.curves.quad import BLACKNESS, Quad, inked_channels
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.procedures.design.ink_path import Design
@@ -36,6 +36,7 @@ matplotlib.rcParams.update(
 )
 _BLACK, _SPARE, _BAND = "#1d1b19", "#b5b0a8", "#dcebd9"
 _TONERS = ("#2f6fd0", "#e0559f", "#35b5d6")
+_COLOURED_TONERS = {"C": _TONERS[0], "LC": _TONERS[2], "M": "#a8246e", "LM": _TONERS[1], "Y": "#cfd000"}
 _A, _B = "#b0568c", "#b9801a"
 _GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
 
@@ -61,9 +62,11 @@ def _svg(axes: Axes) -> bytes:
 
 def ink_colours(design: Design) -> dict[str, str]:
     """Lightest grey first. Grey inks get colours, since seven greys cannot be told apart."""
-    colours = {grey: _GREYS[index % len(_GREYS)] for index, grey in enumerate(design.greys)}
+    colours = {grey: _GREYS[index % len(_GREYS)] for index, grey in enumerate((*design.warm_greys, *design.greys))}
     colours[design.greys[-1]] = _BLACK
     colours |= {toner: _TONERS[index % len(_TONERS)] for index, toner in enumerate(design.toners)}
+    if set(design.toners) <= _COLOURED_TONERS.keys() and design.more_toners:
+        colours |= {toner: _COLOURED_TONERS[toner] for toner in design.toners}
     return colours | {channel: _SPARE for channel in design.inks if channel not in colours}
 
 
@@ -83,11 +86,12 @@ def ink_responses(design: Design) -> bytes:
 
 def ink_curves(design: Design, quad: Quad) -> bytes:
     axes = _axes("Blackness, %", "Ink, %", (8.4, 4.2))
-    for channel, colour in ink_colours(design).items():
-        if channel in design.used:
-            amounts = 100 * quad.amounts[:, quad.channels.index(channel)]
-            axes.plot(100 * BLACKNESS, amounts, color=colour, linewidth=1.8, label=channel)
-            axes.fill_between(100 * BLACKNESS, amounts, color=colour, alpha=0.08, linewidth=0)
+    colours = {channel: colour for channel, colour in ink_colours(design).items() if channel in design.used}
+    gloss = {channel: _SPARE for channel in inked_channels(quad) if channel not in colours}
+    for channel, colour in (colours | gloss).items():
+        amounts = 100 * quad.amounts[:, quad.channels.index(channel)]
+        axes.plot(100 * BLACKNESS, amounts, color=colour, linewidth=1.8, label=channel)
+        axes.fill_between(100 * BLACKNESS, amounts, color=colour, alpha=0.08, linewidth=0)
     axes.plot(100 * BLACKNESS, 100 * quad.amounts.sum(axis=1), ":", color="#5f5a53", label="all inks")
     axes.set_ylim(bottom=0)
     axes.legend(ncols=4, loc="upper left")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.durations import DAY
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
@@ -52,6 +53,7 @@ def outcome_of(
         return replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
 
     wedge = ending.proof if isinstance(ending, Release) else ending.sheet
+    library = replace(library, profile=with_look(library.profile, history.trusted()))
     verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge)
     words = [ending.message, _lateness(library, journal, wedge, now)]
     if isinstance(ending, Checked):
@@ -63,6 +65,8 @@ def outcome_of(
             remarks = replace(remarks, warnings=(*remarks.warnings, f"{altered} Move it away to get the original."))
         outcome = replace(outcome, status="in_tolerance" if ending.in_tolerance else "drifted", quad=curve.file)
     else:
+        if (gloss := library.profile.gloss) and gloss.is_second_pass:
+            words.append(f"Coat each print in a second pass, through {library.gloss_path.name} beside the curve.")
         outcome = replace(outcome, status="released")
     return replace(
         outcome,

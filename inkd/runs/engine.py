@@ -23,6 +23,7 @@ from inkd.devices import (
     Withdraws,
 )
 from inkd.durations import HOUR
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
 from inkd.procedures.dry_test import dry_test
@@ -185,7 +186,8 @@ class Engine:
         approvals.ask(run.id, proof, profile.goals)
         now = self.now()
         remarks = outcome_of(self.library, self.journal, history, release, now).remarks
-        text = f"approve the new curve, which sheet {proof} proves: {judge_sheet(profile, release.proof)}. {remarks}"
+        verdict = judge_sheet(with_look(profile, history.trusted()), release.proof)
+        text = f"approve the new curve, which sheet {proof} proves: {verdict}. {remarks}"
         lapses_at = counts_until(evidence_of(self.journal.sheet(proof), run, profile, now))
         return Wait("approval", text, proof, lapses_at=lapses_at)
 
@@ -209,7 +211,9 @@ class Engine:
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         rows = profile.layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
         sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
-        sheet = replace(sheet, tests_the_path=run.kind == "trial")
+        sheet = replace(sheet, tests_the_path=run.kind == "trial", is_mirrored=profile.mirror)
+        if run.kind != "inks":
+            sheet = replace(sheet, quad=profile.coated(plan.quad))
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
         if decision.warning:
@@ -250,6 +254,9 @@ class Engine:
             self.printer.print_sheet(record.sheet, self.operator)
             now, drying = self.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
             self.journal.mark_printed(record.sheet.id, now, now + drying)
+        if record.plan.kind != "swatches" and (gloss := self.library.keep_gloss_curve()):
+            command = f'inkd print gloss --profile "{self.profile.name}"'
+            self._say(f"feed sheet {record.sheet.id} again and coat it like a print, with `{command}` or {gloss}")
         return None
 
     def _lay_down(self, sheet: Sheet, dry_at: float) -> None:
@@ -267,7 +274,9 @@ class Engine:
 
     def _read_when_dry(self, record: SheetRecord, request: ReadRequest) -> Wait | None:
         sheet, instrument = record.sheet, self.instrument
-        if wait := self._drying(sheet, dry_by(record, self.profile), "printed; dry"):
+        gloss = self.profile.gloss
+        words = "printed, to be coated now; dry" if gloss and gloss.is_second_pass else "printed; dry"
+        if wait := self._drying(sheet, dry_by(record, self.profile), words):
             return wait
         if isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
             self.journal.mark_awaited(sheet.id)
@@ -310,7 +319,9 @@ class Engine:
         elif inspection.fault:
             self._say(f"sheet {sheet.id}: {inspection.fault.finding}")
         elif record.plan.kind in ("proof", "check") and not record.plan.ages:
-            self._say(f"sheet {sheet.id} read: {judge_sheet(self.profile, self.journal.sheet(sheet.id).measured())}")
+            measured = self.journal.sheet(sheet.id).measured()
+            verdict = judge_sheet(with_look(self.profile, [*history.trusted(), measured]), measured)
+            self._say(f"sheet {sheet.id} read: {verdict}")
         else:
             self._say(f"sheet {sheet.id} read")
         return None

@@ -145,7 +145,8 @@ def _start(
     if released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")
     else:
-        say(f"run {run.id} starts from nothing" + (f": {why_not}" if why_not else ""))
+        start = "the base curve" if profile.base_curve else "nothing"
+        say(f"run {run.id} starts from {start}" + (f": {why_not}" if why_not else ""))
     if profile.tone == "paper" and not profile.is_toned:
         say("the inks hold no toner, so only lightness is calibrated and judged")
     return run

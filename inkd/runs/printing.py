@@ -16,7 +16,7 @@ from inkd.runs.locks import in_turn
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
 from inkd.separation.folder import read_plates
-from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place
+from inkd.sheets.picture import WHITE, Picture, Plates, bulls_eye, place, within_the_margins
 
 _BULLS_EYE_PIXELS = 2160
 # As a share of a channel: more than a plate's rounding can add.
@@ -40,18 +40,43 @@ class PrintJob:
             self._print(operator)
 
 
-def picture_job(state_dir: Path, profile: Profile, photograph: Path | None, ppi: float | None) -> PrintJob:
+def picture_job(
+    state_dir: Path,
+    profile: Profile,
+    photograph: Path | None,
+    ppi: float | None,
+    *,
+    invert: bool = False,
+    mirror: bool = False,
+) -> PrintJob:
     """With no photograph, the bull's eye."""
-    printer, library = profile.printer.open(), CurveLibrary(state_dir, profile)
-    if not isinstance(printer, PrintsPictures):
-        raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
+    printer, library = _picture_printer(profile), CurveLibrary(state_dir, profile)
     with whole_journal(state_dir, [profile.name]) as journal:
         released = library.usable_release(journal)
         quad = library.quad_of(journal, released)
-    page = place(read_photograph(photograph) if photograph else bulls_eye(_BULLS_EYE_PIXELS), profile.stock, ppi)
+    grey = read_photograph(photograph) if photograph else bulls_eye(_BULLS_EYE_PIXELS)
+    if invert:
+        grey = np.invert(grey)
+    page = place(grey[:, ::-1] if mirror else grey, profile.stock, ppi)
     picture = Picture(_job_name(), quad, page, profile.stock)
     route = f"through version {released.version} of {profile.name}"
     return PrintJob(library, route, partial(printer.print_picture, picture))
+
+
+def gloss_job(state_dir: Path, profile: Profile) -> PrintJob:
+    """The second pass, over all of the page that a picture can cover."""
+    if not (profile.gloss and profile.gloss.is_second_pass):
+        raise InputError(f"Profile '{profile.name}' has no second pass. To give it one, write gloss = \"second-pass\".")
+    quad = profile.gloss.curve_of_its_own(profile.channels)
+    picture = Picture(_job_name(), quad, within_the_margins(profile.stock), profile.stock)
+    route = f"to channel {profile.gloss.channel} of {profile.printer.name}"
+    return PrintJob(CurveLibrary(state_dir, profile), route, partial(_picture_printer(profile).print_picture, picture))
+
+
+def _picture_printer(profile: Profile) -> PrintsPictures:
+    if not isinstance(printer := profile.printer.open(), PrintsPictures):
+        raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
+    return printer
 
 
 def plates_job(state_dir: Path, profile: Profile, folder: Path, channels: Sequence[str], ppi: float | None) -> PrintJob:

@@ -5,15 +5,17 @@ import json
 import numpy as np
 
 from inkd.config import Profile
+from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
+from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.verdicts.evidence import LIFETIME
 from inkd.runs.journal.store import Journal, Run, SheetRecord
 
 _SAME_OCCASION = 2 * DAY
-_SAME_PRINTER = ("printer", "driver", "channels", "negative")
+_SAME_PRINTER = ("printer", "driver", "channels", "negative", "base_curve", "blocking inks")
 
 
 def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, SheetRecord | None]:
@@ -44,7 +46,8 @@ def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
         sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
         recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
         return [*sheets, *_last_looks(journal, recent, released.basis)]
-    if run and not profile.changes_since(run.setup) and (sheets := recall(journal, profile, run)[0].trusted()):
+    is_current = run and not profile.changes_since(run.setup)
+    if run and is_current and (sheets := teaching_a_twin(recall(journal, profile, run)[0].trusted())):
         return sheets
     raise InputError(f"Profile '{profile.name}' has no twin as it is set up now. Run `inkd calibrate` first.")
 
@@ -74,7 +77,7 @@ def _is_believable(check: MeasuredSheet) -> bool:
 def _nearest_related_profile(journal: Journal, profile: Profile) -> RelatedProfile | None:
     """Of the curves for this printer and these inks: the same finish first, then the most alike, then the latest."""
     mine, found = json.loads(profile.setup), []
-    labels = {channel: [ink.kind, ink.strength] for channel, ink in profile.inks.items()}
+    labels = {channel: label_of(ink) for channel, ink in profile.inks.items()}
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind not in ("toner", "matte-black")}
     for name in journal.calibrated_profiles():
         if name == profile.name or not (released := journal.in_force(name)) or not released.basis:

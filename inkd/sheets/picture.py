@@ -84,6 +84,14 @@ def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None, *, sharp: b
     return page
 
 
+def within_the_margins(stock: Stock) -> NDArray[np.uint16]:
+    """A page that is black wherever a picture or a patch can lie."""
+    page = blank_page(stock.layout) * np.uint16(257)
+    top, left = pixels(FEED_MARGIN), pixels(SIDE_MARGIN)
+    page[top:-top, left:-left] = 0
+    return page
+
+
 def bulls_eye(side: int) -> NDArray[np.uint16]:
     """White in the middle and black at the rim, so that any band shows as a ring (Kuhlmann 11)."""
     axis = np.linspace(-1.04, 1.04, side, dtype=np.float32)

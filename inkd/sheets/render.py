@@ -1,6 +1,7 @@
 """A sheet's index image. A pixel is 255 minus a quad row, so nothing may be smoothed or resampled."""
 
 import io
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ _PAPER = 255
 # In luminance: spacers and labels may be this much lighter than the last row.
 _NEARLY_BLACK = 0.08
 _TITLE_LEFT, _TITLE_HEIGHT = 4.2, 3.6
+# A label's size as a share of its patch's width, and in millimetres how far below the patch it is.
+_LABEL_SHARE, _LABEL_GAP = 0.21, 0.7
 
 
 def pixels(millimetres: float) -> int:
@@ -27,8 +30,8 @@ def blank_page(layout: Layout) -> ByteArray:
     return np.full((height, width), _PAPER, dtype=np.uint8)
 
 
-def render(sheet: Sheet) -> ByteArray:
-    """The whole page, blank margins included."""
+def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
+    """The whole page, blank margins included. `labels` go under the patches, if the layout leaves room."""
     layout, g = sheet.layout, sheet.layout.geometry
     page = blank_page(layout)
 
@@ -44,7 +47,10 @@ def render(sheet: Sheet) -> ByteArray:
             letter = _text(strip_letter(strip), LETTER_HEIGHT)
             letter_top = g.letter_top + y - layout.top
             _stamp(page, letter, pixels(x + g.width / 2) - letter.shape[1] // 2, pixels(letter_top), ink)
-        if layout.name == "spot" and index >= len(sheet.rows) - layout.per_strip:
+        if labels:
+            label = _text(labels[index], _LABEL_SHARE * g.width)
+            _stamp(page, label, pixels(x), pixels(y + g.length + _LABEL_GAP), ink)
+        elif layout.name == "spot" and index >= len(sheet.rows) - layout.per_strip:
             number = _text(str(step + 1), LETTER_HEIGHT)
             _stamp(page, number, pixels(x + g.width + 1), pixels(y + g.length / 2 - 1), ink)
         if layout.read_in_strips:
@@ -58,10 +64,10 @@ def render(sheet: Sheet) -> ByteArray:
             page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = ink
 
     strips, per_strip = sheet.shape
-    words = f"{sheet.id}    {sheet.profile}    {sheet.kind}    {strips} rows of {per_strip} columns"
+    words = "    ".join(filter(None, [sheet.id, sheet.profile, sheet.kind, f"{strips} rows of {per_strip} columns"]))
     title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
     _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN), ink)
-    return page
+    return page[:, ::-1].copy() if sheet.is_mirrored else page
 
 
 def _dark_row(sheet: Sheet) -> int:
@@ -71,7 +77,7 @@ def _dark_row(sheet: Sheet) -> int:
     rows = np.union1d(sheet.rows, [255])[::-1]
     luminance = lab_to_xyz(sheet.expected[rows])[:, 1]
     inks = [sheet.stock.inks.get(channel) for channel in sheet.quad.channels]
-    strengths = [ink.strength if ink and ink.kind not in ("toner", "colour") else 0.0 for ink in inks]
+    strengths = [ink.strength if ink and ink.is_grey else 0.0 for ink in inks]
     as_black = sheet.quad.amounts[rows] * strengths
     left_by_a_clog = as_black.sum(axis=1) - as_black.max(axis=1)
     return int(rows[np.where(luminance <= luminance[0] + _NEARLY_BLACK, left_by_a_clog, -1.0).argmax()])

@@ -27,6 +27,7 @@ class Sheet:
 
     `rows` is each patch's quad row, in reading order. `expected` is a rough Lab for each of the 256 rows.
     A sheet that `tests_the_path` must go the way that a photograph does, whatever short cut the driver has.
+    A film that `is_mirrored` gives a contact print that reads the right way round.
     """
 
     id: str
@@ -37,6 +38,7 @@ class Sheet:
     expected: FloatArray
     stock: Stock
     tests_the_path: bool = False
+    is_mirrored: bool = False
 
     @property
     def layout(self) -> Layout:
@@ -45,7 +47,7 @@ class Sheet:
     @property
     def shape(self) -> tuple[int, int]:
         """Strips, and patches in each: the rows and columns of other measuring programs."""
-        return len(self.rows) // self.layout.per_strip, self.layout.per_strip
+        return -(-len(self.rows) // self.layout.per_strip), self.layout.per_strip
 
     @property
     def locations(self) -> list[str]:

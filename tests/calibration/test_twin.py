@@ -158,7 +158,7 @@ def test_an_a_out_of_reach_is_said_with_where_and_how_much(tmp_path):
         ({"tone": []}, "pairs of blackness"),
         ({"tone": [[0.2, 3], [0.8, 1]]}, "in percent"),
         ({"tone": [[20, 3], [20, 1]]}, "Keep one"),
-        ({"tone": "sepia"}, '"warm"'),
+        ({"tone": "selenium"}, '"warm"'),
         ({"tone": {"b": 1}}, "or a curve such as"),
         ({"tone": "warm", "inks": "seven-grey"}, "no toner"),
         ({"tone_a": 0}, "two toners"),

@@ -41,6 +41,11 @@ _GLOSS_FLOOR = 2.3
 # Chosen so that untoned b* and the toner needed come out as in his sections 8 and 15.4.
 _WARMTH = {"matte": 0.15, "glossy": 0.24}
 _TONER_BLUENESS = {"matte": 0.87, "glossy": 0.93}
+# Factors on the warmth. Warm carbon reaches b* 9 on matte and 17 on glossy, and 18% of it makes the cool inks neutral.
+_FAMILIES = {"warm": 1.25, "cool": -0.27}
+_NAMED_AFTER = {"cyan": "C", "magenta": "M", "yellow": "Y"}
+# Gloss optimiser, as so much pigment: a full coat dulls the paper by under one L*.
+_GLOSS_PIGMENT = 0.006
 # Where each coloured ink absorbs, as peak and width in nm. Made up to look like such inks, and not measured.
 _ABSORBED = {
     "C": ((650, 65),),
@@ -100,6 +105,8 @@ class Physics:
 
     def _colourant(self, ink: Ink, channel: str) -> _Colourant:
         finish = self._finish
+        if ink.kind == "gloss-optimiser":
+            return _Colourant(1 - 0.5 * _BLUE_TO_RED, 0.3 * self._paper, _GLOSS_PIGMENT * _AMOUNTS, is_toner=True)
         kind = ink.kind if ink.kind != "black" else "matte-black" if finish == "matte" else "photo-black"
         if kind in ("toner", "colour"):
             (floor, rate, exponent), dose = _TONER[finish], ink.strength
@@ -110,7 +117,7 @@ class Physics:
         else:
             nearest = min(_PHOTO_BLACK[finish], key=lambda label: abs(np.log(label / ink.strength)))
             (floor, rate, exponent), dose = _PHOTO_BLACK[finish][nearest], ink.strength / nearest
-            slope, deepest = -self._warmth, min(max(floor, 1.8), 24.15) - 0.02
+            slope, deepest = -self._warmth * _FAMILIES.get(ink.hue, 1.0), min(max(floor, 1.8), 24.15) - 0.02
         depth = self._depth if finish == "matte" else 0.3 * self._depth
 
         amounts = _AMOUNTS.copy()
@@ -125,8 +132,8 @@ class Physics:
 
         absorption = np.maximum(1 + slope * _BLUE_TO_RED, 0.05)
         hue = np.exp(-0.3 * slope * _BLUE_TO_RED)
-        if kind == "colour":
-            return self._coloured(channel, 7 * amounts)
+        if kind == "colour" or ink.hue in _NAMED_AFTER:
+            return self._coloured(_NAMED_AFTER.get(ink.hue, channel), 7 * amounts)
         spectrum = np.cbrt(hue * _luminance(deepest + depth) / spectra_to_xyz(hue)[1])
         alone = _lightness(self._reflect(np.outer(_PIGMENTS, absorption) ** _PIGMENT_EXPONENT, spectrum))
         return _Colourant(absorption, spectrum, np.interp(-(lightness + depth), -alone, _PIGMENTS), kind == "toner")

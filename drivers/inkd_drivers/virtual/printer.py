@@ -2,13 +2,13 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from inkd import devices
 from inkd.arrays import FloatArray
 from inkd.devices import Clock, Context, Operator, Sheet, Upkeep
-from inkd.errors import InputError
-from inkd.inks import MODELS
+from inkd.errors import InputError, suggest
+from inkd.inks import MODELS, PRESETS, preset_inks
 from inkd.sheets.render import pixels, render
 from inkd_drivers.virtual.room import InkedSheet, Room, Wear
 
@@ -52,6 +52,14 @@ class VirtualPrinter:
         faults: tuple[PrintFault, ...] = ()
         speed: Annotated[float, Field(ge=1, le=1e6)] | None = None
         feeds_itself: bool = False
+        inks: str | None = None
+
+        @field_validator("inks")
+        @classmethod
+        def _is_a_preset(cls, name: str) -> str:
+            if name not in PRESETS:
+                raise ValueError(f"unknown ink set '{name}'. {suggest(name, PRESETS)}")
+            return name
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._name, self._room = options, context.name, Room(context.state_dir, options.speed)
@@ -72,11 +80,12 @@ class VirtualPrinter:
         if unknown := [channel for channel in named if channel not in channels]:
             raise InputError(f"printers.{self._name}: no channel {unknown[0]}. Choose from: {', '.join(channels)}.")
 
-        page = render(sheet)
+        page = render(sheet)[:, :: -1 if sheet.is_mirrored else 1]
         values = np.array([page[pixels(y), pixels(x)] for x, y in sheet.layout.centres(len(sheet.rows))], float)
+        loaded = preset_inks(options.inks, channels) if options.inks else sheet.stock.inks
         inks = {
             channel: replace(ink, strength=ink.strength * options.toner_strength) if ink.kind == "toner" else ink
-            for channel, ink in sheet.stock.inks.items()
+            for channel, ink in loaded.items()
         }
         flow, slots = self._drifted_flow(channels), list(range(len(channels)))
         wear = self._wear()

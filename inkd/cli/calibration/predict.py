@@ -8,11 +8,13 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.cli.support.file_commands import quad_of, require_safe_output, say
 from inkd.config import Profile, load_config
-from inkd.curves.quad import BLACKNESS, ROWS, Quad, inked_channels, resample
+from inkd.curves.quad import BLACKNESS, Quad, in_order_of, inked_channels, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.icc import format_icc
 from inkd.formats.pictures import read_photograph
+from inkd.models.twin.model import Twin
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure
 from inkd.procedures.verdicts.banding import stretch
@@ -26,14 +28,18 @@ _UNSURE = 1.0
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
     profile, out = config.profile(arguments.profile), arguments.out
-    quad = _in_the_printers_order(quad_of(arguments.quad), profile, arguments.quad)
+    quad = quad_of(arguments.quad)
+    if not quad.counts.any():
+        raise InputError(f"{arguments.quad}: every value is 0. Give a .quad that prints something.")
     if arguments.image and not (out and out.suffix.lower() == ".png"):
         raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
     require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))
     photograph = read_photograph(arguments.image) if arguments.image else None
     with whole_journal(config.state_dir, [profile.name]) as journal:
         sheets = latest_sheets(journal, profile)
-    found = assure(profile, twin_of(profile, sheets), quad)
+    profile, twin = with_look(profile, sheets), twin_of(profile, sheets)
+    quad = _in_the_printers_order(quad, profile, twin, arguments.quad)
+    found = assure(profile, twin, quad)
     verdict, lab = found.verdict, profile.target.as_printed(found.verdict.lab)
     if out and out.suffix.lower() == ".csv":
         write_atomically(out, _table(lab, found.doubt))
@@ -50,6 +56,8 @@ def run(arguments: Namespace) -> int:
     if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):
         where, doubt = stretch(unsure[0], unsure[-1]), found.doubt[:, 0].max()
         notes.append(f"{where} its mixtures are unlike any measured, and L* is unsure by up to {doubt:.1f}")
+    if not twin.keeps_to_its_path(quad.amounts):
+        notes.append("only the base curve's mixtures have been measured, and this has others: it may be several L* off")
     if arguments.json:
         result = {
             "status": "in_tolerance" if verdict.passes else "failed",
@@ -75,19 +83,14 @@ def run(arguments: Namespace) -> int:
     return 0 if verdict.passes else 1
 
 
-def _in_the_printers_order(quad: Quad, profile: Profile, path: Path) -> Quad:
-    inked = inked_channels(quad)
-    if not inked:
-        raise InputError(f"{path}: every value is 0. Give a .quad that prints something.")
-    if unknown := [channel for channel in inked if channel not in profile.inks_used]:
+def _in_the_printers_order(quad: Quad, profile: Profile, twin: Twin, path: Path) -> Quad:
+    clear = [channel for channel, ink in profile.inks.items() if ink.kind == "gloss-optimiser"]
+    if unknown := [channel for channel in inked_channels(quad) if channel not in (*twin.inks, *clear)]:
         raise InputError(
             f"{path}: uses channel {', '.join(unknown)}, but the twin of '{profile.name}' knows only "
-            f"{', '.join(profile.inks_used)}. Choose a profile that uses those inks."
+            f"{', '.join(twin.inks)}. Choose a profile that uses those inks."
         )
-    counts = np.zeros((ROWS, len(profile.channels)), dtype=np.int64)
-    for channel, column in inked.items():
-        counts[:, profile.channels.index(channel)] = column
-    return Quad(profile.channels, counts)
+    return in_order_of(profile.channels, quad)
 
 
 def _table(lab: FloatArray, doubt: FloatArray) -> str:

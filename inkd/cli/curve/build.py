@@ -17,6 +17,8 @@ def run(arguments: Namespace) -> int:
         arguments.out, quad, [f"inkd: built from {', '.join(path.name for path in arguments.ramps)}; not proved"]
     )
     describe(quad, model, None, model.profile.target, arguments.plot)
+    if gloss := model.profile.gloss:
+        print(f"It has no gloss optimiser in {gloss.channel}: only `inkd calibrate` adds that.")
     if not model.knows_mixtures:
         print("That is a guess from each ink alone, and may be several L* and b* off.")
     print(f"Print a wedge through it. To refine it, build again with --printed {arguments.out} WEDGE and a new name.")

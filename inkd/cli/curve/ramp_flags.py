@@ -1,5 +1,6 @@
 """The flags of the commands that work from ramps, as a profile's keys."""
 
+import re
 import tomllib
 from argparse import Namespace
 from pathlib import Path
@@ -10,12 +11,22 @@ from inkd.cli.support.file_commands import quad_of, ramps_of, say, target_key, w
 from inkd.config import load_config
 from inkd.errors import InputError, suggest
 from inkd.formats.curves.descriptor import read_descriptor
-from inkd.inks import MODELS, model_name
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, model_name
 from inkd.procedures.offline.ramp_model import RampModel, measure_ramps
 
 
 def channels_of(model: str) -> tuple[str, ...]:
-    if (name := model_name(model)) not in MODELS:
+    if "," in model:
+        channels = tuple(part.strip().upper() for part in model.split(","))
+        if len(set(channels)) < len(channels) or not all(re.fullmatch("[A-Z]{1,3}", channel) for channel in channels):
+            raise InputError("--model: name each channel once, such as K,C,M,Y.")
+        return channels
+    if (name := model_name(model)) in MODELS_OF_UNKNOWN_CHANNELS:
+        raise InputError(
+            f"--model: inkd does not know the {name}'s channels. Copy them from the first line of any .quad for that "
+            "printer, in the form --model K,C,M,Y."
+        )
+    if name not in MODELS:
         raise InputError(f"--model: unknown printer '{model}'. {suggest(name, MODELS)}")
     return MODELS[name]
 

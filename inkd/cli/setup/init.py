@@ -1,23 +1,32 @@
 import json
 import re
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from inkd.config import load_config
+from inkd.config.base_curve import read_base_curve
 from inkd.devices import Discovers, Found, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.files import write_atomically
-from inkd.inks import MODELS, PRESETS, model_name, preset_inks
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, model_name, preset_inks
 from inkd.shipped import shipped
 
 _Keys = dict[str, tuple[object, str]]
-_KINDS = {"matte": "matte-black", "toner": "toner", "colour": "colour", "color": "colour"}
+_KINDS = {"matte": "matte-black", "toner": "toner", "colour": "colour", "color": "colour", "gloss": "gloss-optimiser"}
 _INK_SETS = {
     "gcvt": "GCVT: two matte blacks, five dilutions of photo black, and a blue toner",
-    "seven-grey": "seven greys without toner",
+    "seven-grey": "seven greys without toner, the lightest in LLK (not Piezography K7)",
     "oem-three-grey": "Epson's own three blacks",
+    "ultrachrome": "Epson's own three blacks, toned with its colours",
+    "piezography-k7": "Piezography K7",
+    "piezography-pro": "Piezography Pro: warm and cool greys",
 }
+_OWN_CURVE = "curve"
+_LOOKS = {"linear": "make it linear", "as-is": "keep the look that it has today"}
 _LAYOUTS = {
     "colormunki": "strips, with a ColorMunki or i1Studio",
     "i1": "strips, with an i1Pro",
@@ -46,10 +55,7 @@ def run(arguments: Namespace) -> int:
 
     printer, found = _choose_device("printers", "Which printer?")
     if "model" not in printer and "channels" not in printer:
-        printer["model"] = (
-            model_name(_ask("Epson model", "R2880", _model_problem)),
-            "gives the channels and their order",
-        )
+        printer |= _ask_model()
     listed = printer["channels"][0] if "channels" in printer else MODELS[str(printer["model"][0])]
     assert isinstance(listed, Sequence)
 
@@ -60,7 +66,7 @@ def run(arguments: Namespace) -> int:
     paper = _choose("Which kind of paper?", {"matte": "matte", "glossy": "glossy, baryta or pearl"})
     black = _choose_black(found, paper)
     page = _choose("Which size for test sheets?", {size: size for size in ("A4", "Letter", "A3", "13x19")})
-    inks, has_toner = _choose_inks(tuple(listed), paper)
+    inks = _choose_inks(tuple(listed), paper)
     name = _ask(
         "A name for this paper",
         paper,
@@ -69,10 +75,9 @@ def run(arguments: Namespace) -> int:
     profile: _Keys = {
         "printer": ("main", ""),
         "instrument": ("main", ""),
-        "inks": (inks, "a preset, or each channel's kind and dilution"),
+        **inks,
         "paper": (paper, "glossy leaves matte black unused"),
         "page": (page, ""),
-        "tone": ("paper" if has_toner else "none", '"paper", "none", or a b* to aim at'),
     }
     if black:
         profile["printer_options"] = (black, "the black ink for this paper")
@@ -107,13 +112,61 @@ def _choose_black(found: Found, paper: str) -> Mapping[str, object]:
     return found.blacks[_choose("Which black ink for this paper?", {name: name for name in names})]
 
 
-def _choose_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:
+def _ask_model() -> _Keys:
+    if (model := model_name(_ask("Epson model", "R2880", _model_problem))) in MODELS:
+        return {"model": (model, "gives the channels and their order")}
+    _say(f"inkd does not know the {model}'s channels. They are on the first line of any .quad for it.")
+    listed = _ask("Channels, such as K,C,M,Y", "", _channels_problem)
+    return {"model": (model, ""), "channels": (re.findall(r"\w+", listed.upper()), "as a .quad lists them")}
+
+
+def _choose_inks(channels: tuple[str, ...], paper: str) -> _Keys:
     fitting = {name: words for name, words in _INK_SETS.items() if set(preset_inks(name, channels)) <= set(channels)}
-    preset = _choose("Which inks?", fitting | {"": "others, which I will describe"})
-    if preset:
-        return preset, any(ink.kind == "toner" for ink in PRESETS[preset].values())
+    others = {"": "other inks, which I will describe", _OWN_CURVE: "I have a curve (.quad) to start from"}
+    choice = _choose("Do you have a curve for this paper? If not, which inks?", fitting | others)
+    if choice == _OWN_CURVE:
+        return _ask_curve(channels)
+    inks: object = choice
+    if choice:
+        can_tone = any(ink.kind == "toner" or ink.hue for ink in PRESETS[choice].values())
+    else:
+        inks, can_tone = _describe_inks(channels, paper)
+    return {
+        "inks": (inks, "a preset, or each channel's kind and dilution"),
+        "tone": ("paper" if can_tone else "none", '"paper", "none", or a b* to aim at'),
+    }
+
+
+def _ask_curve(channels: tuple[str, ...]) -> _Keys:
+    def problem(answer: str) -> str:
+        try:
+            read_base_curve(_typed_path(answer), channels)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    path = _typed_path(_ask("The .quad file; you may drag it here", "", problem))
+    return {
+        "base_curve": (str(path), "its mixtures are kept; leave the file where it is"),
+        "target": (_choose("What should become of it?", _LOOKS), '"linear", or "as-is" to keep its look'),
+    }
+
+
+def _typed_path(answer: str) -> Path:
+    """A terminal quotes the name of a file that is dropped on it."""
+    spellings = [answer, answer.strip('"')]
+    with suppress(ValueError):
+        spellings += shlex.split(answer)[:1]
+    for spelling in spellings:
+        with suppress(OSError, RuntimeError):
+            if (path := Path(spelling).expanduser()).is_file():
+                return path.absolute()
+    return Path(answer)
+
+
+def _describe_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:
     _say("For each channel: 'matte' for matte black, a photo black's dilution in percent, 'toner',")
-    _say("'colour' for an ink that only separations use, or 'none'.")
+    _say("'colour' for an ink that only separations and negatives use, 'gloss', or 'none'.")
     while True:
         inks: dict[str, dict[str, object]] = {}
         for channel in channels:
@@ -129,13 +182,20 @@ def _choose_inks(channels: tuple[str, ...], paper: str) -> tuple[object, bool]:
 
 
 def _model_problem(answer: str) -> str:
-    return "" if model_name(answer) in MODELS else suggest(model_name(answer), MODELS)
+    known = [*MODELS, *MODELS_OF_UNKNOWN_CHANNELS]
+    return "" if model_name(answer) in known else suggest(model_name(answer), known)
+
+
+def _channels_problem(answer: str) -> str:
+    names = re.findall(r"\w+", answer.upper())
+    fine = names and len(set(names)) == len(names) <= 12 and all(re.fullmatch("[A-Z]{1,3}", name) for name in names)
+    return "" if fine else "Name each channel once, with commas between."
 
 
 def _ink_problem(answer: str) -> str:
     number = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?%?", answer)
     fine = answer.lower() in (*_KINDS, "none") or (number and 1 < float(number[1].replace(",", ".")) <= 100)
-    return "" if fine else "Answer matte, toner, colour, none, or a percentage above 1 and up to 100."
+    return "" if fine else "Answer matte, toner, colour, gloss, none, or a percentage above 1 and up to 100."
 
 
 def _say(text: str, end: str = "\n") -> None:
@@ -144,7 +204,7 @@ def _say(text: str, end: str = "\n") -> None:
 
 def _ask(question: str, default: str, problem: Callable[[str], str]) -> str:
     while True:
-        _say(f"{question} [{default}]: ", end="")
+        _say(f"{question} [{default}]: " if default else f"{question}: ", end="")
         if not (line := sys.stdin.readline()):
             raise InputError("The answers ended early, so nothing was written. Run `inkd init` in a terminal.")
         if not (complaint := problem(answer := line.strip() or default)):

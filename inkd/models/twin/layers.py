@@ -175,8 +175,9 @@ def _prior(inks: Sequence[Ink], bands: int, ages: int, darkest: float) -> tuple[
     smooth = np.exp(-0.5 * ((place[:, None] - place) / _SPECTRAL_LENGTH) ** 2) + _SPECTRAL_ROUGHNESS * np.eye(bands)
     level = np.ones((bands, bands))
     each = np.eye(len(inks))
-    is_toner = np.array([ink.kind == "toner" for ink in inks])
-    same_kind = np.array([[a.kind == b.kind != "toner" for b in inks] for a in inks], dtype=np.float64)
+    is_toner = np.array([not ink.is_grey for ink in inks])
+    alike = [[a.is_grey and (a.kind, a.hue) == (b.kind, b.hue) for b in inks] for a in inks]
+    same_kind = np.array(alike, dtype=np.float64)
 
     def between_inks(of_all: float, of_kind: float, of_toner: float, of_grey: float) -> FloatArray:
         return np.asarray(of_all**2 + of_kind**2 * same_kind + np.diag(np.where(is_toner, of_toner, of_grey) ** 2))

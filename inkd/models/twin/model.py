@@ -1,6 +1,6 @@
 """A twin of one printer, ink set and paper: the Lab of any mixture, and its uncertainty."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,12 @@ import numpy as np
 from inkd.arrays import TINY, BoolArray, FloatArray
 from inkd.colour.lab import D50, L_STAR, lab_to_xyz, xyz_to_lab
 from inkd.colour.spectra import band_weights
+from inkd.columns import interpolated
 from inkd.inks import Ink
 from inkd.models.twin.layers import fit_layers
+from inkd.models.twin.path import path_terms, position_along
 from inkd.models.twin.regression import regress
-from inkd.models.twin.residual import Patches, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
+from inkd.models.twin.residual import Patches, Term, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
 
 BANDS = np.arange(400.0, 701.0, 30.0)
 # In nm: the standard deviation of the window that makes a band, and a floor for bands that the readings miss.
@@ -27,6 +29,8 @@ _LEAST_OUTLIER, _LEAST_NOISE_GUESS = 1.5, 0.1
 _OUTLIER_DEVIATIONS = 5
 # Noise is learned apart in these ranges of darkness, and in colours of more than this chroma.
 _NOISE_ZONES, _VIVID = (0.12, 0.7, 0.92), 25.0
+# In amount.
+_ON_THE_PATH = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +55,25 @@ def to_bands(spectra: FloatArray, wavelengths: FloatArray) -> FloatArray:
 class Twin:
     """Fitted to `sheets`, oldest first, and predicting the printer as it was at the last of them.
 
-    Amounts have a column for each of `channels`. Only those in `inks` count.
+    Amounts have a column for each of `channels`. Only those in `inks` count. If the sheets keep to one curve, `path`
+    has its amounts by channel, and whatever its first row prints stands for bare paper.
     """
 
-    def __init__(self, channels: Sequence[str], inks: dict[str, Ink], sheets: Sequence[Seen]) -> None:
+    def __init__(
+        self,
+        channels: Sequence[str],
+        inks: dict[str, Ink],
+        sheets: Sequence[Seen],
+        path: Mapping[str, FloatArray] | None = None,
+    ) -> None:
         self.channels, self.inks, self.sheets = tuple(channels), inks, len(sheets)
         self._columns = [self.channels.index(channel) for channel in inks]
-        self._toners = np.array([ink.kind == "toner" for ink in inks.values()])
-        amounts = np.vstack([sheet.amounts for sheet in sheets])[:, self._columns]
+        self._toners = np.array([not ink.is_grey for ink in inks.values()])
+        path = path or {}
+        self._on_paper = np.array([path[channel][0] if channel in path else 0.0 for channel in inks])
+        self._on_path = [channel in path for channel in inks]
+        self._path = np.array([path[channel] - path[channel][0] for channel in inks if channel in path]).T
+        amounts = self._own(np.vstack([sheet.amounts for sheet in sheets]))
         lab = np.nan_to_num(np.vstack([sheet.lab for sheet in sheets]))
         sheet_of = np.repeat(np.arange(len(sheets)), [len(sheet.lab) for sheet in sheets])
         changes = [index for index, sheet in enumerate(sheets) if index and sheet.drift][::-1]
@@ -73,7 +88,7 @@ class Twin:
         self._span = max(self._paper - float(np.quantile(lab[:, L_STAR], _BLACK_QUANTILE)), _LEAST_SPAN)
 
         patches = self._patches(amounts * flows[age])
-        terms = list(lasting_terms(patches, self._toners))
+        terms = self._lasting_terms(patches)
         self._lasting = sum(term.values.shape[-1] for term in terms)
         terms += sheet_terms(patches, sheet_of[:, None] == np.arange(len(sheets)))
         for step, index in enumerate(changes):
@@ -96,9 +111,9 @@ class Twin:
         self._flows = (flows * np.exp(corrections))[[int(age[sheet_of == index][0]) for index in range(len(sheets))]]
 
     def lab(self, amounts: FloatArray) -> FloatArray:
-        patches = self._patches(amounts[:, self._columns])
+        patches = self._patches(self._own(amounts))
         lab, start = patches.lab.T.copy(), 0
-        for term in lasting_terms(patches, self._toners):
+        for term in self._lasting_terms(patches):
             end = start + term.values.shape[-1]
             lab[slice(None) if term.axis is None else term.axis] += term.values @ self._weights[start:end]
             start = end
@@ -106,24 +121,40 @@ class Twin:
 
     def spread(self, amounts: FloatArray) -> FloatArray:
         """The uncertainty of `lab`, as a root (axes, rows, n) of its posterior covariance."""
-        patches = self._patches(amounts[:, self._columns])
-        return features_of(list(lasting_terms(patches, self._toners))) @ self._spread
+        return features_of(self._lasting_terms(self._patches(self._own(amounts)))) @ self._spread
 
     def print_to_print_variation(self, amounts: FloatArray) -> FloatArray:
         """Like `spread`, for how one print differs from the printer's average."""
         return self._sheet_error * self.flow_effects(amounts)
 
     def flow_effects(self, amounts: FloatArray) -> FloatArray:
-        return self._patches(amounts[:, self._columns]).flow_effects
+        return self._patches(self._own(amounts)).flow_effects
 
     def flows_since(self, sheet: int) -> dict[str, float]:
         """Each ink's flow now, next to what it was on that sheet."""
         return dict(zip(self.inks, (1 / self._flows[sheet]).tolist(), strict=True))
 
+    def keeps_to_its_path(self, amounts: FloatArray) -> bool:
+        """Whether all these mixtures are of the curve that it has seen, if it has seen only one."""
+        if not self._path.size:
+            return True
+        own = self._own(amounts)[:, self._on_path]
+        nearest = interpolated(position_along(self._path, own), np.linspace(0.0, 1.0, len(self._path)), self._path)
+        return bool(np.abs(own - nearest).max() < _ON_THE_PATH)
+
     def outliers(self, least: FloatArray | float) -> BoolArray:
         """For every patch, whether all the others contradict it, and by more than `least` in Lab."""
         is_significant = np.abs(self._deviations) > _OUTLIER_DEVIATIONS
         return np.asarray((is_significant & (np.abs(self._left_out) > least)).any(axis=0))
+
+    def _own(self, amounts: FloatArray) -> FloatArray:
+        return np.asarray(np.maximum(amounts[:, self._columns] - self._on_paper, 0.0))
+
+    def _lasting_terms(self, patches: Patches) -> list[Term]:
+        terms = list(lasting_terms(patches, self._toners))
+        if self._path.size:
+            terms += path_terms(position_along(self._path, patches.amounts[:, self._on_path]))
+        return terms
 
     def _lab_of(self, reflectance: FloatArray) -> FloatArray:
         return xyz_to_lab(reflectance @ self._to_xyz)

@@ -15,7 +15,7 @@ from inkd.config import Settings
 from inkd.curves.quad import BLACKNESS, ROWS, Quad, resample
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
-from inkd.inks import blackest_first
+from inkd.inks import Ink, blackest_first
 from inkd.models.grey.mixture import MeasuredInk, add_toner, mix_greys
 from inkd.procedures.design.identity import recipe_key, upgraded_key
 from inkd.procedures.design.recipes import as_the_recipe_has_it, evened, lay_out, with_second_black
@@ -27,6 +27,8 @@ _BLACK_DELAYS = (0.0, 0.35, 0.7)
 _STEEPEST_TONER_FADE = 5.0
 # Less darkening than this at full ink, and a channel is not printing.
 DEAD_INK_DARKENING = 3.0
+# Below this strength an ink does not darken that much, and the limit falls in proportion.
+_PALE = 0.04
 # The shadows begin at this blackness. The black is delayed until they overshoot the aim by no more than this share of
 # the tolerance, or by this much b* more than at best.
 _SHADOWS, _OVERSHOOT_ALLOWED, _NEARLY_BEST = 0.75, 0.6, 0.1
@@ -50,6 +52,9 @@ class Design:
     `greys` runs from the lightest ink to the black, and `blend` is their amounts at 256 positions.
     `bracket` is the most toner that a survey tries at each position. `toner` is the one that does most for b*, and
     `aim` the tone that a twin laid the blend out for.
+
+    With two families, `greys` and `blend` are the cool one's, and `warm_blend` is a like path by channel. A design that
+    `is_base` is a curve whose rows are only moved. It has no measured `inks`, and `greys` is all that it keeps.
     """
 
     separation: str
@@ -65,6 +70,8 @@ class Design:
     more_toners: tuple[str, ...] = ()
     aim: Annotated[str, AfterValidator(upgraded_key)] = ""
     recipe: Annotated[str, AfterValidator(upgraded_key)] = ""
+    warm_blend: FloatArray | None = None
+    is_base: bool = False
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -80,7 +87,21 @@ class Design:
 
     @property
     def used(self) -> tuple[str, ...]:
-        return (*self.greys, *self.toners)
+        return (*self.warm_greys, *self.greys, *self.toners)
+
+    @property
+    def warm_greys(self) -> tuple[str, ...]:
+        """Lightest first, and without those that both families use."""
+        if self.warm_blend is None:
+            return ()
+        columns = zip(self.channels, self.warm_blend.T, strict=True)
+        peaks = {channel: column.argmax() for channel, column in columns if column.any() and channel not in self.greys}
+        return tuple(sorted(peaks, key=peaks.__getitem__))
+
+    def limit_of(self, channel: str) -> float:
+        if not self.is_base:
+            return self.inks[channel].limit
+        return float(self.blend[:, self.greys.index(channel)].max()) if channel in self.greys else 1.0
 
     @property
     def toner_push(self) -> float:
@@ -91,12 +112,13 @@ class Design:
 
     @property
     def room_beside_greys(self) -> FloatArray:
-        room: FloatArray = np.clip(self.total_ink - self.blend.sum(axis=1), 0.0, _STEEPEST_TONER_FADE * (1 - BLACKNESS))
+        taken = np.max([path.sum(axis=1) for path in (self.blend, self.warm_blend) if path is not None], axis=0)
+        room: FloatArray = np.clip(self.total_ink - taken, 0.0, _STEEPEST_TONER_FADE * (1 - BLACKNESS))
         return room
 
     @property
     def toner_room(self) -> FloatArray:
-        return np.minimum(self.room_beside_greys, self.inks[self.toner].limit if self.toner else 0.0)
+        return np.minimum(self.room_beside_greys, self.limit_of(self.toner) if self.toner else 0.0)
 
     @property
     def survey_toner(self) -> FloatArray:
@@ -140,6 +162,7 @@ def make_design(
     inks: dict[str, MeasuredInk],
     lateness: float = 1.0,
     predict: Callable[[FloatArray], FloatArray] | None = None,
+    untoned_delay: float = 0.0,
 ) -> Design:
     """`predict` gives the Lab of rows of ink, if something knows better than the ramps."""
     greys = _order_greys(profile, inks)
@@ -171,7 +194,7 @@ def make_design(
         lab = predict(design.amounts(BLACKNESS, none)) if predict else design.guess_along(BLACKNESS, none)
         return tone_aim(profile.target.blackness_of(lab[:, L_STAR]), lab[0, B_STAR], profile.aim_b) - lab[:, B_STAR]
 
-    design = untoned(1.0, 0.0)
+    design = untoned(1.0, untoned_delay)
     if not profile.is_toned:
         return _finished(profile, design, predict)
     toner = _choose_toner(profile, inks, float(wanted(design).mean()))
@@ -217,11 +240,15 @@ def strengths(inks: dict[str, MeasuredInk]) -> dict[str, float]:
     }
 
 
+def least_darkening(label: Ink) -> float:
+    return DEAD_INK_DARKENING * min(label.strength / _PALE, 1.0)
+
+
 def living_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> dict[str, MeasuredInk]:
     return {
         channel: ink
         for channel, ink in inks.items()
-        if profile.inks[channel].kind != "toner" and ink.darkening > DEAD_INK_DARKENING
+        if profile.inks[channel].kind != "toner" and ink.darkening > least_darkening(profile.inks[channel])
     }
 
 

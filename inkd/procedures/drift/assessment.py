@@ -13,9 +13,10 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.drift.forecast import Outlook, look_ahead
-from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved
+from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved, tone_moved
 from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import OTHER_WHITE
 from inkd.procedures.records import History, MeasuredSheet, Plan
@@ -87,6 +88,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
         states: dict[str, State] = {"dead_channel": "starved", "paper": "paper"}
         return Assessment(states.get(fault.kind, "unread"), sheet.problem, at, since, channels=fault.channels)
 
+    profile = with_look(profile, history.earlier)
     steps, verdict, proof = sheet.steps, judge_sheet(profile, sheet), history.earlier[-1]
     if sheet.reader.differs_from(proof.reader):
         message = (
@@ -138,6 +140,9 @@ def _not_gradual(
             f"The print has jumped by {jump:.1f} L* since the last good sheet, which is too fast for drift. "
             "Check the paper and its side, the print settings and the drying time."
         )
+        return replace(check, state="sudden", message=message)
+    if moved := tone_moved(profile, sheet, change):
+        message = f"{moved} since the last good sheet, so one of the curve's inks may be failing. {UNCLOG}"
         return replace(check, state="sudden", message=message)
     return None
 

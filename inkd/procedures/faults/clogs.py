@@ -7,7 +7,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Profile
-from inkd.curves.quad import ROWS, resample
+from inkd.curves.quad import BLACKNESS, ROWS, resample
 from inkd.models.drift.flows import fit_flows
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
@@ -47,7 +47,7 @@ def flow_effect(
 ) -> tuple[list[str], Callable[[FloatArray], FloatArray]]:
     """The sheet's inks, and what rows of factors on their flows would do to its steps, by the twin of `known`."""
     twin, amounts = twin_of(profile, known), sheet.plan.quad.amounts[sheet.steps.rows]
-    columns = np.flatnonzero(amounts.max(axis=0) > _LEAST_AMOUNT)
+    columns = np.flatnonzero((amounts.max(axis=0) > _LEAST_AMOUNT) & np.isin(twin.channels, list(twin.inks)))
     planned = twin.lab(amounts)
 
     def effect(flows: FloatArray) -> FloatArray:
@@ -59,8 +59,25 @@ def flow_effect(
     return [twin.channels[column] for column in columns], effect
 
 
+def tells_inks_apart(profile: Profile, sheet: MeasuredSheet) -> bool:
+    """In a negative of inkd's own, all the inks grow together, so the loss of any one looks like drift."""
+    return not (profile.blockers and sheet.plan.design and sheet.plan.design.is_base)
+
+
 def judged_axes(profile: Profile) -> list[int]:
     return [L_STAR, A_STAR, B_STAR] if profile.is_toned else [L_STAR]
+
+
+def tone_moved(profile: Profile, sheet: MeasuredSheet, change: FloatArray) -> str:
+    """In words, if it has. A base curve may hold toners that nobody has named, whose loss hardly shows in L*."""
+    if not profile.base_curve or profile.is_toned or not sheet.steps.lab[:, B_STAR].any():
+        return ""
+    tints = (change - change[0])[:, [A_STAR, B_STAR]]
+    step, axis = np.unravel_index(np.abs(tints).argmax(), tints.shape)
+    if abs(tints[step, axis]) <= profile.tolerance.tone:
+        return ""
+    where = f"at blackness {100 * BLACKNESS[sheet.steps.rows[step]]:.0f}"
+    return f"The tone has moved by {tints[step, axis]:+.1f} {'ab'[axis]}* {where}"
 
 
 def starved(
@@ -69,7 +86,7 @@ def starved(
     """The channels that have lost more than `loss`, with their flow, weakest first."""
     axes = judged_axes(profile)
     change = change[:, axes]
-    if (np.abs(change - change[0]) < _LEAST_CHANGE[axes]).all():
+    if (np.abs(change - change[0]) < _LEAST_CHANGE[axes]).all() or not tells_inks_apart(profile, sheet):
         return {}
     channels, effect = flow_effect(profile, known, sheet)
     # The instrument's calibration and the paper move every step alike.

@@ -5,10 +5,11 @@ from itertools import permutations
 
 import numpy as np
 
+from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.inks import blackest_first
 from inkd.models.grey.mixture import MeasuredInk
-from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, living_greys, strengths
+from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, least_darkening, living_greys, strengths
 from inkd.procedures.records import Fault
 
 UNCLOG = "Run a nozzle check, and clean the head or refill if it shows gaps."
@@ -29,6 +30,8 @@ _CLOG_MARGIN = 0.55
 _SHADOWS = 0.75
 # In L*.
 _DEEPER_BLACK = 2.5
+# In b* for each unit of darkening.
+_LEAST_FAMILY_GAP = 0.04
 
 
 def clog(channel: str, flow: float) -> Fault:
@@ -43,23 +46,39 @@ def diagnose_inks(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[Fault
     for channel, ink in inks.items():
         label = profile.inks[channel]
         # A pale toner may change the colour and hardly darken.
-        coloured = label.kind == "toner" and np.abs(ink.lab[:, 1:] - ink.lab[0, 1:]).max() > DEAD_INK_DARKENING
-        if ink.darkening > DEAD_INK_DARKENING or coloured:
+        may_be_coloured = not label.is_grey or channel in profile.guessed
+        coloured = may_be_coloured and np.abs(ink.lab[:, 1:] - ink.lab[0, 1:]).max() > DEAD_INK_DARKENING
+        if ink.darkening > least_darkening(label) or coloured:
             continue
         spares = [other for other in greys if profile.inks[other] == label]
         if label.kind != "matte-black" or not spares:
             return clog(channel, 0.0), []
         remarks.append(f"channel {channel} is dead; {spares[0]} holds the same ink and is used instead")
+    if profile.base_curve:
+        return None, remarks  # Its mixtures do not depend on the labels.
     misplaced = _misplaced_toner(profile, inks, greys) or _misplaced_grey(profile, greys)
-    return misplaced or _misplaced_black(profile, greys), remarks
+    return misplaced or _misplaced_black(profile, greys) or _misplaced_family(profile, greys), remarks
+
+
+def tint_per_darkening(ink: MeasuredInk) -> FloatArray:
+    """In a* and b*, in the light tones."""
+    darkening = max(min(_COLOUR_AT, ink.darkening), 1.0)
+    return ink.tint_at(np.array(ink.response.paper - darkening)) / darkening
+
+
+def _misplaced_family(profile: Profile, greys: dict[str, MeasuredInk]) -> Fault | None:
+    warmth = {channel: float(tint_per_darkening(ink)[1]) for channel, ink in greys.items()}
+    warm, cool = ([channel for channel in greys if profile.inks[channel].hue == hue] for hue in ("warm", "cool"))
+    if not (warm and cool and profile.is_toned):
+        return None
+    if np.median([warmth[c] for c in warm]) - np.median([warmth[c] for c in cool]) > _LEAST_FAMILY_GAP:
+        return None
+    finding = f"the warm greys in {', '.join(warm)} print no warmer than the cool ones in {', '.join(cool)}"
+    return Fault("slots", f"{finding}: {_IN_OTHER_SLOTS}", _RESLOT)
 
 
 def _misplaced_toner(profile: Profile, inks: dict[str, MeasuredInk], greys: dict[str, MeasuredInk]) -> Fault | None:
-    def tint_per_darkening(ink: MeasuredInk) -> float:
-        darkening = max(min(_COLOUR_AT, ink.darkening), 1.0)
-        return float(np.linalg.norm(ink.tint_at(np.array(ink.response.paper - darkening)))) / darkening
-
-    colour = {channel: tint_per_darkening(ink) for channel, ink in inks.items()}
+    colour = {channel: float(np.linalg.norm(tint_per_darkening(ink))) for channel, ink in inks.items()}
     odd = max(greys, key=colour.__getitem__)
     usual = float(np.median([colour[grey] for grey in greys if grey != odd] or [_USUAL_COLOUR]))
     if colour[odd] < max(_SUSPECT_COLOUR, _ODD_TIMES * usual):

@@ -8,6 +8,7 @@ from inkd.arrays import FloatArray
 from inkd.colour.difference import delta_e76
 from inkd.colour.lab import L_STAR
 from inkd.config import Profile
+from inkd.curves.quad import BLACKNESS
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.design.wedge import LEAST_ALLOWANCE
 from inkd.procedures.faults.clogs import (
@@ -18,9 +19,13 @@ from inkd.procedures.faults.clogs import (
     judged_axes,
     residual_of,
     starved,
+    tells_inks_apart,
 )
 from inkd.procedures.faults.ink_order import UNCLOG, clog, diagnose_inks
+from inkd.procedures.faults.presets import naming_a_preset
 from inkd.procedures.records import Fault, History, MeasuredSheet
+from inkd.procedures.twin.fit import teaching_a_twin
+from inkd.procedures.verdicts.banding import stretch
 
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.
@@ -38,36 +43,54 @@ _BETTER_THAN_DRIFT = 0.4
 _FEWEST_STEPS_SHIFTED = 3
 # As a share of the planned fall in L* from paper to black.
 _LEAST_BLACK = 0.5
+# In L*. The real curves seen turn back by a few tenths at most.
+_HUMP = 2.5
 
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
     """The fault if there is one, and remarks that need not stop the run."""
     if fault := misprinted(sheet) or _other_paper(history, sheet):
         return fault, []
-    if sheet.plan.ages:
-        return None, []  # A wet print is expected to be off.
+    if sheet.plan.ages or sheet.plan.kind == "blocking test":
+        return None, []  # A wet print is expected to be off, and an ink may well block nothing.
     if sheet.plan.kind == "swatches":
         return diagnose_swatches(sheet), []
     remarks: list[str] = []
     if sheet.plan.kind in ("separation", "probe"):
-        fault, remarks = diagnose_inks(profile, measure_inks(profile, sheet))
+        inks = measure_inks(profile, sheet)
+        fault, remarks = diagnose_inks(profile, inks)
+        if fault and not history.trusted():
+            fault = naming_a_preset(profile, inks, fault)
         if fault or sheet.plan.kind == "separation" or not history.trusted():
             return fault, remarks
     if sheet.plan.kind == "survey":
         return _starved_witness(history, sheet), []
+    if sheet.plan.is_base_wedge and not teaching_a_twin(history.trusted()):
+        return _without_black(sheet) or _humped(profile, sheet), []
     fault = _clogged(profile, history, sheet) or _without_black(sheet) or _shifted(sheet)
     return fault or _falling_behind(profile, history, sheet), remarks
 
 
 def misprinted(sheet: MeasuredSheet) -> Fault | None:
     """So badly that its patches are not the mixtures planned."""
-    return _blank(sheet) or _pixels_changed(sheet)
+    return _blank(sheet) or _the_other_way_round(sheet) or _pixels_changed(sheet)
 
 
 def _blank(sheet: MeasuredSheet) -> Fault | None:
     if np.ptp(sheet.steps.lab[:, L_STAR]) > _BLANK_SHEET:
         return None
     return Fault("dead_channel", "every patch reads alike, so no ink reached the paper", UNCLOG)
+
+
+def _the_other_way_round(sheet: MeasuredSheet) -> Fault | None:
+    lightness = sheet.steps.lab[:, L_STAR]
+    if lightness[0] > lightness.min() + _INKED_BLANK or lightness[0] > lightness.max() - _BLANK_SHEET:
+        return None
+    if sheet.inspection.is_mirrored:
+        remedy = "Measure the contact print, and do not invert the sheet. For ordinary prints, leave `negative` out."
+        return Fault("wrong_sheet", "more ink reads darker, as on the film itself or on an ordinary print", remedy)
+    remedy = "If it is one, write negative = true. If not, see that nothing inverts the sheet."
+    return Fault("colour_managed", "more ink reads lighter, as in the contact print of a negative", remedy)
 
 
 def _pixels_changed(sheet: MeasuredSheet) -> Fault | None:
@@ -134,7 +157,7 @@ def _falling_behind(profile: Profile, history: History, sheet: MeasuredSheet) ->
 def _clogged(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
     """Which loss of flow, in one ink or in all of them, would have printed this?"""
     residual = residual_of(profile, history, sheet)[:, judged_axes(profile)]
-    if np.abs(residual).max() < LEAST_ALLOWANCE:
+    if np.abs(residual).max() < LEAST_ALLOWANCE or not tells_inks_apart(profile, sheet):
         return None
     channels, effect = flow_effect(profile, history.trusted(), sheet)
 
@@ -162,6 +185,22 @@ def _without_black(sheet: MeasuredSheet) -> Fault | None:
     return Fault("dead_channel", finding, UNCLOG, (channel,))
 
 
+def _humped(profile: Profile, sheet: MeasuredSheet) -> Fault | None:
+    """Nothing predicts a curve's first wedge, but no curve is made to turn lighter on its way to black."""
+    rows, lightness = sheet.steps.rows, sheet.steps.lab[:, L_STAR]
+    falling = slice(int(lightness.argmin()) + 1)
+    rises = (lightness - np.minimum.accumulate(lightness))[falling]
+    top = int(rises.argmax())
+    if rises[top] < _HUMP or lightness[:top].min() < lightness.min() + _HUMP:
+        return None
+    quad, start = sheet.plan.quad, rows[lightness[:top].argmin()]
+    gained = dict(zip(quad.channels, quad.amounts[rows[top]] - quad.amounts[start], strict=True))
+    channel = max(profile.blockers or profile.inks_used, key=lambda c: gained[c] * profile.inks[c].strength)
+    where = stretch(BLACKNESS[start], BLACKNESS[rows[top]])
+    finding = f"it turns back by {rises[top]:.0f} L* {where}, where channel {channel} should take over"
+    return Fault("dead_channel", finding, f"{UNCLOG} If it shows none, the curve is for other inks.", (channel,))
+
+
 def _shifted(sheet: MeasuredSheet) -> Fault | None:
     plan, steps = sheet.plan, sheet.steps
     residual = (steps.lab - plan.expected[steps.rows])[:, 0]
@@ -174,7 +213,10 @@ def _shifted(sheet: MeasuredSheet) -> Fault | None:
         f"it is up to {abs(worst):.1f} L* {'lighter' if worst > 0 else 'darker'} than the sheets before it "
         "predict, and no single ink explains that: the print may have been colour-managed"
     )
-    return Fault("shifted", finding, _UNMANAGE)
+    is_negative = sheet.inspection.is_mirrored
+    return Fault(
+        "shifted", finding, f"Keep exposure and development the same. {_UNMANAGE}" if is_negative else _UNMANAGE
+    )
 
 
 def diagnose_swatches(sheet: MeasuredSheet) -> Fault | None:

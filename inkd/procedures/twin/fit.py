@@ -8,8 +8,10 @@ from threading import Lock
 
 import numpy as np
 
+from inkd.arrays import FloatArray
 from inkd.colour.lab import L_STAR
 from inkd.config import Settings
+from inkd.inks import Ink
 from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.records import MeasuredSheet
 
@@ -22,24 +24,40 @@ _lock = Lock()
 
 def twin_of(profile: Settings, sheets: Sequence[MeasuredSheet]) -> Twin:
     """Fitting takes half a second, and one step of a run asks for the same twin several times."""
+    sheets = teaching_a_twin(sheets)
+    inks, path = _inks_and_path(profile, sheets)
     drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
     seen = [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=True)]
-    digest = hashlib.sha256(repr((profile.channels, profile.inks_used, drifts)).encode())
+    digest = hashlib.sha256(repr((profile.channels, inks, list(path), drifts)).encode())
     for sheet in seen:
         digest.update(sheet.amounts.tobytes() + sheet.lab.tobytes() + bytes([sheet.bands is None]))
     with _lock:
-        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, profile.inks_used, seen)
+        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, inks, seen, path)
         _fitted[key] = twin
         if len(_fitted) > _TWINS_KEPT:
             _fitted.popitem(last=False)
     return twin
 
 
+def teaching_a_twin(sheets: Sequence[MeasuredSheet]) -> list[MeasuredSheet]:
+    """A negative's twin keeps to its path, from which the sheet that chose the inks is far."""
+    return [sheet for sheet in sheets if sheet.plan.kind != "blocking test"]
+
+
+def _inks_and_path(profile: Settings, sheets: Sequence[MeasuredSheet]) -> tuple[dict[str, Ink], dict[str, FloatArray]]:
+    design = sheets[0].plan.design
+    if not (design and design.is_base):
+        return profile.inks_used, {}
+    inks = profile.inks_used if profile.base_curve else {channel: profile.inks[channel] for channel in design.greys}
+    fixed = [c for c in inks if c in design.greys and not (profile.is_toned and inks[c].kind == "toner")]
+    return inks, {channel: design.blend[:, design.greys.index(channel)] for channel in fixed}
+
+
 def _drift(before: MeasuredSheet, after: MeasuredSheet) -> float:
     if before.plan.kind == "check":
         return 0.0 if after.plan.kind == "check" else _CREEP
-    # A second probe is printed only when the printer has been seen to change.
-    return _DRIFT if after.run != before.run or after.plan.kind == "probe" else 0.0
+    # A second sheet of these kinds is printed only when the printer has been seen to change.
+    return _DRIFT if after.run != before.run or after.plan.kind == "probe" or after.plan.is_base_wedge else 0.0
 
 
 def _seen(sheet: MeasuredSheet, drift: float) -> Seen:

@@ -6,15 +6,19 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from inkd.arrays import FloatArray
-from inkd.colour.lab import L_STAR
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Settings
+from inkd.curves.blend import with_underlay
 from inkd.curves.limits import handovers_of
-from inkd.curves.quad import BLACKNESS
+from inkd.curves.quad import BLACKNESS, ROWS
+from inkd.curves.tones import tone_aim
+from inkd.inks import Family
 from inkd.models.grey.mixture import MeasuredInk
 from inkd.models.twin.model import Twin
 from inkd.procedures.design.identity import aim_key, recipe_key
 from inkd.procedures.design.ink_path import Design, make_design
 from inkd.procedures.design.ramp_sheet import measure_inks
+from inkd.procedures.design.toning import PRESSING, is_judged
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.solver import Predict, solve
 
@@ -33,6 +37,12 @@ _RAMP_STEPS, _FITTED_EVERY, _RAMP_ERROR = 121, 5, 0.1
 _BLACK_FACTORS, _LEAST_FACTOR, _MOST_FACTOR, _BLACK_POWER = 71, 0.7, 1.4, 8
 # Rounding fades in and out between these blacknesses, and its Gaussian ends at this many standard deviations.
 _ROUNDED_BETWEEN, _ROUNDING_REACH = (0.02, 0.08, 0.85, 0.95), 2.5
+# Beside two families a toner has little to do, and is first tried at this amount.
+_TONER_BESIDE_FAMILIES = 0.01
+# The black has a say in the tone from this blackness. It comes no later than gains this much b*.
+_SHADOWS, _WORTH_A_DELAY = 0.6, 0.1
+# Tried in turn: the black's delay, and the underlay of grey.
+_LATER_BLACKS = ((0.0, 0.0), (0.7, 0.0), (0.7, 0.25), (0.7, 0.5), (0.7, 0.75), (0.7, 1.0))
 
 
 def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
@@ -57,11 +67,51 @@ def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:
 
 
 def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
+    if profile.has_two_families:
+        return _of_two_families(profile, predict, sheet, inks)
+    return _of_one_family(profile, predict, sheet, inks)
+
+
+def _of_two_families(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
+    """A whole path for each. They share the black, which comes later if its own tone would put the aim out of reach."""
+
+    def without(family: Family, delay: float, underlay: float) -> Design:
+        own = {c: ink for c, ink in inks.items() if profile.inks[c].is_grey and profile.inks[c].hue != family}
+        design = _of_one_family(replace(profile, greys=tuple(own), tone="none"), predict, sheet, own, delay)
+        limit = design.limit_of(design.greys[-2:][0])
+        return replace(design, blend=with_underlay(design.blend, underlay, limit, profile.total_ink))
+
+    candidates = []
+    for delay, underlay in _LATER_BLACKS if profile.is_toned else _LATER_BLACKS[:1]:
+        cool, warm = without("warm", delay, underlay), without("cool", delay, underlay)
+        design = replace(cool, inks=inks | warm.inks | cool.inks, warm_blend=warm.amounts(BLACKNESS, np.zeros(ROWS)))
+        candidates.append((_shadows_out_of_reach(profile, predict, design), design))
+    enough = max(PRESSING * profile.tolerance.tone, min(shortfall for shortfall, _ in candidates) + _WORTH_A_DELAY)
+    design = next(design for shortfall, design in candidates if shortfall <= enough)
+    toners = other_toners(profile, design)
+    bracket = np.full(ROWS, _TONER_BESIDE_FAMILIES)
+    toner = toners[0] if toners else None
+    return replace(design, aim=aim_key(profile.aim_b), toner=toner, more_toners=toners[1:], bracket=bracket)
+
+
+def _shadows_out_of_reach(profile: Settings, predict: Predict, design: Design) -> float:
+    """In b*: how far the aim is outside the range between the two families."""
+    assert design.warm_blend is not None
+    cool, warm = predict(design.amounts(BLACKNESS, np.zeros(ROWS))), predict(design.warm_blend)
+    blackness = profile.target.blackness_of(cool[:, L_STAR])
+    aim = tone_aim(blackness, cool[0, B_STAR], profile.aim_b)
+    outside = np.maximum(cool[:, B_STAR] - aim, aim - warm[:, B_STAR])
+    return float(outside[is_judged(blackness) & (blackness > _SHADOWS)].max(initial=0.0))
+
+
+def _of_one_family(
+    profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk], delay: float = 0.0
+) -> Design:
     """Toner darkens the tones at which inks begin, so hand-overs that are fixed in L* take a few tries."""
     wanted = asked = profile.recipe.handovers
     for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
         trial = replace(profile, recipe=replace(profile.recipe, handovers=asked))
-        design = make_design(trial, sheet, inks, _LATENESS, predict)
+        design = make_design(trial, sheet, inks, _LATENESS, predict, delay)
         design = replace(design, aim=aim_key(profile.aim_b), recipe=recipe_key(profile))
         design = replace(design, more_toners=other_toners(profile, design))
         if not profile.recipe.free:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
+from inkd.models.twin.model import Twin
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, RelatedProfile, Release
-from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.fit import teaching_a_twin, twin_of
 from inkd.procedures.twin.ink_path import design_from, other_toners
 from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import plan_twin_proof
@@ -58,17 +59,26 @@ def refine(profile: Profile, history: History) -> Decision:
         return Print(plan_probe(profile, history.kin), f"each ink alone, and mixtures around the likely curve{start}")
     if stop := black_out_of_reach(profile, design):
         return stop
-    twin, last, pooled = twin_of(profile, history.trusted()), history.trusted()[-1], None
+    twin = twin_of(profile, history.trusted())
     is_first_curve = not history.earlier or history.earlier[-1].plan.kind == "probe"
     if is_first_curve and (stop := reserve_short(profile, twin, design)):
         return stop
-    curve = solve(profile, twin.lab, design)
+    return release_or_prove(profile, history, twin, design, solve(profile, twin.lab, design))
+
+
+def release_or_prove(profile: Profile, history: History, twin: Twin, design: Design, curve: Curve) -> Decision:
+    """The last sheet's curve if it has passed; or else a proof of `curve`, the best known, if that can help."""
+    last, pooled = history.trusted()[-1], None
     reachable = judge(profile, BLACKNESS, twin.lab(curve.quad.amounts))
     if last.plan.kind == "proof" and last in history.sheets:
         verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
         # One lucky sheet is not enough when the others say that this curve misses.
-        passes = verdict.passes and pooled.passes and not is_worth_correcting(profile, history, verdict)
-        if passes and not _is_a_close_call(profile, history, pooled, reachable):
+        passes = verdict.passes and pooled.passes
+        is_narrow = is_worth_correcting(profile, history, verdict) or _is_a_close_call(
+            profile, history, pooled, reachable
+        )
+        # Someone's own curve is left alone if it will do.
+        if passes and (last.plan.is_base_wedge or not is_narrow):
             remarks = (
                 a_not_held(profile, design, pooled),
                 handovers_missed(profile, last.plan.quad, pooled),
@@ -83,8 +93,8 @@ def refine(profile: Profile, history: History) -> Decision:
         return stop
     reason = "the curve itself"
     if history.checks and not history.sheets:
-        flows = twin.flows_since(len(history.earlier) - 1)
-        moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used)
+        flows = twin.flows_since(twin.sheets - len(history.checks) - 1)
+        moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used if channel in flows)
         reason = f"the curve, corrected for the flow that check {history.checks[-1].id} shows: {moved}"
     plan = plan_twin_proof(profile, history, twin, design, curve)
     return Print(plan, reason, tighter_than_repeatable(profile, twin, curve.quad))
@@ -100,7 +110,11 @@ def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reacha
 def _basis(history: History) -> tuple[str, ...]:
     """The sheets that show the inks, and the latest that show the curve."""
     sheets = history.trusted()
-    start = max(index for index, sheet in enumerate(sheets) if sheet.plan.kind in ("probe", "separation"))
-    first, *rest = sheets[start:]
+    starts = [index for index, sheet in enumerate(sheets) if sheet.plan.kind in ("probe", "separation")]
+    first, *rest = teaching_a_twin(sheets[max(starts, default=0) :])
+    surveys = [
+        sheet for sheet in rest if sheet.plan.kind == "survey" and sheet.plan.design and sheet.plan.design.is_base
+    ]
     # The first wedge stays too: it shows how the curve printed before any channel could starve.
-    return tuple(dict.fromkeys(sheet.id for sheet in (first, rest[0], *rest[-_WEDGES_KEPT:])))
+    kept = [first, *rest[:1], *surveys, *rest[-_WEDGES_KEPT:]]
+    return tuple(sheet.id for sheet in sheets if sheet in kept)

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inkd.arrays import FloatArray
-from inkd.config import Profile
-from inkd.curves.blend import blend
+from inkd.arrays import FloatArray, IntArray
+from inkd.config import Profile, Settings
+from inkd.curves.blend import blend, with_underlay
 from inkd.curves.quad import BLACKNESS, resample
 from inkd.curves.response import InkResponse
 from inkd.curves.tones import tone_aim
-from inkd.inks import blackest_first
+from inkd.inks import Family, blackest_first
 from inkd.procedures.design.ink_path import strengths
 from inkd.procedures.design.patch_quad import BLANK_PATCHES, LABEL_INK, TYPICAL_ENDS, palette_plan
 from inkd.procedures.design.ramp_sheet import TONERS_STRENGTH, crowded, typical_response
@@ -24,6 +24,10 @@ _FEWEST_REPEATS = 22
 # Simulated printers demand 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
 _DEMANDS, _DEMANDS_IF_RELATED = (0.9, 1.5, 2.6), (0.8, 1.0, 1.3)
 _TONER_LEVELS = (0.5, 0.0, 1.0, 0.25, 1.7)
+# The warm family's shares. Their number has no factor in common with that of the demands, or of the toner's levels.
+_WARMTHS = (0.2, 0.8, 0.0, 0.45, 1.0, 0.1, 0.6)
+# For each demand. Two families may need grey under the black to tone the shadows.
+_UNDERLAYS = (0.4, 0.0, 0.9)
 _TYPICAL_TONER = {
     "matte": ((0.0, 0.2, 0.5, 0.75, 0.93, 1.0), (0.0, 0.025, 0.05, 0.06, 0.04, 0.0)),
     "glossy": ((0.0, 0.2, 0.5, 0.75, 0.93, 1.0), (0.0, 0.045, 0.11, 0.2, 0.3, 0.0)),
@@ -72,6 +76,8 @@ def plan_probe(profile: Profile, kin: RelatedProfile | None = None) -> Plan:
 
 def _likely(profile: Profile, related: RelatedProfile | None) -> _Likely:
     inks, known = profile.inks_used, related.proof.design if related else None
+    if profile.has_two_families:
+        known = None  # A design lists only one of them.
     if known and inks.keys() & set(known.greys):
         # Measured strengths hold on any paper, and are worth more than labels.
         measured = strengths({grey: known.inks[grey] for grey in known.greys if grey in inks})
@@ -84,10 +90,7 @@ def _likely(profile: Profile, related: RelatedProfile | None) -> _Likely:
     }
     greys = sorted((c for c in inks if inks[c].kind != "toner"), key=lambda c: blackest_first(inks[c]), reverse=True)
     stages = [[c for c in inks if inks[c] == ink] for ink in dict.fromkeys(inks[grey] for grey in greys)]
-    from_paper = np.abs(tone_aim(BLACKNESS, _TYPICAL_PAPER_B, profile.aim_b) - _TYPICAL_PAPER_B)
-    cooling = from_paper * np.minimum(_TONER_FADE * (1 - BLACKNESS), 1.0)
-    toner = np.interp(BLACKNESS, *_TYPICAL_TONER[profile.finish]) + _TONER_PER_B * cooling
-    labels = profile.inks
+    toner, labels = typical_toner(profile), profile.inks
     if not (related and known and related.finish == profile.finish and set(known.greys) <= set(greys)):
         return _Likely(responses, stages, toner, _DEMANDS)
     if {labels[grey] for grey in known.greys} != {labels[grey] for grey in greys}:
@@ -100,6 +103,13 @@ def _likely(profile: Profile, related: RelatedProfile | None) -> _Likely:
     stages = [[grey] for grey in known.greys]
     stages[-1] += [grey for grey in greys if grey not in known.greys and labels[grey] == labels[known.greys[-1]]]
     return _Likely(responses, stages, toner, _DEMANDS_IF_RELATED)
+
+
+def typical_toner(profile: Settings) -> FloatArray:
+    """At 256 positions, for an undiluted toner."""
+    from_paper = np.abs(tone_aim(BLACKNESS, _TYPICAL_PAPER_B, profile.aim_b) - _TYPICAL_PAPER_B)
+    cooling = from_paper * np.minimum(_TONER_FADE * (1 - BLACKNESS), 1.0)
+    return np.asarray(np.interp(BLACKNESS, *_TYPICAL_TONER[profile.finish]) + _TONER_PER_B * cooling)
 
 
 def _ramps(profile: Profile, likely: _Likely, tops: dict[str, float]) -> tuple[FloatArray, list[int]]:
@@ -118,27 +128,52 @@ def _path(profile: Profile, likely: _Likely, tops: dict[str, float], count: int)
     """One pass from paper to black and back for each ink demand, so that neighbouring rows look alike."""
     even = (np.arange(count) + _FIRST_STEP) / (count + _FIRST_STEP)
     position = even - _CROWDING * np.sin(2 * np.pi * even)
-    amounts, lane = np.zeros((count, len(profile.channels))), np.arange(count) % len(likely.demands)
+    lane = np.arange(count) % len(likely.demands)
+
+    def greys_without(family: Family | None) -> FloatArray:
+        stages = [stage for stage in likely.stages if profile.inks[stage[0]].hue != family]
+        return _greys(profile, replace(likely, stages=stages), tops, position, lane)
+
+    if profile.has_two_families:
+        warmth = np.resize(_WARMTHS, count)[:, None]
+        amounts = (1 - warmth) * greys_without("warm") + warmth * greys_without("cool")
+    else:
+        amounts = greys_without(None)
+    amounts += bracketed_toners(profile, likely.toner, position)
+    order = np.lexsort((position * (-1) ** lane, lane))
+    return amounts[order], position[order]
+
+
+def _greys(
+    profile: Profile, likely: _Likely, tops: dict[str, float], position: FloatArray, lane: IntArray
+) -> FloatArray:
+    amounts = np.zeros((len(position), len(profile.channels)))
     for index, demand in enumerate(likely.demands):
         responses = [likely.responses[stage[0]].thinned(demand) for stage in likely.stages]
         limits = [min(tops[channel] for channel in stage) for stage in likely.stages]
         black = responses[-1]
         limits[-1] = min(limits[-1], float(black.amount_for(black.lightness(limits[-1]) + _BLACK_GIVEN_UP)))
         rows = np.flatnonzero(lane == index)
-        for stage, column in zip(likely.stages, resample(blend(responses, limits), position[rows]).T, strict=True):
+        underlay = _UNDERLAYS[index] if profile.has_two_families else 0.0
+        path = with_underlay(blend(responses, limits), underlay, limits[-2:][0], profile.total_ink)
+        for stage, column in zip(likely.stages, resample(path, position[rows]).T, strict=True):
             # Channels with the same ink take turns.
             amounts[rows, np.array([profile.channels.index(c) for c in stage])[rows % len(stage)]] = column
+    return amounts
 
+
+def bracketed_toners(profile: Settings, likely: FloatArray, position: FloatArray) -> FloatArray:
+    """(positions, channels), from none to well over the `likely` amounts."""
+    amounts = np.zeros((len(position), len(profile.channels)))
     toners = [channel for channel, ink in profile.inks_used.items() if ink.kind == "toner"]
     for index, channel in enumerate(toners):
         # Each toner goes through the levels at a pace of its own, so that their effects can be told apart.
-        step = np.arange(count)
+        step = np.arange(len(position))
         turns = step * (1 + index) + index * (step // len(_TONER_LEVELS))
         levels = np.take(_TONER_LEVELS, turns, mode="wrap") / np.sqrt(len(toners))
-        wanted = levels * np.interp(position, BLACKNESS, likely.toner) / profile.inks[channel].strength
-        amounts[:, profile.channels.index(channel)] = np.minimum(wanted, tops[channel])
-    order = np.lexsort((position * (-1) ** lane, lane))
-    return amounts[order], position[order]
+        wanted = levels * np.interp(position, BLACKNESS, likely) / profile.inks[channel].strength
+        amounts[:, profile.channels.index(channel)] = np.minimum(wanted, profile.most_of(channel))
+    return amounts
 
 
 def _rough_lab(profile: Profile, likely: _Likely, mixtures: FloatArray) -> FloatArray:

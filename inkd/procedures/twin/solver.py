@@ -34,15 +34,52 @@ _MOST_GROWTH, _MOST_ADDED = 3, 0.02
 # After this many rounds, only this share of each step is taken.
 _FULL_STEPS, _LATER_STEP = 4, 0.7
 _LEAST_ROOM = 1e-9
+# The warm family's share where nothing decides it: that of Piezography Pro's neutral curves.
+_NEUTRAL_WARMTH = 0.18
+# In b*: the error accepted to keep a whole share nearer to that.
+_WARMTHS_PRICE, _WARMTH_STEP = 0.1, 0.05
 
 
 def solve(profile: Settings, predict: Predict, design: Design) -> Curve:
     """Gauss-Newton on the toners' splines. At every step, each row lies where the path prints its L*."""
-    path = design.amounts(BLACKNESS, np.zeros(ROWS))
-    if design.toners:
-        path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, predict, design, path)
+    path = toned_path(profile, predict, design)
     position = source_positions(predict(path)[:, 0], profile.target, profile.recipe.smoothing)
     return Curve(Quad.from_amounts(design.channels, resample(path, position), design.total_ink), position)
+
+
+def toned_path(profile: Settings, predict: Predict, design: Design) -> FloatArray:
+    """(positions, channels)."""
+    path = design.amounts(BLACKNESS, np.zeros(ROWS))
+    if design.warm_blend is not None:
+        warming = design.warm_blend - path
+        path += warming * (_warmth(profile, predict, path, warming)[:, None] if profile.is_toned else _NEUTRAL_WARMTH)
+    if design.toners:
+        path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, predict, design, path)
+    return path
+
+
+def _warmth(profile: Settings, predict: Predict, cool: FloatArray, warming: FloatArray) -> FloatArray:
+    """The warm family's share at each position, as a spline."""
+    shares, care = np.full(ROWS, _NEUTRAL_WARMTH), np.ones(ROWS)
+    bends = np.diff(BASIS, 2, axis=0) * (ROWS - 1) ** 2 * _STIFFNESS
+    for attempt in range(_ROUNDS):
+        lab = predict(cool + warming * shares[:, None])
+        blackness = profile.target.blackness_of(lab[:, L_STAR])
+        error = lab[:, B_STAR] - tone_aim(blackness, lab[0, B_STAR], profile.aim_b)
+        step = np.where(shares < 0.5, _WARMTH_STEP, -_WARMTH_STEP)
+        slope = (predict(cool + warming * (shares + step)[:, None])[:, B_STAR] - lab[:, B_STAR]) / step
+        if attempt > 1:
+            is_pressing = (np.abs(error) > PRESSING * profile.tolerance.tone) & is_judged(blackness)
+            care = np.minimum(care * np.where(is_pressing, _WEIGHT_GROWTH, 1.0), _MOST_WEIGHT)
+        weights = care * judged_weight(blackness)
+        fit = [(weights * slope)[:, None] * BASIS, np.median(np.abs(slope)) * bends, _WARMTHS_PRICE * BASIS]
+        wanted = [
+            weights * (slope * shares - error),
+            np.zeros(len(bends)),
+            np.full(ROWS, _WARMTHS_PRICE * _NEUTRAL_WARMTH),
+        ]
+        shares = BASIS @ lsq_linear(np.vstack(fit), np.concatenate(wanted), (0.0, 1.0), method="bvls").x
+    return shares
 
 
 def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
@@ -50,7 +87,7 @@ def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArr
     picks = into_channels(design.toners, design.channels)
     count, basis = len(picks), BASIS[:, 1:-1]
     room = design.room_beside_greys
-    limits = np.array([design.inks[toner].limit for toner in design.toners])
+    limits = np.array([design.limit_of(toner) for toner in design.toners])
     highest = np.minimum(np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, room)[:, None], limits)
     controls = np.minimum(
         np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, design.bracket)[:, None] / _FIRST_GUESS_DIVISOR / count, highest

@@ -65,6 +65,9 @@ def tighter_than_repeatable(profile: Profile, twin: Twin, quad: Quad) -> str:
     lightness, _, tone = repeatability(twin, quad)
     limits = [("L*", profile.tolerance.lightness, lightness), ("b*", profile.tolerance.tone, tone * profile.is_toned)]
     for name, tolerance, repeats in limits:
+        if tolerance < repeats and profile.target.negative:
+            # A few sheets leave the figure close to that of a typical printer, so it is not given as this one's.
+            return f"In a negative, a typical printer's variation from print to print is over {tolerance:g} L*."
         if tolerance < repeats:
             return (
                 f"The tolerance of {tolerance:g} {name} is tighter than this printer and instrument repeat "

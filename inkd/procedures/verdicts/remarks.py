@@ -1,6 +1,7 @@
 """What a photographer would want to know of a curve, beyond whether it meets the tolerances."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from inkd.colour.lab import A_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.tones import TONE_JUDGED_UP_TO
+from inkd.procedures.design.ink_path import Design
+from inkd.procedures.faults.clogs import tone_moved
 from inkd.procedures.records import MeasuredSheet, Steps
 from inkd.procedures.verdicts.banding import Band, find_bands
 
@@ -17,11 +20,13 @@ from inkd.procedures.verdicts.banding import Band, find_bands
 # (table 9.1), and 2.5 on glossy (section 15.2). The limits are estimates.
 _USUAL_BLACK = {"matte": 19.0, "glossy": 5.0}
 _WEAK_BLACK = {"matte": 23.0, "glossy": 12.0}
-# In L*. Two prints of one black differ by less.
-_LEAST_BLACK_LOST = 0.5
+# In L*. Two prints of one black differ by less, and so do a negative's whites.
+_LEAST_BLACK_LOST, _LEAST_WHITE_LOST = 0.5, 1.0
 # A ripple in the readings alone must be this deep in L*, and this many standard errors of the noisiest step.
 _LEAST_RIPPLE_READ, _NOISE_MARGIN = 0.6, 4.0
 _MOST_BANDS_NAMED = 2
+# In b*, half-way down their ramps: two inks this far apart are not the same.
+_OTHER_HUE = 2.5
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
         dmax_lost = _dmax(first.lightness) - dmax
         if black - first.lightness >= _LEAST_BLACK_LOST:
             warnings.append(f"Dmax has fallen by {dmax_lost:.2f} since v{first.version}.")
+    elif first and (white_lost := steps.lab[-1, L_STAR] - first.lightness) >= _LEAST_WHITE_LOST:
+        warnings.append(f"The print's white is {white_lost:.1f} L* darker than with v{first.version}.")
 
     blackness = BLACKNESS[steps.rows]
     casts = (steps.lab[:, A_STAR] - steps.paper[A_STAR])[blackness <= TONE_JUDGED_UP_TO]
@@ -68,17 +75,41 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
     a_cast = float(casts[worst])
     # The release of a curve with several toners has its own words for this.
     is_told = wedge.plan.kind == "proof" and wedge.plan.design and wedge.plan.design.more_toners
-    if not profile.judges_a and not is_told and abs(a_cast) > profile.tolerance.tone:
+    # A base curve's colour is its maker's choice.
+    is_chosen = profile.judges_a or (profile.base_curve and not profile.is_toned)
+    if not is_chosen and not is_told and abs(a_cast) > profile.tolerance.tone:
         warnings.append(
             f"The greys are up to {abs(a_cast):.1f} a* {'redder' if a_cast > 0 else 'greener'} than the paper, "
             f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
         )
+
+    if wedge.plan.design and wedge.plan.kind == "proof" and (unlike := _unlike_twins(profile, wedge.plan.design)):
+        warnings.append(unlike)
+    if wedge.plan.kind == "check" and (moved := tone_moved(profile, wedge, steps.lab - levels[steps.rows])):
+        warnings.append(f"{moved} since the release, which moving rows cannot undo.")
 
     if bands := find_bands(levels[:, L_STAR], profile.target) or _ripples_read(profile, steps):
         named = [str(band) for band in sorted(bands, key=lambda band: -band.depth)[:_MOST_BANDS_NAMED]]
         more = ", and more" if len(bands) > _MOST_BANDS_NAMED else ""
         warnings.append(f"Banding is likely: {'; '.join(named)}{more}.")
     return Remarks(black, dmax, dmax_lost, a_cast, tuple(warnings))
+
+
+def _unlike_twins(profile: Profile, design: Design) -> str:
+    """Of two channels that are labelled alike the curve takes one, which is no matter unless their hues differ."""
+    greys = {c: ink for c, ink in design.inks.items() if profile.inks[c].is_grey}
+    for one, other in combinations(greys, 2):
+        if profile.inks[one] != profile.inks[other]:
+            continue
+        darkening = min(greys[one].darkening, greys[other].darkening) / 2
+        b = {c: float(greys[c].tint_at(np.array(design.paper[L_STAR] - darkening))[1]) for c in (one, other)}
+        cool, warm = sorted(b, key=b.__getitem__)
+        if b[warm] - b[cool] > _OTHER_HUE:
+            return (
+                f"{cool} and {warm} are described as the same ink, but {warm} prints {b[warm] - b[cool]:.0f} b* "
+                'warmer, and the curve uses only one. Give each grey its family, "warm" or "cool", to blend them.'
+            )
+    return ""
 
 
 def _ripples_read(profile: Profile, steps: Steps) -> tuple[Band, ...]:

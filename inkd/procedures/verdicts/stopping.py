@@ -27,11 +27,14 @@ def is_worth_correcting(profile: Settings, history: History, verdict: Verdict) -
 
 
 def black_out_of_reach(profile: Settings, design: Design) -> Stop | None:
-    deepest = design.inks[design.greys[-1]].deepest
+    return black_point_past(profile, design.inks[design.greys[-1]].deepest, design.greys[-1])
+
+
+def black_point_past(profile: Settings, deepest: float, printed_by: str) -> Stop | None:
     if profile.black_point is None or profile.black_point >= deepest - _BLACK_SLACK:
         return None
     message = (
-        f"The black point L* {profile.black_point:g} is out of reach: {design.greys[-1]} gets no darker "
+        f"The black point L* {profile.black_point:g} is out of reach: {printed_by} gets no darker "
         f'than L* {deepest:.1f} on this paper. Raise black_point, or set it to "auto".'
     )
     return Stop("black_point", message)
@@ -44,9 +47,15 @@ def toner_exhausted(design: Design, printed: Verdict, reachable: Verdict) -> Sto
         return None
     in_a = best == reachable.worst_a
     error, where = _shortfall(reachable, reachable.a_error if in_a else reachable.tone_error, in_a)
-    if design.more_toners:
+    if design.warm_greys:
         message = (
-            f"The tone aim is out of reach: {where}, with the best that {' and '.join(design.toners)} can do together. "
+            f"The tone aim is out of reach: {where}, with the best that the warm and cool greys can do. "
+            "Aim at a tone between theirs, or loosen the tolerance."
+        )
+    elif design.more_toners or design.is_base:
+        message = (
+            f"The tone aim is out of reach: {where}, with the best that {' and '.join(design.toners)} can do"
+            f"{' together' if design.more_toners else ''}. "
             "Aim at another tone, raise total_ink, or loosen the tolerance."
         )
     elif error * design.toner_push < 0:
@@ -87,7 +96,8 @@ def unsteadiness(profile: Settings, history: History, *, sure: bool) -> Stop | N
     """
     usable = [sheet for sheet in history.sheets if not sheet.fault or sheet.fault.kind == "shifted"]
     # The first sheet of a recalibration misses by the drift, which says nothing of steadiness.
-    proofs = [sheet for sheet in usable[1:] if sheet.plan.kind == "proof"][-_PROOFS_THAT_SHOW_A_PATTERN:]
+    predicted = [sheet for sheet in usable[1:] if sheet.plan.kind == "proof" and not sheet.plan.is_base_wedge]
+    proofs = predicted[-_PROOFS_THAT_SHOW_A_PATTERN:]
     if len(proofs) < _PROOFS_THAT_SHOW_A_PATTERN:
         return None
     for axis, name, tolerance in ((L_STAR, "L*", profile.tolerance.lightness), (B_STAR, "b*", profile.tolerance.tone)):

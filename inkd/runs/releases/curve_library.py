@@ -13,6 +13,7 @@ from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.records import Release
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.journal.excerpts import EXCERPT_FILE
@@ -52,6 +53,18 @@ class CurveLibrary:
     def inks_path(self) -> Path:
         return self.folder / "inks.json"
 
+    @property
+    def gloss_path(self) -> Path:
+        return self.folder / "curves" / f"{self.profile.slug}-gloss.quad"
+
+    def keep_gloss_curve(self) -> Path | None:
+        """Write the curve for the second pass, if the profile has one."""
+        if not ((gloss := self.profile.gloss) and gloss.is_second_pass):
+            return None
+        comment = f"inkd: gloss optimiser for {self.profile.slug}, to print over the dry picture"
+        write_atomically(self.gloss_path, format_quad(gloss.curve_of_its_own(self.profile.channels), [comment]))
+        return self.gloss_path
+
     def open_journal(self) -> closing[Journal]:
         return open_journal(self.state_dir)
 
@@ -75,8 +88,9 @@ class CurveLibrary:
         version = 1 + max(shelf.versions() | {term.version for term in terms}, default=0)
         now = _unused_moment(terms, now)
         curve = ReleasedCurve(version, run.id, shelf.relative(shelf.curve_path(version)), release.basis, now, now)
-        path, text = self.state_dir / curve.file, self._quad_text(curve, release.proof.plan.quad)
-        verdict, design = judge_sheet(self.profile, release.proof), release.proof.plan.design
+        path, text = self.state_dir / curve.file, self._quad_text(curve, self.quad_of(journal, curve))
+        aims = with_look(self.profile, [journal.sheet(release.basis[0]).measured()])
+        verdict, design = judge_sheet(aims, release.proof), release.proof.plan.design
         readings = journal.sheet(release.proof.id).readings[-1].readings
         assert design
         provenance = {
@@ -94,7 +108,7 @@ class CurveLibrary:
             "goals": json.loads(self.profile.goals),
             "instrument": readings.instrument or self.profile.instrument.context.name,
             "condition": readings.condition or None,
-            "ink_limits": {channel: round(design.inks[channel].limit, 4) for channel in design.used},
+            "ink_limits": {channel: round(design.limit_of(channel), 4) for channel in design.used},
             "paper_lab": verdict.lab[0].round(2).tolist(),
             "black_lab": verdict.lab[-1].round(2).tolist(),
             "worst_lightness": verdict.worst_lightness,
@@ -126,7 +140,7 @@ class CurveLibrary:
 
     def quad_of(self, journal: Journal, curve: ReleasedCurve) -> Quad:
         """As it was proved."""
-        return journal.sheet(curve.basis[-1]).plan.quad if curve.basis else read_quad(self.state_dir / curve.file)
+        return journal.sheet(curve.basis[-1]).sheet.quad if curve.basis else read_quad(self.state_dir / curve.file)
 
     def is_altered(self, journal: Journal, curve: ReleasedCurve) -> bool:
         """Whether someone has changed the file's values."""

@@ -11,6 +11,8 @@ from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.devices import Readings
 
 KINDS = ("dots", "soak", "awkward")
+FAMILIES = {"warm": 1.4, "cool": -0.4}
+BANDS = {"C": (640, 85), "M": (540, 50), "Y": (430, 60)}
 
 
 class ForeignPrinter:
@@ -28,6 +30,13 @@ class ForeignPrinter:
             index, strength = channels.index(channel), ink.strength * random.uniform(0.8, 1.2)
             deep = ink.kind == "matte-black" or (ink.kind == "black" and self.matte)
             spectrum = 0.5 * toner if ink.kind == "toner" else 1.1 + 0.04 * blue if deep else carbon
+            if ink.kind == "gloss-optimiser":
+                spectrum = np.full(len(WAVELENGTHS), 0.001)
+            elif ink.hue in FAMILIES:
+                spectrum = 1 + FAMILIES[ink.hue] * (carbon - 1)
+            elif ink.hue or (ink.kind == "colour" and channel in "CMY"):
+                peak, width = BANDS[(ink.hue or channel)[0].upper()]
+                spectrum = 0.01 + 0.8 * np.exp(-(((WAVELENGTHS - peak) / width) ** 2))
             self.absorption[index] = strength * spectrum
             self.haze[index] = 0.003 if not self.matte else 0.025 if deep else 0.04
         self.spread = random.uniform(2.5, 4.0)

@@ -37,9 +37,9 @@ class Printed:
 class Press:
     """`flow` gives each channel's flow at a moment. The noise is that of the virtual room."""
 
-    def __init__(self, profile, clock, physics="virtual", seed=0, noise=1.0):
+    def __init__(self, profile, clock, physics="virtual", seed=0, noise=1.0, inks=None):
         self.channels, self.clock, self.noise = profile.channels, clock, noise
-        settings = (profile.finish, profile.channels, profile.inks)
+        settings = (profile.finish, profile.channels, inks or profile.inks)
         kinds = {"virtual": Physics, "stack": Stack}
         self.ink = kinds[physics](seed, *settings) if physics in kinds else ForeignPrinter(physics, seed, *settings)
         self._random, self.gives_spectra = np.random.default_rng([seed, 11]), physics != "stack"

@@ -11,6 +11,7 @@ from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _SHAPES = np.array([np.interp(WAVELENGTHS, [450, 540, 610], pick) for pick in np.eye(3)])
 _FROM_XYZ = np.linalg.solve(spectra_to_xyz(_SHAPES), _SHAPES)
+_SOLIDS = {"cyan": (55, -35, -48), "magenta": (50, 68, -12), "yellow": (86, 0, 85)}
 
 
 class Stack:
@@ -25,11 +26,15 @@ class Stack:
             index, strength = channels.index(channel), ink.strength * uniform(0.8, 1.2)
             deep = ink.kind == "matte-black" or (ink.kind == "black" and matte)
             floor = (uniform(16, 18) if deep else 23 if matte else 4) - 3.5 * np.log(ink.strength)
-            if ink.kind == "toner":
+            if ink.kind == "gloss-optimiser":
+                continue
+            if ink.hue in _SOLIDS:
+                self.rate[index], self.colour[index] = 0.6 * flow * strength, _SOLIDS[ink.hue]
+            elif ink.kind == "toner":
                 self.rate[index], self.colour[index] = 0.3 * flow * strength, [floor + 12, 2, -50]
             else:
                 self.rate[index], self.colour[index] = flow * strength**0.9, [floor, 0.8, self.paper[2] + 0.3]
-                self.warmth[index] = warmth * (0.3 if deep else 1)
+                self.warmth[index] = warmth * (0.3 if deep else 1) * {"warm": 1.6, "cool": -0.5}.get(ink.hue, 1)
 
     def spectra(self, amounts):
         bumps = sum(size * np.exp(-0.5 * ((amounts / place - 1) / 0.25) ** 2) for place, size in self.drops)

@@ -1,0 +1,1 @@
+"""Calibration along a given path: a curve that someone owns, or the blocking inks of a negative."""
