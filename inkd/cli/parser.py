@@ -4,13 +4,16 @@ import argparse
 from pathlib import Path
 
 from inkd import __version__
-from inkd.cli.curve.parser import add_curve_commands, add_target, add_wedge_flags
+from inkd.cli.curve.parser import MODEL_HELP, add_curve_commands, add_target, add_wedge_flags
 from inkd.cli.inks.parser import add_ink_commands, add_separate
 from inkd.cli.model.parser import add_model_commands
 from inkd.cli.support.flags import add_config, add_hints, add_json, channel_names, number, whole_number
 from inkd.cli.support.help import Group, wrapped
 from inkd.durations import parse_duration
 from inkd.shipped import example_names
+
+# Spelt out, since their own module takes NumPy, which is slow to import.
+_LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table")
 
 
 def _durations(text: str) -> list[float]:
@@ -79,11 +82,13 @@ def _calibrating(group: Group) -> None:
     )
     picture.set_defaults(command="print_picture")
     picture.add_argument(
-        "image", metavar="IMAGE", help="a TIFF, PNG or JPEG, the word bulls-eye, or a folder of separations"
+        "image", metavar="IMAGE", help="a TIFF, PNG or JPEG, the word bulls-eye or gloss, or a folder of separations"
     )
     picture.add_argument("--channels", type=channel_names, metavar="INKS", help="where each separation's ink is loaded")
     picture.add_argument("--profile", required=True, metavar="PROFILE")
     picture.add_argument("--ppi", type=number(10, 10_000), help="print at this resolution instead of filling the page")
+    picture.add_argument("--invert", action="store_true", help="make a negative of a positive")
+    picture.add_argument("--mirror", action="store_true", help="turn left to right, as a contact print does")
 
     predict = group.add("predict", "show what any .quad would print, without printing", "old.quad --profile matte")
     predict.add_argument("quad", type=Path, metavar="CURVE.quad")
@@ -154,14 +159,28 @@ def _service(group: Group) -> None:
 
 
 def _files(group: Group) -> None:
+    wedge = group.add(
+        "wedge", "write a step wedge, or a ramp of each ink, to print and measure by hand", "-o wedge.tif"
+    )
+    wedge.add_argument("-o", "--out", type=Path, required=True, metavar="FILE.tif")
+    wedge.add_argument("--steps", type=whole_number(256, least=3), default=21, metavar="N", help="default: 21")
+    wedge.add_argument("--layout", choices=_LAYOUTS, default="spot", help="default: spot; the next four are strips")
+    wedge.add_argument("--page", default="A4", metavar="SIZE", help="default: A4")
+    wedge.add_argument("--mirror", action="store_true", help="for a negative, so that its print reads the right way")
+    wedge.add_argument(
+        "--ramps", type=channel_names, nargs="?", const=[], metavar="INKS", help="a ramp of each ink, or of those named"
+    )
+    wedge.add_argument("--model", metavar="PRINTER", help=f"for --ramps: {MODEL_HELP}")
+    wedge.add_argument("--ink-limit", type=number(5, 100), metavar="PERCENT", help="where the ramps end; default: 100")
+
     linearize = group.add(
         "linearize", "correct any .quad from a wedge printed through it", "old.quad wedge.txt -o new.quad"
     )
     linearize.add_argument("base", type=Path, metavar="BASE.quad")
     linearize.add_argument("-o", "--out", type=Path, required=True, metavar="OUT.quad")
     readings = group.add("readings", "show a measured wedge as inkd understands it, as CSV", "wedge.xlsx")
-    for reader, name in ((linearize, "READINGS"), (readings, "FILE")):
-        reader.add_argument("readings", type=Path, metavar=name, help="CGATS, CxF3, CSV, xlsx, or a column of L*")
+    for reader, name, more in ((linearize, "READINGS", "; or an .acv or a .cube"), (readings, "FILE", "")):
+        reader.add_argument("readings", type=Path, metavar=name, help=f"CGATS, CxF3, CSV, xlsx, a column of L*{more}")
         add_wedge_flags(reader)
     add_target(linearize)
     linearize.add_argument("--smoothing", choices=["noise", "average", "polynomial"], default="noise")

@@ -34,7 +34,7 @@ def format_ti2(sheet: Sheet) -> str:
         # With the expected XYZ, this lets chartread notice a wrong or reversed strip.
         "RANDOM_START": "1",
         "STEPS_IN_PASS": str(layout.per_strip),
-        "PASSES_IN_STRIPS2": str(len(sheet.rows) // layout.per_strip),
+        "PASSES_IN_STRIPS2": str(sheet.shape[0]),
         "STRIP_INDEX_PATTERN": "A-Z, A-Z",
         "PATCH_INDEX_PATTERN": "0-9,@-9,@-9;1-999",
         "INDEX_ORDER": "STRIP_THEN_PATCH",
@@ -44,6 +44,8 @@ def format_ti2(sheet: Sheet) -> str:
         [str(number), f'"{location}"', f"{row / 2.55:.4f}", *(f"{value:.4f}" for value in xyz[row])]
         for number, (location, row) in enumerate(zip(sheet.locations, sheet.rows, strict=True), start=1)
     ]
+    padding = range(len(rows), sheet.shape[0] * layout.per_strip)
+    rows += [["0", f'"{layout.location(index)}"', "0.0000", *(f"{v:.4f}" for v in xyz[0])] for index in padding]
     return format_cgats("CTI2", keywords, ["SAMPLE_ID", "SAMPLE_LOC", "GRAY_K", "XYZ_X", "XYZ_Y", "XYZ_Z"], rows)
 
 

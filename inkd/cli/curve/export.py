@@ -3,10 +3,13 @@ from argparse import Namespace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from inkd.cli.curve.corrections import export_correction
 from inkd.cli.support.file_commands import require_safe_output, wedge_of
 from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
+from inkd.errors import InputError
 from inkd.files import write_atomically
+from inkd.formats.curves.correction import CORRECTIONS, is_correction
 from inkd.formats.curves.icc import format_icc
 from inkd.formats.readings.cgats import format_cgats
 from inkd.formats.readings.wedge import Wedge, upright
@@ -18,8 +21,16 @@ _AS_READ = 0.04
 
 
 def run(arguments: Namespace) -> int:
-    out, wedge = arguments.out, wedge_of(arguments, arguments.readings)
-    require_safe_output(out, [arguments.readings], _PROFILES + _TABLES)
+    out = arguments.out
+    require_safe_output(out, [arguments.readings], _PROFILES + _TABLES + CORRECTIONS)
+    if out and is_correction(out):
+        export_correction(arguments, out)
+        return 0
+    if is_correction(arguments.readings):
+        raise InputError(f"{arguments.readings}: is a correction and has no readings. Write it as an .acv or a .cube.")
+    if getattr(arguments, "target", None):
+        raise InputError("--target: is for an .acv or a .cube, which correct towards it. Leave it out.")
+    wedge = wedge_of(arguments, arguments.readings)
     if out and out.suffix.lower() in _TABLES:
         write_atomically(out, _cgats(wedge))
     else:

@@ -1,31 +1,34 @@
 from argparse import Namespace
 
-from inkd.cli.support.file_commands import quad_of, require_safe_output, say, target_of, wedge_of, write_quad
-from inkd.curves.shift import linearize
+import numpy as np
+
+from inkd.cli.curve.corrections import export_correction, linearized, positions_in_file
+from inkd.cli.support.file_commands import quad_of, require_safe_output, write_quad
+from inkd.curves.quad import Quad, resample
 from inkd.errors import InputError
-from inkd.formats.readings.wedge import upright
+from inkd.formats.curves.correction import is_correction
 
 
 def run(arguments: Namespace) -> int:
-    base, wedge, target = quad_of(arguments.base), wedge_of(arguments, arguments.readings), target_of(arguments)
+    base = quad_of(arguments.base)
     if not base.counts.any():
         raise InputError(f"{arguments.base}: every value is 0. Give the .quad that the wedge was printed through.")
-    wedge = upright(wedge, target, str(arguments.readings))
     require_safe_output(arguments.out, [arguments.base, arguments.readings])
+    if is_correction(arguments.out):
+        export_correction(arguments, arguments.out)
+        return 0
 
-    result = linearize(base, wedge.blackness, wedge.lab[:, 0], wedge.error, target, arguments.smoothing)
+    if is_correction(arguments.readings):
+        counts = resample(base.counts.astype(np.float64), positions_in_file(arguments))
+        quad = Quad(base.channels, np.rint(counts).astype(np.int64))
+        account = "The correction is now in the curve, so leave it off the picture."
+    else:
+        result, account = linearized(arguments, base)
+        quad = result.quad
     comments = [
         f"Linearized from measurement file: {arguments.readings.name}",
         f"and input quad file: {arguments.base.name}",
     ]
-    write_quad(arguments.out, result.quad, comments)
-    say(f"the step at blackness {100 * k:.1f} looks misread, and was set aside" for k in result.stray_blackness)
-    if result.black_at < 1:
-        turns = "darker" if target.negative else "lighter"
-        say([f"the print turns {turns} past blackness {100 * result.black_at:.1f}, so the new curve ends there"])
-    print(
-        f"Worst ΔL* over {len(wedge.blackness)} steps: {result.error_before:.2f} as measured, "
-        f"{result.error_after:.2f} predicted. Print a wedge through the new curve to confirm it.\n"
-        f"  Curve: {arguments.out}"
-    )
+    write_quad(arguments.out, quad, comments)
+    print(f"{account} Print a wedge through the new curve to confirm it.\n  Curve: {arguments.out}")
     return 0

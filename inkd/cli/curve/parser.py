@@ -6,6 +6,7 @@ from pathlib import Path
 from inkd.cli.support.flags import add_config, add_hints, channel_names, number, tasks_of
 
 _TARGET_HELP = "linear, g, g=STRENGTH, gamma=NUMBER, density, or a file with a wedge to match"
+MODEL_HELP = "such as R2880, or its channels in order, such as K,C,M,Y"
 percent = number(0, 100, "a percentage")
 
 
@@ -40,7 +41,7 @@ def _add_ramp_flags(parser: argparse.ArgumentParser) -> None:
 def _add_profile_flags(parser: argparse.ArgumentParser) -> None:
     _add_ramp_flags(parser)
     add_target(parser)
-    parser.add_argument("--model", metavar="PRINTER", help="such as R2880; gives the channels and their order")
+    parser.add_argument("--model", metavar="PRINTER", help=MODEL_HELP)
     parser.add_argument("--inks", metavar="PRESET", help="default: as the ramps show them")
     parser.add_argument("--paper", type=str.lower, choices=["matte", "glossy"])
     parser.add_argument(
@@ -113,11 +114,12 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
 
     export = task(
         "export",
-        "turn a wedge into a LINEARIZE= line, CGATS, or an ICC profile for soft proofing",
+        "turn a wedge into a LINEARIZE= line, CGATS, an ICC profile, or a Photoshop correction",
         example="wedge.txt -o paper.icc",
     )
     export.add_argument("readings", type=Path, metavar="READINGS")
-    export.add_argument("-o", "--out", type=Path, metavar="FILE", help="an .icc or .cgats; default: print the line")
+    export.add_argument("-o", "--out", type=Path, metavar="FILE", help=".icc, .cgats, .acv or .cube; default: the line")
+    add_target(export)
     add_wedge_flags(export)
     descriptor = task(
         "import",
@@ -134,7 +136,7 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     )
     remap.add_argument("quad", type=Path, metavar="CURVE.quad")
     remap.add_argument("--move", default="", metavar="MOVES", help="from=to, such as M=LC,LC=M")
-    remap.add_argument("--model", metavar="PRINTER", help="default: the same channels")
+    remap.add_argument("--model", metavar="PRINTER", help=f"{MODEL_HELP}; default: the same channels")
     blend = task(
         "blend",
         "mix two .quad files, such as a warm and a cool one",

@@ -1,0 +1,60 @@
+"""What `linearize` and `curve export` share: a correction from a wedge or from a file, and writing it as one."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from inkd.arrays import FloatArray
+from inkd.cli.support.file_commands import say, target_of, wedge_of
+from inkd.curves.quad import BLACKNESS, FULL, Quad
+from inkd.curves.recipe import Smoothing
+from inkd.curves.shift import Linearization, linearize
+from inkd.errors import InputError
+from inkd.formats.curves.correction import is_correction, read_correction, write_correction
+from inkd.formats.readings.wedge import upright
+
+# Corrected, this curve holds the position of each row.
+_STRAIGHT = Quad(("K",), np.rint(FULL * BLACKNESS[:, None]).astype(np.int64))
+_LEVELS_WORTH_A_WORD = 1.0
+
+
+def linearized(arguments: Namespace, base: Quad) -> tuple[Linearization, str]:
+    """From the wedge in `readings`; with a sentence on the errors."""
+    wedge, target = wedge_of(arguments, arguments.readings), target_of(arguments)
+    wedge = upright(wedge, target, str(arguments.readings))
+    smoothing: Smoothing = getattr(arguments, "smoothing", "noise")
+    result = linearize(base, wedge.blackness, wedge.lab[:, 0], wedge.error, target, smoothing)
+    say(f"the step at blackness {100 * k:.1f} looks misread, and was set aside" for k in result.stray_blackness)
+    if result.black_at < 1:
+        turns = "darker" if target.negative else "lighter"
+        say([f"the print turns {turns} past blackness {100 * result.black_at:.1f}, so the new curve ends there"])
+    errors = f"{result.error_before:.2f} as measured, {result.error_after:.2f} predicted"
+    return result, f"Worst ΔL* over {len(wedge.blackness)} steps: {errors}."
+
+
+def positions_in_file(arguments: Namespace) -> FloatArray:
+    path = arguments.readings
+    if arguments.target:
+        raise InputError(f"--target: {path} is a finished correction, and has no readings to aim with. Leave it out.")
+    positions = read_correction(path, negative=arguments.negative)
+    taken_for = (
+        "the positive of a negative" if arguments.negative else "an ordinary print; for a negative, add --negative"
+    )
+    middle = 100 * np.interp(0.5, BLACKNESS, positions)
+    say([f"{path}: moves blackness 50 to {middle:.1f}, taken as a correction for {taken_for}."])
+    return positions
+
+
+def export_correction(arguments: Namespace, out: Path) -> None:
+    if is_correction(arguments.readings):
+        positions, errors = positions_in_file(arguments), ""
+    else:
+        result, errors = linearized(arguments, _STRAIGHT)
+        positions = result.quad.amounts[:, 0]
+    if (missed := write_correction(out, positions, negative=arguments.negative)) > _LEVELS_WORTH_A_WORD:
+        say([f"Photoshop's 16 points miss the correction by up to {missed:.1f} of 256 levels; a .cube holds it all"])
+    when = (
+        "the positive, and then invert it" if arguments.negative else "the picture, and print as the wedge was printed"
+    )
+    print(f"{errors} Apply it to {when}.\n  Correction: {out}".lstrip())
