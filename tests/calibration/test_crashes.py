@@ -18,6 +18,7 @@ class Death(BaseException):
 
 
 @pytest.mark.parametrize("when", ["before", "after"])
+@pytest.mark.slow
 def test_dying_at_every_write_loses_nothing_and_repeats_nothing(tmp_path, inkd, monkeypatch, when):
     survived = set()
 

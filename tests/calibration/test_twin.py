@@ -41,6 +41,7 @@ def press_of(physics, seed=0, noise=1.0):
 @pytest.mark.parametrize(
     ("physics", "paper"), [("virtual", "matte"), ("virtual", "glossy"), ("soak", "glossy"), ("stack", "matte")]
 )
+@pytest.mark.slow
 def test_without_noise_the_first_candidate_is_right(tmp_path, physics, paper):
     """The "stack" printer gives Lab only."""
     result = run_foreign(tmp_path, press_of(physics, noise=0), paper=paper)
@@ -114,6 +115,7 @@ def test_every_probe_keeps_the_ink_limits_and_fits_its_sheet(tmp_path):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_tone_curve_is_met(tmp_path, tone, rows, aims):
     result = run_virtual(tmp_path, tone=tone, printer={"seed": 3})
     b = result.press.lab(result.quad.amounts)[:, 2]
@@ -174,6 +176,7 @@ def test_aims_that_cannot_be_meant_are_refused(tmp_path, settings, words):
 
 
 @pytest.mark.parametrize(("tolerance", "warns"), [(0.15, True), (1, False)])
+@pytest.mark.slow
 def test_a_tolerance_below_the_repeatability_is_warned_of(tmp_path, caplog, tolerance, warns):
     caplog.set_level(logging.INFO, logger="inkd")
     run_virtual(tmp_path, tolerance={"lightness": tolerance}, max_sheets=2)
@@ -181,6 +184,7 @@ def test_a_tolerance_below_the_repeatability_is_warned_of(tmp_path, caplog, tole
 
 
 @pytest.mark.parametrize("paper", ["matte", "glossy"])
+@pytest.mark.slow
 def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper):
     """The labels say nothing of these inks, so only a twin can lay the probe along their path."""
     labels = {"K": "black", "LLK": "toner"} | dict.fromkeys(["C", "M", "LC"], "photo-black")

@@ -36,6 +36,7 @@ def test_single_inks_follow_tables_9_1_and_15_1(finish, channel, paper, floor, s
 
 
 @pytest.mark.parametrize(("finish", "warmest", "toner"), [("matte", 7, (0.06, 0.075)), ("glossy", 14, (0.28, 0.33))])
+@pytest.mark.slow
 def test_warmth_and_the_toner_needed_are_near_the_papers(tmp_path, finish, warmest, toner):
     result = run_virtual(tmp_path, paper=finish, printer={"variation": 0, "noise": 0}, instrument={"noise": 0})
     design = result.history.sheets[-1].plan.design
@@ -56,6 +57,7 @@ def test_mid_tones_lighten_by_up_to_two_mostly_in_the_first_hour():
     assert 0 < hour[:, 0].max() < 0.2
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_run_again_and_another_seed_does_not(tmp_path):
     curves = []
     for folder, seed in (("a", 4), ("b", 4), ("c", 5)):

@@ -45,6 +45,7 @@ def test_the_demo_releases_a_curve_with_a_self_contained_report(inkd, tmp_path):
     assert places == sorted(places)
 
 
+@pytest.mark.slow
 def test_the_bad_day_example_ends_well_and_reports_each_fault(inkd, tmp_path):
     config = shutil.copy(PROJECT / "config/virtual.toml", tmp_path)
     status, out, _ = inkd("calibrate", "bad-day", "--config", config, "--json")
@@ -65,6 +66,7 @@ def test_the_bad_day_example_ends_well_and_reports_each_fault(inkd, tmp_path):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_failed_run_has_a_report_and_no_curve(inkd, tmp_path, settings, exit_status):
     status, out, _ = inkd("calibrate", "rag", "--config", write_config(tmp_path, **settings), "--json")
     result = json.loads(out)
@@ -72,6 +74,7 @@ def test_a_failed_run_has_a_report_and_no_curve(inkd, tmp_path, settings, exit_s
     assert result["message"] in Page(result["report"]).text
 
 
+@pytest.mark.slow
 def test_a_name_stays_text_and_check_reports_drift(inkd, tmp_path):
     name = "<script>x</script>'; DROP TABLE runs; ../ü"
     assert inkd("calibrate", name, "--config", write_config(tmp_path, name=name))[0] == 0
@@ -97,6 +100,7 @@ def test_errors_are_one_line_and_json_stays_json(inkd, tmp_path):
         assert words in err
 
 
+@pytest.mark.slow
 def test_a_fresh_run_is_continued_without_the_flag_and_says_so(inkd, tmp_path):
     config = write_config(tmp_path, printer={"faults": [{"kind": "colour_managed", "sheets": [2, 3, 4, 5]}]})
     status, stopped, log = inkd("calibrate", "rag", "--config", config, "--fresh", "--json")

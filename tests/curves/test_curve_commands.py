@@ -30,6 +30,7 @@ def save(path, amounts, channels=CHANNELS):
     return path
 
 
+@pytest.mark.slow
 def test_from_ramps_to_a_neutral_linear_curve_with_two_wedges(inkd, tmp_path):
     press, printed, errors = gcvt(), [], []
     for turn in range(3):

@@ -23,6 +23,7 @@ def pressed(folder, kind="calibrate", **settings):
 
 
 @pytest.mark.parametrize(("layout", "paper"), [("colormunki", "glossy"), ("i1", "matte")])
+@pytest.mark.slow
 def test_neighbours_differ_and_no_strip_passes_for_another(tmp_path, layout, paper):
     run = pressed(tmp_path, instrument={"layout": layout}, paper=paper)
     sheets, per_strip = run.history.sheets, run.profile.layout.per_strip
@@ -48,6 +49,7 @@ def test_the_colormunkis_strips_are_staggered_and_have_20_mm_of_paper_at_both_en
 
 
 @pytest.mark.parametrize(("layout", "size"), [("colormunki-wide", (14, 27.4)), ("i1-plus", (20, 16))])
+@pytest.mark.slow
 def test_the_large_layouts_still_calibrate_on_the_smallest_page(tmp_path, layout, size):
     run = pressed(tmp_path, instrument={"layout": layout}, page="Letter")
     geometry = run.profile.layout.geometry

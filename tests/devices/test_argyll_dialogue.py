@@ -95,6 +95,7 @@ def test_the_colormunki_dial_in_plain_words(tmp_path, read):
     ],
     ids=lambda _: "",
 )
+@pytest.mark.slow
 def test_anything_else_is_a_clear_stop(read, body, table, words):
     with pytest.raises(InkdError, match=words):
         read(body, **table)

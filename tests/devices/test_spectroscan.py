@@ -113,6 +113,7 @@ def test_a_failed_measurement_or_calibration_is_tried_again(bench):
         ({";D030": [None]}, "does not answer"),
     ],
 )
+@pytest.mark.slow
 def test_a_lasting_fault_is_a_clear_stop(bench, faults, words):
     bench.table.faults = faults
     with pytest.raises(DeviceError, match=words):

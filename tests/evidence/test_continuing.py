@@ -114,6 +114,7 @@ def test_a_badly_printed_sheet_is_not_read_again(studio):
 
 
 @pytest.mark.parametrize("later", [0, 100 * DAY])
+@pytest.mark.slow
 def test_the_services_stopped_run_needs_approval_however_late_a_person_goes_on(studio, later):
     def clog_the_proofs(sheet, operator, print_sheet=studio.room.print_sheet):
         studio.room.clog = {"C": 0.3} if sheet.kind != "check" else {}

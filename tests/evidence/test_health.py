@@ -47,6 +47,7 @@ def test_steady_names_its_sheet_and_says_for_how_long(studio):
 
 
 @pytest.mark.parametrize("kind", ["check", "calibrate", "dry-test"])
+@pytest.mark.slow
 def test_a_paused_job_makes_health_unknown_and_swallows_no_check(studio, kind):
     studio.calibrated().serve().commands.start("rag", kind)
     studio.service.settle().commands.pause("rag")
@@ -82,6 +83,7 @@ def test_bad_news_does_not_lapse(studio):
 
 
 @pytest.mark.parametrize("how", ["measured", "over a reboot", "by a clock with no uptime"])
+@pytest.mark.slow
 def test_a_sheet_printed_while_the_clock_was_a_year_fast_holds_up_nothing(studio, how):
     if how == "by a clock with no uptime":
         studio.room.clock = studio.clock = HandClock()
@@ -128,6 +130,7 @@ def test_a_stop_and_a_later_check_keep_their_order_whatever_the_clock(studio):
     [({"tone": -3}, "check"), ({"total_ink": 90}, "calibrate"), ({"instrument": "spare"}, "calibrate")],
     ids=str,
 )
+@pytest.mark.slow
 def test_an_edit_that_the_last_sheet_does_not_speak_for(studio, keys, first_answer):
     studio.calibrated().serve()
     (need,) = needs(studio.edit(**keys))
@@ -151,6 +154,7 @@ def test_a_clog_that_a_later_sheet_shows_is_not_forgotten_by_cancelling(studio):
     assert health(studio) == "unknown" and "has since shown a clog" in needs(studio)[0].text
 
 
+@pytest.mark.slow
 def test_no_recalibration_and_no_steady_beside_another_papers_clog(studio):
     studio.others = {"pearl": {"drift_check": None}}
     studio.calibrated(on_drift="recalibrate").run("calibrate", name="pearl")

@@ -170,6 +170,7 @@ def test_bad_wedges_are_refused_with_the_place(saved, content, complaint):
 
 
 @given(st.sampled_from([TABLE, CGATS, QUAD_TEXT]), st.integers(0, 200), st.integers(0, 9), st.text(max_size=6))
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(text, at, cut, junk):
     damaged = text[:at] + junk + text[at + cut :]
     with contextlib.suppress(InputError):

@@ -21,6 +21,7 @@ def test_none_is_misread_and_nearly_all_are_read(tmp_path, kind, count):
     assert len(refused) <= (1 - LEAST_SHARE_READ) * count, refused
 
 
+@pytest.mark.slow
 def test_rival_columns_are_refused_and_the_flag_for_the_right_one_reads_it(tmp_path):
     for seed in range(200):
         truth = spellings.rivals(seed)

@@ -25,6 +25,7 @@ ARCHIVES = sorted(STORED.glob("*.tar.xz"))
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archive):
     with tarfile.open(archive) as files:
         files.extractall(tmp_path, filter="data")
@@ -57,6 +58,7 @@ def test_and_the_service_goes_on_with_its_job(tmp_path):
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_one_run_is_enough_for_an_older_curve_to_outlast_its_journal(inkd, tmp_path, archive):
     config = unpacked(archive.name, tmp_path)
     assert inkd("check", "rag", *config)[0] == 0

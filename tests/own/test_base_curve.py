@@ -54,6 +54,7 @@ class Owner:
         ("ultrachrome", "matte", "stack", 0),
     ],
 )
+@pytest.mark.slow
 def test_a_curve_that_is_six_off_is_linear_after_two_sheets_on_its_own_mixtures(
     tmp_path, preset, paper, physics, gloss
 ):
@@ -81,6 +82,7 @@ def test_named_inks_leave_the_mixtures_alone_unless_a_tone_is_asked_for(tmp_path
     assert result.outcome.sheets == 2 and off_its_mixtures(result.quad, owner.base) <= 1
 
 
+@pytest.mark.slow
 def test_a_tone_is_met_with_the_named_toners_on_the_curves_own_greys(tmp_path):
     owner, keys = Owner(tmp_path, "ultrachrome", physics="virtual"), {"inks": "ultrachrome", "tone": "paper"}
     result = owner.run(**keys)
@@ -94,6 +96,7 @@ def test_a_tone_is_met_with_the_named_toners_on_the_curves_own_greys(tmp_path):
     assert owner.run(**keys).story == ["proof"]
 
 
+@pytest.mark.slow
 def test_the_look_is_kept_through_drift(tmp_path):
     owner = Owner(tmp_path)
     look, first = owner.bend(owner.base), owner.run(target="as-is")
@@ -107,6 +110,7 @@ def test_the_look_is_kept_through_drift(tmp_path):
 
 
 @pytest.mark.parametrize("channel", ["LM", "M", "C", "K"])
+@pytest.mark.slow
 def test_a_clog_is_named_though_no_ink_was(tmp_path, channel):
     owner = Owner(tmp_path)
     owner.run()
@@ -280,6 +284,7 @@ def test_with_no_sheet_left_the_best_guess_is_the_corrected_curve(tmp_path):
     assert result.outcome.cause == "sheets_used_up" and np.abs(owner.bend(result.quad)).max() < 1
 
 
+@pytest.mark.slow
 def test_a_sudden_change_in_mid_run_gets_a_second_wedge(tmp_path):
     owner = Owner(tmp_path)
 

@@ -31,6 +31,7 @@ def tint(result):
 
 @pytest.mark.parametrize(("paper", "physics"), [("matte", "virtual"), ("glossy", "dots")])
 @pytest.mark.parametrize("preset", ["piezography-k7", "piezography-pro", "ultrachrome"])
+@pytest.mark.slow
 def test_each_preset_is_calibrated_in_three_sheets(tmp_path, preset, paper, physics):
     result = calibrated(tmp_path, preset, physics, paper=paper)
     truth = result.truth()
@@ -102,6 +103,7 @@ def test_a_clog_in_one_family_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("paper", ["matte", "glossy"])
+@pytest.mark.slow
 def test_sepia_is_red_as_well_as_yellow(tmp_path, paper):
     result = calibrated(tmp_path, "ultrachrome", tone="sepia", paper=paper)
     assert result.outcome.status == "released" and result.outcome.sheets <= 3

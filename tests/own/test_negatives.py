@@ -24,6 +24,7 @@ def off_line(result):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_platinum_in_three_sheets_from_several_inks_that_just_give_paper_white(tmp_path, caplog, seed):
     caplog.set_level(logging.INFO, "inkd")
     result = run_foreign(tmp_path, darkroom(seed, 0.25), **NEGATIVE)
@@ -44,6 +45,7 @@ def test_blocking_is_measured_through_a_process_of_any_shape():
     assert fitted.strengths ** (1 / fitted.exponent) == pytest.approx(strengths, abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_negative_is_checked_and_brought_back(tmp_path):
     press = run_foreign(tmp_path, darkroom(1, 0.25), **NEGATIVE).press
     assert run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome.status == "in_tolerance"

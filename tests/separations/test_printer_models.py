@@ -36,6 +36,7 @@ def rgb_model(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("name", "colprof"), [("isis_2871_M2.txt", 1.39), ("cmyk_r2_1617.txt", 1.55)])
+@pytest.mark.slow
 def test_130_patches_of_a_real_chart_predict_the_rest(inkd, shared, tmp_path, name, colprof):
     fit, test = split(shared / "data" / name, tmp_path)
     assert inkd("model", "fit", fit, "-o", tmp_path / "model")[0] == 0

@@ -164,6 +164,7 @@ def every_choice_of_three():
     return selection, search(selection.choices, selection.rough_error, "exhaustive", 0, lambda _: None)
 
 
+@pytest.mark.slow
 def test_both_searches_find_the_exhaustive_optimum_for_three_inks():
     selection, costs = every_choice_of_three()
     assert len(costs) == 3 * 560
