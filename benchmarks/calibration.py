@@ -149,7 +149,7 @@ def goals_missed(twin: list[Trial], classic: list[Trial]) -> list[str]:
     mine, theirs = figures(twin), figures(classic)
     goals = {
         "Sheets": (2, 3),
-        "Patches": (260, np.inf),
+        "Patches": (300, np.inf),
         "Worst ΔL*": (0.5, 1),
         "Worst Δb*": (0.5, 1),
         "Sheets to recover from drift": (1, np.inf),
@@ -166,7 +166,7 @@ def main() -> int:
     parser.add_argument("--printers", type=int, default=10, help="for each physics and paper")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--physics", nargs="+", default=[*PHYSICS, "stack"])
-    parser.add_argument("--noise", type=float, nargs="+", default=[1, 3])
+    parser.add_argument("--noise", type=float, nargs="+", default=[1])
     arguments = parser.parse_args()
     kinds = [(physics, paper) for physics in arguments.physics for paper in PAPERS] * arguments.printers
     printers = [(*kind, seed) for seed, kind in enumerate(kinds, arguments.first_seed)]

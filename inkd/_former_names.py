@@ -143,7 +143,8 @@ _FORMER = {
         "inkd.service.workers.worker inkd.procedures.verdicts.tolerance inkd.report.summary inkd.runs.outcome"
     ),
     "inkd_drivers.access": "inkd.devices",
-    "inkd_drivers.argyll.chartread": "inkd_drivers.argyll.talks",
+    "inkd.sheets.render": "inkd.sheets.layout",
+    "inkd_drivers.argyll.chartread": "inkd_drivers.argyll.talks inkd.sheets.layout",
     "inkd_drivers.argyll.program": "inkd_drivers.argyll.ports",
     "inkd_drivers.argyll.session": "inkd_drivers.argyll.terminal",
     "inkd_drivers.gutenprint.library": "inkd_drivers.gutenprint.libgutenprint",

@@ -73,7 +73,8 @@ def _calibrating(group: Group) -> None:
     dry = group.add("dry-test", "read a sheet as it dries, to find the shortest safe wait", "matte --at 5m,30m,2h,1d")
     dry.set_defaults(command="dry_test")
     dry.add_argument("--at", type=_durations, metavar="TIMES", help="default: 5m,15m,30m,1h,2h,4h,1d")
-    for run in (calibrate, check, dry):
+    accept = group.add("accept", "release the curve on offer for a printer too unsteady to prove one", "matte")
+    for run in (calibrate, check, dry, accept):
         run.add_argument("profile", metavar="PROFILE")
 
     # A module named print would hide the built-in.
@@ -95,9 +96,9 @@ def _calibrating(group: Group) -> None:
     predict.add_argument("--profile", required=True, metavar="PROFILE")
     predict.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .csv of all 256 levels, a .png or an .icc")
     predict.add_argument("--image", type=Path, metavar="IMAGE", help="a photograph for the .png; default: a gradient")
-    for command in (calibrate, check, dry, predict):
+    for command in (calibrate, check, dry, accept, predict):
         add_json(command)
-    for command in (calibrate, check, dry, picture, predict):
+    for command in (calibrate, check, dry, accept, picture, predict):
         add_config(command)
 
 

@@ -60,6 +60,9 @@ class Tolerance:
     lightness: float
     tone: float
 
+    def at_least(self, other: "Tolerance | None") -> "Tolerance":
+        return Tolerance(max(self.lightness, other.lightness), max(self.tone, other.tone)) if other else self
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -95,6 +98,7 @@ class Settings:
     guessed: tuple[str, ...] = ()
     gloss: Gloss | None = None
     mirror: bool = False
+    checks_share_sheets: bool = False
 
     @property
     def inks_for_paper(self) -> dict[str, Ink]:

@@ -71,6 +71,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         reserve=None if table.reserve is None else table.reserve / 100,
         needs_approval=table.release == "approval",
         mirror=table.mirror,
+        checks_share_sheets=table.check_sheet == "shared",
     )
     if table.base_curve:
         profile = with_base_curve(profile, table, folder / table.base_curve.expanduser(), key)
@@ -192,7 +193,13 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
     recipe, is_standard = profile.recipe, profile.reserve is not None
     is_shaped = recipe.second_black or recipe.handovers or profile.black_point is not None
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind != "toner"}
+    inks_the_page = profile.gloss or (profile.base_curve and profile.base_curve.counts[0].any())
     for is_wrong, name, problem in (
+        (
+            profile.checks_share_sheets and (inks_the_page or profile.target.negative),
+            "check_sheet",
+            "a negative, a coat of gloss or a curve that inks bare paper leaves no part of a sheet free. Leave it out",
+        ),
         (is_standard and profile.black_point is None, "reserve", "needs a black_point to hold. Give one, in L*"),
         (is_standard and profile.method == "classic", "reserve", 'needs method = "twin"'),
         (recipe.handovers and profile.method == "classic", "curve.handovers", 'needs method = "twin"'),

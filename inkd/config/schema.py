@@ -123,6 +123,7 @@ class SettingsTable(Options):
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8
     paper_name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     drift_check: Annotated[Schedule | None, PlainValidator(parse_schedule)] = None
+    check_sheet: Literal["new", "shared"] = "new"
     on_drift: Literal["notify", "recalibrate"] = "notify"
     on_clog: Literal["ask", "clean"] = "ask"
     release: Literal["automatic", "approval"] = "automatic"

@@ -5,12 +5,13 @@ from typing import Protocol
 
 from inkd.config import Profile
 from inkd.procedures.base_curve import method as along_a_base
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.classic import method as classic
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
+from inkd.procedures.offer import with_offer
 from inkd.procedures.records import Decision, Fault, History, MeasuredSheet, Plan, Print, Stop
 from inkd.procedures.twin import method as twinned
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.stopping import unsteadiness
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
@@ -36,7 +37,7 @@ def method_of(profile: Profile, history: History | None = None) -> Method:
 
 
 def calibrate(profile: Profile, history: History) -> Decision:
-    profile, last = with_look(profile, history.trusted()), history.sheets[-1] if history.sheets else None
+    profile, last = as_judged(profile, history), history.sheets[-1] if history.sheets else None
     if last and last.fault:
         decision = _after_fault(profile, history, last, last.fault)
     else:
@@ -46,7 +47,10 @@ def calibrate(profile: Profile, history: History) -> Decision:
         decision = _out_of_sheets(profile, history)
     if isinstance(decision, Stop):
         best = best_curve(profile, history)
-        return replace(decision, best=profile.coated(best.quad) if best else None)
+        decision = replace(decision, best=profile.coated(best.quad) if best else None)
+        method = method_of(profile, history)
+        if decision.cause == "unsteady" and best and (design := method.current_design(profile, history)):
+            return with_offer(profile, history, decision, method.best_guess(profile, history, design))
     return decision
 
 

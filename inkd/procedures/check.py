@@ -1,9 +1,9 @@
 """One small wedge through the released curve."""
 
 from inkd.config import Profile
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.drift.check_sheet import plan_check
 from inkd.procedures.records import Checked, Decision, History, Print, Stop
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
 
@@ -13,5 +13,5 @@ def check(profile: Profile, history: History) -> Decision:
     sheet = history.sheets[-1]
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)
-    verdict = judge_sheet(with_look(profile, history.earlier), sheet)
+    verdict = judge_sheet(as_judged(profile, history), sheet)
     return Checked(sheet, verdict.passes, f"Sheet {sheet.id} measures {verdict}.")

@@ -9,8 +9,10 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
+from inkd.config import Tolerance
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
+from inkd.models.twin.model import Seen
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.verdicts.evidence import Reader
 
@@ -39,12 +41,21 @@ _NOISE_WINDOW, _POOLED_REPEATS = 6, 5
 
 
 @dataclass(frozen=True, eq=False)
+class OtherPaper:
+    """What the same printer and inks printed for another profile. A probe keeps a copy, and so depends on nothing."""
+
+    profile: str
+    sheets: tuple[Seen, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """A sheet to print. `rows` lists each patch's quad row; the other arrays have one entry per quad row.
 
     `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
     far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
     A proof through a design's own rows `is_base_wedge`. `quad` lacks any gloss optimiser that the profile adds.
+    The twin of a probe with a `prior` starts from that paper's.
     """
 
     kind: SheetKind
@@ -57,6 +68,7 @@ class Plan:
     guards: tuple[int, ...] = ()
     ages: tuple[float, ...] = ()
     is_base_wedge: bool = False
+    prior: OtherPaper | None = None
 
 
 @dataclass(frozen=True)
@@ -152,11 +164,26 @@ class MeasuredSheet:
 
 @dataclass(frozen=True, eq=False)
 class RelatedProfile:
-    """The proof of a curve for the same printer and inks on another paper."""
+    """The proof of a curve for the same printer and inks on another paper, and `sheets` to learn the inks from."""
 
     profile: str
     finish: Finish
     proof: Plan
+    sheets: tuple[MeasuredSheet, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The best curve for the average print, which no sheet has proved, and the `tolerance` that its prints will keep.
+
+    `basis` names the sheets behind it. `coated` is `quad` as it goes to the printer.
+    """
+
+    quad: Quad
+    coated: Quad
+    position: FloatArray
+    tolerance: Tolerance
+    basis: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +194,7 @@ class History:
     faults of the first `acknowledged` sheets by starting the run again. `known_drift` is how the released
     curve's rows had changed by its last good check. An `unattended` run has nobody to vouch for the printer.
     `checks` are recent ones of the released curve, for a recalibration to start from. `kin` is a related profile, for a
-    first calibration to start from.
+    first calibration to start from. A check's curve may be an offer that a person has `accepted`.
     """
 
     sheets: tuple[MeasuredSheet, ...] = ()
@@ -177,6 +204,7 @@ class History:
     unattended: bool = False
     checks: tuple[MeasuredSheet, ...] = ()
     kin: RelatedProfile | None = None
+    accepted: Offer | None = None
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""
@@ -198,11 +226,15 @@ class Print:
 
 @dataclass(frozen=True, eq=False)
 class Release:
-    """`basis` names the sheets that a recalibration should start from, `proof` last."""
+    """`basis` names the sheets that a recalibration should start from, `proof` last.
+
+    If an offer has been `accepted`, that is the curve, and `proof` is only the last sheet behind it.
+    """
 
     proof: MeasuredSheet
     basis: tuple[str, ...]
     message: str
+    accepted: Offer | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,6 +267,7 @@ class Stop:
     message: str
     best: Quad | None = None
     resumable: bool = False
+    offer: Offer | None = None
 
 
 Ending = Release | Checked | Passed | Dried | Stop

@@ -9,12 +9,12 @@ from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin.model import Twin
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, repeatability
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.banding import ripple_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
@@ -24,7 +24,7 @@ from inkd.runs.journal.store import Journal, Run
 
 def render_report(profile: Profile, journal: Journal, run: Run, history: History, awaits_approval: bool = False) -> str:
     assert run.outcome
-    profile, released = with_look(profile, history.trusted()), journal.in_force(profile.name)
+    profile, released = as_judged(profile, history), journal.in_force(profile.name)
     facts: dict[str, Any] = {
         "profile": profile,
         "run": run,
@@ -44,8 +44,10 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
     design = history.earlier[-1].plan.design if is_check else method.current_design(profile, history)
     if design:
         facts["inks"] = None if design.is_base else _inks(profile, design)
-        if run.outcome.status != "failed":
-            quad: Quad | None = history.sheets[-1].plan.quad
+        if run.outcome.offer:
+            quad: Quad | None = run.outcome.offer.quad
+        elif run.outcome.status != "failed":
+            quad = history.sheets[-1].plan.quad
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None

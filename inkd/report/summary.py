@@ -19,6 +19,7 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
     summary |= {"report": None, "profile": engine.profile.name, "run": run.id, "kind": run.kind}
     summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
+    summary |= {"offer": asdict(outcome.offer.tolerance) if outcome.offer else None, "accepted": outcome.is_accepted}
     if run.kind == "dry-test":
         summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
     elif with_report and outcome.cause != "cancelled":

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.durations import DAY
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, assess
-from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
+from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Offer, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
 from inkd.procedures.verdicts.remarks import FirstBlack, Remarks, remarks_on
 from inkd.procedures.verdicts.tolerance import judge_sheet
@@ -45,7 +45,7 @@ def outcome_of(
     patches = sum(len(sheet.rows) for sheet in history.sheets)
     outcome = Outcome("failed", ending.message, now, len(history.sheets), patches)
     if isinstance(ending, Stop):
-        return replace(outcome, cause=ending.cause, resumable=ending.resumable)
+        return replace(outcome, cause=ending.cause, resumable=ending.resumable, offer=ending.offer)
     if isinstance(ending, Passed):
         return replace(outcome, status="in_tolerance")
     if isinstance(ending, Dried):
@@ -53,12 +53,15 @@ def outcome_of(
         return replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
 
     wedge = ending.proof if isinstance(ending, Release) else ending.sheet
-    library = replace(library, profile=with_look(library.profile, history.trusted()))
-    verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge)
+    library = replace(library, profile=as_judged(library.profile, history))
+    accepted = ending.accepted if isinstance(ending, Release) else None
+    verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge, accepted)
     words = [ending.message, _lateness(library, journal, wedge, now)]
     if isinstance(ending, Checked):
         curve = journal.in_force(library.profile.name)
         assert curve and check
+        if history.accepted:
+            words.append("That is the tolerance that the curve was accepted with.")
         words.append(check.message + _advice(library.profile, check))
         if library.is_altered(journal, curve):
             altered = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
@@ -68,19 +71,18 @@ def outcome_of(
         if (gloss := library.profile.gloss) and gloss.is_second_pass:
             words.append(f"Coat each print in a second pass, through {library.gloss_path.name} beside the curve.")
         outcome = replace(outcome, status="released")
-    return replace(
-        outcome,
-        message=" ".join(filter(None, [*words, str(remarks)])),
-        worst_lightness=verdict.worst_lightness,
-        worst_tone=verdict.worst_tone,
-        sheet=wedge.id,
-        remarks=remarks,
-    )
+    outcome = replace(outcome, message=" ".join(filter(None, [*words, str(remarks)])), sheet=wedge.id, remarks=remarks)
+    if accepted:
+        return replace(outcome, offer=accepted)  # The sheet's errors are those of another curve.
+    return replace(outcome, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone)
 
 
-def _remarks(library: CurveLibrary, journal: Journal, history: History, wedge: MeasuredSheet) -> Remarks:
+def _remarks(
+    library: CurveLibrary, journal: Journal, history: History, wedge: MeasuredSheet, accepted: Offer | None
+) -> Remarks:
     profile, plan = library.profile, wedge.plan
-    levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(plan.quad.amounts)
+    quad = accepted.quad if accepted else plan.quad
+    levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(quad.amounts)
     return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge))
 
 

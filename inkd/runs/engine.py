@@ -11,6 +11,7 @@ from inkd.clock import Clock, SystemClock
 from inkd.config import Profile
 from inkd.devices import (
     DeviceError,
+    FeedsItself,
     HoldsSheets,
     InstallsCurves,
     Instrument,
@@ -23,23 +24,25 @@ from inkd.devices import (
     Withdraws,
 )
 from inkd.durations import HOUR
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
 from inkd.procedures.dry_test import dry_test
 from inkd.procedures.faults.inspection import inspect
+from inkd.procedures.offer import acceptance
 from inkd.procedures.records import History, Inspection, Print, Release, Stop
 from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs.check_paper import on_shared_paper, request_for_paper
 from inkd.runs.console import Console
 from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, wet_fault
 from inkd.runs.ending import end_run, outcome_of
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.locks import BusyError, holding, in_turn, is_free
-from inkd.runs.opening import objection_to_going_on, open_run, start_successor
+from inkd.runs.opening import objection_to_going_on, open_run, run_with_an_offer, start_successor
 from inkd.runs.outcome import Outcome
 from inkd.runs.recall import recall
 from inkd.runs.releases.curve_library import CurveLibrary
@@ -128,6 +131,18 @@ class Engine:
         ending = Stop("cancelled", f"{why} Its sheets stay in the journal.")
         return end_run(self.library, self.journal, run, self.history(run), ending, self.now())
 
+    def accept(self) -> Run:
+        """Release the curve that the latest calibration has on offer. Nothing is printed."""
+        self.catch_up()
+        run = run_with_an_offer(self.journal, self.profile, self.now())
+        assert run.outcome and run.outcome.offer
+        if not run.outcome.is_accepted:
+            history = self.history(run)
+            release = acceptance(self.profile, history, run.outcome.offer)
+            run = end_run(self.library, self.journal, run, history, release, self.now())
+        self.install()
+        return run
+
     def roll_back(self, version: int | None) -> ReleasedCurve:
         """Put an earlier curve back in force, and end the runs that build on the one that it replaces."""
         self.catch_up()
@@ -186,7 +201,7 @@ class Engine:
         approvals.ask(run.id, proof, profile.goals)
         now = self.now()
         remarks = outcome_of(self.library, self.journal, history, release, now).remarks
-        verdict = judge_sheet(with_look(profile, history.trusted()), release.proof)
+        verdict = judge_sheet(as_judged(profile, history), release.proof)
         text = f"approve the new curve, which sheet {proof} proves: {verdict}. {remarks}"
         lapses_at = counts_until(evidence_of(self.journal.sheet(proof), run, profile, now))
         return Wait("approval", text, proof, lapses_at=lapses_at)
@@ -214,6 +229,8 @@ class Engine:
         sheet = replace(sheet, tests_the_path=run.kind == "trial", is_mirrored=profile.mirror)
         if run.kind != "inks":
             sheet = replace(sheet, quad=profile.coated(plan.quad))
+        if run.kind == "check" and profile.checks_share_sheets:
+            sheet = on_shared_paper(self.journal, profile.name, sheet, self.now())
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
         if decision.warning:
@@ -247,6 +264,7 @@ class Engine:
         printer = self.profile.printer.name
         with holding(self.library.state_dir, "printer", printer):
             self.supervision.begin("printing", record.sheet)
+            self._ask_for_shared_paper(record)
             self.journal.set_loaded(f"printer {printer}", self.profile.name)
             changes = self.journal.clock.watch(self.clock)
             self.journal.mark_sent(record.sheet.id, self.clock.now(), changes)
@@ -258,6 +276,13 @@ class Engine:
             command = f'inkd print gloss --profile "{self.profile.name}"'
             self._say(f"feed sheet {record.sheet.id} again and coat it like a print, with `{command}` or {gloss}")
         return None
+
+    def _ask_for_shared_paper(self, record: SheetRecord) -> None:
+        if record.sheet.follows and record.sent_at is None:
+            takes_any_paper = isinstance(self.printer, FeedsItself) and self.printer.feeds_itself
+            (self.operator.ask if takes_any_paper else self.operator.tell)(request_for_paper(record.sheet))
+        elif record.plan.kind == "check" and self.profile.checks_share_sheets and not record.sheet.follows:
+            self._say(f"keep sheet {record.sheet.id} out of the light: the next checks go beside it")
 
     def _lay_down(self, sheet: Sheet, dry_at: float) -> None:
         """A table that is taken is not waited for: the sheet dries elsewhere, and is asked for when it is due."""
@@ -320,7 +345,9 @@ class Engine:
             self._say(f"sheet {sheet.id}: {inspection.fault.finding}")
         elif record.plan.kind in ("proof", "check") and not record.plan.ages:
             measured = self.journal.sheet(sheet.id).measured()
-            verdict = judge_sheet(with_look(self.profile, [*history.trusted(), measured]), measured)
+            verdict = judge_sheet(
+                as_judged(self.profile, replace(history, sheets=(*history.sheets, measured))), measured
+            )
             self._say(f"sheet {sheet.id} read: {verdict}")
         else:
             self._say(f"sheet {sheet.id} read")

@@ -62,6 +62,29 @@ def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> 
     return run.outcome.cause != "cancelled" and not _objection_to_run(journal, profile, run, now)
 
 
+def run_with_an_offer(journal: Journal, profile: Profile, now: float) -> Run:
+    """The latest calibration, provided that it has a curve on offer and that its sheets still count."""
+    run, again = journal.latest_run(profile.name, "calibrate"), "Run `inkd calibrate`."
+    if not (run and run.outcome and run.outcome.offer):
+        raise InputError(f"Profile '{profile.name}' has no curve on offer. {again}")
+    if run.outcome.is_accepted:
+        if run.announced or not verdict_stands(journal, profile, run, now):
+            raise InputError(f"Profile '{profile.name}' has no curve on offer: that of run {run.id} has been accepted.")
+        return run
+    why_not = ""
+    if objection := _objection_to_run(journal, profile, run, now):
+        why_not = objection.text
+    elif run.goals != profile.goals:
+        why_not = "the profile's aims have changed"
+    elif run.term != journal.term(profile.name):
+        why_not = "the curve in force has changed"
+    elif clog := journal.last_clog(profile.name, journal.place_of(run.outcome.offer.basis[-1])):
+        why_not = f"sheet {clog[1]} has since shown a clog"
+    if why_not:
+        raise InputError(f"The offer of run {run.id} has lapsed: {why_not}. {again}")
+    return run
+
+
 def objection_to_going_on(journal: Journal, profile: Profile, run: Run, now: float) -> Objection | None:
     """A run prints and releases only while its newest sheet counts."""
     objection = _objection_to_run(journal, profile, replace(run, outcome=None), now)
@@ -139,7 +162,7 @@ def _start(
         # With nothing to compare its sheets with, it could not tell a clog or another paper.
         raise InputError(f"The service does not start from nothing by itself, and {why_not}. Run `inkd calibrate`.")
 
-    run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now, unattended)
+    run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now, unattended, fresh)
     if kind in ("trial", "dry-test", "inks"):
         return run
     if released and earlier:

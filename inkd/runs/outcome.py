@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from inkd.errors import DeviceError, InputError
-from inkd.procedures.records import Cause
+from inkd.procedures.records import Cause, Offer
 from inkd.procedures.verdicts.remarks import Remarks
 
 Status = Literal["released", "in_tolerance", "drifted", "failed"]
@@ -15,7 +15,7 @@ class Outcome:
     """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder.
 
     A drying test gives `safe_wait`, and in `dry_down` each reading's age and the change then still to come.
-    `sheet` is the proof or the check behind the verdict.
+    `sheet` is the proof or the check behind the verdict. A run with an `offer` has failed until that is accepted.
     """
 
     status: Status
@@ -33,6 +33,11 @@ class Outcome:
     dry_down: tuple[tuple[float, float], ...] = ()
     sheet: str | None = None
     remarks: Remarks | None = None
+    offer: Offer | None = None
+
+    @property
+    def is_accepted(self) -> bool:
+        return self.status == "released" and self.offer is not None
 
     @property
     def exit_status(self) -> int:

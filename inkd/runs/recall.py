@@ -1,6 +1,8 @@
 """What the journal holds that bears on a run."""
 
 import json
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from inkd.runs.journal.store import Journal, Run, SheetRecord
 
 _SAME_OCCASION = 2 * DAY
 _SAME_PRINTER = ("printer", "driver", "channels", "negative", "base_curve", "blocking inks")
+# The print settings that choose drop sizes, as Gutenprint's driver and QuadToneRIP's options name them.
+_DROP_SIZES = ("resolution", "dither")
 
 
 def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, SheetRecord | None]:
@@ -33,9 +37,11 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
         ]
         checks = _last_looks(journal, recent, run.earlier)
         if not (records or earlier):
-            related = _nearest_related_profile(journal, profile)
+            related = _nearest_related_profile(journal, profile, run.fresh)
     sheets = tuple(record.measured() for record in records if record.closed)
     history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=related)
+    if run.kind == "check":
+        history = replace(history, accepted=journal.accepted_offer(earlier[-1].run))
     return history, next((record for record in records if not record.closed), None)
 
 
@@ -74,8 +80,10 @@ def _is_believable(check: MeasuredSheet) -> bool:
     return bool(np.all(np.abs(check.steps.lab - check.plan.expected[rows])[:, 0] <= check.plan.allowance[rows]))
 
 
-def _nearest_related_profile(journal: Journal, profile: Profile) -> RelatedProfile | None:
-    """Of the curves for this printer and these inks: the same finish first, then the most alike, then the latest."""
+def _nearest_related_profile(journal: Journal, profile: Profile, is_fresh: bool) -> RelatedProfile | None:
+    """Of the curves for this printer and these inks: one that teaches first, then the same finish, the most alike and
+    the latest. A profile teaches, and its sheets come with it, if they showed the inks in full with the same drops.
+    """
     mine, found = json.loads(profile.setup), []
     labels = {channel: label_of(ink) for channel, ink in profile.inks.items()}
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind not in ("toner", "matte-black")}
@@ -88,10 +96,16 @@ def _nearest_related_profile(journal: Journal, profile: Profile) -> RelatedProfi
         )
         if same_inks and all(mine.get(key) == theirs.get(key) for key in _SAME_PRINTER):
             differences = sum(mine.get(key) != theirs.get(key) for key in mine | theirs)
-            found.append(
-                (mine["paper"] != theirs["paper"], differences, -released.since, name, theirs["paper"], released)
-            )
+            teaches = _drop_settings(mine) == _drop_settings(theirs) and not journal.sheet(released.basis[0]).plan.prior
+            rank = (not teaches, mine["paper"] != theirs["paper"], differences, -released.since, name)
+            found.append((rank, name, theirs["paper"], released.basis, teaches))
     if not found:
         return None
-    *_, name, finish, released = min(found, key=lambda entry: entry[:4])
-    return RelatedProfile(name, finish, journal.sheet(released.basis[-1]).plan)
+    _, name, finish, basis, teaches = min(found, key=lambda entry: entry[0])
+    sheets = tuple(journal.sheet(sheet).measured() for sheet in basis)
+    return RelatedProfile(name, finish, sheets[-1].plan, sheets if teaches and not is_fresh else ())
+
+
+def _drop_settings(setup: dict[str, Any]) -> dict[str, Any]:
+    settings = setup | setup.get("options", {})
+    return {key: value for key, value in settings.items() if any(word in key.lower() for word in _DROP_SIZES)}

@@ -47,6 +47,8 @@ class Commands:
         calibrating = any(job.kind == "calibrate" for job in supervisor.jobs_of(policy.name))
         if kind == "check" and not supervisor.standing(policy.name).terms and not calibrating:
             raise ConflictError(f"Profile '{policy.name}' has no released curve. Run `inkd calibrate` first.")
+        if kind == "accept" and calibrating:
+            raise ConflictError(f"Profile '{policy.name}' is being calibrated, so it has no curve on offer.")
         if kind == "clean" and not can_be_cleaned(policy):
             raise ConflictError(f"Printer '{policy.printer.name}' cannot be cleaned from here. Use its own panel.")
         for job in supervisor.jobs_of(policy.name):
@@ -131,6 +133,8 @@ class Commands:
             supervisor.save(marks={f"dismissed {need.profile}": need.id})
         elif answer in ("resume", "cancel", "approve"):
             getattr(self, answer)(need.profile)
+        elif answer == "accept":
+            self.start(need.profile, "accept")
         elif answer == "fresh":
             self.start(need.profile, "calibrate", fresh=True)
         else:

@@ -141,6 +141,7 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     if health == "stopped":
         labels = {"calibrate": "Go on" if standing.can_resume else "Calibrate again"}
         labels |= {"fresh": "Start from nothing"} if standing.can_resume else {}
+        labels = {"accept": "Accept this curve"} | labels if standing.has_an_offer else labels
     elif health == "drifted":
         labels = {"calibrate": "Recalibrate", "check": "Check again"}
     elif health == "starved":

@@ -2,10 +2,10 @@
 runs made without the service.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from inkd.config import Policy
+from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
@@ -23,6 +23,7 @@ class Standing:
 
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
+    `accepted` has the tolerance of each version that was accepted rather than proved.
     """
 
     milestone: tuple[object, ...]
@@ -36,6 +37,7 @@ class Standing:
     last_run: Run | None = None
     last_place: int = 0
     clog: tuple[int, str] | None = None
+    accepted: dict[int, Tolerance] = field(default_factory=dict)
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "Standing":
@@ -55,7 +57,9 @@ class Standing:
             for sheet in journal.sheet_ids(run)[-1:] if standing.check else standing.terms[0].basis[-1:]:
                 place = journal.place_of(sheet)
                 standing = replace(standing, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
-        return replace(standing, clog=journal.last_clog(profile, standing.last_place))
+        offers = {term.version: journal.accepted_offer(term.run) for term in standing.terms}
+        accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
+        return replace(standing, clog=journal.last_clog(profile, standing.last_place), accepted=accepted)
 
     @property
     def check(self) -> Assessment | None:
@@ -77,6 +81,15 @@ class Standing:
     def can_resume(self) -> bool:
         return bool((failed := self.failed_calibration) and failed.outcome and failed.outcome.resumable)
 
+    @property
+    def has_an_offer(self) -> bool:
+        return bool((failed := self.failed_calibration) and failed.outcome and failed.outcome.offer)
+
+    @property
+    def accepted_within(self) -> Tolerance | None:
+        """Of the curve in force."""
+        return self.accepted.get(self.terms[0].version) if self.terms else None
+
     def health(self) -> tuple[Health, str, str]:
         """As the journal last had it, with the words for it and the run that showed it.
 
@@ -90,7 +103,8 @@ class Standing:
             return "uncalibrated", "No curve has been released yet.", ""
         sheet = self.last_sheet.sheet.id if self.last_sheet else ""
         if not check:
-            return "steady", f"Proved on sheet {sheet}, and not checked since.", self.terms[0].run
+            how = "Accepted, not proved, after" if self.accepted_within else "Proved on"
+            return "steady", f"{how} sheet {sheet}, and not checked since.", self.terms[0].run
         message = check.message if sheet in check.message else f"Checked on sheet {sheet}. {check.message}"
         return check.state, message, self.checks[-1][0]
 

@@ -52,6 +52,7 @@ class Term(BaseModel):
     version: int
     since: float
     download: str
+    accepted: bool = False
 
 
 class EndedRun(BaseModel):
@@ -184,7 +185,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         id=slug(name),
         printer=policy.printer.name,
         instrument=policy.instrument.name,
-        tolerance=policy.tolerance,
+        tolerance=policy.tolerance.at_least(standing.accepted_within),
         health=found.health,
         message=found.message,
         evidence=evidence,
@@ -192,7 +193,15 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         next_check=supervisor.next_checks.get(name),
         can_clean=can_be_cleaned(policy),
         jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],
-        curves=[Term(version=t.version, since=t.since, download=f"{downloads}/{t.version}") for t in standing.terms],
+        curves=[
+            Term(
+                version=t.version,
+                since=t.since,
+                download=f"{downloads}/{t.version}",
+                accepted=t.version in standing.accepted,
+            )
+            for t in standing.terms
+        ],
         checks=_checks(standing),
         runs=[
             EndedRun(

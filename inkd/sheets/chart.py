@@ -1,6 +1,7 @@
 """The .ti2 that tells a measuring program what is on a sheet, and matching its answer to the patches."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def format_ti2(sheet: Sheet) -> str:
         "RANDOM_START": "1",
         "STEPS_IN_PASS": str(layout.per_strip),
         "PASSES_IN_STRIPS2": str(sheet.shape[0]),
-        "STRIP_INDEX_PATTERN": "A-Z, A-Z",
+        "STRIP_INDEX_PATTERN": f"{layout.letter(0)}-Z" if layout.earlier_strips else "A-Z, A-Z",
         "PATCH_INDEX_PATTERN": "0-9,@-9,@-9;1-999",
         "INDEX_ORDER": "STRIP_THEN_PATCH",
     }
@@ -63,10 +64,17 @@ def format_patch_list(sheet: Sheet) -> str:
 def match_patches(sheet: Sheet, measurements: Measurements, source: str, taken_at: float) -> Readings:
     """Readings by SAMPLE_ID, else by location, else by order. All are NaN if the file is of another sheet."""
     count, table = len(sheet.rows), measurements.table
-    patches = _labelled(sheet, measurements)
     stated = np.rint(table.numbers("GRAY_K", 0, 255) * 2.55).astype(np.int64) if table.has("GRAY_K") else None
-    if patches is None:
+    # A whole page that was read has the older checks first.
+    older = sheet.layout.earlier_strips * sheet.layout.per_strip
+    if older and len(table.rows) == older + count:
+        whole_page = replace(sheet.layout, earlier_strips=0)
+        labelled = _labelled([whole_page.location(index) for index in range(older + count)], measurements)
+        patches = (np.arange(older + count) if labelled is None else labelled) - older
+    elif (labelled := _labelled(sheet.locations, measurements)) is None:
         patches = _in_order(sheet, len(table.rows), stated)
+    else:
+        patches = labelled
     kept = (patches >= 0) & (patches < count)
     foreign = (patches >= count).sum() >= sheet.layout.per_strip
     if not foreign and (found := len(np.unique(patches[kept]))) < count:
@@ -96,7 +104,7 @@ def match_patches(sheet: Sheet, measurements: Measurements, source: str, taken_a
     )
 
 
-def _labelled(sheet: Sheet, measurements: Measurements) -> IntArray | None:
+def _labelled(locations: list[str], measurements: Measurements) -> IntArray | None:
     """Each reading's patch: -1 for padding, past the last patch if the sheet has no such label."""
     table = measurements.table
     if table.has("SAMPLE_ID"):
@@ -104,7 +112,7 @@ def _labelled(sheet: Sheet, measurements: Measurements) -> IntArray | None:
         whole = [int(n) for n in ids if n is not None and n.is_integer() and 0 <= n < 1e6]
         if len(whole) == len(ids) and any(whole):
             return np.array(whole, dtype=np.int64) - 1
-    index_of = {location: index for index, location in enumerate(sheet.locations)}
+    index_of = {location: index for index, location in enumerate(locations)}
     for field in ("SAMPLE_LOC", "SAMPLE_NAME", "SAMPLE_ID"):
         if table.has(field):
             labels = [re.sub(r"(?<=[A-Z])0+", "", word.upper()) for word in table.words(field)]

@@ -1,7 +1,7 @@
 """Patch geometry, in millimetres from the top left of the page. Strips run down it, along the feed."""
 
 import string
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -29,6 +29,8 @@ SIDE_MARGIN = 9.0
 LETTER_HEIGHT = 3.0
 # A long run-in takes the strips' letters into the feed margin, where banding does them no harm.
 _HIGH_LETTERS = 15.3
+# Between two checks on one page: room for a title, and for paper that feeds a little to one side.
+_GAP, _GAP_WITH_NUMBERS = 9.0, 13.0
 _SHUFFLES, _FINALISTS = 1500, 8
 
 
@@ -67,9 +69,13 @@ _GEOMETRIES: dict[LayoutName, Geometry] = {
 
 @dataclass(frozen=True)
 class Layout:
+    """Beside earlier strips, it is moved right by `shift`, and its letters go on from theirs."""
+
     name: LayoutName
     page: tuple[float, float]
     geometry: Geometry
+    shift: float = 0.0
+    earlier_strips: int = 0
 
     @classmethod
     def of(cls, name: LayoutName, page: str) -> "Layout":
@@ -94,7 +100,7 @@ class Layout:
     def capacity(self) -> int:
         """The most patches to put on one sheet, in whole strips."""
         g = self.geometry
-        room = min(self.page[0] - g.left_margin - SIDE_MARGIN, g.widest_chart)
+        room = min(self.page[0] - g.left_margin - self.shift - SIDE_MARGIN, g.widest_chart)
         strips = min(int((room + g.gutter) // (g.width + g.gutter)), round(g.most_patches / self.per_strip))
         return strips * self.per_strip
 
@@ -102,7 +108,7 @@ class Layout:
         """Top left (x, y) of each patch, in reading order."""
         g = self.geometry
         strip, step = np.divmod(np.arange(count), self.per_strip)
-        left = g.left_margin + strip * (g.width + g.gutter)
+        left = g.left_margin + self.shift + strip * (g.width + g.gutter)
         top = self.top + strip % 2 * g.stagger + step * (g.length + g.spacer)
         return np.stack([left, top], axis=1)
 
@@ -111,7 +117,21 @@ class Layout:
 
     def location(self, index: int) -> str:
         strip, step = divmod(index, self.per_strip)
-        return f"{strip_letter(strip)}{step + 1}"
+        return f"{self.letter(strip)}{step + 1}"
+
+    def letter(self, strip: int) -> str:
+        return strip_letter(self.earlier_strips + strip)
+
+    def beside(self, patches: int, more: int) -> "Layout | None":
+        """The layout for `more` patches to the right of these, if the page has room for them."""
+        g, strips = self.geometry, -(-patches // self.per_strip)
+        gap = _GAP_WITH_NUMBERS if self.name == "spot" else _GAP
+        shift = self.shift + strips * (g.width + g.gutter) + gap
+        moved = replace(self, shift=shift, earlier_strips=self.earlier_strips + strips)
+        wanted = -(-more // self.per_strip)
+        is_within_reach = shift + wanted * (g.width + g.gutter) <= g.widest_chart
+        has_letters = moved.earlier_strips + wanted <= len(string.ascii_uppercase)
+        return moved if more <= moved.capacity and is_within_reach and has_letters else None
 
     def arrange(self, rows: IntArray, seed: int, expected: FloatArray | None = None) -> IntArray:
         """Quad rows in reading order, filled up to whole strips with further repeats.

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray
 from inkd.colour.lab import lab_to_xyz
-from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, Layout, strip_letter
+from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, SIDE_MARGIN, Layout
 from inkd.sheets.sheet import Sheet
 
 PPI = 360
@@ -44,7 +44,7 @@ def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
         strip, step = divmod(index, layout.per_strip)
         fill(x, y, y + g.length, 255 - row)
         if step == 0:
-            letter = _text(strip_letter(strip), LETTER_HEIGHT)
+            letter = _text(layout.letter(strip), LETTER_HEIGHT)
             letter_top = g.letter_top + y - layout.top
             _stamp(page, letter, pixels(x + g.width / 2) - letter.shape[1] // 2, pixels(letter_top), ink)
         if labels:
@@ -66,7 +66,8 @@ def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
     strips, per_strip = sheet.shape
     words = "    ".join(filter(None, [sheet.id, sheet.profile, sheet.kind, f"{strips} rows of {per_strip} columns"]))
     title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
-    _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(_TITLE_LEFT), pixels(FEED_MARGIN), ink)
+    title_left = _TITLE_LEFT + (layout.shift + g.left_margin - SIDE_MARGIN if layout.shift else 0.0)
+    _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(title_left), pixels(FEED_MARGIN), ink)
     return page[:, ::-1].copy() if sheet.is_mirrored else page
 
 

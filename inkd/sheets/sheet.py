@@ -27,7 +27,8 @@ class Sheet:
 
     `rows` is each patch's quad row, in reading order. `expected` is a rough Lab for each of the 256 rows.
     A sheet that `tests_the_path` must go the way that a photograph does, whatever short cut the driver has.
-    A film that `is_mirrored` gives a contact print that reads the right way round.
+    A film that `is_mirrored` gives a contact print that reads the right way round. A check that `follows` another
+    is printed on the same paper.
     """
 
     id: str
@@ -39,6 +40,7 @@ class Sheet:
     stock: Stock
     tests_the_path: bool = False
     is_mirrored: bool = False
+    follows: str = ""
 
     @property
     def layout(self) -> Layout:

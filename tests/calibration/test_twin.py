@@ -45,7 +45,7 @@ def press_of(physics, seed=0, noise=1.0):
 def test_without_noise_the_first_candidate_is_right(tmp_path, physics, paper):
     """The "stack" printer gives Lab only."""
     result = run_foreign(tmp_path, press_of(physics, noise=0), paper=paper)
-    assert (result.story, result.outcome.patches) == (["probe", "proof"], 255)
+    assert (result.story, result.outcome.patches) == (["probe", "proof"], 285)
     assert max(result.truth().lightness, result.truth().tone) < 0.5
     assert twin_of(result.profile, result.history.sheets).is_spectral == (physics != "stack")
 
@@ -101,7 +101,7 @@ def test_every_probe_keeps_the_ink_limits_and_fits_its_sheet(tmp_path):
         for page in ("A4", "Letter", "A2"):
             config = write_config(tmp_path, instrument={"layout": layout}, page=page, total_ink=45, ink_limit={"C": 9})
             plan = plan_probe(profile := load_config(config).profile("rag"))
-            assert 150 < len(profile.layout.arrange(plan.rows, 0)) <= min(profile.layout.capacity, 180)
+            assert 150 < len(profile.layout.arrange(plan.rows, 0)) <= min(profile.layout.capacity, 210)
             assert plan.quad.amounts.sum(axis=1).max() <= 0.45 and plan.quad.amounts[:, 1].max() <= 0.09
 
 

@@ -35,7 +35,7 @@ def test_the_demo_releases_a_curve_with_a_self_contained_report(inkd, tmp_path):
     status, out, err = inkd("demo", "--out", tmp_path / "new folder", "--json")
     result = json.loads(out)
     assert (status, result["status"]) == (0, "released")
-    assert (result["sheets"], result["patches"]) == (2, 255)
+    assert (result["sheets"], result["patches"]) == (2, 285)
     assert Path(result["quad"]).is_absolute() and len(read_quad(Path(result["quad"])).channels) == 8
     assert "dry at" in err
 

@@ -26,6 +26,13 @@ def test_strips_with_a_misread_an_expired_calibration_and_the_wrong_strip(tmp_pa
     assert bench.readings["spectra"].shape == (45, 31)
 
 
+def test_strips_beside_older_ones_are_asked_for_by_their_own_letters(tmp_path):
+    with Dtp41() as reader:
+        bench = Bench(tmp_path, reader, 3, "shared", driver="chartread")
+        bench.assert_read(within=0.1)
+    assert "read strip D of sheet 7F3K-1 (D to F)" in bench.log and "strip A" not in bench.log
+
+
 def test_strips_survive_a_kill_and_an_unplugged_instrument(tmp_path):
     with Dtp41() as reader:
         bench = Bench(tmp_path, reader, 3, driver="chartread")

@@ -16,6 +16,7 @@ from inkd.procedures.drift.forecast import Outlook
 from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.records import Fault, History, Print, Release, Stop
 from inkd.procedures.twin import method as twinned
+from inkd.procedures.twin import steadiness
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.dating import dated
 from inkd.runs.journal.entries import Reading, SheetRecord
@@ -24,6 +25,13 @@ from support.made_up import WEEK, Calibration, assessed
 from support.printers.true_room import SMALL_INKS
 
 
+@pytest.fixture
+def taken_for_steady(monkeypatch):
+    """A made-up lucky proof also shows an unsteady printer, whose own guard would hide the one under test."""
+    monkeypatch.setattr(steadiness, "_TIMES_TYPICAL", np.inf)
+
+
+@pytest.mark.usefixtures("taken_for_steady")
 def test_one_lucky_proof_is_not_released_when_the_other_sheets_disagree(calibrations, method):
     made = calibrations[method]
     history, pooled = made.with_one_lucky_proof()
@@ -33,6 +41,7 @@ def test_one_lucky_proof_is_not_released_when_the_other_sheets_disagree(calibrat
     assert made.decide(history, 1.05 * pooled, **on_the_last_sheet) is Release
 
 
+@pytest.mark.usefixtures("taken_for_steady")
 def test_a_close_call_is_proved_again_while_a_better_curve_is_known(twin):
     history, pooled = twin.with_one_lucky_proof()
     assert twin.decide(history, pooled / 0.85) is Print
@@ -137,14 +146,18 @@ SOUND, OUT, BETWEEN, LEANS_OUT, LEANS_SOUND = (0.0, 0.9), (0.9, 0.01), (0.2, 0.0
         ([BETWEEN, BETWEEN], 1.0, ["again", "drifted"]),
         ([LEANS_OUT, SOUND], 1.0, ["again", "steady"]),
         ([LEANS_OUT] * 4, 1.0, ["again", "again", "again", "drifted"]),
-        ([LEANS_SOUND] * 5, 1.0, ["again", "again", "again", "steady", "again"]),
-        ([SOUND, SOUND], 1.07, ["again", "watch"]),
+        ([LEANS_SOUND] * 5, 1.0, ["again", "again", "again", "watch", "again"]),
+        ([SOUND], 1.07, ["watch"]),
+        ([SOUND, (0.08, 0.5)], 1.07, ["watch", "again"]),
+        ([(0.08, 0.5)] * 3, 1.0, ["watch", "again", "watch"]),
+        ([(0.08, 0.5), (0.08, 0.05)], 1.0, ["watch", "drifted"]),
     ],
 )
 def test_what_is_made_of_the_chances_of_being_out_and_of_being_sound(twin, monkeypatch, chances, flow, states):
     assert states_for(twin, monkeypatch, chances, flow) == states
 
 
+@pytest.mark.usefixtures("taken_for_steady")
 def test_a_close_call_is_released_if_no_better_curve_is_known(twin, monkeypatch):
     history, pooled = twin.with_one_lucky_proof()
     monkeypatch.setattr(twinned, "solve", lambda *_: Curve.of(history.sheets[-1].plan))

@@ -17,9 +17,9 @@ from support.trials import write_config
 
 
 class Bench:
-    def __init__(self, folder, instrument, strips, **table):
+    def __init__(self, folder, instrument, strips, check_sheet=None, **table):
         self.folder, self.instrument, self.strips = folder, instrument, strips
-        self.config = write_config(folder, instrument={"device": "/dev/ttyS0"} | table)
+        self.config = write_config(folder, instrument={"device": "/dev/ttyS0"} | table, check_sheet=check_sheet)
         _, self.sheet = known_sheet(self.config, strips)
         instrument.paper = paper = Paper.of(self.sheet)
         spectra = [paper.spectrum(*centre) for centre in self.sheet.layout.centres(len(self.sheet.rows))]

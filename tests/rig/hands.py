@@ -60,13 +60,13 @@ class Hands:
                 self._in_hand, instrument.paper = folder, Paper.from_tray(folder)
         centres = layout.centres(26 * layout.per_strip)
         if place := re.search(r"patch ([A-Z])(\d+)", line):
-            centre = centres[(ord(place[1]) - ord("A")) * layout.per_strip + int(place[2]) - 1]
+            centre = centres[(ord(place[1]) - ord(layout.letter(0))) * layout.per_strip + int(place[2]) - 1]
             if "sight" in line:
                 instrument.sight(centre)
             else:
                 instrument.aim, instrument.strip = centre, [centre]
         elif strip := re.search(r"read strip ([A-Z]) ", line):
-            instrument.strip = centres.reshape(26, -1, 2)[ord(strip[1]) - ord("A")]
+            instrument.strip = centres.reshape(26, -1, 2)[ord(strip[1]) - ord(layout.letter(0))]
         if self.uses_button and "button" in line:
             return instrument.press_button()
         return "" if "[Enter" in line else None

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,9 @@ def known_sheet(config, strips):
     rows = np.unique(plan.rows)
     spread = rows[np.linspace(0, len(rows) - 1, count // 2).astype(int)]
     patches = profile.layout.arrange(np.repeat(spread, 2), seed=0)
-    return profile, Sheet("7F3K-1", plan.kind, "rag", plan.quad, patches, plan.expected, profile.stock)
+    layout = profile.layout.beside(count, count) if profile.checks_share_sheets else profile.layout
+    stock = replace(profile.stock, layout=layout)
+    return profile, Sheet("7F3K-1", plan.kind, "rag", plan.quad, patches, plan.expected, stock)
 
 
 if __name__ == "__main__":

@@ -132,9 +132,9 @@ def _finish(engine, kind, fresh, press):
     return Result(engine.profile, run.outcome, engine.history(run), quad, press)
 
 
-def run_virtual(folder, kind="calibrate", fresh=False, **settings):
-    config = load_config(write_config(folder, **settings))
-    profile = config.profile("rag")
+def run_virtual(folder, kind="calibrate", fresh=False, name="rag", **settings):
+    config = load_config(write_config(folder, name=name, **settings))
+    profile = config.profile(name)
     with open_engine(config.state_dir, profile) as engine:
         return _finish(engine, kind, fresh, _Drifted(profile))
 

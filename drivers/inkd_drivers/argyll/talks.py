@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Literal
 
 from inkd.devices import DeviceError, Operator, Sheet
-from inkd.sheets.layout import strip_letter
 from inkd_drivers.argyll.dialogue import failure, prompts
 from inkd_drivers.argyll.session import Session
 
@@ -32,8 +31,8 @@ class Talk:
 
     def __init__(self, sheet: Sheet, strip: int, which_pass: str, model: str, operator: Operator) -> None:
         self._sheet, self._operator, self._which_pass = sheet, operator, which_pass
-        self._wanted = strip_letter(strip)
-        self._last = strip_letter(len(sheet.rows) // sheet.layout.per_strip - 1)
+        self._wanted = sheet.layout.letter(strip)
+        self._last = sheet.layout.letter(len(sheet.rows) // sheet.layout.per_strip - 1)
         self._by_button = next((words for name, words in _BY_BUTTON.items() if name in model), "")
         self._is_read = self._is_kept = False
         self._strangers = self._misreads = 0
@@ -82,7 +81,8 @@ class Talk:
             if self._misreads >= _MOST_MISREADS:
                 self._look_for_a_clog()
             how = self._by_button or _BY_BUTTON_OR_KEY
-            request = f"read strip {strip} of sheet {self._sheet.id} (A to {self._last}{self._which_pass}): {how}"
+            strips = f"{self._sheet.layout.letter(0)} to {self._last}"
+            request = f"read strip {strip} of sheet {self._sheet.id} ({strips}{self._which_pass}): {how}"
             choices = ("",) if takes_a_key and not self._by_button else ()
             if self._operator.ask(request, choices, until=session.has_news) is not None:
                 session.press(" ")

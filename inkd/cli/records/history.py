@@ -32,6 +32,7 @@ def run(arguments: Namespace) -> int:
 def _history(config: Config, journal: Journal, name: str, most: int) -> dict[str, Any]:
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
+        | {"accepted": journal.accepted_offer(t.run) is not None}
         for t in journal.terms(name)
     ]
     runs = []
@@ -50,9 +51,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
     lines = [profile["profile"] + ("" if profile["curves"] or profile["runs"] else ": nothing yet")]
     for index, curve in enumerate(profile["curves"]):
         how = "released" if curve["since"] == curve["released_at"] else "rolled back to"
-        lines.append(
-            f"  {_moment(curve['since'])}  {how} v{curve['version']}" + f", in force: {curve['quad']}" * (not index)
-        )
+        name = f"v{curve['version']}" + " (accepted, not proved)" * curve["accepted"]
+        lines.append(f"  {_moment(curve['since'])}  {how} {name}" + f", in force: {curve['quad']}" * (not index))
     if profile["runs"]:
         lines += ["", f"  {'Ended':16}  Run   {'Kind':9}  Sheets   ΔL*   Δb*  Result"]
     for each in profile["runs"]:

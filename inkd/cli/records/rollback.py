@@ -15,5 +15,5 @@ def run(arguments: Namespace) -> int:
     with open_engine(config.state_dir, profile) as engine:
         curve = engine.roll_back(arguments.version)
     print(f"Version {curve.version} of {name} is in force: {config.state_dir / curve.file}")
-    print("It was proved on the printer as it was then. `inkd check` shows how it prints now.")
+    print("It was made for the printer as it was then. `inkd check` shows how it prints now.")
     return 0

@@ -14,7 +14,7 @@ from inkd.runs.journal.approvals import AwaitsApprovalError
 def run_profile(
     config: Config,
     name: str,
-    kind: Literal["calibrate", "check", "dry-test"],
+    kind: Literal["calibrate", "check", "dry-test", "accept"],
     *,
     as_json: bool,
     fresh: bool = False,
@@ -25,7 +25,7 @@ def run_profile(
     profile = config.profile(name)
     with open_engine(config.state_dir, replace(profile, dry_test_ages=ages or profile.dry_test_ages)) as engine:
         try:
-            run = engine.run(kind, fresh=fresh)
+            run = engine.accept() if kind == "accept" else engine.run(kind, fresh=fresh)
         except AwaitsApprovalError as held:
             report = write_report_for_approval(engine, held.run)
             raise AwaitsApprovalError(name, held.request, held.run, report) from None

@@ -39,10 +39,12 @@ def _lines(summary: dict[str, Any]) -> list[str]:
         lines += [f"  {format_duration(age):>10}   {to_come:.2f}" for age, to_come in course]
     else:
         finding = summary["status"] != "failed" and _FINDINGS.get(summary.get("drift", {}).get("state"))
+        finding = "Accepted, not proved" if summary.get("accepted") else finding
         lines = [
             f"{finding or _HEADLINES[summary['status']]}: {name}, after {sheets} and {summary['patches']} patches."
         ]
-    labelled = {"Curve": "quad", "Best so far, not released": "best_quad", "Report": "report"}
+    best = "On offer, not released" if summary.get("offer") else "Best so far, not released"
+    labelled = {"Curve": "quad", best: "best_quad", "Report": "report"}
     if summary["status"] == "failed" and not course:
         labelled["Still in force"] = "in_force"
     paths = [f"  {label}: {summary[key]}" for label, key in labelled.items() if summary[key]]

@@ -42,6 +42,10 @@ _ABSORPTION_COLOUR = (0.0, 0.2, 1.0, 0.08)
 _FLOOR_LEVEL = (0.8, 0.5, 1.0, 0.3)
 _FLOOR_COLOUR = (0.0, 0.15, 0.6, 0.06)
 _SHARED_GAIN, _OWN_GAIN = 0.5, 0.12
+# From one paper to the next, as shares of those spreads: absorption's level and colour, floors, gain and optics.
+# And the spread of one ink's strength.
+_PAPERS_LEVEL, _PAPERS_COLOUR, _PAPERS_FLOORS, _PAPERS_GAIN, _PAPERS_OPTICS = 0.5, 0.3, 0.7, 0.5, 0.6
+_OWN_STRENGTH = 0.08
 # Spectra are smooth over this share of their range, but for this much variance in each band.
 _SPECTRAL_LENGTH, _SPECTRAL_ROUGHNESS = 0.25, 0.03
 # The absorption of a full-strength black, and a toner's next to that.
@@ -50,13 +54,17 @@ _TYPICAL_ABSORPTION, _TONERS_ABSORPTION = 5, 0.3
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """`absorption` and `floors` are logarithms, (inks, bands). A floor is what endless ink would reflect."""
+    """`absorption` and `floors` are logarithms, (inks, bands). A floor is what endless ink would reflect.
+
+    `covariance` is of those two, the gain and the optics together, if they were fitted.
+    """
 
     paper: FloatArray
     absorption: FloatArray
     floors: FloatArray
     gain: FloatArray
     optics: FloatArray
+    covariance: FloatArray | None = None
 
     def pigment(self, amounts: FloatArray) -> FloatArray:
         gain = np.einsum("rik,ik->ri", bells(log_amount(amounts), _GAIN_CENTRES), self.gain)
@@ -98,18 +106,21 @@ class _Pass:
 
 
 def fit_layers(
-    inks: Sequence[Ink], amounts: FloatArray, reflectance: FloatArray, age: IntArray
+    inks: Sequence[Ink], amounts: FloatArray, reflectance: FloatArray, age: IntArray, parent: Layers | None = None
 ) -> tuple[Layers, FloatArray, FloatArray]:
     """The most probable model, with a Cauchy loss so that outliers have little pull.
 
     `age` counts the times that the flow may have changed since each row was printed. Gives the model as the printer
-    is now, each ink's flow at every age, and how far each row is from the model, in L*.
+    is now, each ink's flow at every age, and how far each row is from the model, in L*. `parent` is the same inks
+    on another paper.
     """
     count, bands, ages = len(inks), reflectance.shape[1], int(age.max())
     reflectance = np.clip(reflectance, _LEAST_REFLECTANCE, None)
     paper = np.median(reflectance[~amounts.any(axis=1)], axis=0)
     mean, precision = _prior(inks, bands, ages, float(np.quantile(reflectance.mean(axis=1), _BLACK_QUANTILE)))
     edges = np.cumsum([count * bands, count * bands, count * len(_GAIN_CENTRES), len(_OPTICS)])
+    if parent:
+        mean, precision = _starting_from(parent, inks, mean, precision)
     since, wanted = age[:, None] > np.arange(ages), rough_lightness(reflectance)
 
     def unpack(values: FloatArray) -> tuple[Layers, FloatArray]:
@@ -142,7 +153,10 @@ def fit_layers(
         return Linearisation(cost_of, gradient, hessian, damping_matrix=precision)
 
     values = levenberg_marquardt(linearise, mean, _DAMPING, _TOLERANCE, _MOST_STEPS, free_damping=_FREE_DAMPING)
-    return *unpack(values), np.sqrt(np.mean(residuals_of(values) ** 2, axis=1))
+    layers, flows = unpack(values)
+    of_layers = slice(edges[-1])
+    covariance = np.asarray(np.linalg.inv(linearise(values).hessian)[of_layers, of_layers], dtype=np.float64)
+    return replace(layers, covariance=covariance), flows, np.sqrt(np.mean(residuals_of(values) ** 2, axis=1))
 
 
 def _jacobian(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray:
@@ -170,11 +184,41 @@ def _jacobian(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArr
 
 
 def _prior(inks: Sequence[Ink], bands: int, ages: int, darkest: float) -> tuple[FloatArray, FloatArray]:
-    """Mean and precision. Inks of a kind are alike in colour, and all share much of their dot gain."""
+    """Mean and precision."""
+    colour, floors, gain, optics = _covariances(inks, bands)
+    absorption = np.kron(1 + np.eye(len(inks)), np.ones((bands, bands))) + colour
+    flows = np.kron(np.eye(ages), _FLOW_SPREAD**2 * (1 + np.eye(len(inks))))
+    of_kind = np.array([1.0 if ink.is_grey else _TONERS_ABSORPTION for ink in inks])
+    strengths = np.log(_TYPICAL_ABSORPTION * np.array([ink.strength for ink in inks]) * of_kind)
+    means = (np.repeat(strengths, bands), np.full(len(floors), np.log(darkest)), np.zeros(len(gain)), _OPTICS)
+    blocks = (absorption, floors, gain, optics, flows)
+    return np.concatenate([*means, np.zeros(len(flows))]), block_diag(*map(np.linalg.inv, blocks))
+
+
+def _starting_from(
+    parent: Layers, inks: Sequence[Ink], mean: FloatArray, precision: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The prior, with the parent's posterior in place of all but the flows, widened by what a paper changes."""
+    assert parent.covariance is not None
+    bands = parent.absorption.shape[1]
+    colour, floors, gain, optics = _covariances(inks, bands)
+    level = np.kron(_PAPERS_LEVEL**2 + _OWN_STRENGTH**2 * np.eye(len(inks)), np.ones((bands, bands)))
+    change = block_diag(
+        level + _PAPERS_COLOUR**2 * colour,
+        _PAPERS_FLOORS**2 * floors,
+        _PAPERS_GAIN**2 * gain,
+        _PAPERS_OPTICS**2 * optics,
+    )
+    values = np.concatenate([parent.absorption.ravel(), parent.floors.ravel(), parent.gain.ravel(), parent.optics])
+    flows = slice(len(values), None)
+    return np.r_[values, mean[flows]], block_diag(np.linalg.inv(parent.covariance + change), precision[flows, flows])
+
+
+def _covariances(inks: Sequence[Ink], bands: int) -> tuple[FloatArray, ...]:
+    """Of absorption's colour, floors, gain and optics. Inks of a kind are alike, and all share much of their gain."""
     place = np.linspace(0.0, 1.0, bands)
     smooth = np.exp(-0.5 * ((place[:, None] - place) / _SPECTRAL_LENGTH) ** 2) + _SPECTRAL_ROUGHNESS * np.eye(bands)
     level = np.ones((bands, bands))
-    each = np.eye(len(inks))
     is_toner = np.array([not ink.is_grey for ink in inks])
     alike = [[a.is_grey and (a.kind, a.hue) == (b.kind, b.hue) for b in inks] for a in inks]
     same_kind = np.array(alike, dtype=np.float64)
@@ -182,12 +226,7 @@ def _prior(inks: Sequence[Ink], bands: int, ages: int, darkest: float) -> tuple[
     def between_inks(of_all: float, of_kind: float, of_toner: float, of_grey: float) -> FloatArray:
         return np.asarray(of_all**2 + of_kind**2 * same_kind + np.diag(np.where(is_toner, of_toner, of_grey) ** 2))
 
-    absorption = np.kron(1 + each, level) + np.kron(between_inks(*_ABSORPTION_COLOUR), smooth)
+    colour = np.kron(between_inks(*_ABSORPTION_COLOUR), smooth)
     floors = np.kron(between_inks(*_FLOOR_LEVEL), level) + np.kron(between_inks(*_FLOOR_COLOUR), smooth)
-    gain = np.kron(_SHARED_GAIN**2 + _OWN_GAIN**2 * each, np.eye(len(_GAIN_CENTRES)))
-    flows = np.kron(np.eye(ages), _FLOW_SPREAD**2 * (1 + each))
-    of_kind = np.where(is_toner, _TONERS_ABSORPTION, 1.0)
-    strengths = np.log(_TYPICAL_ABSORPTION * np.array([ink.strength for ink in inks]) * of_kind)
-    means = (np.repeat(strengths, bands), np.full(len(floors), np.log(darkest)), np.zeros(len(gain)), _OPTICS)
-    blocks = (absorption, floors, gain, np.diag(_OPTICS_SPREAD**2), flows)
-    return np.concatenate([*means, np.zeros(len(flows))]), block_diag(*map(np.linalg.inv, blocks))
+    gain = np.kron(_SHARED_GAIN**2 + _OWN_GAIN**2 * np.eye(len(inks)), np.eye(len(_GAIN_CENTRES)))
+    return tuple(np.asarray(each, dtype=np.float64) for each in (colour, floors, gain, np.diag(_OPTICS_SPREAD**2)))

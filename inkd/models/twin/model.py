@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inkd.arrays import TINY, BoolArray, FloatArray
+from inkd.arrays import TINY, BoolArray, FloatArray, IntArray
 from inkd.colour.lab import D50, L_STAR, lab_to_xyz, xyz_to_lab
 from inkd.colour.spectra import band_weights
 from inkd.columns import interpolated
 from inkd.inks import Ink
-from inkd.models.twin.layers import fit_layers
+from inkd.models.twin.inheritance import Prior, Weights
+from inkd.models.twin.layers import Layers, fit_layers
 from inkd.models.twin.path import path_terms, position_along
-from inkd.models.twin.regression import regress
+from inkd.models.twin.regression import Groups, Posterior, cross_validation_loss, regress
 from inkd.models.twin.residual import Patches, Term, drift_terms, features_of, groups_of, lasting_terms, sheet_terms
 
 BANDS = np.arange(400.0, 701.0, 30.0)
@@ -31,6 +32,13 @@ _OUTLIER_DEVIATIONS = 5
 _NOISE_ZONES, _VIVID = (0.12, 0.7, 0.92), 25.0
 # In amount.
 _ON_THE_PATH = 0.005
+# For each patch, in nats: how much worse the parent's bumps may predict than a fresh start, and still be kept.
+_LOSS_FORGIVEN = 0.03
+# In L*: the median difference between two copies on one sheet that is still usual.
+_TYPICAL_DIFFERENCE = 0.16
+_MOST_FIRST_GUESS = 3.0
+# Strengths are compared at this darkening in L*, on a ramp of these amounts.
+_LIGHT_GREY, _RAMP = 15.0, np.geomspace(0.002, 1.0, 30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +60,42 @@ def to_bands(spectra: FloatArray, wavelengths: FloatArray) -> FloatArray:
     return bands
 
 
+def _first_guess(sheets: Sequence[Seen]) -> float:
+    """Of the variation between prints, next to a typical printer's: one that scatters within a sheet seldom repeats."""
+    differences = []
+    for sheet in sheets:
+        order = np.lexsort(sheet.amounts.T)
+        is_copy = ~np.diff(sheet.amounts[order], axis=0).any(axis=1)
+        differences += np.abs(np.diff(sheet.lab[order, L_STAR]))[is_copy].tolist()
+    return float(np.clip(np.median(differences or [0.0]) / _TYPICAL_DIFFERENCE, 1.0, _MOST_FIRST_GUESS))
+
+
+def _learn(
+    prior: Prior, passing: list[Term], residuals: FloatArray, zone: IntArray, misfit: FloatArray
+) -> tuple[Posterior, list[str], Groups]:
+    """The fit of the prior's terms and of those that come with a sheet or a drift; and its groups, with their names."""
+    lasting = features_of(prior.terms)
+    terms = prior.to_fit(lasting) + passing
+    names, groups = groups_of(terms)
+    typical = float(np.median(misfit))
+    suspect = misfit > max(_SUSPECT_TIMES * typical, _LEAST_SUSPECT)
+    noise_guess = max(typical, _LEAST_NOISE_GUESS)
+    values = residuals - lasting @ prior.mean
+    return regress(features_of(terms), values, groups, zone, noise_guess, suspect, _LEAST_OUTLIER), names, groups
+
+
 class Twin:
     """Fitted to `sheets`, oldest first, and predicting the printer as it was at the last of them.
 
     Amounts have a column for each of `channels`. Only those in `inks` count. If the sheets keep to one curve, `path`
-    has its amounts by channel, and whatever its first row prints stands for bare paper.
+    has its amounts by channel, and whatever its first row prints stands for bare paper. `parent` is a twin of the same
+    printer and inks on another paper, to start from. It `has_inherited` that one's bumps if they fit.
+
+    `flow_variation` is the standard deviation of flow from print to print: of each ink, and then of all together.
     """
+
+    _layers: Layers
+    _weights: Weights
 
     def __init__(
         self,
@@ -65,6 +103,7 @@ class Twin:
         inks: dict[str, Ink],
         sheets: Sequence[Seen],
         path: Mapping[str, FloatArray] | None = None,
+        parent: "Twin | None" = None,
     ) -> None:
         self.channels, self.inks, self.sheets = tuple(channels), inks, len(sheets)
         self._columns = [self.channels.index(channel) for channel in inks]
@@ -74,6 +113,7 @@ class Twin:
         self._on_path = [channel in path for channel in inks]
         self._path = np.array([path[channel] - path[channel][0] for channel in inks if channel in path]).T
         amounts = self._own(np.vstack([sheet.amounts for sheet in sheets]))
+        self._has_seen: BoolArray = np.asarray(amounts.any(axis=0))
         lab = np.nan_to_num(np.vstack([sheet.lab for sheet in sheets]))
         sheet_of = np.repeat(np.arange(len(sheets)), [len(sheet.lab) for sheet in sheets])
         changes = [index for index, sheet in enumerate(sheets) if index and sheet.drift][::-1]
@@ -83,26 +123,29 @@ class Twin:
         self.is_spectral = len(spectra) == len(sheets)
         self._to_xyz = band_weights(BANDS if self.is_spectral else np.empty(0))
         reflectance = np.vstack(spectra) if self.is_spectral else lab_to_xyz(lab) / D50
-        self._layers, flows, misfit = fit_layers(list(inks.values()), amounts, reflectance, age)
+        start = parent._layers if parent else None
+        self._layers, flows, misfit = fit_layers(list(inks.values()), amounts, reflectance, age, start)
         self._paper = float(self._lab_of(self._layers.paper)[0])
         self._span = max(self._paper - float(np.quantile(lab[:, L_STAR], _BLACK_QUANTILE)), _LEAST_SPAN)
 
         patches = self._patches(amounts * flows[age])
-        terms = self._lasting_terms(patches)
-        self._lasting = sum(term.values.shape[-1] for term in terms)
-        terms += sheet_terms(patches, sheet_of[:, None] == np.arange(len(sheets)))
+        passing = list(sheet_terms(patches, sheet_of[:, None] == np.arange(len(sheets)), _first_guess(sheets)))
         for step, index in enumerate(changes):
-            terms += drift_terms(patches, age > step, step, sheets[index].drift)
-        names, groups = groups_of(terms)
-        typical = float(np.median(misfit))
+            passing += drift_terms(patches, age > step, step, sheets[index].drift)
         is_vivid = np.hypot(*(lab - np.median(lab[~amounts.any(axis=1)], axis=0))[:, 1:].T) > _VIVID
         zone = np.where(is_vivid, len(_NOISE_ZONES) + 1, np.digitize(patches.darkness, _NOISE_ZONES))
-        suspect = misfit > max(_SUSPECT_TIMES * typical, _LEAST_SUSPECT)
-        residuals = (lab - patches.lab).T
-        noise_guess = max(typical, _LEAST_NOISE_GUESS)
-        fit = regress(features_of(terms), residuals, groups, zone, noise_guess, suspect, _LEAST_OUTLIER)
-        self._weights, self._spread = fit.weights[: self._lasting], fit.spread[: self._lasting]
-        self._sheet_error = float(fit.sizes[names.index("sheet")])
+        lasting = self._lasting_terms(patches)
+        priors = [Prior.without_parent(lasting)]
+        if parent:
+            priors = [Prior.without_bumps(lasting, parent._weights), Prior.with_bumps(lasting, parent._weights)]
+        fits = [_learn(prior, passing, (lab - patches.lab).T, zone, misfit) for prior in priors]
+        losses = [cross_validation_loss(fit) for fit, _, _ in fits]
+        self.has_inherited = parent is not None and losses[-1] < losses[0] + _LOSS_FORGIVEN
+        fit, names, groups = fits[self.has_inherited]
+        sizes = dict(zip(names, fit.sizes.tolist(), strict=True))
+        self._weights = priors[self.has_inherited].posterior(fit.weights, fit.spread, sizes)
+        self.strengths_beside_parent = self._strengths_beside(parent) if parent else {}
+        self.flow_variation: FloatArray = np.array([*[sizes["sheet"]] * len(inks), sizes["sheet of all"]])
         self._left_out, self._deviations = fit.left_out, fit.deviations
         self.noise: FloatArray = fit.noise.take(zone[~is_vivid], axis=1).mean(axis=1)
 
@@ -115,17 +158,20 @@ class Twin:
         lab, start = patches.lab.T.copy(), 0
         for term in self._lasting_terms(patches):
             end = start + term.values.shape[-1]
-            lab[slice(None) if term.axis is None else term.axis] += term.values @ self._weights[start:end]
+            lab[slice(None) if term.axis is None else term.axis] += term.values @ self._weights.mean[start:end]
             start = end
         return lab.T
 
     def spread(self, amounts: FloatArray) -> FloatArray:
         """The uncertainty of `lab`, as a root (axes, rows, n) of its posterior covariance."""
-        return features_of(self._lasting_terms(self._patches(self._own(amounts)))) @ self._spread
+        features = features_of(self._lasting_terms(self._patches(self._own(amounts))))
+        # Most weights act on one axis only, or on none of these rows.
+        acting = np.asarray(features.any(axis=1))
+        return np.array([each[:, own] @ self._weights.spread[own] for each, own in zip(features, acting, strict=True)])
 
     def print_to_print_variation(self, amounts: FloatArray) -> FloatArray:
         """Like `spread`, for how one print differs from the printer's average."""
-        return self._sheet_error * self.flow_effects(amounts)
+        return self.flow_variation * self.flow_effects(amounts)
 
     def flow_effects(self, amounts: FloatArray) -> FloatArray:
         return self._patches(self._own(amounts)).flow_effects
@@ -146,6 +192,19 @@ class Twin:
         """For every patch, whether all the others contradict it, and by more than `least` in Lab."""
         is_significant = np.abs(self._deviations) > _OUTLIER_DEVIATIONS
         return np.asarray((is_significant & (np.abs(self._left_out) > least)).any(axis=0))
+
+    def _strengths_beside(self, parent: "Twin") -> dict[str, float]:
+        """Of the greys that both have seen: the amount that it took there for a light grey, over that here."""
+        logs = {}
+        for index, channel in enumerate(self.inks):
+            if self._has_seen[index] and parent._has_seen[index] and not self._toners[index]:
+                logs[channel] = np.log(parent._amount_for_light_grey(channel) / self._amount_for_light_grey(channel))
+        typical = np.median(list(logs.values()) or [0.0])
+        return {channel: float(np.exp(log - typical)) for channel, log in logs.items()}
+
+    def _amount_for_light_grey(self, channel: str) -> float:
+        lightness = self.lab(np.outer(_RAMP, [c == channel for c in self.channels]))[:, L_STAR]
+        return float(np.interp(_LIGHT_GREY, np.maximum.accumulate(self._paper - lightness), _RAMP))
 
     def _own(self, amounts: FloatArray) -> FloatArray:
         return np.asarray(np.maximum(amounts[:, self._columns] - self._on_paper, 0.0))

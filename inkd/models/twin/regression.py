@@ -9,11 +9,11 @@ import numpy as np
 from scipy.linalg import cholesky
 from scipy.linalg.lapack import dtrtri
 
-from inkd.arrays import BoolArray, FloatArray, IntArray
+from inkd.arrays import TINY, BoolArray, FloatArray, IntArray
 
 _ROUNDS, _MOST_ROUNDS = 5, 12
 # A weight is left out of the fit if its prior moves the readings by less than this share of their noise.
-_NEGLIGIBLE = 0.01
+_NEGLIGIBLE = 0.05
 # What no reading shows may be this much larger than its like that some do.
 _UNSEEN = 1.5
 _OUTLIER_DEVIATIONS = 4.5
@@ -105,6 +105,13 @@ def regress(
     spread = np.diag(_UNSEEN * np.maximum(sizes, groups.size)[groups.of])
     spread[np.ix_(live, live)] = prior_deviation[:, None] * root
     return Posterior(all_weights, spread, sizes, noise, left_out, deviations)
+
+
+def cross_validation_loss(fit: Posterior) -> float:
+    """The mean negative log density of a patch when it is left out, short of a constant. Outliers count for little."""
+    deviation = np.abs(fit.left_out) / np.maximum(np.abs(fit.deviations), TINY)
+    squares = np.minimum(fit.deviations**2, _OUTLIER_DEVIATIONS**2)
+    return float(np.sum(0.5 * squares + np.log(np.maximum(deviation, _LEAST_NOISE)), axis=0).mean())
 
 
 def _posterior(

@@ -14,6 +14,8 @@ from inkd.models.twin.regression import Groups
 
 _BROAD, _FINE = np.linspace(-4.0, 0.2, 7), np.linspace(-3.3, 0.1, 18)
 _FINE_ZONES = 3
+# Even in the amount itself. Bells that are even in its logarithm grow too wide for the drop sizes of a heavy ink.
+_EVEN = np.linspace(0.05, 1.0, 25)
 _HEAVY = np.linspace(0.3, 1.05, 6)
 _TONES, _FEW_TONES = np.linspace(0.0, 1.0, 13), np.linspace(0.0, 1.0, 6)
 _TRACES = np.linspace(-5.0, -2.6, 4)
@@ -29,12 +31,16 @@ _PRIORS = {
     "gain": (0.02, 1.0),
     "drop sizes": (0.004, 1.0),
     "drop sizes of all": (0.004, 1.0),
+    "drop sizes by amount": (0.004, 1.0),
+    "drop sizes of all by amount": (0.002, 1.0),
     "meeting": (0.02, 1.0),
     "meeting by tone": (0.01, 1.0),
     "meeting by share": (0.005, 1.0),
     "toner on each ink": (0.03, 1.0),
     "toners meeting": (0.08, 1.0),
     "sheet": (SHEET_ERROR, 3.0),
+    # Two real prints of one day differed by five times the typical figure, so this guess is worth little.
+    "sheet of all": (SHEET_ERROR, 1.0),
     # In Lab, the same on every axis.
     "paper": (1.0, 100.0),
     "toner alone": (1.5, 3.0),
@@ -127,6 +133,9 @@ def _flow_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
     for zone, bumps in enumerate(np.split(own * bells(log_amounts, _FINE), _FINE_ZONES, axis=-1)):
         yield _term("drop sizes", bumps.reshape(3, rows, -1), zone)
         yield _term("drop sizes of all", bumps.sum(axis=2), zone)
+    bumps = own * bells(patches.amounts, _EVEN)
+    yield _term("drop sizes by amount", bumps.reshape(3, rows, -1))
+    yield _term("drop sizes of all by amount", bumps.sum(axis=2))
 
     if pairs := list(combinations(range(len(toners)), 2)):
         one, other = np.array(pairs).T
@@ -175,9 +184,11 @@ def _inked(darkness: FloatArray) -> FloatArray:
     return (darkness / (darkness + _HALF_INKED))[:, None]
 
 
-def sheet_terms(patches: Patches, on_sheet: BoolArray) -> Iterator[Term]:
-    """Print-to-print variation. `on_sheet` is (rows, sheets)."""
-    yield _term("sheet", _crossed(on_sheet, patches.flow_effects))
+def sheet_terms(patches: Patches, on_sheet: BoolArray, unsteadiness: float = 1.0) -> Iterator[Term]:
+    """Print-to-print variation, guessed at `unsteadiness` times a typical printer's. `on_sheet` is (rows, sheets)."""
+    each, together = np.split(patches.flow_effects, [-1], axis=2)
+    for term in (_term("sheet", _crossed(on_sheet, each)), _term("sheet of all", _crossed(on_sheet, together))):
+        yield replace(term, size=unsteadiness * term.size)
     white = (patches.lab[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT
     shape = bells(patches.darkness, _FEW_TONES) * _inked(patches.darkness)
     for axis in (L_STAR, A_STAR, B_STAR):

@@ -13,9 +13,9 @@ from inkd.procedures.design.ink_path import Design
 from inkd.procedures.design.patch_quad import TYPICAL_ENDS, palette_plan, palette_size
 from inkd.procedures.design.wedge import EXTRA_END_PATCHES
 from inkd.procedures.records import Plan
-from inkd.procedures.twin.probe import PATCHES, bracketed_toners, typical_toner
+from inkd.procedures.twin.probe import bracketed_toners, typical_toner
 
-_REPEATS = 2
+_WEDGE_PATCHES, _REPEATS = 180, 2
 # This share of a wedge's steps goes where the inks change fastest, and the rest is spread evenly.
 _BY_INK = 0.3
 _SURVEY_STEPS = 85
@@ -46,9 +46,9 @@ def quad_of(design: Design, amounts: FloatArray) -> Quad:
 
 
 def plan_wedge(profile: Profile, design: Design, expected: FloatArray) -> Plan:
-    """Through the design's own rows, with as many steps as a probe's patches allow."""
+    """Through the design's own rows, in fine steps."""
     amounts, layout = design.amounts(BLACKNESS, np.zeros(ROWS)), profile.layout
-    patches = min(PATCHES // layout.per_strip * layout.per_strip, layout.capacity)
+    patches = min(_WEDGE_PATCHES // layout.per_strip * layout.per_strip, layout.capacity)
     travelled = np.append(0.0, np.cumsum(np.abs(np.diff(amounts, axis=0)).sum(axis=1)))
     progress = (1 - _BY_INK) * BLACKNESS + _BY_INK * travelled / travelled[-1]
     even = np.linspace(0.0, 1.0, (patches - len(EXTRA_END_PATCHES)) // _REPEATS)

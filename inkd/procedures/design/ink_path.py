@@ -38,6 +38,8 @@ _LIKELY_TONER, _ROOM_UP_TO = 0.6, 0.8
 _COMPARED_AT, _SHARE_OF_PALEST, _AMOUNT_RANGE = 15.0, 0.7, (1e-4, 2.0)
 # Two channels hold the same ink within this logarithm of strength. The second is used if it is darker by this much L*.
 _SAME_STRENGTH, _DARKER = 0.3, 0.25
+# Nobody means a second matte black for a grey, so it is one only if it is far weaker. No probe has that mixture.
+_SAME_BLACK = 1.0
 # The bracket moves b* by this many times what is wanted and this much more, up to a share of all that the toner can.
 _BRACKET_TIMES, _BRACKET_EXTRA, _MOST_OF_ITS_REACH = 1.7, 1.5, 0.9
 # Deep shadows hardly respond to toner, so they get at most this many times what any tone up to this blackness does.
@@ -259,7 +261,8 @@ def _order_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> tuple[str, 
     kept: list[str] = []
     for channel in greys:
         alike = [k for k in kept if profile.inks[k] == profile.inks[channel] and not profile.recipe.free]
-        same = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < _SAME_STRENGTH), None)
+        within = _SAME_BLACK if profile.inks[channel].kind == "matte-black" else _SAME_STRENGTH
+        same = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < within), None)
         if same is None:
             kept.append(channel)
         elif greys[channel].deepest < greys[same].deepest - _DARKER:

@@ -16,6 +16,7 @@ _DARK_ROWS_BY_A_GUARD = 12
 _FREE_ROWS = np.array(
     [row for row in range(1, ROWS - 1) if min(abs(row - guard) for guard in GUARDS) > _DARK_ROWS_BY_A_GUARD]
 )
+MOST_MIXTURES = len(_FREE_ROWS)
 _EXTRA_PAPER_PATCHES = 2
 BLANK_PATCHES = 2 * (1 + len(GUARDS)) + _EXTRA_PAPER_PATCHES
 # The Lab of paper and of the dark ink for labels, before anything is measured.
@@ -27,7 +28,7 @@ LABEL_INK = 0.3
 
 def palette_size(layout: Layout) -> int:
     """How many mixtures fit on a sheet, each printed twice, beside paper and guards."""
-    return min((layout.capacity - _EXTRA_PAPER_PATCHES) // 2 - 1 - len(GUARDS), len(_FREE_ROWS))
+    return min((layout.capacity - _EXTRA_PAPER_PATCHES) // 2 - 1 - len(GUARDS), MOST_MIXTURES)
 
 
 def palette_plan(

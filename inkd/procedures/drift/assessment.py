@@ -13,7 +13,6 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.drift.forecast import Outlook, look_ahead
 from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved, tone_moved
@@ -21,6 +20,7 @@ from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import OTHER_WHITE
 from inkd.procedures.records import History, MeasuredSheet, Plan
 from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
 State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument"]
@@ -30,7 +30,9 @@ _DAYS_A_WEEK = 7
 _WEEK = _DAYS_A_WEEK * DAY
 # A sequential test between "out of tolerance" and "sound": sheets are printed until one of the two is less likely than
 # its figure here. One sheet alone must make "out" likely, since it may be a fluke.
-_OUT_RULED_OUT, _SOUND_RULED_OUT, _OUT_AT_ONCE = 0.04, 0.06, 0.6
+_OUT_RULED_OUT, _SOUND_RULED_OUT, _OUT_AT_ONCE = 0.04, 0.1, 0.5
+# A chance of "out" below this costs no further sheet, and is left for the next check to settle.
+_CAN_WAIT = 0.12
 MOST_LOOKS = 4
 # In days.
 _FURTHEST_FORECAST = 180
@@ -88,7 +90,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
         states: dict[str, State] = {"dead_channel": "starved", "paper": "paper"}
         return Assessment(states.get(fault.kind, "unread"), sheet.problem, at, since, channels=fault.channels)
 
-    profile = with_look(profile, history.earlier)
+    profile = as_judged(profile, history)
     steps, verdict, proof = sheet.steps, judge_sheet(profile, sheet), history.earlier[-1]
     if sheet.reader.differs_from(proof.reader):
         message = (
@@ -113,7 +115,8 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
 
     outlook = _outlook(profile, before, sheet.plan, [*good, check])
     looks = 1 + len(list(takewhile(lambda earlier: earlier.is_close, reversed(same_curve))))
-    check = _by_trend(profile, check, outlook, verdict.passes, looks)
+    was_in_doubt = bool(same_curve) and same_curve[-1].state == "watch"
+    check = _by_trend(profile, check, outlook, verdict.passes, looks, was_in_doubt)
     if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):
         message = f"{_losses(weak)} since the inks were first measured, while the others have not. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak), lost_at=None)
@@ -168,7 +171,9 @@ def _outlook(profile: Profile, history: History, plan: Plan, checks: Sequence[As
     return look_ahead(profile, twin_of(profile, history.earlier), plan, spells)
 
 
-def _by_trend(profile: Profile, check: Assessment, outlook: Outlook, passes: bool, looks: int) -> Assessment:
+def _by_trend(
+    profile: Profile, check: Assessment, outlook: Outlook, passes: bool, looks: int, was_in_doubt: bool
+) -> Assessment:
     lightness, tone = float(outlook.errors[0]), float(outlook.errors[1:].max())
     check = replace(
         check,
@@ -178,15 +183,16 @@ def _by_trend(profile: Profile, check: Assessment, outlook: Outlook, passes: boo
     stands = f"ΔL* {lightness:.2f}" + (f" and {tone:.2f} in tone" if profile.is_toned else "")
     stands = f"With this printer's noise of {outlook.noise[0]:.2f} L* averaged out, the trend stands at {stands}"
     may_be_out, is_last_look = outlook.chance > _OUT_RULED_OUT, looks >= MOST_LOOKS
-    is_not_sound = outlook.chance > _OUT_AT_ONCE or (looks > 1 and outlook.chance_sound < _SOUND_RULED_OUT)
+    is_not_sound = outlook.chance > _OUT_AT_ONCE or (was_in_doubt and outlook.chance_sound < _SOUND_RULED_OUT)
     if may_be_out and (is_not_sound or (is_last_look and outlook.chance > outlook.chance_sound)):
         so = "so the curve needs correcting" if outlook.chance > 0.5 else "which is too near the tolerance to leave"
         return replace(check, state="drifted", message=f"{stands}, {so}.")
-    if (may_be_out and not is_last_look) or (looks == 1 and not passes):
+    has_waited = was_in_doubt and looks == 1
+    if outlook.chance > (_OUT_RULED_OUT if has_waited else _CAN_WAIT) and not is_last_look:
         return replace(check, state="watch", message=f"{stands}, which is too close to call.", is_close=True)
 
     if (days := _DAYS_A_WEEK * outlook.weeks_left) < _FURTHEST_FORECAST:
         check = replace(check, lost_at=check.at + days * DAY)
         whole = max(round(days), 1)
         stands += f", and leaves the tolerance in about {whole} day{'s' * (whole > 1)}"
-    return replace(check, state="steady" if passes else "watch", message=f"{stands}.")
+    return replace(check, state="steady" if passes and not may_be_out else "watch", message=f"{stands}.")

@@ -14,4 +14,5 @@ def plan_check(profile: Profile, history: History) -> Plan:
     proof = history.earlier[-1].plan
     assert proof.design
     twin = twin_of(profile, history.earlier)
-    return plan_through_curve("check", history, twin, proof.design, Curve.of(proof), np.repeat(CHECK_ROWS, 2))
+    curve = Curve(history.accepted.quad, history.accepted.position) if history.accepted else Curve.of(proof)
+    return plan_through_curve("check", history, twin, proof.design, curve, np.repeat(CHECK_ROWS, 2))

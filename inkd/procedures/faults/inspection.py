@@ -47,11 +47,14 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return Inspection(readings.lab, fault=_GIVEN_UP[readings.given_up])
     if is_negative := profile.target.negative:
         readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
-    order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], sheet.layout.per_strip)
+    order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], sheet.layout.per_strip, sheet.layout.earlier_strips)
     lab = readings.lab[order]
     if is_another_sheet(sheet.rows, lab[:, L_STAR]):
         finding = "the readings do not fit its patches in any order, so they are probably of another sheet"
         remedy = "Check the id in the sheet's margin before reading it."
+        if sheet.follows:
+            strips = f"{sheet.layout.letter(0)} to {sheet.layout.letter(sheet.shape[0] - 1)}"
+            remedy = f"Read strips {strips}, beside the id {sheet.id}. Those before them are older checks."
         return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
 
     notes = [f"{how}; put right without a new reading"] if how else []

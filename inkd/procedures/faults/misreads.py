@@ -31,7 +31,9 @@ def _pairs(rows: IntArray, apart: int = 0) -> tuple[IntArray, IntArray]:
     return order[:-1][same], order[1:][same]
 
 
-def reading_order(rows: IntArray, lightness: FloatArray, per_strip: int) -> tuple[IntArray, str]:
+def reading_order(
+    rows: IntArray, lightness: FloatArray, per_strip: int, earlier_strips: int = 0
+) -> tuple[IntArray, str]:
     """For each patch, which reading belongs to it; and how the sheet was read, if not as laid out."""
     has_singles = (np.unique(rows, return_counts=True)[1] == 1).any()
     first, second = _pairs(rows, int(has_singles))
@@ -61,7 +63,7 @@ def reading_order(rows: IntArray, lightness: FloatArray, per_strip: int) -> tupl
             if disagreement(trials[strip]) > disagreement(grid) - least_gain:
                 break
             grid, turned[strip] = trials[strip], ~turned[strip]
-        letters = ", ".join(strip_letter(int(strip)) for strip in np.flatnonzero(turned))
+        letters = ", ".join(strip_letter(earlier_strips + int(strip)) for strip in np.flatnonzero(turned))
         strips = f"strip {letters} was" if turned.sum() == 1 else f"strips {letters} were"
         if letters:
             how = f"{how}, but {strips} not" if how else f"{strips} read backwards"

@@ -3,6 +3,7 @@
 import hashlib
 from collections import OrderedDict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from threading import Lock
 
@@ -17,7 +18,8 @@ from inkd.procedures.records import MeasuredSheet
 
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.
 _DRIFT, _CREEP = 0.05, 0.008
-_TWINS_KEPT = 4
+_TWINS_KEPT = 5
+_DECIMALS_KEPT = 5
 _fitted: OrderedDict[bytes, Twin] = OrderedDict()
 _lock = Lock()
 
@@ -26,17 +28,49 @@ def twin_of(profile: Settings, sheets: Sequence[MeasuredSheet]) -> Twin:
     """Fitting takes half a second, and one step of a run asks for the same twin several times."""
     sheets = teaching_a_twin(sheets)
     inks, path = _inks_and_path(profile, sheets)
-    drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
-    seen = [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=True)]
-    digest = hashlib.sha256(repr((profile.channels, inks, list(path), drifts)).encode())
+    seen = _as_seen(sheets)
+    if not (prior := sheets[0].plan.prior):
+        return _fitted_twin(profile, inks, seen, path)
+    before = list(prior.sheets)
+    if any(sheet.bands is None for sheet in (*before, *seen)):
+        before, seen = ([replace(sheet, bands=None) for sheet in each] for each in (before, seen))
+    return _fitted_twin(profile, inks, seen, path, _fitted_twin(profile, inks, before, {}))
+
+
+def readings_of_these_inks(profile: Settings, sheets: Sequence[MeasuredSheet]) -> tuple[Seen, ...]:
+    """Another profile's sheets, without the patches that hold an ink which this one does not use."""
+    others = [channel not in profile.inks_used for channel in profile.channels]
+    kept = []
+    for sheet in _as_seen(sheets):
+        own = ~sheet.amounts[:, others].any(axis=1)
+        bands = None if sheet.bands is None else sheet.bands[own].round(_DECIMALS_KEPT)
+        amounts, lab = sheet.amounts[own].round(_DECIMALS_KEPT), sheet.lab[own].round(_DECIMALS_KEPT)
+        kept.append(Seen(amounts, np.nan_to_num(lab), bands, sheet.drift))
+    return tuple(kept)
+
+
+def _fitted_twin(
+    profile: Settings,
+    inks: dict[str, Ink],
+    seen: Sequence[Seen],
+    path: dict[str, FloatArray],
+    parent: Twin | None = None,
+) -> Twin:
+    digest = hashlib.sha256(repr((profile.channels, inks, list(path), [sheet.drift for sheet in seen])).encode())
     for sheet in seen:
         digest.update(sheet.amounts.tobytes() + sheet.lab.tobytes() + bytes([sheet.bands is None]))
+    digest.update(parent.lab(seen[0].amounts[:1]).tobytes() if parent else b"")
     with _lock:
-        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, inks, seen, path)
+        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, inks, seen, path, parent)
         _fitted[key] = twin
         if len(_fitted) > _TWINS_KEPT:
             _fitted.popitem(last=False)
     return twin
+
+
+def _as_seen(sheets: Sequence[MeasuredSheet]) -> list[Seen]:
+    drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
+    return [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=False)]
 
 
 def teaching_a_twin(sheets: Sequence[MeasuredSheet]) -> list[MeasuredSheet]:

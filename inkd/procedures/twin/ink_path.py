@@ -25,7 +25,7 @@ from inkd.procedures.twin.solver import Predict, solve
 # In L*.
 _BLACK_GIVEN_UP = 0.25
 # How much further each grey runs than in the published blend, which makes the highlights less grainy.
-_LATENESS = 1.15
+LATENESS = 1.15
 # In rows.
 _ROUNDING = 7.0
 _HANDOVER_TRIES = 3
@@ -111,7 +111,7 @@ def _of_one_family(
     wanted = asked = profile.recipe.handovers
     for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
         trial = replace(profile, recipe=replace(profile.recipe, handovers=asked))
-        design = make_design(trial, sheet, inks, _LATENESS, predict, delay)
+        design = make_design(trial, sheet, inks, LATENESS, predict, delay)
         design = replace(design, aim=aim_key(profile.aim_b), recipe=recipe_key(profile))
         design = replace(design, more_toners=other_toners(profile, design))
         if not profile.recipe.free:

@@ -15,6 +15,7 @@ from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import plan_twin_proof
 from inkd.procedures.twin.solver import solve
 from inkd.procedures.twin.standard import handovers_missed, reserve_short
+from inkd.procedures.twin.steadiness import beyond_proof, prospects_of
 from inkd.procedures.twin.uncertainty import tighter_than_repeatable
 from inkd.procedures.verdicts.stopping import (
     a_not_held,
@@ -26,6 +27,8 @@ from inkd.procedures.verdicts.stopping import (
 from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
 
 _WEDGES_KEPT = 3
+# An ink's strength next to the others', as a share of that on another paper. Papers alone change it by less.
+_WEAKER_THAN_BEFORE = 0.75
 # Shares of the tolerance: from where a pass is close, and how much better another curve must promise to be.
 _CLOSE, _WORTH_ANOTHER_PROOF = 0.8, 0.2
 
@@ -56,7 +59,9 @@ def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> 
 def refine(profile: Profile, history: History) -> Decision:
     if not (design := current_design(profile, history)):
         start = f", starting from the twin of {history.kin.profile}" if history.kin else ""
-        return Print(plan_probe(profile, history.kin), f"each ink alone, and mixtures around the likely curve{start}")
+        plan = plan_probe(profile, history.kin)
+        start += " and its readings" if plan.prior else ""
+        return Print(plan, f"each ink alone, and mixtures around the likely curve{start}")
     if stop := black_out_of_reach(profile, design):
         return stop
     twin = twin_of(profile, history.trusted())
@@ -73,7 +78,7 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
     if last.plan.kind == "proof" and last in history.sheets:
         verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
         # One lucky sheet is not enough when the others say that this curve misses.
-        passes = verdict.passes and pooled.passes
+        passes = verdict.passes and pooled.passes and not prospects_of(profile, twin, last.plan.quad).may_be_luck
         is_narrow = is_worth_correcting(profile, history, verdict) or _is_a_close_call(
             profile, history, pooled, reachable
         )
@@ -85,11 +90,11 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
                 tighter_than_repeatable(profile, twin, last.plan.quad),
             )
             message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
-            return Release(last, _basis(history), message)
+            return Release(last, basis_of(history), message)
 
     if pooled and (stop := toner_exhausted(design, pooled, reachable)):
         return stop
-    if stop := unsteadiness(profile, history, sure=True):
+    if stop := beyond_proof(profile, history, twin, curve.quad) or unsteadiness(profile, history, sure=True):
         return stop
     reason = "the curve itself"
     if history.checks and not history.sheets:
@@ -97,7 +102,27 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used if channel in flows)
         reason = f"the curve, corrected for the flow that check {history.checks[-1].id} shows: {moved}"
     plan = plan_twin_proof(profile, history, twin, design, curve)
-    return Print(plan, reason, tighter_than_repeatable(profile, twin, curve.quad))
+    warnings = _unlike_the_other_paper(history, twin), tighter_than_repeatable(profile, twin, curve.quad)
+    return Print(plan, reason, " ".join(filter(None, warnings)))
+
+
+def _unlike_the_other_paper(history: History, twin: Twin) -> str:
+    """A warning after the probe, or nothing."""
+    if not (prior := history.trusted()[-1].plan.prior):
+        return ""
+    words = []
+    if not twin.has_inherited:
+        words.append(
+            f"The inks do not print as they did for {prior.profile}, so its readings count for less and the proof is "
+            "longer. If the inks or the head have changed, `inkd calibrate --fresh` measures them in full."
+        )
+    for channel, ratio in twin.strengths_beside_parent.items():
+        if ratio < _WEAKER_THAN_BEFORE:
+            words.append(
+                f"Next to the other inks, {channel} is {1 - ratio:.0%} weaker than it was for {prior.profile}. "
+                "If it is the same ink, run a nozzle check before you go on."
+            )
+    return " ".join(words)
 
 
 def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:
@@ -107,7 +132,7 @@ def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reacha
     return share > _CLOSE and knows_better and len(history.sheets) < profile.max_sheets
 
 
-def _basis(history: History) -> tuple[str, ...]:
+def basis_of(history: History) -> tuple[str, ...]:
     """The sheets that show the inks, and the latest that show the curve."""
     sheets = history.trusted()
     starts = [index for index, sheet in enumerate(sheets) if sheet.plan.kind in ("probe", "separation")]

@@ -12,22 +12,26 @@ from inkd.curves.response import InkResponse
 from inkd.curves.tones import tone_aim
 from inkd.inks import Family, blackest_first
 from inkd.procedures.design.ink_path import strengths
-from inkd.procedures.design.patch_quad import BLANK_PATCHES, LABEL_INK, TYPICAL_ENDS, palette_plan
+from inkd.procedures.design.patch_quad import BLANK_PATCHES, LABEL_INK, MOST_MIXTURES, TYPICAL_ENDS, palette_plan
 from inkd.procedures.design.ramp_sheet import TONERS_STRENGTH, crowded, typical_response
-from inkd.procedures.records import Plan, RelatedProfile
+from inkd.procedures.records import OtherPaper, Plan, RelatedProfile
+from inkd.procedures.twin.fit import readings_of_these_inks
+from inkd.procedures.twin.ink_path import LATENESS
 
-PATCHES = 180
+PATCHES = 210
 # Steps of a ramp, and how many of its darkest are printed twice. The black's decide the black point.
 _RAMP, _BLACK_RAMP = (5, 1), (9, 3)
 # Mixtures that are printed twice, so that repeats can vouch for the reading.
 _FEWEST_REPEATS = 22
+# The same, where another paper has shown the inks.
+_SHORT_PATCHES, _SHORT_RAMP, _SHORT_BLACK_RAMP, _SHORT_REPEATS = 105, (3, 0), (5, 1), 11
 # Simulated printers demand 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
-_DEMANDS, _DEMANDS_IF_RELATED = (0.9, 1.5, 2.6), (0.8, 1.0, 1.3)
+_DEMANDS, _DEMANDS_IF_RELATED = (0.8, 1.3, 2.1, 3.4), (0.8, 1.0, 1.3)
 _TONER_LEVELS = (0.5, 0.0, 1.0, 0.25, 1.7)
 # The warm family's shares. Their number has no factor in common with that of the demands, or of the toner's levels.
 _WARMTHS = (0.2, 0.8, 0.0, 0.45, 1.0, 0.1, 0.6)
 # For each demand. Two families may need grey under the black to tone the shadows.
-_UNDERLAYS = (0.4, 0.0, 0.9)
+_UNDERLAYS = (0.4, 0.0, 0.9, 0.2)
 _TYPICAL_TONER = {
     "matte": ((0.0, 0.2, 0.5, 0.75, 0.93, 1.0), (0.0, 0.025, 0.05, 0.06, 0.04, 0.0)),
     "glossy": ((0.0, 0.2, 0.5, 0.75, 0.93, 1.0), (0.0, 0.045, 0.11, 0.2, 0.3, 0.0)),
@@ -37,11 +41,12 @@ _TONER_PER_B = 0.008
 _TYPICAL_TONER_KEPT = 0.3
 # The b* of a typical paper, and how steeply toner fades into black.
 _TYPICAL_PAPER_B, _TONER_FADE = 1.5, 10
-_MOST_MIXTURES = 150
 # The power by which the black's ramp crowds towards paper; and the others', before their strength is added.
 _BLACK_POWER, _LEAST_POWER = 1.6, 1.9
-# Mixtures begin this share of a step from paper, and are drawn this far towards both ends.
-_FIRST_STEP, _CROWDING = 0.6, 0.04
+# Mixtures begin this share of a step from paper.
+_FIRST_STEP = 0.6
+# How far they are spaced by the distance that the inks move, rather than by blackness.
+_BY_INK = 0.7
 # In L*.
 _BLACK_GIVEN_UP = 0.3
 
@@ -58,11 +63,16 @@ class _Likely:
 
 def plan_probe(profile: Profile, kin: RelatedProfile | None = None) -> Plan:
     likely, layout = _likely(profile, kin), profile.layout
+    prior = readings_of_these_inks(profile, kin.sheets) if kin else ()
+    # With more to steer than one toner, the mixtures are needed all the same.
+    toners = sum(ink.kind == "toner" for ink in profile.inks_used.values())
+    is_short = bool(prior) and toners <= 1 and not profile.has_two_families
+    patches, fewest_repeats = (_SHORT_PATCHES, _SHORT_REPEATS) if is_short else (PATCHES, _FEWEST_REPEATS)
     tops = {channel: profile.most_of(channel) for channel in profile.inks_used}
-    ramps, copies = _ramps(profile, likely, tops)
-    room = min(PATCHES // layout.per_strip * layout.per_strip, layout.capacity) - BLANK_PATCHES - sum(copies)
-    repeats = max(_FEWEST_REPEATS - BLANK_PATCHES // 2 - copies.count(2), 2)
-    path, position = _path(profile, likely, tops, min(room - repeats, _MOST_MIXTURES - len(ramps)))
+    ramps, copies = _ramps(profile, likely, tops, is_short)
+    room = min(patches // layout.per_strip * layout.per_strip, layout.capacity) - BLANK_PATCHES - sum(copies)
+    repeats = max(fewest_repeats - BLANK_PATCHES // 2 - copies.count(2), 2)
+    path, position = _path(profile, likely, tops, min(room - repeats, MOST_MIXTURES - len(ramps)))
     twice = np.linspace(0, len(path), min(room - len(path), len(path)), endpoint=False).astype(int)
     copies += (1 + np.isin(np.arange(len(path)), twice)).tolist()
 
@@ -71,7 +81,8 @@ def plan_probe(profile: Profile, kin: RelatedProfile | None = None) -> Plan:
     dark = np.array([min(LABEL_INK, tops[c]) if c in darkest else 0.0 for c in profile.channels])
     position = np.concatenate([np.full(len(ramps), np.nan), position])
     expected = _rough_lab(profile, likely, mixtures)
-    return palette_plan("probe", profile, mixtures, expected, dark, TYPICAL_ENDS, position, np.array(copies))
+    plan = palette_plan("probe", profile, mixtures, expected, dark, TYPICAL_ENDS, position, np.array(copies))
+    return replace(plan, prior=OtherPaper(kin.profile, prior)) if kin and prior else plan
 
 
 def _likely(profile: Profile, related: RelatedProfile | None) -> _Likely:
@@ -101,7 +112,8 @@ def _likely(profile: Profile, related: RelatedProfile | None) -> _Likely:
         toner = used * inks[known.toner].strength + _TYPICAL_TONER_KEPT * toner
     responses |= {channel: known.inks[channel].response for channel in known.used if channel in inks}
     stages = [[grey] for grey in known.greys]
-    stages[-1] += [grey for grey in greys if grey not in known.greys and labels[grey] == labels[known.greys[-1]]]
+    if not related.sheets:
+        stages[-1] += [grey for grey in greys if grey not in known.greys and labels[grey] == labels[known.greys[-1]]]
     return _Likely(responses, stages, toner, _DEMANDS_IF_RELATED)
 
 
@@ -112,11 +124,12 @@ def typical_toner(profile: Settings) -> FloatArray:
     return np.asarray(np.interp(BLACKNESS, *_TYPICAL_TONER[profile.finish]) + _TONER_PER_B * cooling)
 
 
-def _ramps(profile: Profile, likely: _Likely, tops: dict[str, float]) -> tuple[FloatArray, list[int]]:
+def _ramps(profile: Profile, likely: _Likely, tops: dict[str, float], is_short: bool) -> tuple[FloatArray, list[int]]:
     ramps, copies = [], []
+    of_black, of_others = (_SHORT_BLACK_RAMP, _SHORT_RAMP) if is_short else (_BLACK_RAMP, _RAMP)
     for channel, ink in profile.inks_used.items():
         is_black = channel in likely.stages[-1][:2]
-        steps, twice = _BLACK_RAMP if is_black else _RAMP
+        steps, twice = of_black if is_black else of_others
         even = np.linspace(0.0, 1.0, steps + 1)[1:]
         amounts = crowded(even, _BLACK_POWER if is_black else _LEAST_POWER + ink.strength)
         ramps.append(np.outer(tops[channel] * amounts, [c == channel for c in profile.channels]))
@@ -127,38 +140,47 @@ def _ramps(profile: Profile, likely: _Likely, tops: dict[str, float]) -> tuple[F
 def _path(profile: Profile, likely: _Likely, tops: dict[str, float], count: int) -> tuple[FloatArray, FloatArray]:
     """One pass from paper to black and back for each ink demand, so that neighbouring rows look alike."""
     even = (np.arange(count) + _FIRST_STEP) / (count + _FIRST_STEP)
-    position = even - _CROWDING * np.sin(2 * np.pi * even)
     lane = np.arange(count) % len(likely.demands)
-
-    def greys_without(family: Family | None) -> FloatArray:
-        stages = [stage for stage in likely.stages if profile.inks[stage[0]].hue != family]
-        return _greys(profile, replace(likely, stages=stages), tops, position, lane)
-
-    if profile.has_two_families:
-        warmth = np.resize(_WARMTHS, count)[:, None]
-        amounts = (1 - warmth) * greys_without("warm") + warmth * greys_without("cool")
-    else:
-        amounts = greys_without(None)
+    warmth = np.resize(_WARMTHS, count)[:, None]
+    amounts, position = np.zeros((count, len(profile.channels))), np.zeros(count)
+    for index, demand in enumerate(likely.demands):
+        rows = np.flatnonzero(lane == index)
+        families: tuple[Family | None, ...] = ("warm", "cool") if profile.has_two_families else (None,)
+        underlay = _UNDERLAYS[index] if profile.has_two_families else 0.0
+        stages = [[stage for stage in likely.stages if profile.inks[stage[0]].hue != left_out] for left_out in families]
+        paths = [_greys(profile, replace(likely, stages=each), tops, demand, underlay) for each in stages]
+        position[rows] = _spaced_by_ink(paths[0], even[rows])
+        greys = [
+            _in_turns(profile, each, resample(path, position[rows]), index + np.arange(len(rows)))
+            for each, path in zip(stages, paths, strict=True)
+        ]
+        amounts[rows] = greys[0] + warmth[rows] * (greys[-1] - greys[0])
     amounts += bracketed_toners(profile, likely.toner, position)
     order = np.lexsort((position * (-1) ** lane, lane))
     return amounts[order], position[order]
 
 
-def _greys(
-    profile: Profile, likely: _Likely, tops: dict[str, float], position: FloatArray, lane: IntArray
-) -> FloatArray:
-    amounts = np.zeros((len(position), len(profile.channels)))
-    for index, demand in enumerate(likely.demands):
-        responses = [likely.responses[stage[0]].thinned(demand) for stage in likely.stages]
-        limits = [min(tops[channel] for channel in stage) for stage in likely.stages]
-        black = responses[-1]
-        limits[-1] = min(limits[-1], float(black.amount_for(black.lightness(limits[-1]) + _BLACK_GIVEN_UP)))
-        rows = np.flatnonzero(lane == index)
-        underlay = _UNDERLAYS[index] if profile.has_two_families else 0.0
-        path = with_underlay(blend(responses, limits), underlay, limits[-2:][0], profile.total_ink)
-        for stage, column in zip(likely.stages, resample(path, position[rows]).T, strict=True):
-            # Channels with the same ink take turns.
-            amounts[rows, np.array([profile.channels.index(c) for c in stage])[rows % len(stage)]] = column
+def _greys(profile: Profile, likely: _Likely, tops: dict[str, float], demand: float, underlay: float) -> FloatArray:
+    """(256, stages)."""
+    responses = [likely.responses[stage[0]].thinned(demand) for stage in likely.stages]
+    limits = [min(tops[channel] for channel in stage) for stage in likely.stages]
+    black = responses[-1]
+    limits[-1] = min(limits[-1], float(black.amount_for(black.lightness(limits[-1]) + _BLACK_GIVEN_UP)))
+    return with_underlay(blend(responses, limits, lateness=LATENESS), underlay, limits[-2:][0], profile.total_ink)
+
+
+def _spaced_by_ink(path: FloatArray, even: FloatArray) -> FloatArray:
+    """Positions along `path`. In the shadows the black passes several drop sizes within a few levels."""
+    moved = np.cumsum(np.linalg.norm(np.diff(path, axis=0, prepend=path[:1]), axis=1))
+    return np.asarray(np.interp(even, _BY_INK * moved / moved[-1] + (1 - _BY_INK) * BLACKNESS, BLACKNESS))
+
+
+def _in_turns(profile: Profile, stages: list[list[str]], by_stage: FloatArray, turns: IntArray) -> FloatArray:
+    """(rows, channels). Channels with the same ink take turns."""
+    amounts = np.zeros((len(turns), len(profile.channels)))
+    for stage, column in zip(stages, by_stage.T, strict=True):
+        channels = np.array([profile.channels.index(channel) for channel in stage])
+        amounts[np.arange(len(turns)), channels[turns % len(stage)]] = column
     return amounts
 
 

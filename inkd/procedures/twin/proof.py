@@ -20,6 +20,8 @@ from inkd.procedures.records import History, Plan, SheetKind
 
 _FIRST_PROOF, _LATER_PROOF = 72, 120
 _FEWEST_STEPS = 26
+# Where the bumps between the steps are known from another paper.
+_SHORT_PROOF = 42
 # What the twin cannot know that it does not know: its size in Lab, and its width in levels.
 _UNFORESEEN, _UNFORESEEN_WIDTH = 0.06, 4.0
 
@@ -28,9 +30,12 @@ def plan_twin_proof(profile: Profile, history: History, twin: Twin, design: Desi
     """Even steps, and then those that teach most. Noisy readings get more repeats."""
     layout, repeats = profile.layout, repeats_wanted(profile, twin.noise)
     is_first = not any(sheet.plan.kind == "proof" for sheet in history.sheets)
-    wanted = max(_FIRST_PROOF if is_first else _LATER_PROOF, repeats * _FEWEST_STEPS + len(EXTRA_END_PATCHES))
+    wanted, fewest_steps = _FIRST_PROOF if is_first else _LATER_PROOF, _FEWEST_STEPS
+    if history.trusted()[-1].plan.prior:
+        wanted, fewest_steps = (_SHORT_PROOF, len(CHECK_ROWS)) if twin.has_inherited else (_LATER_PROOF, fewest_steps)
+    wanted = max(wanted, repeats * fewest_steps + len(EXTRA_END_PATCHES))
     room = min(-(-wanted // layout.per_strip) * layout.per_strip, layout.capacity) - len(EXTRA_END_PATCHES)
-    repeats = min(repeats, room // _FEWEST_STEPS)
+    repeats = min(repeats, room // fewest_steps)
     spread = twin.spread(curve.quad.amounts)
     axes = [L_STAR]
     if profile.judges_a:

@@ -13,7 +13,9 @@ from inkd.procedures.verdicts.banding import Band, find_bands
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400
-_CONFIDENCE = 0.95
+CONFIDENCE = 0.95
+# How much prints vary is itself known only from a few. Each sheet adds this many degrees of freedom to that.
+_FREEDOM_A_SHEET = 4
 _ROW_STRIDE = 8
 
 
@@ -33,11 +35,10 @@ class Assurance:
 
 def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
     lab, spread = twin.lab(quad.amounts), twin.spread(quad.amounts)
-    normal = np.random.default_rng(0).standard_normal((spread.shape[2], _DRAWS))
-    draws, verdict = as_errors(profile, lab, spread) @ normal, judge(profile, BLACKNESS, lab)
+    draws, verdict = drawn_errors(profile, twin, lab, spread, np.random.default_rng(0)), judge(profile, BLACKNESS, lab)
 
     def bound(error: FloatArray, axis: int) -> float:
-        return float(np.quantile(np.nanmax(np.abs(error[:, None] + draws[axis]), axis=0), _CONFIDENCE))
+        return float(np.quantile(np.nanmax(np.abs(error[:, None] + draws[axis]), axis=0), CONFIDENCE))
 
     tone = bound(verdict.tone_error, B_STAR) if profile.is_toned else None
     return Assurance(
@@ -47,6 +48,15 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
         tone,
         find_bands(lab[:, L_STAR], profile.target),
     )
+
+
+def drawn_errors(
+    profile: Profile, twin: Twin, lab: FloatArray, root: FloatArray, random: np.random.Generator
+) -> FloatArray:
+    """(axes, 256, draws) from Student's t, for a print of this `lab` whose covariance has this `root`."""
+    freedom = _FREEDOM_A_SHEET * max(twin.sheets, 2)
+    normal = random.standard_normal((root.shape[2], _DRAWS))
+    return np.asarray(as_errors(profile, lab, root) @ normal * np.sqrt(freedom / random.chisquare(freedom, _DRAWS)))
 
 
 def repeatability(twin: Twin, quad: Quad) -> FloatArray:

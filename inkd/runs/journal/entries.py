@@ -18,7 +18,8 @@ class Run:
     """`earlier` names the sheets it started from. `announced` is whether the user has seen its outcome.
 
     `term` counts the curves that had come into force when it began, or once it has ended, by then. It is `unattended`
-    if the service began it by itself; that is None where an older journal does not say.
+    if the service began it by itself; that is None where an older journal does not say. A `fresh` run
+    takes nothing from any other.
     """
 
     id: str
@@ -33,6 +34,7 @@ class Run:
     term: int | None = None
     unattended: bool | None = False
     predates_restore: bool = False
+    fresh: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ def _is_whole(excerpt: Excerpt) -> bool:
     return has_runs and set(excerpt.curve.basis) == sheets == {row[0] for row in excerpt.readings}
 
 
-EXCERPT_FILE = StoredKind("sheets behind a curve", 1, Excerpt, _is_whole, "a release")
+EXCERPT_FILE = StoredKind("sheets behind a curve", 2, Excerpt, _is_whole, "a release")
 
 
 class Excerpts:

@@ -50,4 +50,6 @@ FORMATS = (
         # Profiles whose curve in force has not been handed to the printer's driver yet.
         "CREATE TABLE to_install (profile TEXT PRIMARY KEY)",
     ),
+    # From here on an outcome may hold an accepted curve, a probe a prior, and a sheet a place on a shared page.
+    ("ALTER TABLE runs ADD COLUMN fresh INTEGER NOT NULL DEFAULT 0",),
 )

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from inkd.errors import DeviceError
 from inkd.procedures.drift.assessment import Assessment
-from inkd.procedures.records import Inspection, Plan
+from inkd.procedures.records import Inspection, Offer, Plan
 from inkd.runs.journal.approvals import Approvals
 from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
@@ -61,15 +61,16 @@ class Journal:
         earlier: tuple[str, ...],
         now: float,
         unattended: bool | None = False,
+        fresh: bool = False,
     ) -> Run:
         while True:
             run = "".join(secrets.choice(_ID_LETTERS) for _ in range(4))
             if not self.has_run(run):
                 break
         self._write(
-            "INSERT INTO runs (id, profile, kind, setup, goals, earlier, started_at, term, unattended) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            *(run, profile, kind, setup, goals, json.dumps(earlier), now, self.term(profile), unattended),
+            "INSERT INTO runs (id, profile, kind, setup, goals, earlier, started_at, term, unattended, fresh) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(run, profile, kind, setup, goals, json.dumps(earlier), now, self.term(profile), unattended, fresh),
         )
         return self.run(run)
 
@@ -77,12 +78,10 @@ class Journal:
         return self._has("SELECT 1 FROM runs WHERE id = ?", run)
 
     def run(self, run: str) -> Run:
-        kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, restored = (
-            self._row(
-                "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, "
-                "restored FROM runs WHERE id = ?",
-                run,
-            )
+        kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, *flags = self._row(
+            "SELECT kind, setup, goals, earlier, started_at, acknowledged, outcome, announced, term, unattended, "
+            "restored, fresh FROM runs WHERE id = ?",
+            run,
         )
         ended = _OUTCOME.validate_json(outcome) if outcome else None
         return Run(
@@ -97,8 +96,12 @@ class Journal:
             bool(announced),
             term,
             None if unattended is None else bool(unattended),
-            bool(restored),
+            *map(bool, flags),
         )
+
+    def accepted_offer(self, run: str) -> Offer | None:
+        outcome = self.run(run).outcome
+        return outcome.offer if outcome and outcome.is_accepted else None
 
     def latest_run(self, profile: str, kind: RunKind) -> Run | None:
         row = self._db.execute(
@@ -149,7 +152,7 @@ class Journal:
         with self._db:
             profile = self._row("SELECT profile FROM runs WHERE id = ?", run.id)[0]
             self._db.execute(
-                "UPDATE runs SET outcome = ?, goals = ?, term = ? WHERE id = ?",
+                "UPDATE runs SET outcome = ?, goals = ?, term = ?, announced = 0 WHERE id = ?",
                 (_OUTCOME.dump_json(outcome).decode(), goals, self.term(profile), run.id),
             )
             if release:
@@ -307,6 +310,14 @@ class Journal:
 
     def close_sheet(self, sheet: str) -> None:
         self._write("UPDATE sheets SET closed = 1 WHERE id = ?", sheet)
+
+    def last_check_sheet(self, profile: str) -> str | None:
+        row = self._db.execute(
+            "SELECT sheets.id FROM runs CROSS JOIN sheets ON sheets.run = runs.id "
+            "WHERE profile = ? AND kind = 'check' ORDER BY runs.rowid DESC LIMIT 1",
+            (profile,),
+        ).fetchone()
+        return str(row[0]) if row else None
 
     def sheet_ids(self, run: Run) -> list[str]:
         return [row[0] for row in self._db.execute("SELECT id FROM sheets WHERE run = ? ORDER BY rowid", (run.id,))]

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.base_curve.look import with_look
-from inkd.procedures.records import Release
+from inkd.procedures.records import Offer, Release
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.journal.excerpts import EXCERPT_FILE
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
@@ -23,7 +23,7 @@ from inkd.runs.releases.on_disk import Shelf, profile_folder
 
 __all__ = ["PROVENANCE_FORMAT", "CurveLibrary", "open_journal", "profile_folder", "report_path"]
 
-PROVENANCE_FORMAT = 1
+PROVENANCE_FORMAT = 2
 # In seconds. Checks are matched to a term by when it began, so no two may begin at once.
 _MOMENT = 0.001
 
@@ -88,7 +88,7 @@ class CurveLibrary:
         version = 1 + max(shelf.versions() | {term.version for term in terms}, default=0)
         now = _unused_moment(terms, now)
         curve = ReleasedCurve(version, run.id, shelf.relative(shelf.curve_path(version)), release.basis, now, now)
-        path, text = self.state_dir / curve.file, self._quad_text(curve, self.quad_of(journal, curve))
+        path, text = self.state_dir / curve.file, self._quad_text(journal, curve, release.accepted)
         aims = with_look(self.profile, [journal.sheet(release.basis[0]).measured()])
         verdict, design = judge_sheet(aims, release.proof), release.proof.plan.design
         readings = journal.sheet(release.proof.id).readings[-1].readings
@@ -102,7 +102,8 @@ class CurveLibrary:
             "released_at": _timestamp(now),
             "sha256": hashlib.sha256(text.encode()).hexdigest(),
             "run": run.id,
-            "proof": release.proof.id,
+            "proof": None if release.accepted else release.proof.id,
+            "accepted_within": asdict(release.accepted.tolerance) if release.accepted else None,
             "based_on": release.basis,
             "setup": json.loads(self.profile.setup),
             "goals": json.loads(self.profile.goals),
@@ -111,8 +112,8 @@ class CurveLibrary:
             "ink_limits": {channel: round(design.limit_of(channel), 4) for channel in design.used},
             "paper_lab": verdict.lab[0].round(2).tolist(),
             "black_lab": verdict.lab[-1].round(2).tolist(),
-            "worst_lightness": verdict.worst_lightness,
-            "worst_tone": verdict.worst_tone,
+            "worst_lightness": None if release.accepted else verdict.worst_lightness,
+            "worst_tone": None if release.accepted else verdict.worst_tone,
         }
         if outcome:
             self._keep_sheets(journal, curve, replace(outcome, quad=curve.file), self.profile.goals)
@@ -139,7 +140,9 @@ class CurveLibrary:
         return released
 
     def quad_of(self, journal: Journal, curve: ReleasedCurve) -> Quad:
-        """As it was proved."""
+        """As it was proved, or accepted."""
+        if offer := journal.accepted_offer(curve.run):
+            return offer.coated
         return journal.sheet(curve.basis[-1]).sheet.quad if curve.basis else read_quad(self.state_dir / curve.file)
 
     def is_altered(self, journal: Journal, curve: ReleasedCurve) -> bool:
@@ -170,7 +173,7 @@ class CurveLibrary:
     def restore(self, journal: Journal, curve: ReleasedCurve) -> None:
         """Write a released .quad again if it has gone missing."""
         if curve.basis and not (path := self.state_dir / curve.file).exists():
-            write_atomically(path, self._quad_text(curve, self.quad_of(journal, curve)))
+            write_atomically(path, self._quad_text(journal, curve, journal.accepted_offer(curve.run)))
 
     def keep_files(self, journal: Journal) -> None:
         """Write what the folder lacks: the curve in force, and all that a lost journal would be taken back from."""
@@ -191,12 +194,11 @@ class CurveLibrary:
     def _keep_sheets(self, journal: Journal, curve: ReleasedCurve, outcome: Outcome, goals: str) -> None:
         EXCERPT_FILE.write(self._shelf.excerpt_path(curve.version), journal.excerpts.take(curve, outcome, goals))
 
-    def _quad_text(self, curve: ReleasedCurve, quad: Quad) -> str:
-        comments = [
-            f"inkd: {self.profile.slug} version {curve.version}, released {_timestamp(curve.released_at)}",
-            f"Proved on sheet {curve.basis[-1]}",
-        ]
-        return format_quad(quad, comments)
+    def _quad_text(self, journal: Journal, curve: ReleasedCurve, accepted: Offer | None) -> str:
+        title = f"inkd: {self.profile.slug} version {curve.version}, released {_timestamp(curve.released_at)}"
+        if accepted:
+            return format_quad(accepted.coated, [title, f"Accepted, not proved, after sheet {curve.basis[-1]}"])
+        return format_quad(self.quad_of(journal, curve), [title, f"Proved on sheet {curve.basis[-1]}"])
 
 
 def _replaced_version(terms: list[ReleasedCurve]) -> int:

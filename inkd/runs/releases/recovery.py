@@ -94,10 +94,17 @@ def _from_provenance(shelf: Shelf, journal: Journal, version: int) -> Excerpt | 
         return None
     released_at = datetime.fromisoformat(facts["released_at"]).timestamp()
     curve = ReleasedCurve(version, str(facts["run"]), shelf.relative(path), (), released_at, released_at)
-    if all(journal.has_read(sheet) for sheet in facts["based_on"]):
-        curve = replace(curve, basis=tuple(facts["based_on"]))
-    message = f"Sheet {facts['proof']} proved the curve, which was taken back from its file."
-    outcome = Outcome("released", message, released_at, 0, 0, curve.file, sheet=str(facts["proof"]))
-    outcome = replace(outcome, worst_lightness=float(facts["worst_lightness"]))
+    message = "The curve had been accepted, not proved, and was taken back from its file."
+    outcome = Outcome("released", message, released_at, 0, 0, curve.file)
+    # An accepted curve is on none of its sheets, so only its file has it.
+    if facts["proof"]:
+        if all(journal.has_read(sheet) for sheet in facts["based_on"]):
+            curve = replace(curve, basis=tuple(facts["based_on"]))
+        outcome = replace(
+            outcome,
+            message=f"Sheet {facts['proof']} proved the curve, which was taken back from its file.",
+            sheet=str(facts["proof"]),
+            worst_lightness=float(facts["worst_lightness"]),
+        )
     setup, goals = json.dumps(dict(facts["setup"]), sort_keys=True), json.dumps(dict(facts["goals"]))
     return Excerpt(curve, outcome, goals, ((curve.run, "calibrate", setup, goals, released_at, None),))

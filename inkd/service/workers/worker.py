@@ -133,6 +133,8 @@ def _run(order: Order, config: Config, line: Line) -> Message:
         engine.operator = line
         engine.supervision = supervision = _Supervised(order, config, engine, line)
         line.old_news = f"continuing run {order.run}"
+        if order.kind == "accept":
+            return Message("done", facts=summarize(engine, engine.accept()))
         if isinstance(run := _run_for(order, engine), str):
             return Message("done", facts={"status": "failed", "cause": "cancelled", "message": run, "exit_status": 1})
 
@@ -154,7 +156,7 @@ def _run(order: Order, config: Config, line: Line) -> Message:
 
 def _run_for(order: Order, engine: Engine) -> Run | str:
     """The run to work on, or why the job has come to nothing."""
-    assert order.kind not in ("ink", "clean")
+    assert order.kind not in ("ink", "clean", "accept")
     engine.catch_up()
     journal, now = engine.journal, engine.now()
     run = journal.run(order.run) if order.run and journal.has_run(order.run) else None

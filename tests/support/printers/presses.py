@@ -45,6 +45,8 @@ class Press:
         self._random, self.gives_spectra = np.random.default_rng([seed, 11]), physics != "stack"
         self.flow = lambda moment: np.ones(len(self.channels))
         self.clog, self.other_paper, self.cleanings, self.feeds_itself = None, None, 0, False
+        # Standard deviations of flow from sheet to sheet: of all inks together, and of each.
+        self.wander = (0.009, 0.008)
         self.sheets, self.before_printing = {}, lambda sheet: None
 
     def drift(self, **percent):
@@ -68,7 +70,7 @@ class Press:
         flow = self.flow(self.clock.now())
         blocked = [self.clog.flow if self.clog and self.clog.channel == c else 1.0 for c in self.channels]
         uptake, tint = self.other_paper or (1.0, 0.0)
-        wobble = normal(0, 0.009) + normal(0, 0.008, len(flow)) + normal(0, 0.005, (len(amounts), 1))
+        wobble = normal(0, self.wander[0]) + normal(0, self.wander[1], len(flow)) + normal(0, 0.005, (len(amounts), 1))
         spectra = self.ink.spectra(amounts * flow * blocked * uptake * np.exp(self.noise * wobble))
         spectra = spectra * (1 + tint * np.clip((520 - WAVELENGTHS) / 80, 0, 1))
         level, tilt = normal(0, self.noise, (2, len(amounts), 1))

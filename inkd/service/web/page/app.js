@@ -17,7 +17,7 @@ const HEALTH = {
   uncalibrated: ["No curve yet", "soft"],
   stopped: ["Stopped", "bad"],
 };
-const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", trial: "Trial", inks: "Ink sheet" };
+const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", accept: "Acceptance", trial: "Trial", inks: "Ink sheet" };
 
 const byId = (id) => document.getElementById(id);
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -121,7 +121,7 @@ function jobRow(profile, job, isFirst) {
 function records(profile) {
   const row = (at, ...content) => [at, element("li", {}, element("time", {}, moment(at)), element("span", {}, ...content))];
   const rows = [
-    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), " came into force")),
+    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : ""}`)),
     ...profile.runs.map((run) => {
       const name = `${KINDS[run.kind]} ${run.id}`;
       return row(run.ended_at, run.report ? link(run.report, name) : name, `: ${run.status.replace("_", " ")}`);
@@ -157,6 +157,7 @@ function profileCard(profile) {
     ...profile.jobs.map((job, index) => jobRow(profile, job, index === 0)),
     profile.checks.length > 0 &&
       element("figure", {}, element("div", { className: "chart" }, driftChart(profile)), element("figcaption", { className: "soft" }, ...legend)),
+    curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
     (curve || profile.health === "stopped") && text("soft", profile.message),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
     element(

@@ -1,0 +1,88 @@
+"""Bumps in the shadows, and what a second paper takes from the first."""
+
+import logging
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from inkd.clock import SystemClock
+from inkd.procedures.twin.fit import twin_of
+from inkd.runs import recall
+from support.outcomes import assert_released_well
+from support.printers.heads import press_with_head
+from support.trials import run_foreign, run_virtual
+
+pytestmark = pytest.mark.slow
+
+
+def printer(seed=25, paper=0, **drift):
+    """Its black runs through five bumps of nearly 4% in the last quarter of the scale."""
+
+    def make(profile):
+        press = press_with_head(profile, SystemClock(), "dots", "waves", seed, 0.3, paper)
+        press.drift(**drift)
+        return press
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    return folder, run_foreign(folder, printer(), paper="glossy")
+
+
+@pytest.fixture
+def second(first, tmp_path, caplog):
+    caplog.set_level(logging.INFO, logger="inkd")
+    shutil.copytree(first[0], tmp_path, dirs_exist_ok=True)
+    return lambda press, name="other": run_foreign(tmp_path, press, name=name, paper="glossy")
+
+
+def test_bumps_in_the_shadows_are_followed_from_two_sheets(first):
+    assert_released_well(first[1], sheets=2)
+    assert first[1].outcome.patches <= 300 and first[1].truth().lightness < 0.6
+
+
+def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(second, caplog):
+    result = second(printer(paper=1))
+    assert_released_well(result, sheets=2)
+    assert result.outcome.patches == 150 and result.truth().lightness < 0.6
+    assert "do not print as" not in caplog.text and "weaker" not in caplog.text
+    probe, amounts = result.history.sheets[0], result.quad.amounts
+    alone = replace(probe, plan=replace(probe.plan, prior=None))
+    with_prior, without = (
+        np.std((twin_of(result.profile, [sheet]).lab(amounts) - result.press.lab(amounts))[:, 0])
+        for sheet in (probe, alone)
+    )
+    assert with_prior < 0.7 * without
+
+
+def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second, caplog):
+    result = second(printer(seed=26, paper=1))
+    assert "The inks do not print as they did for rag" in caplog.text
+    assert len(result.history.sheets[1].rows) == 120 and result.truth().lightness < 1
+
+
+def test_an_ink_that_has_weakened_since_is_named(second, caplog):
+    second(printer(paper=1, M=-33))
+    assert "Next to the other inks, M is 3" in caplog.text and caplog.text.count("weaker") == 1
+
+
+def test_a_third_paper_learns_from_the_one_that_was_measured_in_full(second):
+    second(printer(paper=1))
+    assert second(printer(paper=2), "third").history.sheets[0].plan.prior.profile == "rag"
+
+
+def test_fresh_takes_no_readings(first, tmp_path):
+    shutil.copytree(first[0], tmp_path, dirs_exist_ok=True)
+    result = run_virtual(tmp_path, fresh=True, name="other", paper="glossy", max_sheets=1)
+    assert result.history.sheets[0].plan.prior is None and result.outcome.patches == 210
+
+
+def test_only_settings_that_choose_drops_keep_readings_from_another_paper():
+    drops = recall._drop_settings
+    assert drops({"resolution": "1440", "media_type": "Luster"}) == drops({"resolution": "1440", "media_type": "Matte"})
+    assert drops({"options": {"Resolution": "1440"}}) != drops({"options": {"Resolution": "2880"}})
