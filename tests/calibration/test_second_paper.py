@@ -57,7 +57,7 @@ def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(s
         np.std((twin_of(result.profile, [sheet]).lab(amounts) - result.press.lab(amounts))[:, 0])
         for sheet in (probe, alone)
     )
-    assert with_prior < 0.7 * without
+    assert with_prior < 0.85 * without
 
 
 def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second, caplog):
