@@ -60,7 +60,7 @@ def calibrated(folder, name, finish, physics, shape, seed, noise, paper) -> Tria
     )
     found.error, found.off_the_path = result.truth().lightness, np.mean(deviations < NINE_IN_TEN, axis=1)
     found.is_within_bound = found.error <= assure(profile, twin, result.quad).lightness_bound
-    found.has_inherited = bool(result.history.sheets[0].plan.prior) and twin.has_inherited
+    found.has_inherited = twin_of(profile, result.history.sheets[:1]).has_inherited
     return found
 
 

@@ -18,12 +18,14 @@ from inkd.errors import DeviceError
 from inkd.files import can_write_in, publish, stage, staging_path, write_atomically
 from inkd.formats.curves.quad import format_quad
 from inkd.sheets.chart import format_patch_list, format_ti2
+from inkd.sheets.layout import LayoutName
 from inkd.sheets.picture import Picture, Plates
 from inkd.sheets.render import render, tiff_bytes
 from inkd.sheets.sheet import Readings, Sheet, Stock
 from inkd.spelling import as_known
 
 __all__ = [
+    "ANY_TEXT",
     "Beeps",
     "Clock",
     "Context",
@@ -55,6 +57,7 @@ __all__ = [
     "Sheet",
     "Stock",
     "TakesFiles",
+    "TakesScans",
     "Upkeep",
     "Withdraws",
     "folder_access",
@@ -68,6 +71,10 @@ __all__ = [
     "tiff_bytes",
     "write_atomically",
 ]
+
+
+# Among the choices of a request: the person may type whatever they like.
+ANY_TEXT = "…"
 
 
 def _spelt(value: object, annotation: object) -> object:
@@ -117,6 +124,14 @@ class Options(BaseModel):
         """By kind of fault, such as "colour_managed": what to do where the usual advice cannot be followed."""
         return {}
 
+    def own_layout(self) -> LayoutName | None:
+        """Of an instrument: the layout that it needs unless another is configured."""
+        return None
+
+    def reads_tone(self) -> bool:
+        """Of an instrument: whether it gives a* and b*."""
+        return True
+
     def named_paths(self) -> list[Path]:
         """The files and folders that the options name, for backups and for the service's permissions."""
         return [value for _, value in self if isinstance(value, Path)]
@@ -151,6 +166,7 @@ class Operator(Protocol):
         self, request: str, choices: tuple[str, ...] = ("",), until: Callable[[], bool] | None = None
     ) -> str | None:
         """Wait for one of `choices`, in which "" is a plain go-ahead. With none, only `until` ends the wait.
+        With ANY_TEXT among them, the answer may be whatever is typed.
 
         `until` says that the request has settled itself, and the answer is then None. Without it,
         and with nobody there who could answer, this raises DeviceError.
@@ -258,6 +274,13 @@ class TakesFiles(Protocol):
 
     def request_file(self, sheet: str) -> str:
         """What to ask of a person."""
+
+
+@runtime_checkable
+class TakesScans(Protocol):
+    @property
+    def scans_folder(self) -> Path:
+        """Where an uploaded scan goes."""
 
 
 @runtime_checkable

@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,6 +40,15 @@ def publish(path: Path) -> None:
 def write_atomically(path: Path, content: bytes | str) -> None:
     stage(path, content.encode() if isinstance(content, str) else content)
     publish(path)
+
+
+def age_by_its_disk(folder: Path, saved_at: float) -> float | None:
+    """A share dates files by a clock of its own, which a new file shows."""
+    try:
+        with tempfile.NamedTemporaryFile(dir=folder, prefix=".inkd-clock-") as file:
+            return os.fstat(file.fileno()).st_mtime - saved_at
+    except OSError:
+        return None
 
 
 def can_write_in(folder: Path) -> bool:

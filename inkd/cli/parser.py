@@ -13,7 +13,7 @@ from inkd.durations import parse_duration
 from inkd.shipped import example_names
 
 # Spelt out, since their own module takes NumPy, which is slow to import.
-_LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table")
+_LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
 
 
 def _durations(text: str) -> list[float]:
@@ -74,7 +74,8 @@ def _calibrating(group: Group) -> None:
     dry.set_defaults(command="dry_test")
     dry.add_argument("--at", type=_durations, metavar="TIMES", help="default: 5m,15m,30m,1h,2h,4h,1d")
     accept = group.add("accept", "release the curve on offer for a printer too unsteady to prove one", "matte")
-    for run in (calibrate, check, dry, accept):
+    rescan = group.add("rescan", "read the kept proof again, to tell a changed scanner from a changed printer", "matte")
+    for run in (calibrate, check, dry, accept, rescan):
         run.add_argument("profile", metavar="PROFILE")
 
     # A module named print would hide the built-in.
@@ -98,7 +99,7 @@ def _calibrating(group: Group) -> None:
     predict.add_argument("--image", type=Path, metavar="IMAGE", help="a photograph for the .png; default: a gradient")
     for command in (calibrate, check, dry, accept, predict):
         add_json(command)
-    for command in (calibrate, check, dry, accept, picture, predict):
+    for command in (calibrate, check, dry, accept, rescan, picture, predict):
         add_config(command)
 
 
@@ -181,7 +182,9 @@ def _files(group: Group) -> None:
     linearize.add_argument("-o", "--out", type=Path, required=True, metavar="OUT.quad")
     readings = group.add("readings", "show a measured wedge as inkd understands it, as CSV", "wedge.xlsx")
     for reader, name, more in ((linearize, "READINGS", "; or an .acv or a .cube"), (readings, "FILE", "")):
-        reader.add_argument("readings", type=Path, metavar=name, help=f"CGATS, CxF3, CSV, xlsx, a column of L*{more}")
+        reader.add_argument(
+            "readings", type=Path, metavar=name, help=f"CGATS, CxF3, CSV, xlsx, a column of L*, a scan{more}"
+        )
         add_wedge_flags(reader)
     add_target(linearize)
     linearize.add_argument("--smoothing", choices=["noise", "average", "polynomial"], default="noise")

@@ -19,6 +19,7 @@ _XYZ_TO_SRGB = np.array(
         [0.0719453, -0.2289914, 1.4052427],
     ]
 )
+SRGB_TO_XYZ = np.linalg.inv(_XYZ_TO_SRGB)
 
 
 def xyz_to_lab(xyz: FloatArray) -> FloatArray:

@@ -6,7 +6,7 @@ from typing import Any
 
 from inkd.config.policy import Policy
 from inkd.config.profile import Device, Profile, Tolerance
-from inkd.config.resolving import make_profile
+from inkd.config.resolving import make_profile, with_check_instrument
 from inkd.config.schema import DeviceTable, FileTable, InstrumentTable, PrinterTable, ProfileTable
 from inkd.config.service import check_token
 from inkd.config.syntax import explained_syntax, refuse_dotted_names
@@ -15,6 +15,7 @@ from inkd.devices import Context, KnowsChannels, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.formats.text import decode, read_bytes
 from inkd.inks import MODELS
+from inkd.sheets.layout import LayoutName
 from inkd.spelling import as_known
 
 
@@ -80,6 +81,7 @@ class Config:
 
     def _drivers_paths(self) -> list[Path]:
         devices = [device for name in self._tables for device in self._devices_of(name)]
+        devices += filter(None, map(self._check_instrument_of, self._tables))
         paths = [device.context.path(path) for device in devices for path in device.options.named_paths()]
         return list(dict.fromkeys(paths))
 
@@ -106,6 +108,7 @@ class Config:
             on_drift=table.on_drift,
             on_clog=table.on_clog,
             release=table.release,
+            check_instrument=self._check_instrument_of(name),
         )
 
     def _table(self, name: str) -> ProfileTable:
@@ -147,9 +150,11 @@ class Config:
         for role, wanted, known in (
             ("printer", table.printer, self._printers),
             ("instrument", table.instrument, self._instruments),
+            ("check_instrument", table.check_instrument, self._instruments),
         ):
-            if wanted not in known:
-                raise BadKeyError(f"profiles.{name}.{role}", f"there is no {role} '{wanted}'. {suggest(wanted, known)}")
+            if wanted is not None and wanted not in known:
+                problem = f"there is no {role.removeprefix('check_')} '{wanted}'. {suggest(wanted, known)}"
+                raise BadKeyError(f"profiles.{name}.{role}", problem)
         return (
             self._device("printers", table.printer, self._printers[table.printer], name),
             self._device("instruments", table.instrument, self._instruments[table.instrument]),
@@ -157,7 +162,18 @@ class Config:
 
     def _profile(self, name: str, channels: tuple[str, ...]) -> Profile:
         table, devices = self._tables[name], self._devices_of(name)
-        return make_profile(name, table, *devices, channels, self._instruments[table.instrument].layout)
+        profile = make_profile(name, table, *devices, channels, self._layout_of(devices[1]))
+        if second := self._check_instrument_of(name):
+            return with_check_instrument(profile, table, second, self._layout_of(second))
+        return profile
+
+    def _check_instrument_of(self, name: str) -> Device | None:
+        second = self._tables[name].check_instrument
+        return None if second is None else self._device("instruments", second, self._instruments[second])
+
+    def _layout_of(self, instrument: Device) -> LayoutName:
+        table = self._instruments[instrument.name]
+        return table.layout if "layout" in table.model_fields_set else instrument.options.own_layout() or table.layout
 
 
 def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:

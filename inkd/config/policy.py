@@ -18,3 +18,8 @@ class Policy:
     on_drift: Literal["notify", "recalibrate"]
     on_clog: Literal["ask", "clean"]
     release: Literal["automatic", "approval"]
+    check_instrument: Device | None = None
+
+    @property
+    def instruments(self) -> list[Device]:
+        return [self.instrument, *([self.check_instrument] if self.check_instrument else [])]

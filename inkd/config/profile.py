@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 from inkd.arrays import FloatArray
@@ -99,6 +99,13 @@ class Settings:
     gloss: Gloss | None = None
     mirror: bool = False
     checks_share_sheets: bool = False
+    check_layout: Layout | None = None
+
+    @property
+    def proof_layout(self) -> Layout:
+        """With marks, if a scanner is to read the proof too."""
+        is_scanned = self.check_layout is not None and self.check_layout.name == "scanner"
+        return replace(self.layout, is_marked=True) if is_scanned else self.layout
 
     @property
     def inks_for_paper(self) -> dict[str, Ink]:
@@ -172,6 +179,8 @@ class _NameAndDevices:
 @dataclass(frozen=True)
 class Profile(Settings, _NameAndDevices):
     """Its fields are those of the second base, and then those of the first."""
+
+    check_instrument: Device | None = None
 
     @property
     def slug(self) -> str:

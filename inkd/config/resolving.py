@@ -32,7 +32,35 @@ def make_profile(
         if printer.context.path(table.base_curve).resolve().parent in folders:
             problem = "each release would be installed over it. Rename the profile, or name a copy of the curve"
             raise BadKeyError(f"profiles.{name}.base_curve", problem)
+    settings = replace(settings, layout=_layout_of(instrument, layout, table, settings, f"profiles.{name}"))
     return Profile(name, printer, instrument, **vars(settings))
+
+
+def with_check_instrument(profile: Profile, table: ProfileTable, instrument: Device, layout: LayoutName) -> Profile:
+    key = f"profiles.{profile.name}"
+    if instrument.name == profile.instrument.name:
+        raise BadKeyError(f"{key}.check_instrument", "is the profile's own instrument. Leave it out")
+    if profile.layout.name == "scanner":
+        raise BadKeyError(f"{key}.check_instrument", "is taught by `instrument`, which cannot be a scanner. Swap them")
+    check_layout = _layout_of(instrument, layout, table, profile, key)
+    return replace(profile, check_instrument=instrument, check_layout=check_layout)
+
+
+def _layout_of(instrument: Device, name: LayoutName, table: ProfileTable, settings: Settings, key: str) -> Layout:
+    own, layout = instrument.options.own_layout(), Layout.of(name, table.page)
+    if (own == "scanner") != (name == "scanner"):
+        raise BadKeyError(
+            f"instruments.{instrument.name}.layout", '"scanner" is for scanners, and theirs. Leave it out'
+        )
+    if settings.is_toned and not instrument.options.reads_tone():
+        raise BadKeyError(f"{key}.tone", f"is steered by b*, which '{instrument.name}' does not give. Write \"none\"")
+    if name == "scanner" and settings.checks_share_sheets:
+        raise BadKeyError(
+            f"{key}.check_sheet", "a check for a scanner has all 256 levels, and fills its sheet. Leave it out"
+        )
+    # Only a curve that exists already can be learned from so few patches.
+    is_enough = instrument.name == table.check_instrument or (settings.base_curve and not settings.is_toned)
+    return layout.shortened() if own == name == "spot" and is_enough else layout
 
 
 def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Path) -> Settings:

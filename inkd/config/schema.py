@@ -132,6 +132,7 @@ class SettingsTable(Options):
 class ProfileTable(SettingsTable):
     printer: str
     instrument: str
+    check_instrument: str | None = None
     printer_options: dict[str, Any] = Field(default_factory=dict)
 
 

@@ -42,6 +42,12 @@ def read_photograph(path: Path) -> NDArray[np.uint16]:
     return grey
 
 
+def read_samples(path: Path, megapixels: int) -> tuple[NDArray[Any], dict[Any, Any]]:
+    """(rows, columns, grey or RGB and then any alpha) as whole numbers, and what the file says of itself."""
+    with _opened(path, megapixels) as image:
+        return np.atleast_3d(_samples(path, image)), image.info
+
+
 def read_colours(path: Path) -> Floats:
     """Upright XYZ (3, rows, columns), with the picture's white at D50's. Without a profile it is taken for sRGB."""
     with _opened(path, COLOUR_MEGAPIXELS) as image:
@@ -59,14 +65,14 @@ def read_colours(path: Path) -> Floats:
     xyz, white = np.empty((3, *samples.shape[:2]), dtype=np.float32), D50.astype(np.float32)
     for row in range(0, len(samples), _STRIP):
         strip = samples[row : row + _STRIP]
-        found = _to_xyz(np.ascontiguousarray(strip[..., channels]), profile, space, path)
+        found = to_xyz(np.ascontiguousarray(strip[..., channels]), profile, space, path)
         if samples.shape[2] > colours:
             found = white - strip[..., colours, None] / np.float32(np.iinfo(strip.dtype).max) * (white - found)
         xyz[:, row : row + _STRIP] = np.moveaxis(np.clip(np.nan_to_num(found), 0, 2), -1, 0)
     return xyz
 
 
-def _to_xyz(samples: NDArray[Any], profile: bytes, space: str, path: Path) -> Floats:
+def to_xyz(samples: NDArray[Any], profile: bytes, space: str, path: Path) -> Floats:
     """Relative colorimetric."""
     xyz = imagecodecs.cms_profile("xyz")
     try:

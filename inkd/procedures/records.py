@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.lab import L_STAR
@@ -30,14 +31,18 @@ FaultKind = Literal[
     "wet",
     "instrument",
     "layout",
+    "scan",
 ]
 Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
-_READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone", "wet", "instrument")
+_READING_FAULTS = ("wrong_sheet", "misreads", "condition", "no_tone", "wet", "instrument", "scan")
 # In Lab.
 _LEAST_NOISE = 0.04
 # A step's noise comes from the repeats within about this much L*, and the whole sheet counts for this many more.
 _NOISE_WINDOW, _POOLED_REPEATS = 6, 5
+# A wedge of this many steps has about every level. Each is averaged with its neighbours, over this many levels, or the
+# worst of so many would be noise.
+_EVERY_LEVEL, _NEIGHBOURS = 200, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +126,7 @@ class Steps:
 class MeasuredSheet:
     """`rows` is in reading order, like the inspection's Lab and the spectra in `bands`.
 
-    `series` is a drying test's readings by age.
+    `series` is a drying test's readings by age. `taught_by`, `error` and `trust` are as in its Readings.
     """
 
     id: str
@@ -132,6 +137,13 @@ class MeasuredSheet:
     series: tuple[tuple[float, Inspection], ...] = ()
     bands: FloatArray | None = None
     reader: Reader = field(default_factory=Reader)
+    taught_by: str = ""
+    error: float = 0.0
+    trust: str = ""
+
+    @property
+    def has_every_level(self) -> bool:
+        return self.plan.kind in ("proof", "check") and len(np.unique(self.rows)) > _EVERY_LEVEL
 
     @property
     def fault(self) -> Fault | None:
@@ -158,7 +170,10 @@ class MeasuredSheet:
         scatter = squares.sum(axis=0) / max(len(lab) - len(rows), 1)
         near = np.exp(-0.5 * ((means[:, :1] - means[:, 0]) / _NOISE_WINDOW) ** 2)
         local = (near @ squares + _POOLED_REPEATS * scatter) / (near @ (repeats - 1) + _POOLED_REPEATS)[:, None]
-        variance = np.maximum(local, _LEAST_NOISE**2) / repeats[:, None]
+        variance = np.maximum(local, _LEAST_NOISE**2) / repeats[:, None] + self.error**2
+        if self.has_every_level:
+            expected = self.plan.expected[rows]
+            means[1:-1] = (expected + gaussian_filter1d(means - expected, _NEIGHBOURS, axis=0, mode="nearest"))[1:-1]
         return Steps(rows, means, np.maximum(np.sqrt(scatter), _LEAST_NOISE), variance)
 
 

@@ -10,6 +10,7 @@ from datetime import datetime
 from functools import cache
 
 from inkd.clock import Clock
+from inkd.devices import ANY_TEXT
 from inkd.errors import DeviceError
 
 _POLL = 0.02
@@ -63,7 +64,8 @@ class Console:
             time.sleep(_POLL)
             while not keyboard.lines.empty():
                 keyboard.lines.get()
-        prompt = f"{request} [{' / '.join(choice or 'Enter' for choice in choices)}]" if choices else request
+        named = [choice for choice in choices if choice != ANY_TEXT]
+        prompt = f"{request} [{' / '.join(choice or 'Enter' for choice in named)}]" if named else request
         self.tell(prompt)
         while not (until and until()):
             ended = keyboard.closed.is_set()
@@ -75,8 +77,10 @@ class Console:
                         f"Nobody is there to answer this: {request}. Run the same command in a terminal to go on."
                     ) from None
                 continue
-            for choice in choices:
+            for choice in named:
                 if choice.startswith(line) and bool(line) == bool(choice):
                     return choice
+            if line and ANY_TEXT in choices:
+                return line
             self.tell(prompt)
         return None

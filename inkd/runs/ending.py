@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from inkd.config import Profile
 from inkd.durations import DAY
-from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, assess
+from inkd.procedures.drift.assessment import Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Offer, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
@@ -15,6 +15,7 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.dating import dry_by
 from inkd.runs.journal.store import Journal, Run
 from inkd.runs.outcome import Outcome
+from inkd.runs.recall import checks_that_count
 from inkd.runs.releases.curve_library import CurveLibrary
 
 
@@ -56,13 +57,15 @@ def outcome_of(
     library = replace(library, profile=as_judged(library.profile, history))
     accepted = ending.accepted if isinstance(ending, Release) else None
     verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge, accepted)
-    words = [ending.message, _lateness(library, journal, wedge, now)]
+    words = [ending.message, wedge.trust if wedge.taught_by else "", _lateness(library, journal, wedge, now)]
     if isinstance(ending, Checked):
         curve = journal.in_force(library.profile.name)
         assert curve and check
         if history.accepted:
             words.append("That is the tolerance that the curve was accepted with.")
         words.append(check.message + _advice(library.profile, check))
+        if wedge.taught_by and check.state != "steady":
+            words.append(f"If the instrument may have changed, `inkd rescan` tells by sheet {wedge.taught_by}.")
         if library.is_altered(journal, curve):
             altered = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
             remarks = replace(remarks, warnings=(*remarks.warnings, f"{altered} Move it away to get the original."))
@@ -108,7 +111,7 @@ def _assess(library: CurveLibrary, journal: Journal, history: History) -> Assess
     name = library.profile.name
     printed_at, in_force = journal.sheet(history.sheets[-1].id).printed_at, journal.in_force(name)
     assert printed_at is not None and in_force
-    past = [assessment for _, assessment in journal.checks(name, CHECKS_REMEMBERED)]
+    past = checks_that_count(journal, name)
     return assess(library.profile, history, past, printed_at, in_force.since)
 
 

@@ -2,9 +2,8 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from inkd.clock import Clock, SystemClock
@@ -12,24 +11,20 @@ from inkd.config import Profile
 from inkd.devices import (
     DeviceError,
     FeedsItself,
-    HoldsSheets,
     InstallsCurves,
     Instrument,
     KeepsTime,
     Operator,
     Printer,
-    ReadRequest,
-    SetsFilesAside,
-    TakesFiles,
     Withdraws,
 )
-from inkd.durations import HOUR
+from inkd.errors import InputError
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.check import check
+from inkd.procedures.design.steps import for_layout
 from inkd.procedures.dry_test import dry_test
-from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.offer import acceptance
-from inkd.procedures.records import History, Inspection, Print, Release, Stop
+from inkd.procedures.records import History, Print, Release, Stop
 from inkd.procedures.swatches import swatches
 from inkd.procedures.trial import trial
 from inkd.procedures.verdicts.aims import as_judged
@@ -37,13 +32,15 @@ from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.check_paper import on_shared_paper, request_for_paper
 from inkd.runs.console import Console
-from inkd.runs.dating import dated, dry_by, evidence_of, set_wet_files_aside, wet_fault
+from inkd.runs.dating import evidence_of, set_wet_files_aside
 from inkd.runs.ending import end_run, outcome_of
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.locks import BusyError, holding, in_turn, is_free
+from inkd.runs.measuring import Measuring
 from inkd.runs.opening import objection_to_going_on, open_run, run_with_an_offer, start_successor
 from inkd.runs.outcome import Outcome
+from inkd.runs.pairing import Pairer
 from inkd.runs.recall import recall
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import take_back
@@ -51,7 +48,6 @@ from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 
 _PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial, "dry-test": dry_test, "inks": swatches}
-_MOST_FAILED_READINGS = 3
 # Seconds between looks at the clock and the inbox while a sheet dries.
 _NAP = 0.5
 
@@ -71,6 +67,15 @@ class Engine:
         self.clock: Clock = printer.clock if isinstance(printer, KeepsTime) else SystemClock()
         self.operator: Operator = Console(self.profile.name, self.clock)
         self.supervision = Supervision()
+        self.pairer = Pairer(self) if self.profile.check_instrument else None
+        self.check_instrument: Instrument | None = None
+
+    def instrument_named(self, name: str) -> Instrument:
+        """The check instrument if that is its name, and otherwise the profile's own."""
+        if not (self.profile.check_instrument and name == self.profile.check_instrument.name):
+            return self.instrument
+        self.check_instrument = self.check_instrument or self.profile.check_instrument.open()
+        return self.check_instrument
 
     def run(self, kind: RunKind, *, fresh: bool = False) -> Run:
         """Take the profile's unfinished run, or a new one, to its outcome, sitting out every wait but for approval."""
@@ -83,7 +88,8 @@ class Engine:
             if result.until is not None:
                 self._sit_out(run, result)
             elif result.reason in ("printer", "instrument"):
-                while not is_free(self.library.state_dir, result.reason, getattr(self.profile, result.reason).name):
+                device = result.instrument or getattr(self.profile, result.reason).name
+                while not is_free(self.library.state_dir, result.reason, device):
                     time.sleep(0.2)
         return result
 
@@ -143,6 +149,17 @@ class Engine:
         self.install()
         return run
 
+    def rescan(self) -> str:
+        """Have the check instrument read the kept proof again, and say whether it has changed. Nothing is printed."""
+        self.catch_up()
+        if not self.pairer:
+            raise InputError(f"Profile '{self.profile.name}' has no check_instrument, so there is nothing to compare.")
+        proof = self.journal.sheet(self.library.checkable_release(self.journal).basis[-1]).measured()
+        if self.pairer.pairing_of(proof):
+            return self.pairer.compare(proof, patience=None)
+        self.pairer.pair(self.pairer.kept_proof(proof))
+        return f"{self.pairer.name} had not been paired, and is now."
+
     def roll_back(self, version: int | None) -> ReleasedCurve:
         """Put an earlier curve back in force, and end the runs that build on the one that it replaces."""
         self.catch_up()
@@ -180,13 +197,19 @@ class Engine:
             self.supervision.opened(run.id)
             return run
         history, unfinished = recall(self.journal, self.profile, run)
-        if unfinished:
-            try:
+        to_pair = self.pairer.proof_to_pair(run, history) if self.pairer and not unfinished else None
+        try:
+            if unfinished:
                 return self._advance(unfinished, history) or run
-            except BusyError as busy:
-                return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", unfinished.sheet.id)
+            if self.pairer and to_pair:
+                return self.pairer.pair(to_pair) or run
+        except BusyError as busy:
+            sheet = unfinished.sheet if unfinished else to_pair
+            assert sheet
+            second = busy.name if busy.kind == "instrument" and busy.name != self.profile.instrument.name else ""
+            return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", sheet.id, instrument=second)
         if isinstance(decision := _PROCEDURES[run.kind](self.profile, history), Print):
-            self._add_sheet(run, len(history.sheets) + 1, decision)
+            self._add_sheet(run, history, decision)
             return run
         if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
             return wait
@@ -216,17 +239,24 @@ class Engine:
         """Returns early if the clock is set meanwhile, since the deadline is then another."""
         assert wait.until is not None
         changes, skips = self.journal.clock.watch(self.clock), isinstance(self.printer, KeepsTime)
+        instrument = self.instrument_named(wait.instrument)
         while (now := self.clock.now()) < wait.until and self.journal.clock.watch(self.clock) == changes:
-            if run.kind != "dry-test" and (request := set_wet_files_aside(self.instrument, wait, now)):
+            if run.kind != "dry-test" and (request := set_wet_files_aside(instrument, wait, now)):
                 self.operator.tell(request)
             self.clock.sleep_until(wait.until if skips else min(now + _NAP, wait.until))
 
-    def _add_sheet(self, run: Run, number: int, decision: Print) -> None:
-        profile, plan = self.profile, decision.plan
+    def _add_sheet(self, run: Run, history: History, decision: Print) -> None:
+        profile, second = self.profile, ""
+        layout = profile.proof_layout if decision.plan.kind == "proof" else profile.layout
+        if self.pairer and profile.check_layout and self.pairer.reads(run, history, decision.plan):
+            layout, second = profile.check_layout, self.pairer.name
+        plan, stock = for_layout(decision.plan, layout), replace(profile.stock, layout=layout)
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
-        rows = profile.layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
-        sheet = Sheet(f"{run.id}-{number}", plan.kind, profile.slug, plan.quad, rows, plan.expected, profile.stock)
-        sheet = replace(sheet, tests_the_path=run.kind == "trial", is_mirrored=profile.mirror)
+        rows = layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
+        sheet = Sheet(
+            f"{run.id}-{len(history.sheets) + 1}", plan.kind, profile.slug, plan.quad, rows, plan.expected, stock
+        )
+        sheet = replace(sheet, tests_the_path=run.kind == "trial", is_mirrored=profile.mirror, instrument=second)
         if run.kind != "inks":
             sheet = replace(sheet, quad=profile.coated(plan.quad))
         if run.kind == "check" and profile.checks_share_sheets:
@@ -238,27 +268,9 @@ class Engine:
 
     def _advance(self, record: SheetRecord, history: History) -> Wait | None:
         """One step of one sheet, written to the journal before the next begins."""
-        sheet, last = record.sheet, record.readings[-1] if record.readings else None
-        sources = tuple(reading.readings.source for reading in record.readings)
         if record.dry_at is None:
-            return self.supervision.before_printing(sheet) or self._print(record)
-        if last is None:
-            self._lay_down(sheet, record.dry_at)
-            return self._read_when_dry(record, ReadRequest(sheet))
-        if last.inspection is None:
-            return self._inspect(record, history)
-        fault = last.inspection.fault
-        if fault and fault.is_in_the_reading and record.failed_readings < _MOST_FAILED_READINGS:
-            if fault.kind == "wet":
-                return self._read_when_dry(record, ReadRequest(sheet, sources))
-            return self._measure(ReadRequest(sheet, sources, self.profile.reread_wait), fault.remedy)
-        if not fault and (due := record.next_reading_at):
-            wait = self._drying(sheet, due, "is to be read again")
-            return wait or self._measure(ReadRequest(sheet, sources, again=True))
-        self.journal.close_sheet(sheet.id)
-        if fault:
-            self._say(f"sheet {sheet.id} is not used. {fault.remedy}")
-        return None
+            return self.supervision.before_printing(record.sheet) or self._print(record)
+        return Measuring(self, record, history).advance()
 
     def _print(self, record: SheetRecord) -> Wait | None:
         printer = self.profile.printer.name
@@ -283,72 +295,3 @@ class Engine:
             (self.operator.ask if takes_any_paper else self.operator.tell)(request_for_paper(record.sheet))
         elif record.plan.kind == "check" and self.profile.checks_share_sheets and not record.sheet.follows:
             self._say(f"keep sheet {record.sheet.id} out of the light: the next checks go beside it")
-
-    def _lay_down(self, sheet: Sheet, dry_at: float) -> None:
-        """A table that is taken is not waited for: the sheet dries elsewhere, and is asked for when it is due."""
-        if not isinstance(self.instrument, HoldsSheets):
-            return
-        name = self.profile.instrument.name
-        owner, until = self.journal.loaded(f"instrument {name}")
-        if (owner, until) == (self.profile.name, dry_at) or (owner != self.profile.name and until > self.clock.now()):
-            return
-        with holding(self.library.state_dir, "instrument", name):
-            self.supervision.begin("laying", sheet)
-            self.instrument.receive(sheet, self.operator)
-            self.journal.set_loaded(f"instrument {name}", self.profile.name, dry_at)
-
-    def _read_when_dry(self, record: SheetRecord, request: ReadRequest) -> Wait | None:
-        sheet, instrument = record.sheet, self.instrument
-        gloss = self.profile.gloss
-        words = "printed, to be coated now; dry" if gloss and gloss.is_second_pass else "printed; dry"
-        if wait := self._drying(sheet, dry_by(record, self.profile), words):
-            return wait
-        if isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
-            self.journal.mark_awaited(sheet.id)
-        return self.supervision.before_reading(sheet) or self._measure(request)
-
-    def _drying(self, sheet: Sheet, until: float, words: str) -> Wait | None:
-        if (wait := until - self.clock.now()) <= 0:
-            return None
-        when = datetime.fromtimestamp(until).strftime("%H:%M" if wait < 12 * HOUR else "%H:%M on %a %d %b")
-        return Wait("drying", f"sheet {sheet.id} {words} at {when}", sheet.id, until)
-
-    def _measure(self, request: ReadRequest, why_again: str = "") -> Wait | None:
-        sheet, shared = request.sheet, isinstance(self.instrument, TakesFiles)
-        with nullcontext() if shared else holding(self.library.state_dir, "instrument", self.profile.instrument.name):
-            self.supervision.begin("reading", sheet)
-            if why_again:
-                self._say(f"sheet {sheet.id} must be read again. {why_again}")
-            if readings := self.instrument.read_sheet(request, self.operator):
-                now = self.now()
-                readings = dated(readings, self.journal.sheet(sheet.id), self.profile, now)
-                self.journal.add_readings(sheet.id, readings, now)
-            else:
-                self._say(f"no new reading of sheet {sheet.id} came, so it is not used")
-                self.journal.close_sheet(sheet.id)
-        return None
-
-    def _inspect(self, record: SheetRecord, history: History) -> Wait | None:
-        sheet, readings = record.sheet, record.readings[-1].readings
-        if wet := wet_fault(record, self.profile):
-            inspection = Inspection(readings.lab, readings.condition, fault=wet)
-            if isinstance(self.instrument, SetsFilesAside):
-                self.instrument.set_aside(sheet.id)  # Any other export of the same reading too.
-        else:
-            inspection = inspect(self.profile, history, record.plan, sheet, readings)
-        self.journal.add_inspection(sheet.id, inspection)
-        for note in inspection.notes:
-            self._say(f"sheet {sheet.id}: {note}")
-        if wet:
-            self._say(f"sheet {sheet.id} must be read again: {wet.finding}. {wet.remedy}")
-        elif inspection.fault:
-            self._say(f"sheet {sheet.id}: {inspection.fault.finding}")
-        elif record.plan.kind in ("proof", "check") and not record.plan.ages:
-            measured = self.journal.sheet(sheet.id).measured()
-            verdict = judge_sheet(
-                as_judged(self.profile, replace(history, sheets=(*history.sheets, measured))), measured
-            )
-            self._say(f"sheet {sheet.id} read: {verdict}")
-        else:
-            self._say(f"sheet {sheet.id} read")
-        return None

@@ -10,7 +10,7 @@ from inkd.config import Profile
 from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
-from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, known_drift
+from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, Assessment, known_drift
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.verdicts.evidence import LIFETIME
@@ -30,12 +30,12 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     drift = related = None
     checks: tuple[MeasuredSheet, ...] = ()
     if released and released.basis == run.earlier:
-        drift = known_drift([check for _, check in journal.checks(profile.name, CHECKS_REMEMBERED)], released.since)
+        drift = known_drift(checks_that_count(journal, profile.name), released.since)
     if run.kind == "calibrate" and profile.method == "twin":
         recent = [
             check for check in journal.checks_before(run, MOST_LOOKS) if check.started_at > run.started_at - LIFETIME
         ]
-        checks = _last_looks(journal, recent, run.earlier)
+        checks = _last_looks(journal, [check for check in recent if _counts(journal, profile.name, check)], run.earlier)
         if not (records or earlier):
             related = _nearest_related_profile(journal, profile, run.fresh)
     sheets = tuple(record.measured() for record in records if record.closed)
@@ -43,6 +43,19 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     if run.kind == "check":
         history = replace(history, accepted=journal.accepted_offer(earlier[-1].run))
     return history, next((record for record in records if not record.closed), None)
+
+
+def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
+    """The latest, oldest first; but none from before a change of the check instrument came to light."""
+    checks = journal.checks(profile, CHECKS_REMEMBERED)
+    if journal.pairings.last_change(profile) is None:
+        return [check for _, check in checks]
+    return [check for run, check in checks if _counts(journal, profile, journal.run(run))]
+
+
+def _counts(journal: Journal, profile: str, check: Run) -> bool:
+    changed_at = journal.pairings.last_change(profile)
+    return changed_at is None or check.outcome is None or check.outcome.ended_at >= changed_at
 
 
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:

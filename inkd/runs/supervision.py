@@ -13,7 +13,8 @@ Reason = Literal["drying", "profile", "printer", "instrument", "readings", "appr
 class Wait:
     """Why a run can go no further for now. It holds no device meanwhile.
 
-    `lapses_at` is when a proof that waits for approval stops counting.
+    `lapses_at` is when a proof that waits for approval stops counting. `instrument` is named if the wait is for the
+    profile's second.
     """
 
     reason: Reason
@@ -21,6 +22,7 @@ class Wait:
     sheet: str = ""
     until: float | None = None
     lapses_at: float | None = None
+    instrument: str = ""
 
 
 class Supervision:

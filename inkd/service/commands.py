@@ -1,11 +1,13 @@
 """What people can ask of the service. All of it runs on the supervisor's thread."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from inkd.config import Policy
 from inkd.config.profile import slug
+from inkd.devices import TakesScans, load_driver
 from inkd.durations import format_duration
 from inkd.errors import InputError, suggest
 from inkd.formats.readings.measurements import Measurements
@@ -69,7 +71,7 @@ class Commands:
         return job
 
     def pause(self, profile: str) -> Job:
-        job = self._current(profile)
+        job = self.current(profile)
         if job.state == "active":
             (job,) = self._supervisor.save(replace(job, state="paused"))
             self._supervisor.halt(job)
@@ -81,7 +83,7 @@ class Commands:
         supervisor, name = self._supervisor, self.policy(profile).name
         if not supervisor.first_job(name) and supervisor.standing(name).can_resume:
             return self.start(name, "calibrate")
-        job = self._current(profile)
+        job = self.current(profile)
         supervisor.troubles.pop(job.id, None)
         if job.state == "paused":
             (job,) = supervisor.save(replace(job, state="active"))
@@ -90,7 +92,7 @@ class Commands:
 
     def cancel(self, profile: str) -> Job:
         """With the automatic jobs that were to follow it."""
-        job = self._current(profile)
+        job = self.current(profile)
         for follower in self._supervisor.jobs_of(job.profile)[1:]:
             if follower.automatic:
                 self._cancel(follower)
@@ -104,7 +106,7 @@ class Commands:
         return job
 
     def approve(self, profile: str) -> Job:
-        job = self._current(profile)
+        job = self.current(profile)
         if not (job.wait and job.wait.reason == "approval"):
             raise ConflictError(f"Profile '{job.profile}' has no curve that waits for approval.")
         supervisor = self._supervisor
@@ -118,7 +120,10 @@ class Commands:
         supervisor = self._supervisor
         if not (need := next((need for need in all_needs(supervisor) if need.id == need_id), None)):
             raise ConflictError("That request has been dealt with already.")
-        if answer not in (answers := [choice.answer for choice in need.choices]):
+        answers = [choice.answer for choice in need.choices]
+        if need.takes_text and not (answer.strip() and answer.isprintable()):
+            raise InputError("Type the values on one line.")
+        if answer not in answers and not need.takes_text:
             known = ", ".join(repr(each) for each in answers)
             raise InputError(f"Answer with one of: {known}." if answers else "That request takes no answer.")
         if need.kind == "question" and need.job:
@@ -144,7 +149,7 @@ class Commands:
 
     def upload(self, profile: str, measurements: Measurements, source: str) -> Job:
         """Take a file as the reading of the sheet that is due, whatever the instrument."""
-        supervisor, job = self._supervisor, self._current(profile)
+        supervisor, job = self._supervisor, self.current(profile)
         sheet, journal = self._sheet_due(job), supervisor.journal
         journal.clock.watch(supervisor.clock)
         record, now = journal.sheet(sheet), supervisor.healths.now(job.profile)
@@ -171,6 +176,13 @@ class Commands:
         supervisor.say(job, "info", f"readings of sheet {sheet} uploaded as {measurements.table.name}")
         return supervisor.jobs[job.id]
 
+    def scans_folder(self, profile: str) -> Path:
+        policy = self.policy(profile)
+        for device in policy.instruments:
+            if isinstance(load_driver("instruments", device.driver), TakesScans):
+                return Path(device.open().scans_folder)
+        raise ConflictError(f"Profile '{policy.name}' has no scanner. Upload a file of readings, or configure one.")
+
     def _sheet_due(self, job: Job) -> str:
         journal = self._supervisor.journal
         sheets = journal.sheet_ids(journal.run(job.run)) if job.run and journal.has_run(job.run) else []
@@ -178,7 +190,7 @@ class Commands:
             raise ConflictError(f"Profile '{job.profile}' has no sheet that waits to be read.")
         return sheets[-1]
 
-    def _current(self, profile: str) -> Job:
+    def current(self, profile: str) -> Job:
         name = self.policy(profile).name
         if not (job := self._supervisor.first_job(name)):
             raise ConflictError(f"Profile '{name}' has nothing under way.")

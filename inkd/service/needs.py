@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from inkd.config import Policy
 from inkd.config.profile import slug
+from inkd.devices import ANY_TEXT
 from inkd.runs.releases.curve_library import report_path
 from inkd.service.health import Diagnosis
 from inkd.service.standing import can_be_cleaned
@@ -36,7 +37,8 @@ class Choice(BaseModel):
 class Need(BaseModel):
     """The `id` changes with the request, so that a late answer cannot be taken for an answer to the next.
 
-    The first choice is the usual one. With `takes_upload`, a measurement file answers it too.
+    The first choice is the usual one. With `takes_upload`, a measurement file answers it too; with `takes_text`,
+    whatever is typed.
     """
 
     id: str
@@ -49,6 +51,7 @@ class Need(BaseModel):
     takes_upload: bool = False
     report: str | None = None
     topic: str
+    takes_text: bool = False
 
 
 def report_url(profile: str, run: str) -> str:
@@ -102,10 +105,12 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
     stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
     if stint and (request := stint.request):
         topic, serial = f"{stint.sheet} {stint.step}", f"{stint.token} {request.serial}"
-        labels = {choice: _LABELS.get(choice, choice.capitalize()) for choice in request.choices}
+        labels = {choice: _LABELS.get(choice, choice.capitalize()) for choice in request.choices if choice != ANY_TEXT}
         kind = "question" if request.kind == "ask" else "request"
         need = _need(kind, job.profile, job, request.text, topic, serial, **labels)
-        return need.model_copy(update={"takes_upload": stint.step == "reading"})
+        return need.model_copy(
+            update={"takes_upload": stint.step == "reading", "takes_text": ANY_TEXT in request.choices}
+        )
     if trouble:
         return _need("trouble", job.profile, job, trouble.text, trouble.text, resume="Try again now", cancel="Cancel")
     if wait and wait.reason == "approval" and job.run:

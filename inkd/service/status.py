@@ -91,6 +91,7 @@ class ProfileStatus(BaseModel):
     checks: list[Check]
     runs: list[EndedRun]
     evidence: EvidenceStatus | None = None
+    check_instrument: str | None = None
 
 
 class PrinterStatus(BaseModel):
@@ -185,6 +186,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         id=slug(name),
         printer=policy.printer.name,
         instrument=policy.instrument.name,
+        check_instrument=policy.check_instrument.name if policy.check_instrument else None,
         tolerance=policy.tolerance.at_least(standing.accepted_within),
         health=found.health,
         message=found.message,

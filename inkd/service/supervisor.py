@@ -68,9 +68,10 @@ class Supervisor:
         """A worker keeps the configuration that it was started with, but neither prints nor releases by it."""
         before, policies = self.policies, {name: config.policy(name) for name in config.profile_names}
         inboxes = {
-            name: policy.instrument.open()
-            for name, policy in policies.items()
-            if isinstance(load_driver("instruments", policy.instrument.driver), TakesFiles)
+            device.name: device.open()
+            for policy in policies.values()
+            for device in policy.instruments
+            if isinstance(load_driver("instruments", device.driver), TakesFiles)
         }
         self.healths = self._healths_for(config)
         self.config, self.policies, self._inboxes, self._places = config, policies, inboxes, written_places(config)
@@ -84,7 +85,7 @@ class Supervisor:
                 self.end(job, {"status": "failed", "message": "Its profile is no longer in the configuration."}, 2)
                 continue
             is_at_instrument = job.id in self.stints and self.stints[job.id].step in ("laying", "reading")
-            if is_at_instrument and before[job.profile].instrument != policies[job.profile].instrument:
+            if is_at_instrument and before[job.profile].instruments != policies[job.profile].instruments:
                 self.halt(job)
                 self.jobs[job.id] = replace(job, wait=None)
 
@@ -195,11 +196,10 @@ class Supervisor:
 
     def _look_after(self, job: Job, now: float) -> None:
         try:
-            if job.wait and job.kind != "dry-test" and job.id not in self.stints:
-                inbox = self._inboxes.get(job.profile)
-                if request := set_wet_files_aside(inbox, job.wait, now):
-                    self.say(job, "notice", f"waiting for you: {request}")
-                    (job,) = self.save(replace(job, reminders=(request,)))
+            wait = job.wait if job.kind != "dry-test" and job.id not in self.stints else None
+            if wait and (request := set_wet_files_aside(self._inbox_for(job), wait, now)):
+                self.say(job, "notice", f"waiting for you: {request}")
+                (job,) = self.save(replace(job, reminders=(request,)))
             if self._can_go_on(job, now):
                 self._start(job)
         except EXPECTED_ERRORS:
@@ -268,7 +268,7 @@ class Supervisor:
         if wait is None or job.state == "cancelling":
             return True
         if wait.reason == "readings":
-            return job.profile not in self._inboxes or bool(self._inboxes[job.profile].has_file(wait.sheet))
+            return (inbox := self._inbox_for(job)) is None or inbox.has_file(wait.sheet)
         return wait.until is not None and now >= wait.until
 
     def _claim(self, job: Job) -> tuple[Lockable, str] | None:
@@ -277,8 +277,14 @@ class Supervisor:
         if reason == "profile":
             return reason, job.profile
         if reason in ("printer", "instrument") and job.state == "active":
-            return reason, getattr(self.policies[job.profile], reason).name
+            return reason, (job.wait and job.wait.instrument) or getattr(self.policies[job.profile], reason).name
         return None
+
+    def _inbox_for(self, job: Job) -> TakesFiles | None:
+        inbox: TakesFiles | None = self._inboxes.get(
+            (job.wait and job.wait.instrument) or self.policies[job.profile].instrument.name
+        )
+        return inbox
 
     def _start(self, job: Job) -> None:
         if job.cleaning_sent:

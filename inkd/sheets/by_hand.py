@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,8 @@ _ANY_NUMBER, _SLACK = 10_000, 0.01
 # Rough L* of paper and black, and how fast an unknown ink gets there. Strips are ordered by these.
 _PAPER, _BLACK, _TYPICAL_RATE = 95.0, 20.0, 3.0
 _LABEL_INK = 0.5
+# A printed wedge's marks hold its layout's place here and its page's in PAGES, so both may only grow at the end.
+_LAYOUT_CODES: tuple[LayoutName, ...] = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +55,22 @@ def step_wedge(name: str, steps: int, layout: LayoutName, page: str, *, mirror: 
     """To be printed through any curve."""
     rows = np.rint(np.linspace(0, ROWS - 1, steps)).astype(np.int64)
     stand_in = Quad.from_amounts(("K",), BLACKNESS[:, None], 1.0)
-    sheet = _sheet(name, "wedge", stand_in, rows, BLACKNESS, layout, page)
+    # A wedge that fills its page has no room for a scanner's marks.
+    is_marked = _fitting(layout, page, steps, is_marked=True) is not None
+    sheet = _sheet(name, "wedge", stand_in, rows, BLACKNESS, layout, page, is_marked)
+    sheet = replace(sheet, code=f"W{steps}.{_LAYOUT_CODES.index(layout)}.{list(PAGES).index(page)}")
     percents = {int(row): ("", 100 * float(BLACKNESS[row])) for row in rows}
     return HandSheet(replace(sheet, is_mirrored=mirror), ("Black %",), percents)
+
+
+def wedge_with_code(code: str) -> Sheet | None:
+    """The wedge whose marks say this, if they are a wedge's."""
+    if not (match := re.fullmatch(r"W(\d{1,3})\.(\d)\.(\d{1,2})", code)):
+        return None
+    steps, layout, page = map(int, match.groups())
+    if not (2 < steps <= ROWS and layout < len(_LAYOUT_CODES) and page < len(PAGES)):
+        return None
+    return step_wedge("", steps, _LAYOUT_CODES[layout], list(PAGES)[page], mirror=False).sheet
 
 
 def ink_ramps(
@@ -87,9 +103,16 @@ def ink_ramps(
 
 
 def _sheet(
-    name: str, kind: str, quad: Quad, rows: IntArray, darkness: FloatArray, layout_name: LayoutName, page: str
+    name: str,
+    kind: str,
+    quad: Quad,
+    rows: IntArray,
+    darkness: FloatArray,
+    layout_name: LayoutName,
+    page: str,
+    is_marked: bool = False,
 ) -> Sheet:
-    if not (layout := _fitting(layout_name, page, len(rows))):
+    if not (layout := _fitting(layout_name, page, len(rows), is_marked)):
         larger = [f"--page {other}, " for other in PAGES if _fitting(layout_name, other, len(rows))]
         raise InputError(
             f"{len(rows)} patches do not fit on {page}. Use {''.join(larger[:1])}fewer steps or --layout spot."
@@ -99,9 +122,12 @@ def _sheet(
     return Sheet(name, kind, "", quad, ordered, expected, Stock(quad.channels, {}, "matte", layout))
 
 
-def _fitting(name: LayoutName, page: str, count: int) -> Layout | None:
+def _fitting(name: LayoutName, page: str, count: int, is_marked: bool = False) -> Layout | None:
     """With the largest patches that fit, in strips of about equal length."""
     usual = Layout.of(name, page)
+    if name == "scanner":
+        return usual
+    usual = replace(usual, is_marked=is_marked)
     geometries = [replace(usual.geometry, most_patches=_ANY_NUMBER)]
     if name == "spot":
         geometries = [replace(geometries[0], length=size, width=size, spacer=_LABEL_ROOM) for size in _SPOT_SIZES]

@@ -20,6 +20,7 @@ _INSTRUMENTS = {
     "i1": "GretagMacbeth i1 Pro",
     "table": "GretagMacbeth SpectroScan",
     "spot": "GretagMacbeth i1 Pro",
+    "scanner": "GretagMacbeth SpectroScan",
 }
 _MAY_BE_MISSING = 0.03
 

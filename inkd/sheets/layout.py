@@ -9,7 +9,7 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.lab import L_STAR, lab_to_xyz
 
-LayoutName = Literal["colormunki", "colormunki-wide", "i1", "i1-plus", "table", "spot"]
+LayoutName = Literal["colormunki", "colormunki-wide", "i1", "i1-plus", "table", "spot", "scanner"]
 
 PAGES = {
     "A4": (210.0, 297.0),
@@ -30,7 +30,15 @@ LETTER_HEIGHT = 3.0
 # A long run-in takes the strips' letters into the feed margin, where banding does them no harm.
 _HIGH_LETTERS = 15.3
 # Between two checks on one page: room for a title, and for paper that feeds a little to one side.
-_GAP, _GAP_WITH_NUMBERS = 9.0, 13.0
+_GAP = 9.0
+# To the right of a spot layout, for its rows' numbers.
+_NUMBERS = 4.0
+# A scanner's mark is 21 modules of 8 pixels, with blank paper around it.
+MARK_SIZE, MARK_CLEARANCE = 11.85, 2.5
+_MARKS_LANE = MARK_SIZE + MARK_CLEARANCE
+# On a scanner sheet, one patch in so many is paper or black.
+_ANCHOR_EVERY = 16
+_SHORT_STRIP, _MOST_ON_A_SHORT_SHEET = 11, 33
 _SHUFFLES, _FINALISTS = 1500, 8
 
 
@@ -64,26 +72,54 @@ _GEOMETRIES: dict[LayoutName, Geometry] = {
     "table": Geometry(7.0, 7.0, 0.0, 0.0, 2.0, 240.0, 190.0, SIDE_MARGIN, 340),
     # Each patch is a press of the button, so fewer are asked for than would fit.
     "spot": Geometry(14.0, 14.0, 1.5, 1.5, 1.0, 260.0, 400.0, SIDE_MARGIN, 168),
+    # Room for all 256 levels twice, and for a grey scale beside them.
+    "scanner": Geometry(7.0, 7.0, 0.0, 0.0, 2.0, 240.0, 400.0, SIDE_MARGIN, 580),
 }
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Beside earlier strips, it is moved right by `shift`, and its letters go on from theirs."""
+    """Beside earlier strips, it is moved right by `shift`, and its letters go on from theirs.
+
+    One that `is_marked` has a lane on each side for the marks by which a scan of it is found.
+    """
 
     name: LayoutName
     page: tuple[float, float]
     geometry: Geometry
     shift: float = 0.0
     earlier_strips: int = 0
+    is_marked: bool = False
 
     @classmethod
     def of(cls, name: LayoutName, page: str) -> "Layout":
-        return cls(name, PAGES[page], _GEOMETRIES[name])
+        return cls(name, PAGES[page], _GEOMETRIES[name], is_marked=name == "scanner")
+
+    def shortened(self) -> "Layout":
+        """For someone who reads or types each patch by hand."""
+        g = self.geometry
+        length = (_SHORT_STRIP + 0.5) * (g.length + g.spacer)
+        return replace(self, geometry=replace(g, longest_strip=length, most_patches=_MOST_ON_A_SHORT_SHEET))
+
+    @property
+    def is_short(self) -> bool:
+        return self.geometry.most_patches <= _MOST_ON_A_SHORT_SHEET
+
+    @property
+    def room_for_numbers(self) -> float:
+        return _NUMBERS if self.name == "spot" else 0.0
+
+    @property
+    def right_edge(self) -> float:
+        return self.page[0] - SIDE_MARGIN
+
+    @property
+    def _left(self) -> float:
+        return self.geometry.left_margin + self.shift + _MARKS_LANE * self.is_marked
 
     @property
     def read_in_strips(self) -> bool:
-        return self.name not in ("table", "spot")
+        return self.name not in ("table", "spot", "scanner")
 
     @property
     def top(self) -> float:
@@ -100,7 +136,8 @@ class Layout:
     def capacity(self) -> int:
         """The most patches to put on one sheet, in whole strips."""
         g = self.geometry
-        room = min(self.page[0] - g.left_margin - self.shift - SIDE_MARGIN, g.widest_chart)
+        for_marks = (_MARKS_LANE + self.room_for_numbers) * self.is_marked
+        room = min(self.right_edge - self._left - for_marks, g.widest_chart)
         strips = min(int((room + g.gutter) // (g.width + g.gutter)), round(g.most_patches / self.per_strip))
         return strips * self.per_strip
 
@@ -108,12 +145,19 @@ class Layout:
         """Top left (x, y) of each patch, in reading order."""
         g = self.geometry
         strip, step = np.divmod(np.arange(count), self.per_strip)
-        left = g.left_margin + self.shift + strip * (g.width + g.gutter)
+        left = self._left + strip * (g.width + g.gutter)
         top = self.top + strip % 2 * g.stagger + step * (g.length + g.spacer)
         return np.stack([left, top], axis=1)
 
     def centres(self, count: int) -> FloatArray:
         return self.corners(count) + np.array([self.geometry.width / 2, self.geometry.length / 2], dtype=np.float64)
+
+    def extent(self, count: int) -> FloatArray:
+        """The top left and the bottom right of all the patches."""
+        corners = self.corners(count)
+        return np.array(
+            [corners.min(axis=0), corners.max(axis=0) + np.array([self.geometry.width, self.geometry.length])]
+        )
 
     def location(self, index: int) -> str:
         strip, step = divmod(index, self.per_strip)
@@ -125,8 +169,7 @@ class Layout:
     def beside(self, patches: int, more: int) -> "Layout | None":
         """The layout for `more` patches to the right of these, if the page has room for them."""
         g, strips = self.geometry, -(-patches // self.per_strip)
-        gap = _GAP_WITH_NUMBERS if self.name == "spot" else _GAP
-        shift = self.shift + strips * (g.width + g.gutter) + gap
+        shift = self.shift + strips * (g.width + g.gutter) + self.room_for_numbers + _GAP
         moved = replace(self, shift=shift, earlier_strips=self.earlier_strips + strips)
         wanted = -(-more // self.per_strip)
         is_within_reach = shift + wanted * (g.width + g.gutter) <= g.widest_chart
@@ -141,6 +184,8 @@ class Layout:
         With `expected`, the Lab of each quad row, neighbours in a strip are also made to differ.
         """
         random = np.random.default_rng(seed)
+        if self.name == "scanner" and expected is not None:
+            return _for_a_scanner(rows, expected[:, L_STAR], self.per_strip, random)
         strips = -(-len(rows) // self.per_strip)
         filling = np.resize(random.permutation(np.unique(rows)), strips * self.per_strip - len(rows))
         rounds = np.sort(np.concatenate([rows, filling])).reshape(self.per_strip, strips)
@@ -151,6 +196,26 @@ class Layout:
         for strip in dealt:
             ordered.append(_most_distinct(_most_contrasting(strip, expected, random), ordered, expected))
         return np.concatenate(ordered)
+
+
+def _for_a_scanner(rows: IntArray, lightness: FloatArray, per_strip: int, random: np.random.Generator) -> IntArray:
+    """Each row once in a ramp, where dark lies among dark, and again at random: the difference shows the flare.
+
+    Paper and black recur all over the sheet, and show the scanner's unevenness.
+    """
+    used, counts = np.unique(rows, return_counts=True)
+    ramp = used[np.argsort(lightness[used], kind="stable")]
+    shuffled = random.permutation(np.repeat(used, np.maximum(counts - 1, 1)))
+    strips = -(-(len(ramp) + len(shuffled)) * _ANCHOR_EVERY // (_ANCHOR_EVERY - 1) // per_strip)
+    anchors = np.resize([used[0], used[0], used[-1]], strips * per_strip - len(ramp) - len(shuffled))
+    is_anchor = np.isin(np.arange(strips * per_strip), np.linspace(0, strips * per_strip - 1, len(anchors)).astype(int))
+    # The ramp runs down the page in a block at the left, so that it is no narrower than the flare.
+    strip, step = np.divmod(np.flatnonzero(~is_anchor), per_strip)
+    places = np.flatnonzero(~is_anchor)
+    places[: len(ramp)] = places[np.lexsort((strip[: len(ramp)], step[: len(ramp)]))]
+    arranged = np.zeros(strips * per_strip, dtype=np.int64)
+    arranged[is_anchor], arranged[places] = anchors, np.concatenate([ramp, shuffled])
+    return arranged
 
 
 def _most_contrasting(strip: IntArray, expected: FloatArray, random: np.random.Generator) -> IntArray:

@@ -9,7 +9,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray
 from inkd.colour.lab import lab_to_xyz
-from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, SIDE_MARGIN, Layout
+from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, MARK_SIZE, SIDE_MARGIN, Layout
+from inkd.sheets.scans.marks import flare_ground, mark_centres, mark_modules, witness_rows
 from inkd.sheets.sheet import Sheet
 
 PPI = 360
@@ -58,17 +59,33 @@ def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
             fill(x, y - g.spacer, y, _spacer(lightness, dark, previous, row))
             if step == layout.per_strip - 1:
                 fill(x, y + g.length, y + g.length + g.spacer, _spacer(lightness, dark, row, 0))
-        elif layout.name == "spot" or lightness[0] - lightness[row] < 3:
+        elif layout.name == "spot" or (layout.name == "table" and lightness[0] - lightness[row] < 3):
             # A hairline shows where to aim on a patch that looks like paper.
             top, bottom, left, right = pixels(y), pixels(y + g.length), pixels(x), pixels(x + g.width)
             page[[top, bottom - 1], left:right] = page[top:bottom, [left, right - 1]] = ink
 
+    if layout.is_marked:
+        _add_marks(page, sheet, ink)
     strips, per_strip = sheet.shape
     words = "    ".join(filter(None, [sheet.id, sheet.profile, sheet.kind, f"{strips} rows of {per_strip} columns"]))
     title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
     title_left = _TITLE_LEFT + (layout.shift + g.left_margin - SIDE_MARGIN if layout.shift else 0.0)
     _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(title_left), pixels(FEED_MARGIN), ink)
     return page[:, ::-1].copy() if sheet.is_mirrored else page
+
+
+def _add_marks(page: ByteArray, sheet: Sheet, ink: int) -> None:
+    for number, centre in enumerate(mark_centres(sheet.layout, len(sheet.rows))):
+        modules = mark_modules(sheet.code or sheet.id, number)
+        side = round(pixels(MARK_SIZE) / len(modules))
+        left, top = (pixels(middle) - side * len(modules) // 2 for middle in centre)
+        _stamp(page, np.kron(modules, np.ones((side, side), dtype=bool)).astype(bool), left, top, ink)
+    if ground := flare_ground(sheet.layout, len(sheet.rows)):
+        values = [ink, *(255 - witness_rows(sheet.rows))]
+        for ((left, top), (right, bottom)), value in zip([ground[0], *ground[1]], values, strict=True):
+            page[pixels(top) : pixels(bottom), pixels(left) : pixels(right)] = value
+        left, bottom = ground[0][0, 0], ground[0][1, 1]
+        _stamp(page, _text("only for a scanner", LETTER_HEIGHT), pixels(left), pixels(bottom + 2), ink)
 
 
 def _dark_row(sheet: Sheet) -> int:

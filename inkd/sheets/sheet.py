@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.colour.scan import Scan
 from inkd.curves.quad import Quad
 from inkd.inks import Finish, Ink
 from inkd.sheets.layout import Layout
@@ -28,7 +29,8 @@ class Sheet:
     `rows` is each patch's quad row, in reading order. `expected` is a rough Lab for each of the 256 rows.
     A sheet that `tests_the_path` must go the way that a photograph does, whatever short cut the driver has.
     A film that `is_mirrored` gives a contact print that reads the right way round. A check that `follows` another
-    is printed on the same paper.
+    is printed on the same paper. `instrument` names the one that it is laid out for, if that is the profile's second.
+    `code` is what its marks say, if that is not its id.
     """
 
     id: str
@@ -41,6 +43,8 @@ class Sheet:
     tests_the_path: bool = False
     is_mirrored: bool = False
     follows: str = ""
+    instrument: str = ""
+    code: str = ""
 
     @property
     def layout(self) -> Layout:
@@ -64,6 +68,10 @@ class Readings:
     If the sheet was read several times, `spectra` is the mean of `passes`. For a file, `saved_ago` is its age by the
     clock of the disk that holds it. The engine fills in `reader`, the instrument's name in the configuration.
     A sheet is `given_up` if it cannot be read: a person has seen a clog on it, or its layout does not suit.
+
+    A scanner gives only a `scan`, from which the engine fills in the Lab. What a second instrument has read is brought
+    to the scale of the first by the proof `taught_by`, which both have read. `error` is what that leaves unsure in L*,
+    and `trust` says so in words.
     """
 
     lab: FloatArray
@@ -77,3 +85,7 @@ class Readings:
     saved_ago: float | None = None
     reader: str = ""
     given_up: Literal["", "clog", "layout"] = ""
+    scan: Scan | None = None
+    taught_by: str = ""
+    error: float = 0.0
+    trust: str = ""

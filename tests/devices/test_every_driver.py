@@ -16,6 +16,9 @@ from support.trials import write_config
 pytestmark = pytest.mark.integration
 
 REQUIRED = {"qtr": {"queue": "Quad3880"}, "gutenprint": {"queue": "Epson"}, "spectroscan": {"port": "/dev/null"}}
+REQUIRED |= {"densitometer": {"port": "/dev/null"}}
+# Each has whole runs of its own in tests/scanning.
+READ_WITHOUT_THE_RIG = {"densitometer", "scanner", "typed"}
 PAIRS = [
     ("virtual", "virtual"),
     ("folder", "folder"),
@@ -34,7 +37,7 @@ def printer_table(request, driver):
 def test_the_pairs_cover_every_driver():
     assert [sorted(set(names)) for names in zip(*PAIRS, strict=True)] == [
         driver_names("printers"),
-        driver_names("instruments"),
+        sorted(set(driver_names("instruments")) - READ_WITHOUT_THE_RIG),
     ]
 
 

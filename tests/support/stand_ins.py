@@ -45,5 +45,6 @@ def printer_and_sheet(folder, table, strips=2, **settings):
 
 
 def instrument_and_sheet(folder, table, strips=2):
-    profile, sheet = known_sheet(write_config(folder, instrument=table), strips)
+    tone = "none" if table["driver"] == "densitometer" else None
+    profile, sheet = known_sheet(write_config(folder, instrument=table, tone=tone), strips)
     return profile.instrument.open(), sheet

@@ -25,12 +25,17 @@ def toml(value):
     return json.dumps(value, ensure_ascii=False)
 
 
-def write_config(folder, printer=None, instrument=None, driver="virtual", name="rag", service=None, **profile):
+def write_config(
+    folder, printer=None, instrument=None, driver="virtual", name="rag", service=None, second=None, **profile
+):
     tables = {
         "printers.p": {"driver": driver, "model": "R2880"} | (printer or {}),
         "instruments.i": {"driver": driver} | (instrument or {}),
         f"profiles.{toml(name)}": {"printer": "p", "instrument": "i"} | profile,
     }
+    if second:
+        tables["instruments.second"] = second
+        tables[f"profiles.{toml(name)}"]["check_instrument"] = "second"
     return write_tables(folder, tables | {"service": service or {}})
 
 
@@ -144,6 +149,7 @@ def run_foreign(folder, make_press, kind="calibrate", name="rag", **settings):
     config = load_config(write_config(folder, drying="0s", name=name, **settings))
     profile = config.profile(name)
     press = make_press(profile)
+    instrument = profile.instrument.open() if profile.instrument.driver == "scanner" else press
     with closing(Journal(config.state_dir / "journal.sqlite")) as journal:
-        engine = Engine(CurveLibrary(config.state_dir, profile), journal, press, press)
+        engine = Engine(CurveLibrary(config.state_dir, profile), journal, press, instrument)
         return _finish(engine, kind, False, press)

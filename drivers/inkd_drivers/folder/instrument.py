@@ -1,6 +1,4 @@
 import hashlib
-import os
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +8,7 @@ from pathlib import Path
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Stock, folder_access
 from inkd.errors import InputError
+from inkd.files import age_by_its_disk
 from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
@@ -113,17 +112,10 @@ class FolderInstrument:
         ends_a_line = content.rstrip(b"\0").endswith((b"\n", b"\r"))
         if not measurements.table.signature and rested < (_REST if ends_a_line else _REST_IF_CUT_SHORT):
             return None
-        return replace(match_patches(request.sheet, measurements, source, saved_at), saved_ago=self._age(saved_at))
+        readings = match_patches(request.sheet, measurements, source, saved_at)
+        return replace(readings, saved_ago=age_by_its_disk(self._inbox, saved_at))
 
     def _move_aside(self, path: Path, source: str, folder: str) -> None:
         """Out of the way of the new reading, but never deleted."""
         (aside := self._inbox / folder).mkdir(exist_ok=True)
         path.replace(aside / f"{path.stem}-{source[:6]}{path.suffix}")
-
-    def _age(self, saved_at: float) -> float | None:
-        """A share dates files by a clock of its own, which a new file shows."""
-        try:
-            with tempfile.NamedTemporaryFile(dir=self._inbox, prefix=".inkd-clock-") as file:
-                return os.fstat(file.fileno()).st_mtime - saved_at
-        except OSError:
-            return None

@@ -1,6 +1,5 @@
 """The table's serial protocol: a line of hex each way. Positions are in millimetres."""
 
-import errno
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +9,7 @@ import serial
 
 from inkd.arrays import FloatArray
 from inkd.devices import DeviceError
-from inkd_drivers.access import device_remedy
+from inkd_drivers.access import open_serial
 from inkd_drivers.recorder import record
 from inkd_drivers.tally import GO_ON
 
@@ -28,15 +27,7 @@ class _BadReplyError(DeviceError):
 
 @contextmanager
 def open_table(port: str, timeout: float) -> Iterator["Table"]:
-    try:
-        line = serial.Serial(port, 9600, timeout=timeout, write_timeout=timeout, exclusive=True)
-    except (OSError, ValueError) as error:
-        denied = getattr(error, "errno", None) == errno.EACCES
-        remedy = (
-            device_remedy(port) if denied else "Plug the table in, close other programs that use it, or check `port`."
-        )
-        raise DeviceError(f"Serial port {port} cannot be opened. {remedy}") from None
-    with line:
+    with open_serial(port, 9600, timeout, "table") as line:
         yield Table(line)
 
 

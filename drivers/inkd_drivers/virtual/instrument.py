@@ -7,8 +7,10 @@ from inkd import devices
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.devices import Context, DeviceError, Operator, Readings, ReadRequest
+from inkd.sheets.layout import LayoutName
 from inkd_drivers.virtual.physics import Physics
 from inkd_drivers.virtual.room import Room
+from inkd_drivers.virtual.scanner import Flatbed
 
 # Standard deviations: the white calibration of a whole reading, then a patch's level and tilt in
 # cube roots of reflectance, where 0.001 is about 0.1 L*.
@@ -29,21 +31,32 @@ class VirtualInstrument:
         noise: Annotated[float, Field(ge=0, le=20)] = 1.0
         faults: tuple[ReadFault, ...] = ()
         hands: bool = False
+        scanner: bool = False
+
+        def own_layout(self) -> LayoutName | None:
+            return "scanner" if self.scanner else None
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._room = options, Room(context.state_dir)
 
-    def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings:
+    def read_sheet(self, request: ReadRequest, operator: Operator) -> Readings | None:
         inked, attempt = self._room.sheet(request.sheet.id).read(), len(request.refused) + 1
         if inked is None:
             raise DeviceError(
                 f"Sheet {request.sheet.id} is not in the virtual room. "
                 "A virtual instrument reads only a virtual printer's sheets: change one of the two drivers."
             )
+        if request.patience == 0:
+            return None  # It is asked only for a reading that has come by itself.
         if self._options.hands:
             operator.ask(f"lay sheet {request.sheet.id} on the instrument")
         physics = Physics(inked.seed, inked.finish, inked.channels, inked.inks, inked.variation)
         spectra = physics.spectra(inked.amounts, age=max(self._room.now() - inked.printed_at, 0.0))
+        if self._options.scanner:
+            by_row = physics.spectra(request.sheet.quad.amounts)
+            return Flatbed(inked.seed, self._options.noise).read(
+                request.sheet, by_row, spectra, 100 * inked.number + attempt
+            )
         random, noise = np.random.default_rng([inked.seed, inked.number, attempt]), self._options.noise
 
         per_strip = request.sheet.layout.per_strip

@@ -24,6 +24,9 @@ def _factors(text: str) -> list[float]:
 def add_wedge_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reverse", action="store_true", help="the file's grey values count from black")
     parser.add_argument("--negative", action="store_true", help="it is the print of a negative: more ink is lighter")
+    parser.add_argument(
+        "--reference", type=Path, metavar="TARGET", help="in a scan: colorchecker, or a grey scale's values"
+    )
     add_hints(parser)
 
 

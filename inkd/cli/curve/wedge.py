@@ -42,6 +42,8 @@ def run(arguments: Namespace) -> int:
     print(f"Print {image} through {through}, at 100% and with colour management off, and let it dry.")
     print(f"Read its {len(made.sheet.rows)} patches in the table's order, and fill in L*; a* and b* may stay empty.")
     print(f"Then: inkd {command}{' --negative' if arguments.mirror else ''} -o NEW.quad")
+    if made.sheet.layout.is_marked and not has_ramps:
+        print("Or scan it, with the scanner's profile embedded, and give the scan in place of the table.")
     print(*(f"  {what}: {path}" for what, (path, _) in files.items()), sep="\n")
     return 0
 
@@ -54,6 +56,8 @@ def _sheet_of(arguments: Namespace) -> HandSheet:
         if arguments.model or arguments.ink_limit:
             raise InputError("--model and --ink-limit are for --ramps. Add that, or leave them out.")
         return step_wedge(name, arguments.steps, arguments.layout, page, mirror=arguments.mirror)
+    if arguments.layout == "scanner":
+        raise InputError("--ramps cannot be read from a scan. Choose another --layout.")
     if not arguments.model:
         raise InputError("--ramps needs the printer's channels. Name it with --model, such as --model P800.")
     channels = channels_of(arguments.model)

@@ -57,10 +57,10 @@ def _findings(config: Config, name: str) -> Iterator[Finding]:
     except DeviceError as error:
         yield _as_finding(error)
         return
-    for device in (profile.printer, profile.instrument):
+    for device in (profile.printer, *config.policy(name).instruments):
         try:
             # Talking to an instrument in mid-reading would spoil the reading.
-            is_shared = device is profile.instrument and (config.state_dir / "locks").is_dir()
+            is_shared = device is not profile.printer and (config.state_dir / "locks").is_dir()
             with holding(config.state_dir, "instrument", device.name) if is_shared else nullcontext():
                 if isinstance(opened := device.open(), Examines):
                     yield from opened.examine(profile.stock)

@@ -20,6 +20,7 @@ from inkd.formats.readings.measurements import Hints
 from inkd.formats.readings.ramps import Ramps, read_ramps
 from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
+from inkd.formats.scans import is_picture_file
 from inkd.formats.text import parse_number
 
 PLOTS = (".png", ".svg", ".pdf")
@@ -76,6 +77,14 @@ def hints_of(arguments: Namespace) -> Hints:
 
 def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_account: bool = True) -> Wedge:
     """Beside ramps, --columns is for those, and a wedge needs headings that say enough."""
+    reference = getattr(arguments, "reference", None)
+    if is_picture_file(path):
+        from inkd.cli.support.scanned_wedge import read_scanned_wedge  # Slow to import, and seldom needed.
+
+        say((wedge := read_scanned_wedge(path, reference)).notes)
+        return wedge
+    if reference:
+        raise InputError(f"--reference: is for a scan, and {path} is none. Leave it out.")
     hints = replace(hints_of(arguments), columns=()) if getattr(arguments, "ramps", None) else hints_of(arguments)
     with advising_headings() if getattr(arguments, "ramps", None) else nullcontext():
         wedge = read_wedge(path, reverse=arguments.reverse, negative=negative or arguments.negative, hints=hints)

@@ -10,6 +10,7 @@ from typing import Any
 from inkd.clock import SystemClock
 from inkd.config import Config
 from inkd.config.profile import slug
+from inkd.devices import ANY_TEXT
 from inkd.errors import DeviceError, InputError
 from inkd.runs.console import Console
 from inkd.runs.journal.approvals import AwaitsApprovalError
@@ -71,6 +72,7 @@ def _follow(client: Client, job: dict[str, Any], seen: int) -> dict[str, Any]:
             raise AwaitsApprovalError(job["profile"], need["text"], job["run"], client.url + need["report"])
         if question:
             choices = tuple(choice["answer"] for choice in question["choices"])
+            choices += (ANY_TEXT,) if question.get("takes_text") else ()
             answer = console.ask(question["text"], choices, until=partial(is_over, question))
             if answer is not None:
                 with suppress(InputError):  # Answered on the page in the same moment.

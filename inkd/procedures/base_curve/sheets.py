@@ -47,13 +47,14 @@ def quad_of(design: Design, amounts: FloatArray) -> Quad:
 
 def plan_wedge(profile: Profile, design: Design, expected: FloatArray) -> Plan:
     """Through the design's own rows, in fine steps."""
-    amounts, layout = design.amounts(BLACKNESS, np.zeros(ROWS)), profile.layout
+    amounts, layout = design.amounts(BLACKNESS, np.zeros(ROWS)), profile.proof_layout
+    repeats = 1 if layout.is_short else _REPEATS
     patches = min(_WEDGE_PATCHES // layout.per_strip * layout.per_strip, layout.capacity)
     travelled = np.append(0.0, np.cumsum(np.abs(np.diff(amounts, axis=0)).sum(axis=1)))
     progress = (1 - _BY_INK) * BLACKNESS + _BY_INK * travelled / travelled[-1]
-    even = np.linspace(0.0, 1.0, (patches - len(EXTRA_END_PATCHES)) // _REPEATS)
+    even = np.linspace(0.0, 1.0, (patches - len(EXTRA_END_PATCHES)) // repeats)
     steps = np.unique(np.rint(np.interp(even, progress, np.arange(ROWS))).astype(np.int64))
-    rows = np.concatenate([np.repeat(steps, _REPEATS), EXTRA_END_PATCHES])
+    rows = np.concatenate([np.repeat(steps, repeats), EXTRA_END_PATCHES])
     return Plan("proof", quad_of(design, amounts), rows, expected, design, BLACKNESS, is_base_wedge=True)
 
 

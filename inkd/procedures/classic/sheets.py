@@ -50,7 +50,7 @@ def plan_survey(profile: Profile, design: Design) -> Plan:
 def plan_proof(profile: Profile, history: History, forecast: Forecast, curve: Curve) -> Plan:
     """Every fifth row twice; noisy readings get more repeats, of fewer rows if need be."""
     wanted = repeats_wanted(profile, history.trusted()[-1].steps.noise)
-    room = profile.layout.capacity - len(EXTRA_END_PATCHES)
+    room = profile.proof_layout.capacity - len(EXTRA_END_PATCHES)
     for stride in _STRIDES:
         steps = np.unique([_FIRST_TINT, *range(0, ROWS - 2, stride), ROWS - 1])
         if wanted <= room // len(steps):

@@ -18,7 +18,7 @@ from inkd.procedures.drift.forecast import Outlook, look_ahead
 from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved, tone_moved
 from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import OTHER_WHITE
-from inkd.procedures.records import History, MeasuredSheet, Plan
+from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
@@ -113,7 +113,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     if suspect := _not_gradual(profile, before, sheet, check, noise, weeks):
         return suspect
 
-    outlook = _outlook(profile, before, sheet.plan, [*good, check])
+    outlook = _outlook(profile, before, sheet, [*good, check])
     looks = 1 + len(list(takewhile(lambda earlier: earlier.is_close, reversed(same_curve))))
     was_in_doubt = bool(same_curve) and same_curve[-1].state == "watch"
     check = _by_trend(profile, check, outlook, verdict.passes, looks, was_in_doubt)
@@ -162,13 +162,13 @@ def _losses(flows: dict[str, float]) -> str:
     return f"C{losses[1:]} of its ink"
 
 
-def _outlook(profile: Profile, history: History, plan: Plan, checks: Sequence[Assessment]) -> Outlook:
+def _outlook(profile: Profile, history: History, sheet: MeasuredSheet, checks: Sequence[Assessment]) -> Outlook:
     spells = []
     for since, group in groupby(checks, key=lambda check: check.since):
         of_curve = list(group)
         weeks = np.array([check.at - since for check in of_curve]) / _WEEK
         spells.append((weeks, np.array([check.change for check in of_curve], dtype=np.float64)))
-    return look_ahead(profile, twin_of(profile, history.earlier), plan, spells)
+    return look_ahead(profile, twin_of(profile, history.earlier), sheet.plan, spells, sheet.error)
 
 
 def _by_trend(

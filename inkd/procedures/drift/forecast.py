@@ -51,11 +51,16 @@ class Outlook:
     chance_sound: float = 0.0
 
 
-def look_ahead(profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]]) -> Outlook:
-    """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then."""
+def look_ahead(
+    profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]], error: float = 0.0
+) -> Outlook:
+    """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then.
+
+    `error` is that of a second instrument, in Lab.
+    """
     amounts, axes = plan.quad.amounts, judged_axes(profile)
     flows = SHEET_ERROR * twin.flow_effects(amounts)[axes]
-    read = np.maximum(twin.noise[axes], _LEAST_NOISE) / np.sqrt(2)
+    read = np.hypot(np.maximum(twin.noise[axes], _LEAST_NOISE) / np.sqrt(2), error)
     # The instrument's calibration moves every step alike.
     tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT)
     other = _OTHER_CHANGES * np.kron(np.diag(read), _BETWEEN).reshape(len(axes), ROWS, -1)

@@ -45,9 +45,13 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
 def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
     if readings.given_up:
         return Inspection(readings.lab, fault=_GIVEN_UP[readings.given_up])
+    if readings.scan and readings.scan.problem:
+        return Inspection(readings.lab, fault=Fault("scan", *readings.scan.problem))
     if is_negative := profile.target.negative:
         readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
-    order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], sheet.layout.per_strip, sheet.layout.earlier_strips)
+    layout, order, how = sheet.layout, np.arange(len(sheet.rows)), ""
+    if not readings.scan:
+        order, how = reading_order(sheet.rows, readings.lab[:, L_STAR], layout.per_strip, layout.earlier_strips)
     lab = readings.lab[order]
     if is_another_sheet(sheet.rows, lab[:, L_STAR]):
         finding = "the readings do not fit its patches in any order, so they are probably of another sheet"
@@ -65,13 +69,17 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         inspection = Inspection(
             kept, readings.condition, tuple(notes), order=order if how else None, is_mirrored=is_negative
         )
-        return MeasuredSheet(sheet.id, "", plan, sheet.rows, inspection, bands=bands_of(readings, inspection))
+        return MeasuredSheet(
+            sheet.id, "", plan, sheet.rows, inspection, bands=bands_of(readings, inspection), error=readings.error
+        )
 
     if plan.kind == "probe" and not _too_many_misreads(sheet, misread) and not misprinted(measured()):
         misread |= _contradicted(profile, measured())
     if fault := _too_many_misreads(sheet, misread):
         return replace(measured().inspection, fault=fault)
-    if plan.kind in ("proof", "check") and (fault := _unjudged_steps(sheet, lab, misread)):
+    if measured().has_every_level:
+        misread |= unsettled(sheet.rows, lab, misread)  # The levels on both sides speak for it.
+    elif plan.kind in ("proof", "check") and (fault := _unjudged_steps(sheet, lab, misread)):
         return replace(measured().inspection, fault=fault)
     if misread.any():
         notes.append(f"misread at {_listed(sheet, misread)}; set aside in favour of the rest, without a new reading")

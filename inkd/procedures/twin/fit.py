@@ -19,7 +19,7 @@ from inkd.procedures.records import MeasuredSheet
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.
 _DRIFT, _CREEP = 0.05, 0.008
 _TWINS_KEPT = 5
-_DECIMALS_KEPT = 5
+_DECIMALS_KEPT, _LEVELS_TO_A_STEP = 5, 3
 _fitted: OrderedDict[bytes, Twin] = OrderedDict()
 _lock = Lock()
 
@@ -95,6 +95,10 @@ def _drift(before: MeasuredSheet, after: MeasuredSheet) -> float:
 
 
 def _seen(sheet: MeasuredSheet, drift: float) -> Seen:
+    if sheet.has_every_level:
+        # Its steps have been averaged with their neighbours, so a few stand for all.
+        kept = np.unique([*range(0, len(sheet.steps.rows), _LEVELS_TO_A_STEP), len(sheet.steps.rows) - 1])
+        return Seen(sheet.plan.quad.amounts[sheet.steps.rows[kept]], sheet.steps.lab[kept], None, drift)
     read = ~np.isnan(sheet.inspection.lab[:, L_STAR])
     bands = None if sheet.bands is None or np.isnan(sheet.bands[read]).any() else sheet.bands[read]
     return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.inspection.lab[read], bands, drift)

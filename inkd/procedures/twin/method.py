@@ -92,10 +92,12 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
             message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
             return Release(last, basis_of(history), message)
 
-    if pooled and (stop := toner_exhausted(design, pooled, reachable)):
-        return stop
+    toner_stop = toner_exhausted(design, pooled, reachable) if pooled else None
+    # An unsteady printer's tone may only seem out of reach, and it gets its offer either way.
+    if toner_stop and not prospects_of(profile, twin, curve.quad).is_unsteady:
+        return toner_stop
     if stop := beyond_proof(profile, history, twin, curve.quad) or unsteadiness(profile, history, sure=True):
-        return stop
+        return replace(stop, message=f"{stop.message} {toner_stop.message}") if toner_stop else stop
     reason = "the curve itself"
     if history.checks and not history.sheets:
         flows = twin.flows_since(twin.sheets - len(history.checks) - 1)

@@ -28,7 +28,7 @@ _UNFORESEEN, _UNFORESEEN_WIDTH = 0.06, 4.0
 
 def plan_twin_proof(profile: Profile, history: History, twin: Twin, design: Design, curve: Curve) -> Plan:
     """Even steps, and then those that teach most. Noisy readings get more repeats."""
-    layout, repeats = profile.layout, repeats_wanted(profile, twin.noise)
+    layout, repeats = profile.proof_layout, repeats_wanted(profile, twin.noise)
     is_first = not any(sheet.plan.kind == "proof" for sheet in history.sheets)
     wanted, fewest_steps = _FIRST_PROOF if is_first else _LATER_PROOF, _FEWEST_STEPS
     if history.trusted()[-1].plan.prior:

@@ -69,6 +69,9 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
     elif first and (white_lost := steps.lab[-1, L_STAR] - first.lightness) >= _LEAST_WHITE_LOST:
         warnings.append(f"The print's white is {white_lost:.1f} L* darker than with v{first.version}.")
 
+    if wedge.trust and not wedge.taught_by:
+        warnings.append(wedge.trust)
+
     blackness = BLACKNESS[steps.rows]
     casts = (steps.lab[:, A_STAR] - steps.paper[A_STAR])[blackness <= TONE_JUDGED_UP_TO]
     worst = int(np.abs(casts).argmax())

@@ -1,6 +1,6 @@
 """What the journal holds: runs, sheets with their readings, and released curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Literal
 
@@ -69,10 +69,10 @@ class SheetRecord:
         assert inspection
         good = [(self._age(r), r.inspection) for r in self.readings if r.inspection and not r.inspection.fault]
         series = tuple(good) if self.plan.ages else ()
-        bands = bands_of(self.readings[-1].readings, inspection)
-        return MeasuredSheet(
-            self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series, bands, self.reader
-        )
+        last = self.readings[-1].readings
+        sheet = MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series)
+        sheet = replace(sheet, bands=bands_of(last, inspection), reader=self.reader)
+        return replace(sheet, taught_by=last.taught_by, error=last.error, trust=last.trust)
 
     @property
     def reader(self) -> Reader:

@@ -51,5 +51,11 @@ FORMATS = (
         "CREATE TABLE to_install (profile TEXT PRIMARY KEY)",
     ),
     # From here on an outcome may hold an accepted curve, a probe a prior, and a sheet a place on a shared page.
-    ("ALTER TABLE runs ADD COLUMN fresh INTEGER NOT NULL DEFAULT 0",),
+    (
+        "ALTER TABLE runs ADD COLUMN fresh INTEGER NOT NULL DEFAULT 0",
+        # A check instrument's readings of proofs, and whether each showed it to have changed.
+        """CREATE TABLE pairings (
+            proof TEXT NOT NULL, instrument TEXT NOT NULL, source TEXT NOT NULL, read_at REAL NOT NULL,
+            usable INTEGER NOT NULL, changed INTEGER NOT NULL, readings TEXT NOT NULL)""",
+    ),
 )

@@ -14,6 +14,7 @@ from inkd.runs.journal.approvals import Approvals
 from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.journal.excerpts import Excerpts, add_release, begin_term
+from inkd.runs.journal.pairings import Pairings
 from inkd.runs.journal.schema import FORMATS
 from inkd.runs.journal.timekeeping import ClockChanges, ClockLog
 from inkd.runs.outcome import Outcome
@@ -33,6 +34,7 @@ class Journal:
         self._db, self._path = open_database(path, FORMATS), path
         self._inode = path.stat().st_ino
         self.approvals, self.clock, self.excerpts = Approvals(self._db), ClockLog(self._db), Excerpts(self._db)
+        self.pairings = Pairings(self._db)
 
     def close(self) -> None:
         self._db.close()
@@ -301,6 +303,12 @@ class Journal:
 
     def add_readings(self, sheet: str, readings: Readings, now: float) -> None:
         self._write("INSERT INTO readings VALUES (?, ?, ?, NULL)", sheet, now, _READINGS.dump_json(readings).decode())
+
+    def replace_last_readings(self, sheet: str, readings: Readings) -> None:
+        self._write(
+            "UPDATE readings SET readings = ? WHERE sheet = ? AND inspection IS NULL",
+            *(_READINGS.dump_json(readings).decode(), sheet),
+        )
 
     def add_inspection(self, sheet: str, inspection: Inspection) -> None:
         self._write(

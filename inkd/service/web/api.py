@@ -18,6 +18,7 @@ from inkd.config.profile import slug
 from inkd.errors import DeviceError, InkdError, InputError
 from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import parse_measurements
+from inkd.formats.scans import is_picture
 from inkd.procedures.dry_test import check_ages
 from inkd.runs.releases.curve_library import report_path
 from inkd.service.commands import ConflictError, UnknownError
@@ -27,6 +28,7 @@ from inkd.service.status import JobStatus, Status, job_status
 from inkd.service.store import Event
 from inkd.service.web.auth import Guard, cookie_for, matches
 from inkd.service.web.metrics import StatusCollector
+from inkd.service.web.uploads import save_scan
 from inkd.service.workers.messages import JobKind
 
 _PAGE = {
@@ -159,6 +161,9 @@ def _add_commands(app: FastAPI, service: Service) -> None:
     ) -> JobStatus:
         service.commands.policy(profile)
         content = await request.body()
+        if is_picture(content):
+            await save_scan(commands.scans_folder(profile), request.stream())
+            return await run_in_threadpool(service.call, lambda: job_status(supervisor, commands.current(profile)))
 
         def take() -> JobStatus:
             with advising_headings():
@@ -166,6 +171,10 @@ def _add_commands(app: FastAPI, service: Service) -> None:
             return service.call(lambda: job_status(supervisor, commands.upload(profile, measurements, source)))
 
         return await run_in_threadpool(take)
+
+    @app.post("/api/profiles/{profile}/scans", status_code=204, summary="Upload a scan", openapi_extra=_RAW_BODY)
+    async def upload_scan(profile: str, request: Request) -> None:
+        await save_scan(commands.scans_folder(profile), request.stream())
 
     @app.post("/api/profiles/{profile}/{action}", summary="Steer the profile's present job")
     def steer(profile: str, action: Literal["pause", "resume", "cancel", "approve"]) -> JobStatus:

@@ -12,10 +12,13 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inkd.config.service import Address, ip_address, is_loopback
+from inkd.formats import scans
 from inkd.formats.readings.measurements import MEGABYTES
 from inkd.service.core import Service
 
-_LARGEST_UPLOAD, _LARGEST_OTHER = MEGABYTES * 2**20, 2**14
+# In megabytes, by the end of the path.
+_UPLOADS = {"readings": MEGABYTES, "scans": scans.MEGABYTES}
+_LARGEST_OTHER = 2**14
 _OPEN_TO_ALL = ("/", "/healthz", "/api/login", "/app.js", "/chart.js", "/style.css", "/icon.svg")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
@@ -47,8 +50,9 @@ class Guard:
         if scope["type"] != "http":
             return
         request, received = Request(scope), 0
-        limit = _LARGEST_UPLOAD if scope["path"].endswith("/readings") else _LARGEST_OTHER
-        too_large = f"That is larger than the limit of {MEGABYTES} MB." if limit == _LARGEST_UPLOAD else "Too large."
+        megabytes = _UPLOADS.get(scope["path"].rpartition("/")[2])
+        limit = megabytes * 2**20 if megabytes else _LARGEST_OTHER
+        too_large = f"That is larger than the limit of {megabytes} MB." if megabytes else "Too large."
 
         async def bounded() -> Message:
             nonlocal received

@@ -80,9 +80,9 @@ class _Supervised(Supervision):
         return reply.wait if reply else None
 
     def before_reading(self, sheet: Sheet) -> Wait | None:
-        instrument = self._engine.instrument
+        instrument = self._engine.instrument_named(sheet.instrument)
         if isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
-            return Wait("readings", instrument.request_file(sheet.id), sheet.id)
+            return Wait("readings", instrument.request_file(sheet.id), sheet.id, instrument=sheet.instrument)
         return None
 
     def before_releasing(self, proof: str) -> Wait | None:

@@ -32,6 +32,7 @@ class Printed:
     is_on_other_paper: bool
     quad: object
     spectra: np.ndarray | None
+    flow_as_printed: np.ndarray | None = None
 
 
 class Press:
@@ -70,13 +71,15 @@ class Press:
         flow = self.flow(self.clock.now())
         blocked = [self.clog.flow if self.clog and self.clog.channel == c else 1.0 for c in self.channels]
         uptake, tint = self.other_paper or (1.0, 0.0)
-        wobble = normal(0, self.wander[0]) + normal(0, self.wander[1], len(flow)) + normal(0, 0.005, (len(amounts), 1))
+        of_sheet = normal(0, self.wander[0]) + normal(0, self.wander[1], len(flow))
+        wobble = of_sheet + normal(0, 0.005, (len(amounts), 1))
         spectra = self.ink.spectra(amounts * flow * blocked * uptake * np.exp(self.noise * wobble))
         spectra = spectra * (1 + tint * np.clip((520 - WAVELENGTHS) / 80, 0, 1))
         level, tilt = normal(0, self.noise, (2, len(amounts), 1))
         roots = np.cbrt(spectra) + 0.0009 * level + 0.0005 * tilt * (WAVELENGTHS - 550) / 100
         spectra = (roots**3 * (1 + self.noise * normal(0, 0.002))).round(5)
         self.sheets[sheet.id] = Printed(self.clock.now(), flow, self.clog, bool(self.other_paper), sheet.quad, spectra)
+        self.sheets[sheet.id].flow_as_printed = flow * blocked * uptake * np.exp(self.noise * of_sheet)
 
     def read_sheet(self, request, operator):
         spectra = self.sheets[request.sheet.id].spectra

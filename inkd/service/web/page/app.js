@@ -3,7 +3,7 @@
 import { driftChart } from "./chart.js";
 
 const POLL_MS = 1000;
-const LARGEST_UPLOAD = 16 * 2 ** 20;
+const MOST_MEGABYTES = { readings: 16, scans: 1000 };
 const HEALTH = {
   steady: ["In tolerance", "good"],
   watch: ["On the edge", "warn"],
@@ -77,16 +77,28 @@ function chooseFile(profileId) {
   input.value = "";
   input.onchange = () => {
     const [file] = input.files;
-    if (file?.size > LARGEST_UPLOAD) complain(`${file.name} is larger than the limit of 16 MB. Check that it is the right file.`);
-    else if (file) post(`/api/profiles/${profileId}/readings?name=${encodeURIComponent(file.name)}`, file);
+    if (!file) return;
+    const kind = /\.(tiff?|png|jpe?g)$/i.test(file.name) ? "scans" : "readings";
+    if (file.size > MOST_MEGABYTES[kind] * 2 ** 20) complain(`${file.name} is larger than the limit of ${MOST_MEGABYTES[kind]} MB. Check that it is the right file.`);
+    else post(`/api/profiles/${profileId}/${kind}?name=${encodeURIComponent(file.name)}`, file);
   };
   input.click();
+}
+
+// Its key stays the same from patch to patch, so the cursor does too.
+function valueForm(need) {
+  const field = element("input", { required: true, autocomplete: "off", ariaLabel: need.text, data: { key: `${need.profile_id} value` } });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    post(`/api/needs/${need.id}`, { answer: field.value });
+  };
+  return element("form", { className: "buttons", onsubmit }, field, element("button", {}, "Enter"));
 }
 
 function needCard(need, index) {
   const answer = (choice) => () => post(`/api/needs/${need.id}`, { answer: choice.answer });
   const actions = need.choices.map((choice) => [choice.label, answer(choice), choice.answer]);
-  if (need.takes_upload) actions.push(["Upload readings", () => chooseFile(need.profile_id), "upload"]);
+  if (need.takes_upload) actions.push([need.text.startsWith("scan ") ? "Upload the scan" : "Upload readings", () => chooseFile(need.profile_id), "upload"]);
   // A question with no plain go-ahead is the person's to judge, so no answer is pressed on them.
   const hasUsual = need.kind !== "question" || need.choices[0]?.answer === "";
   const buttons = actions.map(([label, act, key], place) =>
@@ -96,7 +108,7 @@ function needCard(need, index) {
     "div",
     { className: "need" },
     element("div", {}, text("who", `${need.profile} needs you`), text(`headline${need.text.length > 90 ? " long" : ""}`, sentence(need.text))),
-    element("div", { className: "buttons" }, ...buttons, need.report && link(need.report, "See the report")),
+    element("div", { className: "buttons" }, need.takes_text && valueForm(need), ...buttons, need.report && link(need.report, "See the report")),
   );
 }
 
@@ -152,7 +164,7 @@ function profileCard(profile) {
       "div",
       {},
       element("div", { className: "title" }, element("h2", {}, profile.name), text(`health ${mood}`, health)),
-      text("soft", `${profile.printer} · ${profile.instrument}`, next),
+      text("soft", `${profile.printer} · ${profile.instrument}`, profile.check_instrument && ` · checked by ${profile.check_instrument}`, next),
     ),
     ...profile.jobs.map((job, index) => jobRow(profile, job, index === 0)),
     profile.checks.length > 0 &&

@@ -1,0 +1,42 @@
+"""A second instrument's readings of proofs."""
+
+import sqlite3
+
+from pydantic import TypeAdapter
+
+from inkd.sheets.sheet import Readings
+
+_READINGS = TypeAdapter(Readings)
+
+
+class Pairings:
+    """The journal's table `pairings`. The latest usable reading of a proof counts."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._db = database
+
+    def add(
+        self, proof: str, instrument: str, readings: Readings, now: float, *, is_usable: bool, has_changed: bool = False
+    ) -> None:
+        row = (proof, instrument, readings.source, now, is_usable, has_changed, _READINGS.dump_json(readings).decode())
+        with self._db:
+            self._db.execute("INSERT INTO pairings VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+
+    def latest(self, proof: str, instrument: str) -> Readings | None:
+        query = (
+            "SELECT readings FROM pairings WHERE proof = ? AND instrument = ? AND usable ORDER BY rowid DESC LIMIT 1"
+        )
+        row = self._db.execute(query, (proof, instrument)).fetchone()
+        return _READINGS.validate_json(row[0]) if row else None
+
+    def sources(self, proof: str) -> tuple[str, ...]:
+        return tuple(row[0] for row in self._db.execute("SELECT source FROM pairings WHERE proof = ?", (proof,)))
+
+    def last_change(self, profile: str) -> float | None:
+        """When one of the profile's kept proofs last showed that the instrument had changed."""
+        moment: float | None = self._db.execute(
+            "SELECT max(read_at) FROM pairings CROSS JOIN sheets ON sheets.id = proof "
+            "CROSS JOIN runs ON runs.id = sheets.run WHERE changed AND profile = ?",
+            (profile,),
+        ).fetchone()[0]
+        return moment

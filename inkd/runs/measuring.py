@@ -1,0 +1,153 @@
+"""A printed sheet's way to good readings: laying it down, drying, reading, inspecting, and reading again."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from inkd.devices import HoldsSheets, ReadRequest, SetsFilesAside, TakesFiles
+from inkd.durations import HOUR
+from inkd.procedures.faults.inspection import inspect
+from inkd.procedures.pairing.pairs import as_read
+from inkd.procedures.records import History, Inspection
+from inkd.procedures.verdicts.aims import as_judged
+from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs.dating import dated, dry_by, wet_fault
+from inkd.runs.journal.store import SheetRecord
+from inkd.runs.locks import holding
+from inkd.runs.supervision import Wait
+from inkd.sheets.sheet import Readings
+
+if TYPE_CHECKING:
+    from inkd.runs.engine import Engine
+
+_MOST_FAILED_READINGS = 3
+
+
+class Measuring:
+    """One step of one sheet."""
+
+    def __init__(self, engine: "Engine", record: SheetRecord, history: History) -> None:
+        self._engine, self._journal, self._profile = engine, engine.journal, engine.profile
+        self._record, self._sheet, self._history = record, record.sheet, history
+        self._name = record.sheet.instrument or engine.profile.instrument.name
+        self._instrument = engine.instrument_named(record.sheet.instrument)
+        self._say = engine.operator.note
+
+    def advance(self) -> Wait | None:
+        record, sheet = self._record, self._sheet
+        sources = tuple(reading.readings.source for reading in record.readings)
+        if not record.readings and sheet.instrument and not self._is_paired():
+            self._add(Readings(np.full((len(sheet.rows), 3), np.nan), given_up="layout"))
+            return None
+        if not record.readings:
+            self._lay_down()
+            return self._read_when_dry(ReadRequest(sheet))
+        if (inspection := record.readings[-1].inspection) is None:
+            self._inspect()
+            return None
+        fault = inspection.fault
+        if fault and fault.is_in_the_reading and record.failed_readings < _MOST_FAILED_READINGS:
+            if fault.kind == "wet":
+                return self._read_when_dry(ReadRequest(sheet, sources))
+            return self._measure(ReadRequest(sheet, sources, self._profile.reread_wait), fault.remedy)
+        if not fault and (due := record.next_reading_at):
+            return self._drying(due, "is to be read again") or self._measure(ReadRequest(sheet, sources, again=True))
+        self._journal.close_sheet(sheet.id)
+        if fault:
+            self._say(f"sheet {sheet.id} is not used. {fault.remedy}")
+        return None
+
+    def _is_paired(self) -> bool:
+        """The configuration may have lost the check instrument since the sheet was laid out for it."""
+        pairer = self._engine.pairer
+        return bool(pairer and pairer.name == self._name and pairer.pairing_of(self._history.earlier[-1]))
+
+    def _lay_down(self) -> None:
+        """A table that is taken is not waited for: the sheet dries elsewhere, and is asked for when it is due."""
+        if not isinstance(self._instrument, HoldsSheets):
+            return
+        engine, dry_at = self._engine, self._record.dry_at
+        owner, until = self._journal.loaded(f"instrument {self._name}")
+        is_taken = owner != self._profile.name and until > engine.clock.now()
+        if (owner, until) == (self._profile.name, dry_at) or is_taken:
+            return
+        with holding(engine.library.state_dir, "instrument", self._name):
+            engine.supervision.begin("laying", self._sheet)
+            self._instrument.receive(self._sheet, engine.operator)
+            self._journal.set_loaded(f"instrument {self._name}", self._profile.name, dry_at)
+
+    def _read_when_dry(self, request: ReadRequest) -> Wait | None:
+        gloss = self._profile.gloss
+        words = "printed, to be coated now; dry" if gloss and gloss.is_second_pass else "printed; dry"
+        if wait := self._drying(dry_by(self._record, self._profile), words):
+            return wait
+        if isinstance(self._instrument, TakesFiles) and not self._instrument.has_file(self._sheet.id):
+            self._journal.mark_awaited(self._sheet.id)
+        return self._engine.supervision.before_reading(self._sheet) or self._measure(request)
+
+    def _drying(self, until: float, words: str) -> Wait | None:
+        if (wait := until - self._engine.clock.now()) <= 0:
+            return None
+        when = datetime.fromtimestamp(until).strftime("%H:%M" if wait < 12 * HOUR else "%H:%M on %a %d %b")
+        text = f"sheet {self._sheet.id} {words} at {when}"
+        return Wait("drying", text, self._sheet.id, until, instrument=self._sheet.instrument)
+
+    def _measure(self, request: ReadRequest, why_again: str = "") -> Wait | None:
+        engine, sheet, shared = self._engine, self._sheet, isinstance(self._instrument, TakesFiles)
+        with nullcontext() if shared else holding(engine.library.state_dir, "instrument", self._name):
+            engine.supervision.begin("reading", sheet)
+            if why_again:
+                self._say(f"sheet {sheet.id} must be read again. {why_again}")
+            if readings := self._instrument.read_sheet(request, engine.operator):
+                self._add(readings)
+            else:
+                self._say(f"no new reading of sheet {sheet.id} came, so it is not used")
+                self._journal.close_sheet(sheet.id)
+        return None
+
+    def _add(self, readings: Readings) -> None:
+        now, sheet = self._engine.now(), self._sheet
+        self._journal.add_readings(sheet.id, dated(readings, self._journal.sheet(sheet.id), self._profile, now), now)
+
+    def _as_lab(self, readings: Readings) -> Readings:
+        """The journal has what came from the instrument before any of this, which a crash only repeats."""
+        pairer, pairing = self._engine.pairer, None
+        if readings.taught_by or not (readings.scan or self._sheet.instrument):
+            return readings
+        if self._sheet.instrument and pairer and self._is_paired():
+            if readings.scan and (news := pairer.compare(self._history.earlier[-1], patience=0)):
+                self._say(news)
+            pairing = pairer.pairing_of(self._history.earlier[-1])
+        elif self._sheet.instrument:
+            readings = replace(readings, given_up="layout")
+        readings = as_read(self._profile, self._sheet, readings, pairing)
+        self._journal.replace_last_readings(self._sheet.id, readings)
+        return readings
+
+    def _inspect(self) -> None:
+        record, sheet, history = self._record, self._sheet, self._history
+        readings = self._as_lab(record.readings[-1].readings)
+        if sheet.instrument:
+            history = self._engine.history(self._journal.run(record.run))  # A changed instrument voids earlier checks.
+        if wet := wet_fault(record, self._profile):
+            inspection = Inspection(readings.lab, readings.condition, fault=wet)
+            if isinstance(self._instrument, SetsFilesAside):
+                self._instrument.set_aside(sheet.id)  # Any other export of the same reading too.
+        else:
+            inspection = inspect(self._profile, history, record.plan, sheet, readings)
+        self._journal.add_inspection(sheet.id, inspection)
+        for note in inspection.notes:
+            self._say(f"sheet {sheet.id}: {note}")
+        if wet:
+            self._say(f"sheet {sheet.id} must be read again: {wet.finding}. {wet.remedy}")
+        elif inspection.fault:
+            self._say(f"sheet {sheet.id}: {inspection.fault.finding}")
+        elif record.plan.kind in ("proof", "check") and not record.plan.ages:
+            measured = self._journal.sheet(sheet.id).measured()
+            aims = as_judged(self._profile, replace(history, sheets=(*history.sheets, measured)))
+            self._say(f"sheet {sheet.id} read: {judge_sheet(aims, measured)}")
+        else:
+            self._say(f"sheet {sheet.id} read")

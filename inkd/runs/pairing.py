@@ -1,0 +1,135 @@
+"""Having the check instrument read a proof too: once to pair the two, and again to see whether it has changed."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from inkd.devices import DeviceError, ReadRequest, TakesFiles
+from inkd.errors import InputError
+from inkd.procedures.pairing.pairs import Pairing, change_of_instrument, why_not_by_scan, why_not_paired
+from inkd.procedures.records import History, MeasuredSheet, Plan
+from inkd.runs.dating import dated, wet_fault
+from inkd.runs.journal.entries import Reading, Run
+from inkd.runs.locks import holding
+from inkd.runs.supervision import Wait
+from inkd.sheets.sheet import Readings, Sheet
+
+if TYPE_CHECKING:
+    from inkd.runs.engine import Engine
+
+
+class Pairer:
+    """For a profile with a `check_instrument`."""
+
+    def __init__(self, engine: "Engine") -> None:
+        assert engine.profile.check_instrument
+        self._engine, self._journal, self.name = engine, engine.journal, engine.profile.check_instrument.name
+
+    def pairing_of(self, proof: MeasuredSheet) -> Pairing | None:
+        """That of the proof itself, or of the one by which it was read."""
+        paired = proof.taught_by or proof.id
+        second = self._journal.pairings.latest(paired, self.name)
+        return self._with(paired, second) if second else None
+
+    def _with(self, proof: str, second: Readings) -> Pairing:
+        record = self._journal.sheet(proof)
+        measured, lab = record.measured(), record.readings[-1].readings.lab
+        order = measured.inspection.order
+        first = np.where(np.isnan(measured.inspection.lab[:, :1]), np.nan, lab if order is None else lab[order])
+        return Pairing(measured, first, second, record.sheet.layout.per_strip)
+
+    def proof_to_pair(self, run: Run, history: History) -> Sheet | None:
+        """A calibration's every good proof; and before a check, that of its curve if it has been missed."""
+        if run.kind == "check" and not history.sheets and not self.pairing_of(history.earlier[-1]):
+            return self.kept_proof(history.earlier[-1])
+        for last in history.sheets[-1:] if run.kind == "calibrate" else ():
+            sheet = self._journal.sheet(last.id).sheet
+            if last.plan.kind == "proof" and not last.fault and not self.pairing_of(last) and self._can_read(sheet):
+                return sheet
+        return None
+
+    def kept_proof(self, proof: MeasuredSheet) -> Sheet:
+        paired = proof.taught_by or proof.id
+        if not (self._journal.has_read(paired) and self._can_read(sheet := self._journal.sheet(paired).sheet)):
+            raise InputError(
+                f"Instrument '{self.name}' cannot be paired by sheet {paired}, which was not made for it or is no "
+                "longer on record. Run `inkd calibrate`, which pairs it by a new proof."
+            )
+        return sheet
+
+    def _can_read(self, sheet: Sheet) -> bool:
+        layout = self._engine.profile.check_layout
+        return not sheet.instrument and (sheet.layout.is_marked or not (layout and layout.name == "scanner"))
+
+    def reads(self, run: Run, history: History, plan: Plan) -> bool:
+        """Whether the next sheet is for the check instrument."""
+        profile = self._engine.profile
+        if run.kind != "calibrate" or plan.kind != "proof" or not history.earlier:
+            return run.kind == "check"
+        pairing = self.pairing_of(history.earlier[-1])
+        if not (pairing and pairing.second.scan):
+            return False
+        if why_not := why_not_by_scan(profile, history, plan, pairing):
+            self._engine.operator.note(f"the next proof is for {profile.instrument.name}: {why_not}")
+        return not why_not
+
+    def pair(self, sheet: Sheet) -> Wait | None:
+        engine, patience = self._engine, None
+        if wait := engine.supervision.before_reading(replace(sheet, instrument=self.name)):
+            return wait
+        engine.operator.note(
+            f"sheet {sheet.id} is to be read with {self.name} too; keep it out of the light afterwards"
+        )
+        why_not = ""
+        while readings := self._read(sheet, patience):
+            if not (why_not := self._refusal(sheet, readings)):
+                self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True)
+                engine.operator.note(f"{self.name} is paired with {engine.profile.instrument.name} by sheet {sheet.id}")
+                return None
+            patience = engine.profile.reread_wait
+        raise DeviceError(f"Sheet {sheet.id}, by {self.name}: {why_not} Then run the same command to go on from here.")
+
+    def compare(self, proof: MeasuredSheet, patience: float | None) -> str:
+        """Take a new reading of the kept proof if one comes in time, and say what it shows."""
+        engine, before, sheet = self._engine, self.pairing_of(proof), self.kept_proof(proof)
+        if not (before and (readings := self._read(sheet, patience))):
+            return ""
+        if why_not := self._refusal(sheet, readings):
+            return f"Sheet {sheet.id} shows nothing: {why_not}"
+        has_changed, change = change_of_instrument(engine.profile, sheet, before, readings)
+        self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True, has_changed=has_changed)
+        if not has_changed:
+            return (
+                f"Sheet {sheet.id} reads as it did, within {change:.1f} L*. So {self.name} has not changed, and what "
+                "the checks show is the printer's."
+            )
+        how_far = f", by up to {change:.1f} L*" if np.isfinite(change) else ""
+        return (
+            f"Sheet {sheet.id} no longer reads as it did{how_far}, so {self.name} has changed, or the sheet has faded. "
+            "It is paired anew, and the checks before now no longer count."
+        )
+
+    def _read(self, sheet: Sheet, patience: float | None) -> Readings | None:
+        engine, instrument = self._engine, self._engine.instrument_named(self.name)
+        lock = (
+            nullcontext()
+            if isinstance(instrument, TakesFiles)
+            else holding(engine.library.state_dir, "instrument", self.name)
+        )
+        with lock:
+            engine.supervision.begin("reading", sheet)
+            request = ReadRequest(sheet, self._journal.pairings.sources(sheet.id), patience, again=True)
+            return instrument.read_sheet(request, engine.operator)
+
+    def _refusal(self, sheet: Sheet, readings: Readings) -> str:
+        """A reading that is refused is recorded as such, and told of."""
+        profile, now = self._engine.profile, self._engine.now()
+        record = replace(self._journal.sheet(sheet.id), readings=(), was_awaited=False)
+        wet = wet_fault(replace(record, readings=(Reading(dated(readings, record, profile, now), now, None),)), profile)
+        why_not = f"{wet.finding}. {wet.remedy}" if wet else why_not_paired(profile, self._with(sheet.id, readings))
+        if why_not:
+            self._journal.pairings.add(sheet.id, self.name, readings, now, is_usable=False)
+            self._engine.operator.note(f"sheet {sheet.id} must be read again with {self.name}: {why_not}")
+        return why_not

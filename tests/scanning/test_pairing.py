@@ -1,0 +1,231 @@
+"""A scanner paired with a spectrophotometer, and a scanner alone."""
+
+import copy
+import logging
+import shutil
+
+import numpy as np
+import pytest
+
+from inkd.config import load_config
+from inkd.durations import HOUR
+from inkd.errors import DeviceError, InputError
+from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.sheets.by_hand import step_wedge
+from support.outcomes import assert_released_well
+from support.printers.scanned import SRGB, ScannedPress, save_scan
+from support.printers.true_room import SMALL_INKS
+from support.trials import run_foreign, run_virtual, write_config
+from support.workroom import Workroom
+
+pytestmark = pytest.mark.slow
+KEYS = {"inks": SMALL_INKS, "printer": {"model": "860"}, "reread_wait": "0s"}
+PAIRED = KEYS | {"second": {"driver": "scanner"}}
+
+
+@pytest.fixture(scope="module")
+def paired(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paired")
+    return folder, run_foreign(folder, lambda profile: ScannedPress(profile, seed=3, noise=0.4), **PAIRED)
+
+
+@pytest.fixture
+def room(paired, tmp_path, caplog):
+    caplog.set_level(logging.INFO, logger="inkd")
+    shutil.copytree(paired[0], tmp_path, dirs_exist_ok=True)
+    shared_parts = {id(part): part for part in (paired[1].press.flow, paired[1].press.spoil)}
+    press = copy.deepcopy(paired[1].press, shared_parts)
+    press.inbox, press.read_by_hand = tmp_path / "scans", []
+    press.proof = paired[1].history.sheets[-1].id
+    press.run = lambda kind="check", **more: run_foreign(tmp_path, lambda _: press, kind, **PAIRED | more)
+    return press
+
+
+def test_only_the_proof_is_read_by_both(paired):
+    result = paired[1]
+    assert_released_well(result, sheets=2)
+    assert [sheet.layout.is_marked for sheet in result.press.prints.values()] == [False, True]
+
+
+def test_a_check_is_one_scan_of_all_256_levels_and_reads_as_the_spectrophotometer_would(room):
+    result = room.run()
+    sheet = result.history.sheets[0]
+    assert result.outcome.status == "in_tolerance" and not room.read_by_hand and len(sheet.steps.rows) == 256
+    assert np.abs(sheet.inspection.lab - room.printed_lab(sheet.id)).max() < 0.6
+    assert f"by sheet {room.proof}" in result.outcome.message
+
+
+def test_small_drift_is_found_and_corrected_with_no_spectrophotometer(room):
+    room.drift(K=-8, C=-8, M=-8)
+    assert room.run().outcome.status == "drifted"
+    assert_released_well(room.run("calibrate"), sheets=2)
+    assert room.run().outcome.status == "in_tolerance" and not room.read_by_hand
+
+
+def test_a_large_change_asks_for_the_spectrophotometer_and_is_paired_anew(room, caplog):
+    room.drift(K=-10, C=-10, M=-10, Y=-10)
+    room.run()
+    again = room.run("calibrate")
+    assert_released_well(again)
+    assert "too far for a scan" in caplog.text and again.outcome.sheet in room.read_by_hand
+    assert f"by sheet {again.outcome.sheet}" in room.run().outcome.message
+
+
+def test_a_clog_and_another_paper_are_told_apart(room):
+    room.drift(C=-35)
+    assert "hannel C" in room.run().outcome.message
+    room.drift()
+    room.other_paper = (1.0, -0.08)
+    assert "paper" in room.run().outcome.message.split("agrees with")[-1]
+
+
+def s_curve(values):
+    return values - 0.035 * np.sin(2 * np.pi * values)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (s_curve, "automatic contrast, which cannot be undone"),
+        (lambda values: values[..., 1], "the scan is grey"),
+        (lambda values: 1.3 * values, "whites are clipped"),
+        (lambda values: values[:1000], "outside the scan"),
+    ],
+)
+def test_a_bad_scan_gives_no_verdict(room, spoil, words):
+    room.spoil = spoil
+    outcome = room.run().outcome
+    assert (outcome.status, outcome.cause, outcome.exit_status) == ("failed", "scan", 3) and words in outcome.message
+
+
+def test_automatic_levels_are_undone_and_said(room):
+    room.spoil = lambda values: (
+        0.02 + 0.95 * (values - np.quantile(values, 0.005)) / np.ptp(np.quantile(values, [0.005, 0.999]))
+    )
+    outcome = room.run().outcome
+    assert outcome.status == "in_tolerance" and "had been stretched" in outcome.message
+
+
+@pytest.mark.parametrize("has_changed", [False, True])
+def test_the_kept_proof_tells_a_changed_scanner_from_a_changed_printer(room, inkd, tmp_path, has_changed):
+    if has_changed:
+        room.flatbed.gamma *= 1.12
+    else:
+        room.drift(K=-8, C=-8, M=-8)
+    assert "`inkd rescan` tells" in room.run().outcome.message
+    room.scan(room.proof)
+    status, out, _ = inkd("rescan", "rag", "--config", tmp_path / "inkd.toml")
+    assert status == 0 and ("second has changed" if has_changed else "is the printer's") in out
+    after = room.run().outcome
+    assert (after.status, "`inkd rescan`" in after.message) == (
+        ("in_tolerance", False) if has_changed else ("drifted", True)
+    )
+
+
+def test_a_proof_that_is_scanned_again_is_picked_up_by_the_next_check(room, caplog):
+    room.flatbed.gamma *= 1.12
+    room.scan(room.proof)
+    assert room.run().outcome.status == "in_tolerance" and "second has changed" in caplog.text
+
+
+def test_a_lost_pairing_is_made_again_from_the_kept_proof(room, tmp_path):
+    (tmp_path / "state/journal.sqlite").unlink()
+    assert room.run().outcome.status == "in_tolerance"
+
+
+def test_a_proof_whose_scan_is_bad_holds_the_release_until_a_good_one_comes(tmp_path):
+    def make(profile):
+        made.append(ScannedPress(profile, seed=3, noise=0.4))
+        made[0].spoil = lambda values: 1.3 * values
+        return made[0]
+
+    made = []
+    with pytest.raises(DeviceError, match="whites are clipped"):
+        run_foreign(tmp_path, make, **PAIRED)
+    made[0].spoil = lambda values: values
+    made[0].scan(list(made[0].prints)[-1])
+    assert_released_well(run_foreign(tmp_path, lambda _: made[0], **PAIRED), sheets=2)
+
+
+def test_a_curve_from_before_the_scanner_cannot_be_checked_by_it(tmp_path):
+    run_virtual(tmp_path, **KEYS)
+    with pytest.raises(InputError, match="Run `inkd calibrate`, which pairs it"):
+        run_virtual(tmp_path, "check", **PAIRED)
+
+
+def test_any_second_instrument_can_be_paired(tmp_path):
+    keys = KEYS | {"second": {"driver": "virtual", "layout": "i1"}}
+    run_virtual(tmp_path, **keys)
+    result = run_virtual(tmp_path, "check", **keys)
+    assert (result.outcome.status, result.outcome.patches) == (
+        "in_tolerance",
+        42,
+    ) and "read with second" in result.outcome.message
+
+
+def test_the_service_checks_by_scanner_with_nobody_there(tmp_path):
+    path = write_config(tmp_path, **KEYS, second={"driver": "virtual", "scanner": True}, drift_check="6h")
+    with Workroom(path, load_config(path).printer("p").open().clock) as room:
+        room.commands.start("rag", "calibrate")
+        profile = room.pass_time(10 * HOUR).profile()
+        assert "(578 patches)" in room.log() and not room.status().needs
+    assert profile.checks and profile.check_instrument == "second"
+
+
+def profiled(profile):
+    press = ScannedPress(profile, seed=3, noise=0.4)
+    press.profile, press.flatbed.gamma, press.flatbed.contrast = SRGB, 1.0, 0.0
+    press.flatbed.white_balance = 1.0
+    press.spoil = lambda light: np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)
+    return press
+
+
+def test_a_whole_calibration_by_scanner_says_how_far_it_can_be_trusted(tmp_path):
+    result = run_foreign(tmp_path, profiled, **KEYS, instrument={"driver": "scanner"})
+    assert result.outcome.status == "released" and result.outcome.sheets == 2 and not result.press.read_by_hand
+    assert result.truth().lightness < 1 and "on the word of the scan's ICC profile" in result.outcome.message
+    assert judge_sheet(result.profile, result.history.sheets[-1]).blackness.size == 256
+
+
+def test_a_scan_with_nothing_to_go_by_is_refused(tmp_path):
+    outcome = run_foreign(tmp_path, ScannedPress, **KEYS, instrument={"driver": "scanner"}).outcome
+    assert outcome.cause == "scan" and "no ICC profile and no reference" in outcome.message
+
+
+@pytest.mark.parametrize("layout", ["spot", "scanner"])
+def test_linearize_takes_the_scan_of_a_wedge(paired, inkd, tmp_path, layout):
+    press, quad = profiled(paired[1].profile), paired[1].quad
+    bent = type(quad).from_amounts(
+        quad.channels, quad.amounts[np.rint(255 * np.linspace(0, 1, 256) ** 1.3).astype(int)], 2
+    )
+    (tmp_path / "old.quad").write_text(format_quad(bent))
+    sheet, by_row = step_wedge("wedge", 21, layout, "A4", mirror=False).sheet, press.ink.spectra(bent.amounts)
+    scan = press.spoil(press.flatbed.scan(sheet, by_row, by_row[sheet.rows], 1))
+    arguments = ("linearize", tmp_path / "old.quad", tmp_path / "scan.png", "-o", tmp_path / "new.quad")
+    save_scan(tmp_path / "scan.png", scan)
+    status, _, errors = inkd(*arguments)
+    assert status == 2 and "--reference" in errors
+    save_scan(tmp_path / "scan.png", scan, profile=SRGB)
+    status, _, errors = inkd(*arguments)
+    lightness = press.lab(read_quad(tmp_path / "new.quad").amounts)[:, 0]
+    assert status == 0 and "may be 2 L* off" in errors
+    assert np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max() < 0.8
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"check_instrument": "i"}, "own instrument"),
+        ({"check_instrument": "flatbed"}, "no instrument 'flatbed'"),
+        ({"second": {"driver": "scanner", "layout": "i1"}}, "is for scanners"),
+        ({"second": {"driver": "scanner", "feeder": True}}, "Name its `device`"),
+        ({"second": {"driver": "scanner"}, "check_sheet": "shared"}, "fills its sheet"),
+        ({"second": {"driver": "folder"}, "instrument": {"driver": "scanner"}}, "Swap them"),
+        ({"instrument": {"driver": "densitometer", "port": "x"}}, "does not give"),
+    ],
+    ids=str,
+)
+def test_what_cannot_work_is_refused_in_the_configuration(tmp_path, keys, words):
+    with pytest.raises(InputError, match=words):
+        load_config(write_config(tmp_path, **keys))
