@@ -22,6 +22,7 @@ import numpy as np
 from inkd.config import load_config
 from inkd.durations import DAY
 from inkd.procedures.twin import fit
+from inkd.report import page
 from inkd.runs.journal.store import Journal
 from support.printers.presses import PHYSICS, Clog, Press, standing_in
 from support.workroom import MONDAY, HandClock, Workroom
@@ -174,6 +175,7 @@ class Year:
 
 def one_year(seed: int, noise: float, days: int, keep: Path | None) -> Counter:
     keep_every_twin()
+    page.render_report = lambda *_: ""  # They would take nearly half of the time.
     with tempfile.TemporaryDirectory() as name:
         folder = next(f for n in count() if not (f := keep / f"{seed}-{n}").exists()) if keep else Path(name)
         folder.mkdir(parents=True, exist_ok=True)
@@ -216,7 +218,7 @@ def main() -> int:
         "Clogged checks that named the channel": of(t["clogs named"], t["clogged checks"]),
         "Checks on another paper that said so": of(t["papers named"], t["checks on other paper"]),
         "Other papers calibrated over": str(t["papers calibrated over"]),
-        "State folder after a year, MB": f"{t['MB'] / len(years):.0f}",
+        "State folder after a year, without reports, MB": f"{t['MB'] / len(years):.0f}",
     }
     print("| | Measured |\n|---|---|", *(f"| {name} | {value} |" for name, value in rows.items()), sep="\n")
     goals_met = t["caught"] >= 0.95 * spells and t["false"] <= 0.01 * t["fair checks"]

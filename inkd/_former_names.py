@@ -83,7 +83,7 @@ _FORMER = {
     "inkd.models.overprint": "inkd.models.colour.overprint",
     "inkd.models.overprint_fit": "inkd.models.colour.overprint_fit scipy.linalg",
     "inkd.models.printer": "inkd.models.colour.printer",
-    "inkd.models.regression": "inkd.models.twin.regression",
+    "inkd.models.regression": "inkd.models.twin.regression inkd.models.twin.normal_equations",
     "inkd.models.residual": "inkd.models.twin.residual",
     "inkd.models.sampling": "inkd.models.colour.sampling",
     "inkd.models.surface": "inkd.models.grey.correction",

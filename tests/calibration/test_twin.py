@@ -17,6 +17,7 @@ from inkd.errors import InputError
 from inkd.formats.curves.quad import format_quad
 from inkd.formats.readings.cgats import parse_cgats
 from inkd.inks import Ink
+from inkd.models.twin import normal_equations
 from inkd.models.twin.model import Seen, Twin, to_bands
 from inkd.procedures.records import RelatedProfile
 from inkd.procedures.twin.fit import twin_of
@@ -80,6 +81,18 @@ def test_a_real_cmyk_chart_is_predicted_from_a_probes_worth_of_patches(shared):
     twin = Twin("CMYK", inks, [Seen(amounts[seen], lab[seen], to_bands(spectra[seen], WAVELENGTHS))])
     # What Zuffi and Schettini reached, with a model made for colour.
     assert np.linalg.norm(twin.lab(amounts[~seen]) - lab[~seen], axis=1).mean() < 1.78
+
+
+def test_weights_come_out_alike_among_the_readings_and_among_the_weights(monkeypatch):
+    random = np.random.default_rng(0)
+    designs = [(random.normal(size=(6, 30)), np.arange(30) + 10 * axis) for axis in range(3)]
+    problem = (designs, random.normal(size=(3, 6)), random.uniform(0, 9, (3, 6)) * [0, 1, 1, 1, 1, 1], 50)
+    dual = normal_equations.solve_weights(*problem)
+    monkeypatch.setattr(normal_equations, "_FEW_READINGS", 0)
+    primal = normal_equations.solve_weights(*problem)
+    for name in ("mean", "fit_variance", "determined"):
+        assert getattr(dual, name) == pytest.approx(getattr(primal, name), rel=1e-4, abs=1e-9)
+    assert dual.root() @ dual.root().T == pytest.approx(primal.root() @ primal.root().T, abs=1e-9)
 
 
 def test_ripples_and_flats_are_flagged_but_a_gamma_is_not():

@@ -6,10 +6,9 @@ the readings.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky
-from scipy.linalg.lapack import dtrtri
 
 from inkd.arrays import TINY, BoolArray, FloatArray, IntArray
+from inkd.models.twin.normal_equations import solve_weights
 
 _ROUNDS, _MOST_ROUNDS = 5, 12
 # A weight is left out of the fit if its prior moves the readings by less than this share of their noise.
@@ -82,17 +81,17 @@ def regress(
             (design * prior_deviation[columns], columns)
             for design, columns in zip(designs, columns_of_axis, strict=True)
         ]
-        root, mean = _posterior(whitened, values, reading_weights, len(live))
+        solution = solve_weights(whitened, values, reading_weights, len(live))
+        mean, fit_variance = solution.mean, solution.fit_variance
         residuals = values - [design @ mean[columns] for design, columns in whitened]
-        fit_variance = _fit_variance(whitened, root)
         leverage = np.minimum(fit_variance * reading_weights**2, _MOST_LEVERAGE)
         left_out = residuals / (1 - leverage)
         deviations = left_out / np.sqrt(noise[:, zone] ** 2 + fit_variance / (1 - leverage))
 
         weights = mean * prior_deviation
-        # MacKay's gamma: the share of each weight that the readings determine.
-        determined = 1 - np.sum(root**2, axis=1)
-        squares, effective_weights = (np.bincount(group, each, len(sizes)) for each in (weights**2, determined))
+        squares, effective_weights = (
+            np.bincount(group, each, len(sizes)) for each in (weights**2, solution.determined)
+        )
         sizes = np.sqrt((squares + groups.trust * groups.size**2) / (effective_weights + groups.trust))
         noise = _noise(residuals**2 * used, (1 - leverage) * used, zone, zones)
         used_before = used
@@ -103,7 +102,7 @@ def regress(
     all_weights = np.zeros(len(groups.of))
     all_weights[live] = weights
     spread = np.diag(_UNSEEN * np.maximum(sizes, groups.size)[groups.of])
-    spread[np.ix_(live, live)] = prior_deviation[:, None] * root
+    spread[np.ix_(live, live)] = prior_deviation[:, None] * solution.root()
     return Posterior(all_weights, spread, sizes, noise, left_out, deviations)
 
 
@@ -112,26 +111,6 @@ def cross_validation_loss(fit: Posterior) -> float:
     deviation = np.abs(fit.left_out) / np.maximum(np.abs(fit.deviations), TINY)
     squares = np.minimum(fit.deviations**2, _OUTLIER_DEVIATIONS**2)
     return float(np.sum(0.5 * squares + np.log(np.maximum(deviation, _LEAST_NOISE)), axis=0).mean())
-
-
-def _posterior(
-    designs: list[tuple[FloatArray, IntArray]], values: FloatArray, reading_weights: FloatArray, count: int
-) -> tuple[FloatArray, FloatArray]:
-    """A root of the covariance, and the mean, of `count` weights whose prior is standard normal."""
-    precision = np.eye(count)
-    information = np.zeros(count)
-    for (design, columns), value, weight in zip(designs, values, reading_weights, strict=True):
-        weighted = design * weight[:, None]
-        precision[np.ix_(columns, columns)] += weighted.T @ weighted
-        information[columns] += weighted.T @ (value * weight)
-    root = np.asarray(dtrtri(cholesky(precision.T, lower=True, overwrite_a=True, check_finite=False), lower=1)[0].T)
-    return root, root @ (root.T @ information)
-
-
-def _fit_variance(designs: list[tuple[FloatArray, IntArray]], root: FloatArray) -> FloatArray:
-    """The posterior variance at each reading, in single precision for speed."""
-    single = root.astype(np.float32)
-    return np.array([np.sum((design.astype(np.float32) @ single[columns]) ** 2, axis=1) for design, columns in designs])
 
 
 def _noise(squares: FloatArray, degrees_of_freedom: FloatArray, zone: IntArray, zones: int) -> FloatArray:

@@ -150,7 +150,8 @@ def _run(order: Order, config: Config, line: Line) -> Message:
                 write_report_for_approval(engine, engine.journal.sheet(result.sheet).run)
             return Message("wait", wait=result)
         # Years of reports that all say "no news" would only fill the disk.
-        uneventful = order.automatic and (check := engine.journal.assessment(result)) and check.state == "steady"
+        check = engine.journal.assessment(result) if result.outcome and result.outcome.exit_status == 0 else None
+        uneventful = order.automatic and check and check.state in ("steady", "watch")
         return Message("done", facts=summarize(engine, result, with_report=not uneventful))
 
 
