@@ -58,8 +58,8 @@ def tried(selection, method, cost=None, seed=0):
 
 
 def best_for(picture, count):
-    selection = Selection(LIBRARY, count, (), Palette.of(picture), Style())
-    return selection.ranked(list(tried(selection, "auto")))[0]
+    selection = Selection(LIBRARY, count, (), Palette.of(picture), Style(), "balanced")
+    return selection.best_first("auto", 0, lambda _: None)[0]
 
 
 def bfgs_seconds(press, preview, plates):

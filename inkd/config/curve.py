@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from inkd.colour.difference import lightness_of
-from inkd.curves.recipe import FreeCurve, Recipe, Smoothing
+from inkd.curves.recipe import Bell, FreeCurve, Recipe, SecondQuantity, Smoothing
 from inkd.curves.targets import Target
 from inkd.curves.tones import NAMED_TONES, ToneCurve
 from inkd.devices import Options
@@ -115,6 +115,11 @@ class FreeTable(Options):
         return FreeCurve(self.start / 100, self.height / 100, power, peak, self.end / 100)
 
 
+class BellTable(Options):
+    centre: Percent
+    width: Annotated[Number, Field(ge=3, le=100)]
+
+
 class CurveTable(Options):
     greys: Annotated[tuple[str, ...], Field(max_length=12), BeforeValidator(in_capitals)] = ()
     shape: Literal["hermite", "gauss"] = "hermite"
@@ -128,13 +133,15 @@ class CurveTable(Options):
     black_boost: Annotated[Number, Field(ge=5, le=100)] | None = None
     second_black: bool = False
     toner_limit: Literal["deepest", "hook"] = "deepest"
-    even: Literal["a", "b", "chroma"] | None = None
+    even: SecondQuantity | None = None
     handovers: Annotated[dict[str, Annotated[Number, Field(ge=1, le=99)]], BeforeValidator(in_capitals)] = Field(
         default_factory=dict
     )
     free: Annotated[dict[str, FreeTable], BeforeValidator(in_capitals)] = Field(default_factory=dict)
+    gauss: Annotated[dict[str, BellTable], BeforeValidator(in_capitals)] = Field(default_factory=dict)
 
     def recipe(self) -> Recipe:
         keys = self.model_dump(exclude={"greys", "black_boost", "free"})
         keys["overlap"] = self.overlap and self.overlap / 100
+        keys["gauss"] = {channel: Bell(bell.centre / 100, bell.width / 100) for channel, bell in self.gauss.items()}
         return Recipe(**keys, free={channel: table.curve(self.power) for channel, table in self.free.items()})

@@ -32,6 +32,11 @@ def label_of(ink: Ink) -> list[object]:
     return [ink.kind, ink.strength, ink.hue] if ink.hue else [ink.kind, ink.strength]
 
 
+def _as_goal(value: Any) -> dict[str, Any]:
+    """Without the keys that are newer than stored goals, unless they are used."""
+    return {key: field for key, field in asdict(value).items() if key != "gauss" or field}
+
+
 def _digest(quad: Quad) -> str:
     return hashlib.sha256(json.dumps(quad.counts.tolist()).encode()).hexdigest()
 
@@ -72,6 +77,7 @@ class Settings:
 
     With a `reserve` of black ink, the target runs to `black_point` instead of the measured black. `needs_approval`
     is for curves that the service has made by itself. `guessed` names the inks that only the `base_curve` tells of.
+    `idle_keys` has a sentence for each key that was given and can do nothing.
     """
 
     channels: tuple[str, ...]
@@ -100,6 +106,7 @@ class Settings:
     mirror: bool = False
     checks_share_sheets: bool = False
     check_layout: Layout | None = None
+    idle_keys: tuple[str, ...] = ()
 
     @property
     def proof_layout(self) -> Layout:
@@ -221,4 +228,4 @@ class Profile(Settings, _NameAndDevices):
         goals: dict[str, object] = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
         goals |= {"max_sheets": self.max_sheets} | ({"tone_a": self.tone_a} if self.judges_a else {})
         others = (("target", self.target, LINEAR), ("curve", self.recipe, PLAIN), ("reserve", self.reserve, None))
-        return json.dumps(goals | {key: value for key, value, usual in others if value != usual}, default=asdict)
+        return json.dumps(goals | {key: value for key, value, usual in others if value != usual}, default=_as_goal)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from inkd.config.base_curve import with_base_curve
+from inkd.config.idle_keys import idle_keys
 from inkd.config.profile import Device, Profile, Settings, Tolerance, slug
 from inkd.config.schema import DEFAULT_LAYOUT, InkTable, ProfileTable, SettingsTable
 from inkd.config.validation import BadKeyError, validate
@@ -95,7 +96,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         tone_a=table.tone_a,
         target=replace(_target(table.target, folder), negative=table.negative),
         recipe=table.curve.recipe(),
-        greys=table.curve.greys or tuple(table.curve.free),
+        greys=table.curve.greys or tuple(table.curve.free or table.curve.gauss),
         reserve=None if table.reserve is None else table.reserve / 100,
         needs_approval=table.release == "approval",
         mirror=table.mirror,
@@ -110,8 +111,9 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
     _require_known_channels(profile, table, key)
     _require_usable_inks(profile, key)
     _require_a_workable_recipe(profile, key)
-    if table.curve.black_boost:
-        boosted = dict.fromkeys(_blacks(profile), table.curve.black_boost / 100)
+    profile = replace(profile, idle_keys=idle_keys(profile, table, _blacks(profile)))
+    if boost := table.curve.black_boost:
+        boosted = {black: max(boost / 100, profile.ink_limits.get(black, 0.0)) for black in _blacks(profile)}
         profile = replace(profile, ink_limits=profile.ink_limits | boosted)
     return profile
 
@@ -210,6 +212,7 @@ def _require_known_channels(profile: Settings, table: SettingsTable, key: str) -
     for name, channels, known in (
         ("greys", table.curve.greys, list(replace(profile, greys=()).blockers) or greys),
         ("free", table.curve.free, usable),
+        ("gauss", table.curve.gauss, greys),
         ("handovers", table.curve.handovers, [grey for grey in greys if grey in profile.inks_used]),
     ):
         if unknown := [channel for channel in channels if channel not in known]:
@@ -234,6 +237,9 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
         (recipe.second_black and len(_blacks(profile)) < 2, "curve.second_black", "needs two channels of one black"),
         (recipe.free and is_shaped, "curve.free", "leaves no room for black_point, second_black or handovers"),
         (recipe.free and greys - recipe.free.keys(), "curve.free", "needs a curve for each of `greys`. Leave that out"),
+        (recipe.gauss and greys != recipe.gauss.keys(), "curve.gauss", "needs other inks than `greys`. Leave that out"),
+        (recipe.gauss and (recipe.free or recipe.handovers), "curve.gauss", "leaves no room for free or handovers"),
+        (recipe.gauss and profile.has_two_families, "curve.gauss", "is for greys of one family. Name only those"),
         (profile.target.negative and profile.tone != "none", "tone", "has no meaning for a negative. Leave it out"),
         (profile.target.negative and profile.black_point is not None, "black_point", "is not for a negative"),
         (profile.mirror and not profile.target.negative, "mirror", "is for negatives. Leave it out"),

@@ -9,7 +9,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.curves.limits import blackness_limit
 from inkd.curves.quad import BLACKNESS
-from inkd.curves.recipe import PLAIN, Recipe
+from inkd.curves.recipe import PLAIN, Bell, Recipe
 from inkd.curves.response import InkResponse
 from inkd.curves.targets import linear_lightness
 
@@ -109,10 +109,12 @@ def blend(
     recipe: Recipe = PLAIN,
     starts: Mapping[int, float] | None = None,
     weights: FloatArray | None = None,
+    bells: Sequence[Bell] = (),
 ) -> FloatArray:
     """Amounts (256, inks) for a linear scale that ends with the last ink at its limit (Kuhlmann eq. 6.5).
 
     `starts` gives the L* at which some inks begin, and `weights` are factors on the inks' shares (eq. 12.7).
+    `bells`, one for each ink, take the place of the bumps that would be laid out (eq. 6.2).
     No ink passes its limit, and with the usual reach the total never passes the highest of them.
     """
     paper, black = responses[-1].paper, float(responses[-1].lightness(limits[-1]))
@@ -124,11 +126,20 @@ def blend(
     if starts:
         bumps = _starting_at(bumps, {ink: (paper - lightness) / (paper - black) for ink, lightness in starts.items()})
     shares = np.stack([bump.gauss(BLACKNESS) if recipe.shape == "gauss" else bump(BLACKNESS) for bump in bumps], axis=1)
+    if bells:
+        # Each as a share of the highest, since narrow bells leave stretches where all of them vanish.
+        falls = np.stack([((BLACKNESS - bell.centre) / bell.width) ** 2 for bell in bells], axis=1)
+        shares = gauss(np.sqrt(falls - falls.min(axis=1, keepdims=True)), 0.0, 1.0)
     shares = shares**recipe.power * (1.0 if weights is None else weights)
     greys = [response.amount_for(_within_reach(target, response, top)) for response, top in inks[:-1]]
     alone = np.minimum(np.stack([*greys, responses[-1].amount_for(target)], axis=1), tops)
     amounts: FloatArray = np.minimum(alone * shares / shares.sum(axis=1, keepdims=True), limits)
     return amounts
+
+
+def reach_of(response: InkResponse, limit: float, black: float, recipe: Recipe) -> float:
+    """The blackness up to which a grey may be used."""
+    return blackness_limit(response, _REACHES.get(recipe.reach, limit), black)
 
 
 def with_underlay(amounts: FloatArray, share: float, limit: float, total_ink: float) -> FloatArray:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from inkd.arrays import FloatArray
+from inkd.colour.lab import lab_to_xyz
 from inkd.curves.quad import BLACKNESS, resample
 from inkd.curves.shift import source_positions
 
@@ -13,9 +14,17 @@ _KNOTS = np.linspace(0.0, 1.0, 11)
 _TILTS = np.exp(-0.5 * ((BLACKNESS[:, None] - _KNOTS) / 0.07) ** 2)
 _MOST_TILT, _STIFFNESS, _TRACE = 3.5, 0.08, 0.04
 _STEPS = np.linspace(0, 255, 18).astype(int)
+# ROMM RGB, whose primaries are nearly as narrow as a densitometer's filters. Visual density would only repeat L*.
+_FILTERS = np.array([[1.3460, -0.2556, -0.0511], [-0.5446, 1.5082, 0.0205], [0.0, 0.0, 1.2123]])
+# The scale makes a step of density weigh about as much as one of a* or b*.
+_LEAST_LIGHT, _DENSITY_SCALE = 1e-3, 50.0
 
 
 def second_quantity(lab: FloatArray, name: str) -> FloatArray:
+    """Density is through the filter that the last row darkens most."""
+    if name == "density":
+        light = np.maximum(lab_to_xyz(lab) @ _FILTERS.T, _LEAST_LIGHT)
+        return np.asarray(-_DENSITY_SCALE * np.log10(light[:, light[-1].argmin()]))
     return np.hypot(lab[:, 1], lab[:, 2]) if name == "chroma" else lab[:, 1 + (name == "b")]
 
 

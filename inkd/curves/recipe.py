@@ -1,13 +1,21 @@
 """The curve maker's choices: how inks are fitted, shared out and fine-tuned."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from inkd.arrays import FloatArray
 
 Smoothing = Literal["noise", "average", "polynomial"]
+SecondQuantity = Literal["a", "b", "chroma", "density"]
+
+
+class Bell(NamedTuple):
+    """A Gauss function's centre, and its width at half the height, in blackness (Kuhlmann eq. 6.1)."""
+
+    centre: float
+    width: float
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,10 @@ class Recipe:
     smoothing: Smoothing = "noise"
     second_black: bool = False
     toner_limit: Literal["deepest", "hook"] = "deepest"
-    even: Literal["a", "b", "chroma"] | None = None
+    even: SecondQuantity | None = None
     handovers: dict[str, float] = field(default_factory=dict)
     free: dict[str, FreeCurve] = field(default_factory=dict)
+    gauss: dict[str, Bell] = field(default_factory=dict)
 
 
 PLAIN = Recipe()

@@ -15,7 +15,7 @@ from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, repeatability
 from inkd.procedures.verdicts.aims import as_judged
-from inkd.procedures.verdicts.banding import ripple_of
+from inkd.procedures.verdicts.banding import banding_score, cliffs_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
@@ -84,7 +84,8 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
         "level_plots": [embedded(plot) for plot in plots.every_level(profile, assurance)],
         "repeatability": repeatability(twin, quad),
         "twin": twin,
-        "banding": ripple_of(assurance.verdict.lab[:, 0], profile.target).max(),
+        "banding": banding_score(assurance.verdict.lab, profile.target),
+        "cliffs": cliffs_of(quad),
         "gradient": embedded(pictures.gradient(lab), "png"),
         "bulls_eye": embedded(pictures.bulls_eye(lab), "png"),
         "greys_alone": embedded(pictures.bulls_eye(greys_alone), "png"),

@@ -52,20 +52,22 @@ def render_page(
             }
             for plate, amounts in zip(contents.plates, thumbnail(plates), strict=True)
         ],
-        "candidates": [_candidate(candidate, small) for candidate in shown],
+        "candidates": [_candidate(candidate, small, selection.order != "darkest") for candidate in shown],
         "view": {"picture": _points(palette.colours), "gamuts": [_points(each.mapping.skin()) for each in shown]},
     }
     return fill("separations.html", facts)
 
 
-def _candidate(candidate: Candidate, small: Floats) -> dict[str, Any]:
+def _candidate(candidate: Candidate, small: Floats, is_ordered: bool) -> dict[str, Any]:
     press = candidate.press
     return {
         "preview": _jpeg(on_screen(in_pieces(candidate.mapping, np.empty_like(small), small))),
         "error": candidate.error,
+        "faults": candidate.faults,
         "paper": (press.paper.name, _css(press.primaries[0])),
         "inks": [(ink.name, _css(solid_colour(press.paper, ink))) for ink in press.inks],
-        "flags": f"--paper {typed(press.paper.name)} --use {','.join(typed(ink.name) for ink in press.inks)}",
+        "flags": f"--paper {typed(press.paper.name)} --use {','.join(typed(ink.name) for ink in press.inks)}"
+        + " --order given" * is_ordered,
     }
 
 

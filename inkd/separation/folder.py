@@ -42,6 +42,7 @@ class Ranked:
     paper: str
     inks: tuple[str, ...]
     error: float
+    faults: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _is_sound(contents: Contents) -> bool:
     return bool(contents.plates) and all(_PLATE_NAME.fullmatch(plate.file) for plate in contents.plates)
 
 
-CONTENTS_FILE = StoredKind("list of separations", 1, Contents, _is_sound, "`inkd separate`")
+CONTENTS_FILE = StoredKind("list of separations", 2, Contents, _is_sound, "`inkd separate`")
 
 
 def require_room(folder: Path, picture: Path, names: Iterable[str] = (PREVIEW, PROOF, PAGE)) -> list[str]:

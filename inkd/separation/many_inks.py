@@ -6,6 +6,7 @@ from scipy.ndimage import map_coordinates
 from inkd.arrays import Floats
 from inkd.colour.difference import delta_e76
 from inkd.colour.lab import xyz_to_lab
+from inkd.separation.cusps import PUREST_COLOURS, Cusps
 from inkd.separation.geometry import FROM_OPPONENT, TO_OPPONENT
 from inkd.separation.press import Press
 from inkd.separation.rays import coordinates, reach, without_cliffs
@@ -38,6 +39,7 @@ class Ntone:
         cells = [grids[..., rows, columns] for rows in (np.s_[:-1], np.s_[1:]) for columns in (np.s_[:-1], np.s_[1:])]
         self._printable = without_cliffs(reach(np.stack(cells).reshape(4, 3, -1), style.kappa, bins), style.kappa)
         self._printable[:, -1] = style.kappa
+        self._cusps = self._find_cusps() if style.keeps_chroma else None
         _, _, radius, places = self._located(colours)
         excess = envelope(places, radius - _between(self._printable[None], *places)[0], bins, 0.0)
         # It fades towards the top, so that white is bare paper whatever colours lie near it.
@@ -81,17 +83,28 @@ class Ntone:
         missed = delta_e76(xyz_to_lab(colours.T), xyz_to_lab(nearest.T)) > _LEAST_GAP
         return ((nearest - colours) * missed).reshape(shells.shape) if missed.mean() > 0.03 else None
 
+    def _find_cusps(self) -> Cusps:
+        elevation, kappa = np.linspace(-np.pi / 2, np.pi / 2, self._bins[1]), self._style.kappa
+        height = (1 - kappa**2 + kappa * self._printable) * np.sin(elevation)
+        return Cusps(self._lit(PUREST_COLOURS), self._printable * np.cos(elevation), height)
+
     def _placed(self, colours: Floats) -> Floats:
         return np.asarray(self._forth @ (colours - self._origin))
 
-    def _located(self, colours: Floats) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
-        """With luminance mapped: each point, the height of its ray's foot, its r, and its place among the bins."""
+    def _lit(self, colours: Floats) -> Floats:
+        """Placed, with luminance mapped."""
         luminance = squeeze(colours[1], self._span, self._room, self._style.shape)
         # Scaled when darkened and veiled with grey when lightened, so that neither adds to its saturation.
         scaled = colours * np.minimum(luminance / np.maximum(colours[1], np.float32(1e-6)), 1)
         # The further a highlight had to come down, the more it takes on the paper's tint, and white takes all of it.
         tinted = np.clip((colours[1] - luminance) / max(1 - self._room[1], np.float32(1e-3)), 0, 1) ** 2
-        points = self._placed(scaled + FROM_OPPONENT[:, 2:] * (luminance - scaled[1]) + self._tint * tinted)
+        return self._placed(scaled + FROM_OPPONENT[:, 2:] * (luminance - scaled[1]) + self._tint * tinted)
+
+    def _located(self, colours: Floats) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
+        """With luminance mapped: each point, the height of its ray's foot, its r, and its place among the bins."""
+        points = self._lit(colours)
+        if self._cusps is not None:
+            points[2] -= self._cusps.lowering(points)
         radius, hue, elevation = coordinates(points, self._style.kappa)
         hues, elevations = self._bins
         places = (hue * (hues / (2 * np.pi)) + hues, (elevation / np.pi + 0.5) * (elevations - 1))

@@ -1,7 +1,7 @@
 """Searching for the best paper and set of inks, given a cost (5.2)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from random import Random
@@ -23,15 +23,31 @@ _HOT, _COLD = 0.12, 0.005
 
 @dataclass(frozen=True, eq=False)
 class Choices:
-    """A paper and `count` different inks, each by its row in a table of their Lab."""
+    """A paper and `count` different inks, each by its row in a table of their Lab.
+
+    One of the inks is from each of the `groups`, which have none in common.
+    """
 
     papers: FloatArray
     inks: FloatArray
     count: int
+    groups: tuple[frozenset[int], ...] = ()
 
     @property
     def size(self) -> int:
-        return len(self.papers) * math.comb(len(self.inks), self.count)
+        """By inclusion and exclusion, over the groups that a set could miss."""
+        sets = sum(
+            (-1) ** count * math.comb(len(self.inks) - sum(map(len, missed)), self.count)
+            for count in range(len(self.groups) + 1)
+            for missed in combinations(self.groups, count)
+        )
+        return int(len(self.papers) * sets)
+
+    def allows(self, inks: Sequence[int]) -> bool:
+        return not any(group.isdisjoint(inks) for group in self.groups)
+
+    def sets(self) -> Iterator[tuple[int, ...]]:
+        return filter(self.allows, combinations(range(len(self.inks)), self.count))
 
     @property
     def budget(self) -> int:
@@ -50,13 +66,23 @@ def search(
     method = choices.method_for(method)
     walk = _Walk(choices, cost, choices.size if method == "exhaustive" else choices.budget, Random(seed), progress)
     if method == "exhaustive":
-        for inks in combinations(range(len(choices.inks)), choices.count):
+        for inks in choices.sets():
             for paper in range(len(choices.papers)):
                 walk.cost((paper, inks))
     else:
         (_evolve if method == "genetic" else _anneal)(walk)
         _descend(walk)
     return dict(sorted(walk.tried.items(), key=lambda entry: entry[1]))
+
+
+def improved(choices: Choices, cost: Callable[[Choice], float], starts: Sequence[Choice]) -> list[Choice]:
+    """The `starts` and all that is tried on the way down from the best of them, best first."""
+    walk = _Walk(choices, cost, choices.size, Random(0), lambda _: None)
+    for start in starts:
+        walk.cost(start)
+    if choices.count:
+        _descend(walk)
+    return sorted(walk.tried, key=walk.tried.__getitem__)
 
 
 class _Walk:
@@ -102,6 +128,10 @@ class _Walk:
         )
 
     def _filled(self, paper: int, inks: set[int]) -> Choice:
+        needed = {self.random.choice(sorted(group & inks or group)) for group in self.choices.groups}
+        inks = inks | needed
+        while len(inks) > self.choices.count:
+            inks.remove(self.random.choice(sorted(inks - needed)))
         while len(inks) < self.choices.count:
             inks.add(self.random.randrange(len(self.choices.inks)))
         return paper, tuple(sorted(inks))
@@ -147,4 +177,5 @@ def _descend(walk: _Walk) -> None:
             walk.cost((other, inks))
         for kept in combinations(inks, len(inks) - 1):
             for ink in set(range(len(choices.inks))) - set(inks):
-                walk.cost((paper, tuple(sorted((*kept, ink)))))
+                if choices.allows(changed := tuple(sorted((*kept, ink)))):
+                    walk.cost((paper, changed))

@@ -14,10 +14,14 @@ _BETA, _TINY = 4, 1e-7
 
 @dataclass(frozen=True)
 class Style:
-    """`kappa` runs from 0, which keeps lightness and gives up colour, to 1, which moves both towards mid-grey."""
+    """`kappa` runs from 0, which keeps lightness and gives up colour, to 1, which moves both towards mid-grey.
+
+    With `keeps_chroma`, a strong colour first takes the lightness at which the inks can print it.
+    """
 
     shape: Shape = "cubic"
     kappa: float = 0.3
+    keeps_chroma: bool = False
 
 
 def squeeze(values: Floats, span: Span, room: Span, shape: Shape) -> Floats:

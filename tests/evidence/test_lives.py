@@ -5,9 +5,11 @@ import pytest
 from inkd.runs import opening
 from inkd.service import health
 from support.lives.life import Life
+from support.lives.moves import MOVES
 from support.lives.oracle import Harm
 
 pytestmark = pytest.mark.slow
+INTERRUPTED = {"arm_a_kill": 3, "calibrate": 3, "check": 3, "months_pass": 3, "read_a_sheet": 1, "start_the_service": 1}
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -19,6 +21,8 @@ def test_no_harm_is_done(tmp_path, seed):
 @pytest.mark.parametrize(("asker", "harm"), [(opening, "release|verdict"), (health, "steady")])
 def test_the_oracle_sees_the_harm_when_the_rule_is_not_asked(tmp_path, monkeypatch, asker, harm):
     monkeypatch.setattr(asker, "objection_to", lambda *_: None)
+    # Work that is cut short and then left lying is rare among all the other moves.
+    monkeypatch.setattr(Life, "_habits", lambda _: [INTERRUPTED.get(name, 0) for name in MOVES])
     with pytest.raises(Harm, match=f"^({harm})"):
         for seed in range(6):
             (folder := tmp_path / str(seed)).mkdir()

@@ -17,7 +17,7 @@ from inkd.models.twin.model import Twin
 from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure
-from inkd.procedures.verdicts.banding import stretch
+from inkd.procedures.verdicts.banding import cliffs_of, stretch
 from inkd.report import pictures
 from inkd.runs.recall import latest_sheets
 from inkd.runs.releases.recovery import whole_journal
@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
     elif out:
         write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
 
-    notes = [f"banding is likely: {band}" for band in found.bands]
+    notes = [f"banding is likely: {band}" for band in (*cliffs_of(quad), *found.bands)]
     if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
         notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
     if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):

@@ -3,8 +3,9 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.ramp_flags import ramp_model_of
+from inkd.cli.curve.ramp_flags import ramp_model_of, say_idle_without_ramps
 from inkd.cli.support.file_commands import PLOTS, print_table, quad_of, require_safe_output, wedge_of
+from inkd.cli.support.idle_flags import WEDGE_FLAGS, say_idle
 from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
@@ -18,6 +19,10 @@ def run(arguments: Namespace) -> int:
     if are_quads[0] != are_quads[1]:
         raise InputError("Give two .quad files, or two wedges. For a curve and its wedge, use `inkd curve show`.")
     quads, steps, labs = [quad_of(path) for path in paths if are_quads[0]], BLACKNESS, []
+    say_idle(arguments, "--target", "the two are compared with each other")
+    if not (quads and arguments.ramps):
+        say_idle_without_ramps(arguments)
+        say_idle(arguments, f"--negative {WEDGE_FLAGS}" if quads else "--ramps", "the files are compared as they are")
     if quads:
         _compare_inks(*quads)
         if arguments.ramps:

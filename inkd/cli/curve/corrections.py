@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.support.file_commands import say, target_of, wedge_of
+from inkd.cli.support.file_commands import say, say_banding, target_of, wedge_of
+from inkd.cli.support.idle_flags import WEDGE_FLAGS, say_idle
 from inkd.curves.quad import BLACKNESS, FULL, Quad
 from inkd.curves.recipe import Smoothing
 from inkd.curves.shift import Linearization, linearize
 from inkd.errors import InputError
 from inkd.formats.curves.correction import is_correction, read_correction, write_correction
 from inkd.formats.readings.wedge import upright
+from inkd.procedures.verdicts.banding import cliffs_in
 
 # Corrected, this curve holds the position of each row.
 _STRAIGHT = Quad(("K",), np.rint(FULL * BLACKNESS[:, None]).astype(np.int64))
@@ -37,6 +39,9 @@ def positions_in_file(arguments: Namespace) -> FloatArray:
     path = arguments.readings
     if arguments.target:
         raise InputError(f"--target: {path} is a finished correction, and has no readings to aim with. Leave it out.")
+    say_idle(arguments, WEDGE_FLAGS, f"{path} is a finished correction")
+    if getattr(arguments, "smoothing", "noise") != "noise":
+        say_idle(arguments, "--smoothing", f"{path} is a finished correction")
     positions = read_correction(path, negative=arguments.negative)
     taken_for = (
         "the positive of a negative" if arguments.negative else "an ordinary print; for a negative, add --negative"
@@ -54,6 +59,7 @@ def export_correction(arguments: Namespace, out: Path) -> None:
         positions = result.quad.amounts[:, 0]
     if (missed := write_correction(out, positions, negative=arguments.negative)) > _LEVELS_WORTH_A_WORD:
         say([f"Photoshop's 16 points miss the correction by up to {missed:.1f} of 256 levels; a .cube holds it all"])
+    say_banding(cliffs_in({"the correction": positions}))
     when = (
         "the positive, and then invert it" if arguments.negative else "the picture, and print as the wedge was printed"
     )

@@ -98,6 +98,13 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     )
     channels.add_argument("--quantity", choices=["dE94", "auto", "L", "chroma"], default="dE94", help="to make even")
     channels.add_argument("-o", "--out", type=Path, metavar="OUT.cal", help="for ArgyllCMS")
+    channels.add_argument(
+        "--pair", type=channel_names, action="append", default=[], metavar="DARK,LIGHT", help="two inks as one channel"
+    )
+    channels.add_argument(
+        "--second", choices=["a", "b", "chroma", "density"], help="a pair's, after L*; default: a or b"
+    )
+    channels.add_argument("--verify", action="store_true", help="judge ramps that were printed through the curves")
     for reader in (build, channels):
         reader.add_argument("ramps", type=Path, nargs="+", metavar="RAMPS", help="several files are averaged")
     add_hints(channels)

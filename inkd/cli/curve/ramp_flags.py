@@ -8,11 +8,17 @@ from typing import Any
 
 from inkd.cli.curve.descriptor import profile_keys
 from inkd.cli.support.file_commands import quad_of, ramps_of, say, target_key, wedge_of
+from inkd.cli.support.idle_flags import say_idle
 from inkd.config import load_config
 from inkd.errors import InputError, suggest
 from inkd.formats.curves.descriptor import read_descriptor
 from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, model_name
 from inkd.procedures.offline.ramp_model import RampModel, measure_ramps
+
+_KEYS_OF_A_CURVE = (
+    *("inks", "paper", "tone", "tone_a", "tolerance", "total_ink", "ink_limit"),
+    *("black_point", "reserve", "target", "curve", "negative"),
+)
 
 
 def channels_of(model: str) -> tuple[str, ...]:
@@ -39,12 +45,32 @@ def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampM
     folder = arguments.config.absolute().parent if arguments.profile else Path.cwd()
     measured = measure_ramps(ramps, ", ".join(map(str, arguments.ramps)), keys, folder, channels, arguments.toner)
     say(measured.notes)
+    _say_what_is_idle(arguments, keys)
     mixtures = []
     for quad_path, wedge_path in arguments.printed:
         quad = quad_of(quad_path)
         wedge = wedge_of(arguments, wedge_path, measured.profile.target.negative)
         mixtures.append(measured.mixtures_in(quad, quad_path, wedge, wedge_path))
     return measured.model(mixtures, arguments.predict_by, arguments.overlaps)
+
+
+def say_idle_without_ramps(arguments: Namespace) -> None:
+    flags = "--order --printed-at --model --inks --paper --toner --descriptor --profile --set --printed --predict-by"
+    say_idle(arguments, f"{flags} --overlaps", "no curve is predicted from --ramps")
+
+
+def _say_what_is_idle(arguments: Namespace, keys: dict[str, Any]) -> None:
+    if arguments.predict_by not in (None, "twin"):
+        say_idle(arguments, "--printed", "only the twin learns from wedges")
+    if arguments.predict_by != "stacking":
+        say_idle(arguments, "--overlaps", "only --predict-by stacking has them")
+    if "inks" in keys:
+        say_idle(arguments, "--toner", "the inks are described already")
+    if not (arguments.printed or getattr(arguments, "wedge", None)):
+        say_idle(arguments, "--reverse --reference", "no wedge is read")
+    for key in dict.fromkeys(key for setting in arguments.set for key in _setting(setting)):
+        if key not in _KEYS_OF_A_CURVE:
+            say([f"--set {key} has no effect, since it is for `inkd calibrate`."])
 
 
 def _keys_and_channels(arguments: Namespace) -> tuple[dict[str, Any], tuple[str, ...]]:
@@ -80,7 +106,7 @@ def _setting(text: str) -> dict[str, Any]:
 def _merge(keys: dict[str, Any], more: dict[str, Any]) -> None:
     for key, value in more.items():
         if (
-            key in ("curve", "handovers", "free", "tolerance")
+            key in ("curve", "handovers", "free", "gauss", "tolerance")
             and isinstance(value, dict)
             and isinstance(keys.get(key), dict)
         ):

@@ -5,14 +5,23 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from inkd.arrays import FloatArray
-from inkd.cli.curve.ramp_flags import ramp_model_of
-from inkd.cli.support.file_commands import PLOTS, print_table, quad_of, require_safe_output, say, target_of, wedge_of
-from inkd.curves.limits import blackness_limit, handovers_of
+from inkd.cli.curve.ramp_flags import ramp_model_of, say_idle_without_ramps
+from inkd.cli.support.file_commands import (
+    PLOTS,
+    print_table,
+    quad_of,
+    require_safe_output,
+    say_banding,
+    target_of,
+    wedge_of,
+)
+from inkd.cli.support.idle_flags import WEDGE_FLAGS, say_idle
+from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.readings.wedge import Wedge, upright
 from inkd.procedures.offline.ramp_model import RampModel, require_measured
-from inkd.procedures.verdicts.banding import find_bands, ripple_of
+from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_of
 from inkd.procedures.verdicts.tolerance import judge
 
 
@@ -25,7 +34,12 @@ def run(arguments: Namespace) -> int:
         wedge = upright(wedge_of(arguments, arguments.wedge), target, str(arguments.wedge))
     if model:
         require_measured(quad, model.profile, model.inks, arguments.quad)
+    else:
+        say_idle_without_ramps(arguments)
+    if not (model or wedge):
+        say_idle(arguments, f"--target --negative {WEDGE_FLAGS}", "there is no --wedge and no --ramps")
     describe(quad, model, wedge, target, arguments.plot)
+    say_banding(cliffs_of(quad))
     return 0
 
 
@@ -44,8 +58,8 @@ def describe(quad: Quad, desk: RampModel | None, wedge: Wedge | None, target: Ta
         error = wedge.lab[:, 0] - target.lightness(wedge.blackness, wedge.lab[0, 0], wedge.lab[-1, 0])
         print(f"Measured at {len(error)} steps, against {target}: worst ΔL* {np.abs(error).max():.2f}.")
     if lab is not None:
-        print(f"Banding score {ripple_of(lab[:, 0], target).max():.2f}.")
-        say(f"banding is likely: {band}" for band in find_bands(lab[:, 0], target))
+        print(f"Banding score {banding_score(lab, target):.2f}.")
+        say_banding(bands_in(lab, target))
     if plot:
         from inkd.report import figures
 
@@ -67,6 +81,7 @@ def _inks(quad: Quad, model: RampModel | None, lab: FloatArray | None) -> list[l
         if model:
             ink = model.inks[channel]
             tops = (min(model.profile.ink_limits.get(channel, ink.limit), ink.limit), 1.0, np.inf)
-            row += [f"{min(100 * blackness_limit(ink.response, top, black), 100):.0f}" for top in tops]
+            alone = np.array([ink.response.paper, *(ink.response.lightness(top) for top in tops), black])
+            row += [f"{100 * place:.0f}" for place in model.profile.target.blackness_of(alone)[1:-1]]  # Eq. 10.4.
         rows.append(row)
     return rows

@@ -55,11 +55,15 @@ def add_separate(parser: argparse.ArgumentParser) -> None:
         ("--paper", "papers", "the papers to choose from, or the word white; default: all"),
     ):
         add(flag, dest=name, type=_names, action="extend", default=[], metavar="NAMES", help=summary)
+    add("--one-of", type=_names, action="append", default=[], metavar="NAMES", help="one ink must be among these")
+    add("--order", choices=["darkest", "given", "search"], default="darkest", help="of printing; given is as in --use")
     _add_sources(parser)
     add(
         "--ink-limit", type=number(10, 800), metavar="PERCENT", help="all inks together; default: 300, or the profile's"
     )
-    add("--mapping", choices=["cubic", "linear", "clamped"], default="cubic", help="how colours are squeezed in")
+    mappings = ["cubic", "linear", "clamped", "chroma"]
+    add("--mapping", choices=mappings, default="cubic", help="how colours are squeezed in")
+    add("--objective", choices=["balanced", "published"], default="balanced", help="published: the mean ΔE76 alone")
     add(
         "--kappa", type=number(0, 1), default=0.3, metavar="0..1", help="0 keeps lightness, 1 more colour; default: 0.3"
     )

@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 
+from inkd.cli.support.idle_flags import say_idle
 from inkd.errors import InputError
 from inkd.inks import Ink
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in
@@ -14,6 +15,7 @@ def library_of(arguments: Namespace) -> InkLibrary:
         for path in arguments.library:
             library = library.joined(LIBRARY_FILE.read(path))
         return library
+    say_idle(arguments, "--variation", "a profile's inks were fitted by `inkd inks add`")
     # Slow to import, and needed only for a profile.
     from inkd.config import load_config
     from inkd.runs.releases.curve_library import CurveLibrary

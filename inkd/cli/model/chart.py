@@ -9,6 +9,7 @@ from inkd.colour.lab import D50
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.readings.colour_chart import Space, format_patches
+from inkd.models.colour.literal_recipe import literal_chart
 from inkd.models.colour.sampling import design_chart
 
 # What cyan, magenta, yellow and black roughly leave of X, Y and Z. printtarg lays out its strips by such a guess.
@@ -19,7 +20,10 @@ def run(arguments: Namespace) -> int:
     space, out = Space.of(arguments.device), arguments.out
     require_safe_output(out, [], (".ti1", ".txt", ".cgats"))
     count = arguments.patches or 65 * max(len(space.channels) - 2, 2)
-    inks = design_chart(len(space.channels), count, space.total_ink(arguments.ink_limit))
+    if arguments.literal and (arguments.patches or not space.is_rgb):
+        raise InputError("--literal is one chart, for an RGB printer. Leave out --patches and --device.")
+    total_ink = space.total_ink(arguments.ink_limit)
+    inks = literal_chart() if arguments.literal else design_chart(len(space.channels), count, total_ink)
     if out.suffix.lower() != ".ti1":
         values = np.rint(255 * (1 - inks)) if space.is_rgb else 100 * inks
         write_atomically(out, format_patches("CGATS.17", {"ORIGINATOR": "inkd"}, space.fields, values))

@@ -21,6 +21,8 @@ def add_model_commands(model: argparse.ArgumentParser) -> None:
     fit = task("fit", "fit a model to a measured chart", example="chart.ti3 -o printer.model")
     add_chart(fit, "device values and readings")
     fit.add_argument("--plain", action="store_true", help="Zuffi and Schettini's model alone, with nothing learned")
+    fit.add_argument("--literal", action="store_true", help="their recipe too: measured primaries, gains from ramps")
+    chart.add_argument("--literal", action="store_true", help="the ramps that `fit --literal` needs")
     fit.add_argument("--no-black-gain", action="store_true", help="leave out their correction of the black")
 
     predict = task(

@@ -22,6 +22,7 @@ from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
 from inkd.formats.scans import is_picture_file
 from inkd.formats.text import parse_number
+from inkd.procedures.verdicts.banding import Band, Cliff, cliffs_of
 
 PLOTS = (".png", ".svg", ".pdf")
 
@@ -29,6 +30,10 @@ PLOTS = (".png", ".svg", ".pdf")
 def say(notes: Iterable[str]) -> None:
     for note in notes:
         print(note, file=sys.stderr)
+
+
+def say_banding(flaws: Iterable[Band | Cliff]) -> None:
+    say(f"banding is likely: {flaw}" for flaw in flaws)
 
 
 def require_safe_output(out: Path | None, inputs: Iterable[Path | None], suffixes: Sequence[str] = ()) -> None:
@@ -44,6 +49,7 @@ def require_safe_output(out: Path | None, inputs: Iterable[Path | None], suffixe
 
 def write_quad(out: Path, quad: Quad, comments: Sequence[str]) -> None:
     write_atomically(out, format_quad(quad, comments))
+    say_banding(cliffs_of(quad))
     if not re.fullmatch(r"[A-Za-z0-9_-]{1,40}", out.stem):
         say([f"QuadToneRIP may not list '{out.stem}': it wants up to 40 letters, digits, _ and -"])
 

@@ -15,6 +15,7 @@ from inkd.columns import group_means
 from inkd.models.colour.halftone import Halftone, fit_halftone, primaries_from, prior_covariance
 from inkd.models.colour.inversion import Limits, invert
 from inkd.models.colour.kriging import Smooth, learn
+from inkd.models.colour.literal_recipe import fit_literally
 from inkd.models.colour.sampling import far_apart
 
 # The work grows with the cube of these: the patches that choose n, gains and kernels, and those that are kept.
@@ -105,9 +106,13 @@ def fit_printer(
     *,
     learned: bool = True,
     black_gain: bool = True,
+    literal: bool = False,
 ) -> Fit:
+    """A `literal` fit is the source's recipe for an RGB printer, and leaves no patch out of its predictions."""
     distinct, first, which = np.unique(device.round(_DEVICE_DECIMALS), axis=0, return_index=True, return_inverse=True)
     means = group_means(which, reflectance)
+    if literal:
+        return _literal_fit(distinct, np.maximum(means, _LEAST_REFLECTANCE), first, wavelengths, black_gain)
     # The farthest apart alone would all be solids, if there are many inks.
     order = np.concatenate([far_apart(distinct, _FAR_APART), np.random.default_rng(0).permutation(len(distinct))])
     order = np.array(list(dict.fromkeys(order.tolist())))[: MOST_PATCHES if learned else 2 * _FEW_PATCHES]
@@ -135,3 +140,12 @@ def fit_printer(
         uncertainty = direct.doubt
     off = delta_e76(lab_of(reflectance), lab_of(left_out)) / uncertainty
     return Fit(model, first[order], reflectance, left_out, off / (np.median(off) + TINY))
+
+
+def _literal_fit(
+    device: FloatArray, reflectance: FloatArray, rows: Floats, wavelengths: FloatArray, black_gain: bool
+) -> Fit:
+    to_xyz = band_weights(wavelengths)
+    halftone = fit_literally(device, reflectance, lambda bands: xyz_to_lab(bands @ to_xyz), black_gain=black_gain)
+    # Its errors are the recipe's, and say nothing of a misread patch.
+    return Fit(PrinterModel(wavelengths, halftone), rows, reflectance, halftone.reflectance(device), np.ones(len(rows)))

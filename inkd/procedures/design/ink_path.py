@@ -255,16 +255,20 @@ def living_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> dict[str, M
 
 
 def _order_greys(profile: Settings, inks: dict[str, MeasuredInk]) -> tuple[str, ...]:
-    """Lightest first, as measured. Of two channels with the same ink, the one that gets darker is used."""
-    greys = living_greys(profile, inks)
+    """Lightest first, as measured. Of two channels with the same ink, the one that gets darker is used,
+    unless the recipe names the other.
+    """
+    greys, recipe = living_greys(profile, inks), profile.recipe
     strength = strengths(greys)
     kept: list[str] = []
     for channel in greys:
-        alike = [k for k in kept if profile.inks[k] == profile.inks[channel] and not profile.recipe.free]
+        alike = [k for k in kept if profile.inks[k] == profile.inks[channel] and not (recipe.free or recipe.gauss)]
         within = _SAME_BLACK if profile.inks[channel].kind == "matte-black" else _SAME_STRENGTH
         same = next((k for k in alike if abs(np.log(strength[k] / strength[channel])) < within), None)
         if same is None:
             kept.append(channel)
+        elif (channel in recipe.handovers) != (same in recipe.handovers):
+            kept[kept.index(same)] = channel if channel in recipe.handovers else same
         elif greys[channel].deepest < greys[same].deepest - _DARKER:
             kept[kept.index(same)] = channel
     black = min(kept, key=lambda channel: (blackest_first(profile.inks[channel]), -strength[channel]))

@@ -48,7 +48,8 @@ def lay_out(
         responses = _as_pigment(profile, inks, greys)
         weights = np.array([profile.inks[grey].strength for grey in greys]) if recipe.mix != "pigment" else None
     starts = {greys.index(grey): lightness for grey, lightness in recipe.handovers.items() if grey in greys[1:]}
-    return blend(responses, list(limits.values()), delay, lateness, recipe, starts, weights)
+    bells = [recipe.gauss[grey] for grey in greys if recipe.gauss]
+    return blend(responses, list(limits.values()), delay, lateness, recipe, starts, weights, bells)
 
 
 def _as_pigment(profile: Settings, inks: dict[str, MeasuredInk], greys: Sequence[str]) -> list[InkResponse]:

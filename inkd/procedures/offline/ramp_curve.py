@@ -17,7 +17,7 @@ from inkd.inks import Ink
 from inkd.models.grey.coverage import by_pigment, by_stacking
 from inkd.models.grey.mixture import MeasuredInk, add_toner, mix_greys
 from inkd.models.twin.model import Seen, Twin
-from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, make_design, strengths
+from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, Design, make_design, strengths
 from inkd.procedures.design.recipes import as_the_recipe_has_it
 from inkd.procedures.twin.ink_path import solvable_design
 from inkd.procedures.twin.solver import Predict, solve
@@ -119,13 +119,22 @@ def _up_to(ink: MeasuredInk, top: float) -> MeasuredInk:
 
 
 def build(profile: Settings, inks: dict[str, MeasuredInk], predict: Predict, *, as_drawn: bool) -> Quad:
+    return designed(profile, inks, predict, as_drawn=as_drawn)[1]
+
+
+def designed(
+    profile: Settings, inks: dict[str, MeasuredInk], predict: Predict, *, as_drawn: bool
+) -> tuple[Design, Quad]:
     used = {c: _up_to(inks[c], profile.most_of(c)) for c in profile.inks_used}
-    design = make_design(profile, "", used) if as_drawn else solvable_design(profile, predict, "", used)
+    if as_drawn:
+        design = make_design(replace(profile, recipe=replace(profile.recipe, even=None)), "", used)
+    else:
+        design = solvable_design(profile, predict, "", used)
     if stop := black_out_of_reach(profile, design):
         raise InputError(stop.message)
     if not as_drawn:
-        return solve(profile, predict, design).quad
+        return design, solve(profile, predict, design).quad
     amounts = design.amounts(BLACKNESS, np.zeros(ROWS))
     for channel in profile.recipe.free.keys() - set(design.greys):
         amounts[:, profile.channels.index(channel)] = profile.recipe.free[channel](BLACKNESS)
-    return Quad.from_amounts(profile.channels, amounts, profile.total_ink)
+    return design, Quad.from_amounts(profile.channels, amounts, profile.total_ink)

@@ -78,7 +78,7 @@ def measure_ramps(
         raise InputError(f"{name}: has no ramp of {', '.join(lacking)}. Measure it, or leave it out of the inks.")
     if profile.is_toned and lacks_tone:
         raise InputError(f"{name}: lacks b*, which the toner is steered by. Export it too, or use --set tone=none.")
-    return MeasuredRamps(profile, ramps, inks, _misfits(profile, inks))
+    return MeasuredRamps(profile, ramps, inks, [*_misfits(profile, inks), *_boost_too_low(profile, inks, keys)])
 
 
 def require_measured(quad: Quad, profile: Settings, inks: dict[str, MeasuredInk], path: Path) -> None:
@@ -95,6 +95,13 @@ def _fitting(ramps: Ramps) -> tuple[str, ...]:
     if whole := [channels for channels in MODELS.values() if set(channels) == set(ramps.channels)]:
         return whole[0]
     raise InputError("The ramps do not show which printer they are from. Name it with --model, such as --model P800.")
+
+
+def _boost_too_low(profile: Settings, inks: dict[str, MeasuredInk], keys: Mapping[str, Any]) -> list[str]:
+    boost, black = keys.get("curve", {}).get("black_boost"), min(profile.inks_used, key=lambda c: inks[c].deepest)
+    if not boost or keys.get("ink_limit", "auto") != "auto" or boost >= (limit := round(100 * inks[black].limit)):
+        return []
+    return [f"curve.black_boost lowers black: without it, {black} would run to {limit}%."]
 
 
 def _misfits(profile: Settings, inks: dict[str, MeasuredInk]) -> list[str]:

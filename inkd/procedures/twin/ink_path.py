@@ -28,9 +28,9 @@ _BLACK_GIVEN_UP = 0.25
 LATENESS = 1.15
 # In rows.
 _ROUNDING = 7.0
-_HANDOVER_TRIES = 3
-# In L*: the most that a hand-over is moved in one try.
-_LARGEST_CORRECTION = 8
+_HANDOVER_TRIES = 6
+# In L*: the most that a hand-over is moved in one try, and what is near enough.
+_LARGEST_CORRECTION, _HANDOVER_MET = 8, 0.35
 # The twin's ramp has this many steps. The formula is fitted to every few, as if read with this error in L*.
 _RAMP_STEPS, _FITTED_EVERY, _RAMP_ERROR = 121, 5, 0.1
 # Black is scaled by one of these many factors in this range, and the rows before it less, by this power of blackness.
@@ -109,19 +109,24 @@ def _of_one_family(
 ) -> Design:
     """Toner darkens the tones at which inks begin, so hand-overs that are fixed in L* take a few tries."""
     wanted = asked = profile.recipe.handovers
-    for tries_left in reversed(range(_HANDOVER_TRIES if wanted else 1)):
+    tried = []
+    for _ in range(_HANDOVER_TRIES):
         trial = replace(profile, recipe=replace(profile.recipe, handovers=asked))
         design = make_design(trial, sheet, inks, LATENESS, predict, delay)
         design = replace(design, aim=aim_key(profile.aim_b), recipe=recipe_key(profile))
         design = replace(design, more_toners=other_toners(profile, design))
         if not profile.recipe.free:
             design = replace(design, blend=_down_to_black_point(profile, predict, design, _rounded(design.blend)))
-        if tries_left:
-            quad = solve(profile, predict, design).quad
-            found = handovers_of(quad, predict(quad.amounts)[:, L_STAR])
-            errors = {c: wanted[c] - found.get(c, wanted[c]) for c in wanted}
-            asked = {c: asked[c] + float(np.clip(errors[c], -_LARGEST_CORRECTION, _LARGEST_CORRECTION)) for c in wanted}
-    return design
+        if not wanted:
+            return design
+        quad = solve(profile, predict, design).quad
+        found = handovers_of(quad, predict(quad.amounts)[:, L_STAR])
+        errors = {c: wanted[c] - found.get(c, wanted[c]) if c in design.greys[1:] else 0.0 for c in wanted}
+        tried.append((sum(map(abs, errors.values())), design))
+        if max(map(abs, errors.values())) < _HANDOVER_MET:
+            break
+        asked = {c: asked[c] + float(np.clip(errors[c], -_LARGEST_CORRECTION, _LARGEST_CORRECTION)) for c in wanted}
+    return min(tried, key=lambda attempt: attempt[0])[1]
 
 
 def _down_to_black_point(profile: Settings, predict: Predict, design: Design, blend: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.models.twin.model import Twin
-from inkd.procedures.verdicts.banding import Band, find_bands
+from inkd.procedures.verdicts.banding import Band, bands_in
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400
@@ -46,7 +46,7 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
         draws.std(axis=2).T,
         bound(verdict.lightness_error, L_STAR),
         tone,
-        find_bands(lab[:, L_STAR], profile.target),
+        bands_in(lab, profile.target),
     )
 
 

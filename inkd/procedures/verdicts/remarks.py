@@ -14,7 +14,8 @@ from inkd.curves.tones import TONE_JUDGED_UP_TO
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.faults.clogs import tone_moved
 from inkd.procedures.records import MeasuredSheet, Steps
-from inkd.procedures.verdicts.banding import Band, find_bands
+from inkd.procedures.verdicts.banding import Band, bands_in, cliffs_of, find_bands
+from inkd.procedures.verdicts.wishes import wishes_unmet
 
 # L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper
 # (table 9.1), and 2.5 on glossy (section 15.2). The limits are estimates.
@@ -91,10 +92,13 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
     if wedge.plan.kind == "check" and (moved := tone_moved(profile, wedge, steps.lab - levels[steps.rows])):
         warnings.append(f"{moved} since the release, which moving rows cannot undo.")
 
-    if bands := find_bands(levels[:, L_STAR], profile.target) or _ripples_read(profile, steps):
-        named = [str(band) for band in sorted(bands, key=lambda band: -band.depth)[:_MOST_BANDS_NAMED]]
-        more = ", and more" if len(bands) > _MOST_BANDS_NAMED else ""
-        warnings.append(f"Banding is likely: {'; '.join(named)}{more}.")
+    if wedge.plan.kind == "proof":
+        warnings += wishes_unmet(profile, wedge.plan.design, wedge.plan.quad, levels)
+    bands = sorted(bands_in(levels, profile.target) or _ripples_read(profile, steps), key=lambda band: -band.depth)
+    cliffs = cliffs_of(wedge.plan.quad) if wedge.plan.kind == "proof" else ()
+    if named := [*cliffs[:1], *bands[:_MOST_BANDS_NAMED]]:
+        more = ", and more" if len(named) < len(bands) + len(cliffs) else ""
+        warnings.append(f"Banding is likely: {'; '.join(map(str, named))}{more}.")
     return Remarks(black, dmax, dmax_lost, a_cast, tuple(warnings))
 
 

@@ -1,0 +1,18 @@
+"""Flags that are allowed together, but of which one then does nothing."""
+
+from argparse import Namespace
+
+from inkd.cli.support.file_commands import say
+
+WEDGE_FLAGS = "--reverse --reference --scale --condition --columns"
+# The defaults that are not empty.
+_USUAL = {"printed_at": 100.0, "kappa": 0.3, "variation": "D", "search": "auto", "objective": "balanced"}
+
+
+def say_idle(arguments: Namespace, flags: str, reason: str) -> None:
+    """Of those of the `flags` that were given."""
+    for flag in flags.split():
+        name = flag.removeprefix("--").replace("-", "_")
+        value = getattr(arguments, name, None)
+        if value != _USUAL[name] if name in _USUAL else value:
+            say([f"{flag} has no effect, since {reason}."])

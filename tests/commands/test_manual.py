@@ -1,0 +1,106 @@
+"""The manual's examples, as they stand in it."""
+
+import re
+import shlex
+import shutil
+import tomllib
+
+import numpy as np
+import pytest
+
+from inkd.cli.parser import build_parser
+from inkd.config import load_config
+from support.files.examples import ROOM, write_examples
+from support.files.readings import STEPS, gcvt, write_ramps, write_wedge
+from support.places import PROJECT
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+# These look for devices, need a real print queue, or never end. They are only parsed here, and have tests of their own.
+NOT_RUN = ("init", "doctor", "printer", "print", "serve", "service-file")
+SAME_FILES = {
+    "wedge.txt": ("wedge.csv", "wedge1.txt"),
+    "chart.ti3": ("colours.csv", "other-chart.txt", "painting.cxf"),
+    "old.quad": ("K7-PhotoRag.quad",),
+}
+COLOURED = """
+[profiles.custom]
+printer = "main"
+instrument = "main"
+inks = { K = "black", C = "colour", M = "colour", Y = "colour" }
+"""
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    return [shlex.split(found[1], comments=True) for line in lines if (found := re.match(r"(?:\S*/)?inkd (.*)", line))]
+
+
+def measure(folder, is_negative):
+    """What the reader of the manual does between two commands."""
+    write_examples(folder)
+    (folder / "inkd.toml").write_text(ROOM + COLOURED)
+    if is_negative:
+        write_wedge(folder / "wedge.txt", np.outer(20 + 70 * STEPS**1.5, [1, 0, 0]))
+    for name, copies in SAME_FILES.items():
+        for copy in copies:
+            shutil.copy(folder / name, folder / copy)
+    for page in ("page1.txt", "page2-rotated.txt", "printed.txt"):
+        np.savetxt(folder / page, np.vstack([gcvt().lab(np.outer(STEPS, row)) for row in np.eye(8)[:4]]), fmt="%.2f")
+    write_ramps(folder / "magentas.csv", gcvt(), ["M", "LM"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+def test_its_commands_run(inkd, tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    for words in commands(page):
+        build_parser().parse_args(words)
+        if words[0] in NOT_RUN:
+            continue
+        measure(tmp_path, "--negative" in words)
+        if words[0] == "wedge":
+            (tmp_path / words[-1]).with_suffix(".csv").unlink()
+        if words[0] == "predict" and not (tmp_path / "state").exists():
+            assert inkd("calibrate", "matte")[0] == 0
+        status, _, remarks = inkd(*words)
+        # The ramps here were printed through no curves, and so are uneven. Nor is the curve to predict linear.
+        assert status == ("--verify" in words or words[0] == "predict") and "no effect" not in remarks, (words, remarks)
+
+
+def merged(keys, more):
+    for key, value in more.items():
+        keys[key] = merged(keys.get(key, {}), value) if isinstance(value, dict) else value
+    return keys
+
+
+def as_toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {as_toml(each)}" for key, each in value.items()) + "}"
+    return str(value).lower() if isinstance(value, bool) else repr(value)
+
+
+@pytest.mark.parametrize(
+    ("page", "block"),
+    [(page.name, block) for page in PAGES for block in blocks(page, "toml")],
+    ids=lambda text: text[:30],
+)
+def test_its_configurations_load_and_its_recipes_give_smooth_curves(inkd, tmp_path, monkeypatch, page, block):
+    monkeypatch.chdir(tmp_path)
+    measure(tmp_path, is_negative=False)
+    example = tomllib.loads(block if block.startswith("[") else f"[profiles.rag]\n{block}")
+    keys = tomllib.loads(ROOM)
+    keys["printers"]["epson"] = {} if "printers" in example else keys["printers"]["main"]
+    keys["instruments"]["munki"] = keys["instruments"]["main"]
+    for name in example.get("profiles", ()):
+        keys["profiles"][name] = {"printer": "main", "instrument": "main"}
+    lines = (f"{key} = {as_toml(value)}\n" for key, value in merged(keys, example).items())
+    (tmp_path / "inkd.toml").write_text("".join(lines))
+    config = load_config(tmp_path / "inkd.toml")
+    assert not any(config.profile(name).idle_keys for name in config.profile_names)
+    if page == "curves.md":
+        status, _, remarks = inkd("curve", "build", "ramps.csv", "--profile", "rag", "-o", "new.quad")
+        assert status == 0 and "banding" not in remarks and "curve." not in remarks
