@@ -14,7 +14,7 @@ _FORMER = {
     "inkd.cli.check": "inkd.cli.calibration.check",
     "inkd.cli.colorchecker": "inkd.cli.curve.colorchecker inkd.procedures.colorchecker",
     "inkd.cli.curve.blend": "inkd.formats.curves.quad",
-    "inkd.cli.curve.build": "",
+    "inkd.cli.curve.build": "inkd.procedures.offline.ramp_curve",
     "inkd.cli.curve.channels": "inkd.cli.support.file_commands",
     "inkd.cli.curve.compare": "inkd.formats.curves.quad",
     "inkd.cli.curve.desk": (
@@ -22,7 +22,9 @@ _FORMER = {
         "inkd.cli.support.file_commands"
     ),
     "inkd.cli.curve.remap": "inkd.formats.curves.quad",
-    "inkd.cli.curve.show": "inkd.formats.curves.quad",
+    "inkd.cli.curve.show": (
+        "inkd.formats.curves.quad inkd.cli.support.file_commands inkd.curves.limits inkd.procedures.verdicts.banding"
+    ),
     "inkd.cli.demo": "inkd.cli.setup.demo",
     "inkd.cli.doctor": "inkd.cli.setup.doctor",
     "inkd.cli.dry_test": "inkd.cli.calibration.dry_test",
@@ -45,7 +47,7 @@ _FORMER = {
     "inkd.cli.progress": "inkd.cli.support.progress",
     "inkd.cli.readings": "inkd.cli.curve.readings",
     "inkd.cli.rollback": "inkd.cli.records.rollback",
-    "inkd.cli.separate": "inkd.cli.inks.separate",
+    "inkd.cli.separate": "inkd.cli.inks.separate inkd.separation.search",
     "inkd.cli.serve": "inkd.cli.service.serve",
     "inkd.cli.status": "inkd.cli.service.status",
     "inkd.cli.steer": "inkd.cli.service.steer",
@@ -94,7 +96,7 @@ _FORMER = {
     "inkd.procedures.design": "inkd.procedures.design.ink_path inkd.config inkd.curves.recipe",
     "inkd.procedures.designing": "inkd.procedures.twin.ink_path inkd.config",
     "inkd.procedures.diagnosis": "inkd.procedures.faults.misprints",
-    "inkd.procedures.drift": "inkd.procedures.drift.assessment",
+    "inkd.procedures.drift": "inkd.procedures.drift.assessment inkd.procedures.records",
     "inkd.procedures.dry_test": "",
     "inkd.procedures.forecast": (
         "inkd.procedures.classic.prediction inkd.procedures.design.curve inkd.procedures.design.toning"
@@ -120,8 +122,9 @@ _FORMER = {
     "inkd.procedures.twins": "inkd.procedures.twin.fit inkd.config",
     "inkd.procedures.verdict": "inkd.procedures.verdicts.tolerance inkd.config",
     "inkd.procedures.wedges": "inkd.procedures.classic.sheets inkd.procedures.design.wedge",
+    "inkd.report.page": "inkd.procedures.verdicts.banding",
     "inkd.runs.database": "inkd.runs.journal.database",
-    "inkd.runs.ending": "",
+    "inkd.runs.ending": "inkd.procedures.drift.assessment",
     "inkd.runs.engine": "dataclasses inkd.runs.measuring",
     "inkd.runs.journal": "inkd.runs.journal.store inkd.runs.journal.entries dataclasses",
     "inkd.runs.library": "inkd.runs.releases.curve_library inkd.config.profile",
@@ -131,6 +134,7 @@ _FORMER = {
     "inkd.separation.library": "inkd.separation.ink_library",
     "inkd.separation.press": "",
     "inkd.separation.proof": "inkd.separation.soft_proof",
+    "inkd.separation.selection": "inkd.arrays",
     "inkd.service.api": "inkd.service.web.api",
     "inkd.service.client": "inkd.service.web.client",
     "inkd.service.core": "contextlib",

@@ -13,7 +13,7 @@ from inkd.separation.rays import coordinates, reach, without_cliffs
 from inkd.separation.squeeze import Style, envelope, squeeze
 
 # Hues and elevations at which the gamut's extent is found.
-FINE, ROUGH = (96, 65), (16, 13)
+FINE, ROUGH = (96, 65), (32, 21)
 # Gaps of more than this ΔE are looked for along every so many rays, at so many depths.
 _LEAST_GAP, _EVERY, _DEPTHS = 0.3, 2, 4
 

@@ -119,7 +119,7 @@ class Selection:
         return _best_of_each_set([self._real(self._press(choice)) for choice in finalists])
 
     def _varied(self, best_first: Sequence[Choice], count: int) -> list[Choice]:
-        """The rough mapping can be 2 ΔE out, so places are not spent on sets that are nearly the same."""
+        """The rough mapping can be some way out, so places are not spent on sets that are nearly the same."""
         lab = self.choices.inks
         alike, taken = np.linalg.norm(lab[:, None] - lab, axis=2) < _ALIKE, list(best_first[:_ANYWAY])
         for choice in best_first[_ANYWAY:]:

@@ -61,8 +61,8 @@ OWN_VALUES = {
     ("curve channels", "--out"): "new.cal",
     ("curve export", "--out"): "new.icc",
 }
-# What a flag's default comes to for these files, or what the command has already.
-AS_ALREADY = {("model fit", "--plain"), ("model check", "--device-max")}
+# What the command has already, and what turns only a file that has no steps.
+AS_ALREADY = {("model fit", "--plain"), ("readings", "--negative")}
 KEYS = {
     **{"inks": "seven-grey", "base_curve": "old.quad", "gloss": "none", "gloss_amount": "30", "paper": "glossy"},
     **{"page": "A3", "drying": "2h", "reread_wait": "2h", "target": "g", "negative": "true", "mirror": "true"},

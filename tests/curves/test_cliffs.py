@@ -45,7 +45,7 @@ def test_a_drawn_gap_is_a_cliff(build):
 
 @pytest.mark.parametrize("ramps", ["matte", "glossy"])
 def test_a_plain_curve_has_no_remark(build, ramps):
-    assert not re.search("banding|curve[.]|no effect", build("--paper", ramps, ramps=ramps)[1])
+    assert not re.search("banding|curve[.]|no effect", build(ramps=ramps)[1])
 
 
 @pytest.mark.slow

@@ -102,3 +102,8 @@ def test_a_model_an_ink_library_and_separations_in_format_1():
     )
     contents, plates = read_plates(folder)
     assert [plate.ink for plate in contents.plates] == ["rag M", "rag K"] and np.shape(plates) == (2, 7, 6)
+
+
+def test_separations_in_format_2():
+    contents, plates = read_plates(STORED / "colour-2")
+    assert contents.style.keeps_chroma and contents.candidates[0].faults > 0 and np.shape(plates) == (3, 7, 6)

@@ -30,8 +30,9 @@ def best(palette, count, library=LIBRARY, objective="balanced"):
 
 @pytest.mark.slow
 def test_four_inks_keep_the_coffees_cup_white(coffee):
-    chosen = best(coffee, 4)
-    assert is_white(chosen.press.paper) and chosen.error < 5.2
+    chosen, lightest = best(coffee, 4), coffee.lab[:, 0] > 85
+    tint = xyz_to_lab(chosen.mapping(coffee.colours[:, lightest]).T) - coffee.lab[lightest]
+    assert is_white(chosen.press.paper) and np.abs(tint[:, 1:]).mean() < 4
 
 
 def test_one_ink_keeps_its_black_dark_unless_the_objective_is_the_published_one(coffee):

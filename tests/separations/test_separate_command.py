@@ -36,7 +36,8 @@ def test_inks_are_chosen_and_their_plates_print_the_proof(inkd, photo, tmp_path)
     )
     assert status == 0 and "among 315 sets" in log and "50%" in log
     listed = json.loads((tmp_path / "out/separation.json").read_text())
-    inks, errors = [plate["ink"] for plate in listed["plates"]], [each["error"] for each in listed["candidates"]]
+    inks = [plate["ink"] for plate in listed["plates"]]
+    errors = [each["error"] + each["faults"] for each in listed["candidates"]]
     assert "Black" in inks and ", ".join(inks) in out and errors == sorted(errors) and len(errors) > 5
     plates = np.array([tifffile.imread(path) for path in sorted((tmp_path / "out").glob("*.tif"))])
     assert plates.shape == (3, 56, 48) and plates.dtype == np.uint16

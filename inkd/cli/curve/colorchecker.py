@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from inkd.cli.support.file_commands import hints_of, print_table
+from inkd.cli.support.file_commands import hints_of, print_table, say_idle_hints
 from inkd.colour.checker import PLACES
 from inkd.formats.readings.measurements import read_measurements
 from inkd.procedures.colorchecker import compare_with_chart
@@ -8,6 +8,9 @@ from inkd.procedures.colorchecker import compare_with_chart
 
 def run(arguments: Namespace) -> int:
     found = compare_with_chart(read_measurements(arguments.readings, hints_of(arguments)).lab, str(arguments.readings))
+    say_idle_hints(
+        hints_of(arguments), arguments.readings, lambda hints: read_measurements(arguments.readings, hints).lab
+    )
     distances = found.distances
     rows = [
         [place, *(f"{value:+z.2f}" for value in error), f"{distance:.2f}"]

@@ -8,8 +8,8 @@ from typing import Any
 
 from inkd.cli.curve.descriptor import profile_keys
 from inkd.cli.support.file_commands import quad_of, ramps_of, say, target_key, wedge_of
-from inkd.cli.support.idle_flags import say_idle
-from inkd.config import load_config
+from inkd.cli.support.idle_flags import say_idle, say_idle_config
+from inkd.config import Settings, load_config
 from inkd.errors import InputError, suggest
 from inkd.formats.curves.descriptor import read_descriptor
 from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, model_name
@@ -45,7 +45,7 @@ def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampM
     folder = arguments.config.absolute().parent if arguments.profile else Path.cwd()
     measured = measure_ramps(ramps, ", ".join(map(str, arguments.ramps)), keys, folder, channels, arguments.toner)
     say(measured.notes)
-    _say_what_is_idle(arguments, keys)
+    _say_what_is_idle(arguments, keys, measured.profile)
     mixtures = []
     for quad_path, wedge_path in arguments.printed:
         quad = quad_of(quad_path)
@@ -57,13 +57,18 @@ def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampM
 def say_idle_without_ramps(arguments: Namespace) -> None:
     flags = "--order --printed-at --model --inks --paper --toner --descriptor --profile --set --printed --predict-by"
     say_idle(arguments, f"{flags} --overlaps", "no curve is predicted from --ramps")
+    say_idle_config(arguments)
 
 
-def _say_what_is_idle(arguments: Namespace, keys: dict[str, Any]) -> None:
+def _say_what_is_idle(arguments: Namespace, keys: dict[str, Any], profile: Settings) -> None:
     if arguments.predict_by not in (None, "twin"):
         say_idle(arguments, "--printed", "only the twin learns from wedges")
     if arguments.predict_by != "stacking":
         say_idle(arguments, "--overlaps", "only --predict-by stacking has them")
+    say_idle_config(arguments)
+    is_one_pigment = arguments.predict_by == "pigment" or profile.recipe.mix != "ink"
+    if "paper" in keys and "inks" not in keys and not is_one_pigment:
+        say([f"{'--paper' if arguments.paper else 'paper'} has no effect, since the ramps show which inks suit it."])
     if "inks" in keys:
         say_idle(arguments, "--toner", "the inks are described already")
     if not (arguments.printed or getattr(arguments, "wedge", None)):

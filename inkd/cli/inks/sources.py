@@ -3,13 +3,14 @@
 import json
 from argparse import Namespace
 
-from inkd.cli.support.idle_flags import say_idle
+from inkd.cli.support.idle_flags import say_idle, say_idle_config
 from inkd.errors import InputError
 from inkd.inks import Ink
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in
 
 
 def library_of(arguments: Namespace) -> InkLibrary:
+    say_idle_config(arguments)
     if not arguments.profile:
         library = built_in(arguments.variation)
         for path in arguments.library:

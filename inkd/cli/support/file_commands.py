@@ -3,10 +3,14 @@
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from inkd.config.curve import target as parse_target
 from inkd.curves.quad import Quad
@@ -15,8 +19,8 @@ from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.formats.readings.account import advising_headings
-from inkd.formats.readings.colour_chart import Chart, Space, notes_on, read_chart
-from inkd.formats.readings.measurements import Hints
+from inkd.formats.readings.colour_chart import Chart, Space, notes_on, read_chart, read_table
+from inkd.formats.readings.measurements import Hints, read_measurements
 from inkd.formats.readings.ramps import Ramps, read_ramps
 from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
@@ -68,17 +72,43 @@ def columns_of(arguments: Namespace) -> tuple[str, ...]:
 def ramps_of(arguments: Namespace) -> Ramps:
     ramps = read_ramps(arguments.ramps, arguments.order, arguments.printed_at / 100, hints_of(arguments))
     say([*ramps.understood, *ramps.notes])
+    paths, order = arguments.ramps, arguments.order
+    say_idle_hints(hints_of(arguments), paths[0], lambda hints: read_ramps(paths, order, 1.0, hints).lab)
+    if order and _is_the_same(
+        np.array(ramps.channels), lambda: read_ramps(paths, (), 1.0, hints_of(arguments)).channels
+    ):
+        say([f"--order has no effect on {paths[0]}, which names its inks."])
     return ramps
 
 
 def chart_of(arguments: Namespace, like: tuple[Space, int] | None = None) -> Chart:
     chart = read_chart(arguments.chart, arguments.condition, arguments.device_max, like, columns_of(arguments))
     say(notes_on(chart))
+    hints = Hints(condition=arguments.condition, columns=columns_of(arguments))
+    say_idle_hints(
+        hints, arguments.chart, lambda other: read_table(arguments.chart, other.condition, other.columns).rows
+    )
     return chart
 
 
 def hints_of(arguments: Namespace) -> Hints:
     return Hints(arguments.scale, arguments.condition, columns_of(arguments))
+
+
+def say_idle_hints(hints: Hints, path: Path, read: Callable[[Hints], ArrayLike]) -> None:
+    """A hint is idle if the file reads the same with another."""
+    for name, values in (("scale", ("L", "density")), ("condition", ("M0", "M3"))):
+        if given := getattr(hints, name):
+            other = replace(hints, **{name: values[given == values[0]]})  # type: ignore[arg-type]
+            if _is_the_same(read(hints), partial(read, other)):
+                say([f"--{name} has no effect on {path}, which leaves no choice."])
+
+
+def _is_the_same(found: ArrayLike, read: Callable[[], ArrayLike]) -> bool:
+    try:
+        return np.asarray(found).tobytes() == np.asarray(read()).tobytes()
+    except InputError:
+        return False
 
 
 def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_account: bool = True) -> Wedge:
@@ -95,6 +125,7 @@ def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_a
     with advising_headings() if getattr(arguments, "ramps", None) else nullcontext():
         wedge = read_wedge(path, reverse=arguments.reverse, negative=negative or arguments.negative, hints=hints)
     say([wedge.understood, *wedge.notes] if with_account else wedge.notes)
+    say_idle_hints(hints, path, lambda other: read_measurements(path, other).lab)
     return wedge
 
 

@@ -38,8 +38,12 @@ def channel_names(text: str) -> list[str]:
     return names
 
 
+def default_config() -> Path:
+    return Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
+
+
 def add_config(parser: argparse.ArgumentParser) -> None:
-    default = Path(os.environ.get("INKD_CONFIG") or "inkd.toml")
+    default = default_config()
     parser.add_argument(
         "--config", type=Path, default=default, metavar="FILE", help="default: $INKD_CONFIG, or inkd.toml"
     )

@@ -3,10 +3,16 @@
 from argparse import Namespace
 
 from inkd.cli.support.file_commands import say
+from inkd.cli.support.flags import default_config
 
 WEDGE_FLAGS = "--reverse --reference --scale --condition --columns"
 # The defaults that are not empty.
 _USUAL = {"printed_at": 100.0, "kappa": 0.3, "variation": "D", "search": "auto", "objective": "balanced"}
+
+
+def say_idle_config(arguments: Namespace) -> None:
+    if not arguments.profile and arguments.config != default_config():
+        say_idle(arguments, "--config", "no --profile is named")
 
 
 def say_idle(arguments: Namespace, flags: str, reason: str) -> None:

@@ -14,6 +14,7 @@ from inkd.procedures.design.ink_path import Design
 _HANDOVER_MISSED = 2.0
 # In blackness: an ink that ends this near its reach was cut off by it.
 _AT_ITS_REACH = 0.03
+_FAR_FROM_ITS_LIMIT = 0.5
 _A_TRACE = 1e-4
 
 
@@ -22,6 +23,10 @@ def wishes_unmet(profile: Settings, design: Design | None, quad: Quad, lab: Floa
     notes = list(profile.idle_keys)
     if design and not design.is_base:
         notes += [*_handovers_missed(profile, design, quad, lab), *_tails_cut(profile, design)]
+        most = dict(zip(quad.channels, quad.amounts.max(axis=0), strict=True))
+        is_far = [most[toner] < _FAR_FROM_ITS_LIMIT * design.limit_of(toner) for toner in design.toners]
+        if profile.recipe.toner_limit == "hook" and is_far and all(is_far):
+            notes.append("curve.toner_limit has no effect, since no toner comes near its hook.")
     return notes
 
 
