@@ -19,7 +19,7 @@ _FORMER = {
     "inkd.cli.curve.compare": "inkd.formats.curves.quad",
     "inkd.cli.curve.desk": (
         "inkd.cli.curve.ramp_flags inkd.procedures.offline.ramp_model inkd.config.loading "
-        "inkd.cli.support.file_commands"
+        "inkd.cli.support.file_commands inkd.inks"
     ),
     "inkd.cli.curve.remap": "inkd.formats.curves.quad",
     "inkd.cli.curve.show": (

@@ -1,6 +1,7 @@
 """Printer models, their channels, and the inks that can sit in them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -89,3 +90,8 @@ def preset_inks(name: str, channels: tuple[str, ...]) -> dict[str, Ink]:
         # These printers hold both blacks at once.
         return inks | {"K": Ink("photo-black"), "MK": Ink("matte-black")}
     return dict(inks)
+
+
+def are_channels(names: Sequence[str]) -> bool:
+    """As a person may list a printer's."""
+    return 0 < len(set(names)) == len(names) and all(re.fullmatch("[A-Z]{1,3}", name) for name in names)

@@ -1,6 +1,5 @@
 """The flags of the commands that work from ramps, as a profile's keys."""
 
-import re
 import tomllib
 from argparse import Namespace
 from pathlib import Path
@@ -12,7 +11,7 @@ from inkd.cli.support.idle_flags import say_idle, say_idle_config
 from inkd.config import Settings, load_config
 from inkd.errors import InputError, suggest
 from inkd.formats.curves.descriptor import read_descriptor
-from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, model_name
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, are_channels, model_name
 from inkd.procedures.offline.ramp_model import RampModel, measure_ramps
 
 _KEYS_OF_A_CURVE = (
@@ -24,7 +23,7 @@ _KEYS_OF_A_CURVE = (
 def channels_of(model: str) -> tuple[str, ...]:
     if "," in model:
         channels = tuple(part.strip().upper() for part in model.split(","))
-        if len(set(channels)) < len(channels) or not all(re.fullmatch("[A-Z]{1,3}", channel) for channel in channels):
+        if not are_channels(channels):
             raise InputError("--model: name each channel once, such as K,C,M,Y.")
         return channels
     if (name := model_name(model)) in MODELS_OF_UNKNOWN_CHANNELS:

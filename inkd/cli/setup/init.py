@@ -12,7 +12,7 @@ from inkd.config.base_curve import read_base_curve
 from inkd.devices import Discovers, Found, Role, driver_names, load_driver
 from inkd.errors import InputError, suggest
 from inkd.files import write_atomically
-from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, model_name, preset_inks
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, are_channels, model_name, preset_inks
 from inkd.shipped import shipped
 
 _Keys = dict[str, tuple[object, str]]
@@ -188,7 +188,7 @@ def _model_problem(answer: str) -> str:
 
 def _channels_problem(answer: str) -> str:
     names = re.findall(r"\w+", answer.upper())
-    fine = names and len(set(names)) == len(names) <= 12 and all(re.fullmatch("[A-Z]{1,3}", name) for name in names)
+    fine = are_channels(names) and len(names) <= 12
     return "" if fine else "Name each channel once, with commas between."
 
 
