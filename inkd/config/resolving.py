@@ -238,7 +238,11 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
         (recipe.free and is_shaped, "curve.free", "leaves no room for black_point, second_black or handovers"),
         (recipe.free and greys - recipe.free.keys(), "curve.free", "needs a curve for each of `greys`. Leave that out"),
         (recipe.gauss and greys != recipe.gauss.keys(), "curve.gauss", "needs other inks than `greys`. Leave that out"),
-        (recipe.gauss and (recipe.free or recipe.handovers), "curve.gauss", "leaves no room for free or handovers"),
+        (
+            recipe.gauss and (recipe.free or recipe.handovers or recipe.second_black),
+            "curve.gauss",
+            "leaves no room for free, handovers or second_black",
+        ),
         (recipe.gauss and profile.has_two_families, "curve.gauss", "is for greys of one family. Name only those"),
         (profile.target.negative and profile.tone != "none", "tone", "has no meaning for a negative. Leave it out"),
         (profile.target.negative and profile.black_point is not None, "black_point", "is not for a negative"),

@@ -86,7 +86,7 @@ def _remarks(
     profile, plan = library.profile, wedge.plan
     quad = accepted.quad if accepted else plan.quad
     levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(quad.amounts)
-    return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge))
+    return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge), quad)
 
 
 def _first_black(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:

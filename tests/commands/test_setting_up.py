@@ -63,7 +63,7 @@ def test_answers_that_end_early_write_nothing(init, tmp_path):
     ("answers", "printer", "instrument"),
     [
         (
-            ("2", "5"),
+            ("2", "7"),
             {"driver": "gutenprint", "queue": "Epson", "model": "3880"},
             {"driver": "spectroscan", "port": "/dev/ttyUSB9"},
         ),

@@ -205,7 +205,9 @@ def room(tmp_path):
 def test_reports_history_rollback_prediction_and_backup(inkd, room, tmp_path, target):
     first = json.loads(inkd("calibrate", "rag", "--json", *room(target=target))[1])
     assert "base curve" in Path(first["report"]).read_text() and inkd("doctor", "--print", *room(target=target))[0] == 0
-    assert inkd("predict", first["quad"], "--profile", "rag", *room(target=target))[::2] == (0, "")
+    status, _, remarks = inkd("predict", first["quad"], "--profile", "rag", *room(target=target))
+    # This vendor's curve leaps to its deepest black in the last row, and there is nothing else to say of it.
+    assert status == 0 and [line.endswith("between levels 254 and 255") for line in remarks.splitlines()] == [True] * 2
     drifted = room(-8, target=target)
     assert inkd("check", "rag", *drifted)[0] == 1 and inkd("calibrate", "rag", *drifted)[0] == 0
     assert "v2" in inkd("history", *drifted)[1] and inkd("rollback", "rag", *drifted)[0] == 0

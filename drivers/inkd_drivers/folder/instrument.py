@@ -112,8 +112,10 @@ class FolderInstrument:
         ends_a_line = content.rstrip(b"\0").endswith((b"\n", b"\r"))
         if not measurements.table.signature and rested < (_REST if ends_a_line else _REST_IF_CUT_SHORT):
             return None
-        readings = match_patches(request.sheet, measurements, source, saved_at)
-        return replace(readings, saved_ago=age_by_its_disk(self._inbox, saved_at))
+        return replace(match_patches(request.sheet, measurements, source, saved_at), saved_ago=self._age(saved_at))
+
+    def _age(self, saved_at: float) -> float | None:
+        return age_by_its_disk(self._inbox, saved_at)
 
     def _move_aside(self, path: Path, source: str, folder: str) -> None:
         """Out of the way of the new reading, but never deleted."""

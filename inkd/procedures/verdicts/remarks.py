@@ -9,7 +9,7 @@ from inkd.arrays import FloatArray
 from inkd.colour.difference import density_of
 from inkd.colour.lab import A_STAR, L_STAR
 from inkd.config import Profile
-from inkd.curves.quad import BLACKNESS, ROWS
+from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.tones import TONE_JUDGED_UP_TO
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.faults.clogs import tone_moved
@@ -52,9 +52,14 @@ class Remarks:
         return " ".join([f"Black is L* {self.black:.1f}, Dmax {self.dmax:.2f}.", *self.warnings])
 
 
-def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first: FirstBlack | None) -> Remarks:
-    """`wedge` was printed through the curve, and `levels` is the twin's Lab for all 256 of its rows."""
-    steps = wedge.steps
+def remarks_on(
+    profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first: FirstBlack | None, quad: Quad | None = None
+) -> Remarks:
+    """`wedge` was printed through the curve, and `levels` is the twin's Lab for all 256 of its rows.
+
+    `quad` is the curve, if that is one on offer and not quite the wedge's.
+    """
+    steps, quad = wedge.steps, quad or wedge.plan.quad
     black = float(profile.target.as_printed(steps.lab)[:, L_STAR][0 if profile.target.negative else -1])
     dmax, dmax_lost, warnings = _dmax(black), None, []
     is_deepest = profile.black_point is None and not profile.target.negative
@@ -93,9 +98,9 @@ def remarks_on(profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first
         warnings.append(f"{moved} since the release, which moving rows cannot undo.")
 
     if wedge.plan.kind == "proof":
-        warnings += wishes_unmet(profile, wedge.plan.design, wedge.plan.quad, levels)
+        warnings += wishes_unmet(profile, wedge.plan.design, quad, levels)
     bands = sorted(bands_in(levels, profile.target) or _ripples_read(profile, steps), key=lambda band: -band.depth)
-    cliffs = cliffs_of(wedge.plan.quad) if wedge.plan.kind == "proof" else ()
+    cliffs = cliffs_of(quad) if wedge.plan.kind == "proof" else ()
     if named := [*cliffs[:1], *bands[:_MOST_BANDS_NAMED]]:
         more = ", and more" if len(named) < len(bands) + len(cliffs) else ""
         warnings.append(f"Banding is likely: {'; '.join(map(str, named))}{more}.")

@@ -1,6 +1,7 @@
 """The routes: the page, the JSON API, health and metrics."""
 
 import hashlib
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path as FilePath
 from typing import Annotated, Literal
@@ -161,8 +162,12 @@ def _add_commands(app: FastAPI, service: Service) -> None:
     ) -> JobStatus:
         service.commands.policy(profile)
         content = await request.body()
-        if is_picture(content):
-            await save_scan(commands.scans_folder(profile), request.stream())
+        scans = None
+        # Where no scanner reads, a picture is refused below like any other wrong file.
+        with suppress(ConflictError):
+            scans = commands.scans_folder(profile) if is_picture(content) else None
+        if scans:
+            await save_scan(scans, request.stream())
             return await run_in_threadpool(service.call, lambda: job_status(supervisor, commands.current(profile)))
 
         def take() -> JobStatus:
