@@ -1,6 +1,7 @@
 """One ink's gradation trajectory in Lab: where it hooks, and equal steps along it (Milder and Tarasov)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -78,7 +79,7 @@ class Trajectory:
         bend: FloatArray = np.linalg.norm(np.cross(speed, turn), axis=1) / (np.linalg.norm(speed, axis=1) ** 3 + 1e-9)
         return bend
 
-    @property
+    @cached_property
     def hook(self) -> float | None:
         """Where a coloured ink's path bends aside or halts, instead of leading further from the paper.
 
@@ -93,7 +94,7 @@ class Trajectory:
         clear = (halts | bends) & (np.linalg.norm(way[:, 1:], axis=1) > _LEAST_CHROMA)
         return float(amounts[clear.argmax()]) if clear.any() else None
 
-    @property
+    @cached_property
     def deepest_at(self) -> float:
         """The amount past which more ink gets hardly any further from the paper."""
         amounts = self.top * _FINE[::_COARSER]

@@ -34,8 +34,7 @@ def _is_sound(journal: Journal, record: SheetRecord) -> bool:
 
 
 def request_for_paper(sheet: Sheet) -> str:
-    first, last = sheet.layout.letter(0), sheet.layout.letter(sheet.shape[0] - 1)
     return (
         f"feed the sheet with check {sheet.follows} again, the same way round, or a blank one if it is lost; "
-        f"check {sheet.id} goes on it as strips {first} to {last}"
+        f"check {sheet.id} goes on it as strips {sheet.strip_range}"
     )

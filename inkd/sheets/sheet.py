@@ -51,6 +51,11 @@ class Sheet:
         return self.stock.layout
 
     @property
+    def strip_range(self) -> str:
+        """Such as "D to F"."""
+        return f"{self.layout.letter(0)} to {self.layout.letter(self.shape[0] - 1)}"
+
+    @property
     def shape(self) -> tuple[int, int]:
         """Strips, and patches in each: the rows and columns of other measuring programs."""
         return -(-len(self.rows) // self.layout.per_strip), self.layout.per_strip

@@ -39,9 +39,7 @@ def positions_in_file(arguments: Namespace) -> FloatArray:
     path = arguments.readings
     if arguments.target:
         raise InputError(f"--target: {path} is a finished correction, and has no readings to aim with. Leave it out.")
-    say_idle(arguments, WEDGE_FLAGS, f"{path} is a finished correction")
-    if getattr(arguments, "smoothing", "noise") != "noise":
-        say_idle(arguments, "--smoothing", f"{path} is a finished correction")
+    say_idle(arguments, f"{WEDGE_FLAGS} --smoothing", f"{path} is a finished correction")
     positions = read_correction(path, negative=arguments.negative)
     taken_for = (
         "the positive of a negative" if arguments.negative else "an ordinary print; for a negative, add --negative"

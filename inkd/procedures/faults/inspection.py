@@ -57,8 +57,7 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         finding = "the readings do not fit its patches in any order, so they are probably of another sheet"
         remedy = "Check the id in the sheet's margin before reading it."
         if sheet.follows:
-            strips = f"{sheet.layout.letter(0)} to {sheet.layout.letter(sheet.shape[0] - 1)}"
-            remedy = f"Read strips {strips}, beside the id {sheet.id}. Those before them are older checks."
+            remedy = f"Read strips {sheet.strip_range}, beside the id {sheet.id}. Those before them are older checks."
         return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
 
     notes = [f"{how}; put right without a new reading"] if how else []
