@@ -86,3 +86,10 @@ def test_the_order_is_darkest_first_or_given_or_searched(inkd, tmp_path):
     assert found["given"]["inks"] == found["darkest"]["inks"][::-1] == ["Yellow", "Warm Red", "Black"]
     costs = {order: choice["error"] + choice["faults"] for order, choice in found.items()}
     assert costs["search"] < costs["darkest"] != costs["given"]
+
+
+def test_the_page_names_the_chroma_mapping(inkd, tmp_path):
+    portrait(12).save(tmp_path / "a.png")
+    flags = ("--use", "yellow,warm-red,black", "--paper", "luna-matte", "--mapping", "chroma")
+    assert inkd("separate", tmp_path / "a.png", *flags, "-o", tmp_path / "out")[0] == 0
+    assert "<b>chroma</b>" in (tmp_path / "out/index.html").read_text()
