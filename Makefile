@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= calibration accuracy unsteady scanning own_inks scaling year memory lives kills service linearize reading speed photograph printer_models separations choices
+BENCHMARKS ?= calibration accuracy unsteady scanning own_inks scaling year memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
 
 .PHONY: demo demo-rig test test-quick demo-lowest lint benchmark clean
 
@@ -10,7 +10,7 @@ demo: .venv/installed
 demo-rig: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m rig inkd-demo-rig
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/axe
 	$(BIN)/pytest -n 3 --dist worksteal
 
 test-quick: .venv/installed-dev
@@ -36,6 +36,10 @@ benchmark: .venv/installed-dev
 
 clean:
 	rm -rf .venv inkd-demo inkd-demo-rig
+
+# For the browser tests, which are skipped without it.
+.venv/axe: | $(BIN)/pip
+	-npm install --silent --prefix $@ --no-save --no-audit --no-fund axe-core@4
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "inkd needs Python 3.11+: try make PYTHON=python3.12")'

@@ -11,6 +11,7 @@ _FORMER = {
     # A module, and those that now have its names. If it is gone, it stands for the first of them.
     "inkd.cli.backup": "inkd.cli.records.backup",
     "inkd.cli.calibrate": "inkd.cli.calibration.calibrate",
+    "inkd.cli.calibration.predict": "inkd.procedures.verdicts.banding",
     "inkd.cli.check": "inkd.cli.calibration.check",
     "inkd.cli.colorchecker": "inkd.cli.curve.colorchecker inkd.procedures.colorchecker",
     "inkd.cli.curve.blend": "inkd.formats.curves.quad",
@@ -21,6 +22,7 @@ _FORMER = {
         "inkd.cli.curve.ramp_flags inkd.procedures.offline.ramp_model inkd.config.loading "
         "inkd.cli.support.file_commands inkd.inks"
     ),
+    "inkd.cli.curve.linearize": "inkd.procedures.offline.linearization",
     "inkd.cli.curve.remap": "inkd.formats.curves.quad",
     "inkd.cli.curve.show": (
         "inkd.formats.curves.quad inkd.cli.support.file_commands inkd.curves.limits inkd.procedures.verdicts.banding"
@@ -34,7 +36,9 @@ _FORMER = {
     "inkd.cli.history": "inkd.cli.records.history inkd.runs.releases.curve_library",
     "inkd.cli.init": "inkd.cli.setup.init",
     "inkd.cli.inks.fit": "inkd.separation.ink_fitting inkd.formats.readings.colour_chart",
+    "inkd.cli.inks.separate": "inkd.report.separations_folder",
     "inkd.cli.inks.shelf": "inkd.cli.inks.sources",
+    "inkd.cli.inks.sources": "inkd.runs.measured_inks",
     "inkd.cli.linearize": "inkd.cli.curve.linearize inkd.cli.curve.corrections inkd.formats.curves.quad",
     "inkd.cli.logs": "inkd.cli.service.logs",
     "inkd.cli.model.desk": "inkd.cli.model.charts inkd.formats.readings.colour_chart",
@@ -49,8 +53,11 @@ _FORMER = {
     "inkd.cli.rollback": "inkd.cli.records.rollback",
     "inkd.cli.separate": "inkd.cli.inks.separate inkd.separation.search",
     "inkd.cli.serve": "inkd.cli.service.serve",
+    "inkd.cli.setup.doctor": "inkd.runs.examination",
+    "inkd.cli.setup.init": "inkd.config.choices inkd.config.editing",
     "inkd.cli.status": "inkd.cli.service.status",
     "inkd.cli.steer": "inkd.cli.service.steer",
+    "inkd.cli.support.scanned_wedge": "inkd.procedures.offline.scanned_wedge",
     "inkd.cli.verdict": "inkd.cli.support.verdict",
     "inkd.formats.bare": "inkd.formats.readings.typed.reader inkd.formats.readings.table",
     "inkd.formats.cal": "inkd.formats.curves.cal",
@@ -143,6 +150,8 @@ _FORMER = {
     "inkd.service.metrics": "inkd.service.web.metrics",
     "inkd.service.process": "inkd.service.workers.process",
     "inkd.service.supervisor": "inkd.service.workers.hearing",
+    "inkd.service.web.api": "importlib.resources",
+    "inkd.service.web.auth": "inkd.service.web.uploads",
     "inkd.service.worker": (
         "inkd.service.workers.worker inkd.procedures.verdicts.tolerance inkd.report.summary inkd.runs.outcome"
     ),
@@ -212,6 +221,8 @@ class _StayingLoader(SourceFileLoader):
 def _add_former_names(module: ModuleType, places: list[str]) -> None:
     """The other places are imported only if a name is asked for that `module` does not have."""
 
+    places = [*places, *getattr(vars(module).get("__getattr__"), "places", ())]
+
     def former_name(name: str) -> Any:
         if name == "__all__":
             names = {each for place in (module, *map(import_module, places)) for each in vars(place) if each[0] != "_"}
@@ -223,4 +234,5 @@ def _add_former_names(module: ModuleType, places: list[str]) -> None:
                     return there[str(present)]
         raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
 
+    vars(former_name)["places"] = places  # Several former modules may lead to this one.
     vars(module)["__getattr__"] = former_name

@@ -3,7 +3,7 @@
 A driver implements `Printer` or `Instrument`. The other protocols are capabilities that it may add.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import entry_points
@@ -12,6 +12,7 @@ from typing import Any, Literal, Protocol, cast, get_args, get_origin, runtime_c
 
 from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
+from inkd.arrays import FloatArray
 from inkd.clock import Clock
 from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
@@ -35,6 +36,7 @@ __all__ = [
     "Examines",
     "FeedsItself",
     "Finding",
+    "FollowsReading",
     "Found",
     "HoldsSheets",
     "InstallsCurves",
@@ -61,9 +63,11 @@ __all__ = [
     "Upkeep",
     "Withdraws",
     "folder_access",
+    "follower",
     "format_patch_list",
     "format_quad",
     "format_ti2",
+    "misread",
     "publish",
     "render",
     "stage",
@@ -178,6 +182,38 @@ class Beeps(Protocol):
     """An operator who can be given an instrument's signal."""
 
     def beep(self) -> None: ...
+
+
+@runtime_checkable
+class FollowsReading(Protocol):
+    """An operator who is shown the sheet as it is read. Patches are counted in the sheet's order."""
+
+    def show_next(self, patches: Sequence[int]) -> None:
+        """The instrument is ready for these."""
+
+    def show_read(self, lab: FloatArray, *, is_news: bool = True) -> None:
+        """All that has been read, with NaN for the rest. It `is_news` if a reading has just gone well."""
+
+    def show_misread(self, why: str) -> None: ...
+
+
+class _NotFollowing:
+    def show_next(self, patches: Sequence[int]) -> None: ...
+
+    def show_read(self, lab: FloatArray, *, is_news: bool = True) -> None: ...
+
+    def show_misread(self, why: str) -> None: ...
+
+
+def follower(operator: Operator) -> FollowsReading:
+    """For any operator. One who does not follow is shown nothing."""
+    return operator if isinstance(operator, FollowsReading) else _NotFollowing()
+
+
+def misread(operator: Operator, why: str) -> None:
+    """Say that a reading has gone wrong, and must be made again."""
+    operator.note(why)
+    follower(operator).show_misread(why)
 
 
 class Printer(Protocol):

@@ -16,7 +16,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from inkd.config.profile import slug
-from inkd.devices import Beeps, Context, Operator, Options, ReadRequest
+from inkd.devices import Beeps, Context, Operator, Options, ReadRequest, follower
 
 _FORMAT = 1
 _RUNS_KEPT, _OTHERS_KEPT = 5, 10
@@ -82,7 +82,9 @@ def recorded_reading(
 
 class _Overheard:
     def __init__(self, operator: Operator) -> None:
-        self._operator = operator
+        self._operator, following = operator, follower(operator)
+        self.show_next, self.show_read = following.show_next, following.show_read
+        self.show_misread = following.show_misread
 
     def note(self, news: str) -> None:
         record("note", news)

@@ -11,7 +11,7 @@ from pydantic import Field
 from inkd.arrays import FloatArray
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
-from inkd.devices import Context, DeviceError, Readings, ReadRequest
+from inkd.devices import Context, DeviceError, Operator, Readings, ReadRequest, follower
 from inkd_drivers.stored import Stored
 
 Passes = Annotated[int, Field(ge=1, le=9, strict=True)]
@@ -67,6 +67,16 @@ class Tally:
         progress.spectra[number, list(patches)] = spectra.round(6)
         self._file.write(progress)
         self._progress = progress
+
+    def show(self, operator: Operator, *, is_news: bool = True) -> None:
+        """The pass that is under way, or the last."""
+        lab = np.full((self._shape[1], 3), np.nan)
+        if progress := self._progress:
+            spectra = progress.spectra[next((number for number, _ in self.unread()), -1)]
+            is_read = ~np.isnan(spectra[:, 0])
+            if is_read.any():
+                lab[is_read] = xyz_to_lab(spectra_to_xyz(spectra[is_read], progress.wavelengths))
+        follower(operator).show_read(lab, is_news=is_news)
 
     def readings(self) -> Readings:
         assert self._progress

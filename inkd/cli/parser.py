@@ -49,6 +49,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _setting_up(group: Group) -> None:
+    page = group.add("open", "open inkd in the browser: set-up, calibration, curves and colour", "", "open_page")
+    page.set_defaults(command="open_page")
+    page.add_argument("--port", type=whole_number(65535), metavar="N", help="default: 8631, or the configuration's")
+    page.add_argument("--no-browser", action="store_true", help="only say the page's address")
     demo = group.add("demo", "a whole calibration in the virtual print room", "--out first-try")
     demo.add_argument("--out", type=Path, default=Path("inkd-demo"), metavar="DIR", help="default: inkd-demo")
     add_json(demo)
@@ -62,7 +66,7 @@ def _setting_up(group: Group) -> None:
     printer = group.add("printer", "show a printer's state and ink, check nozzles, or clean", "main nozzle-check")
     printer.add_argument("printer", metavar="PRINTER")
     printer.add_argument("task", choices=["status", "nozzle-check", "clean"], nargs="?", default="status")
-    for command in (init, doctor, printer):
+    for command in (page, init, doctor, printer):
         add_config(command)
 
 

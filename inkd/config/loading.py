@@ -22,7 +22,8 @@ from inkd.spelling import as_known
 def load_config(path: Path) -> "Config":
     if not path.exists():
         raise InputError(
-            f"{path}: no such configuration file. Write one with `inkd init`, or name another with --config."
+            f"{path}: no such configuration file. Write one with `inkd open` or `inkd init`, "
+            "or name another with --config."
         )
     return parse_config(decode(read_bytes(path, 1), str(path)), path)
 

@@ -6,6 +6,8 @@ import re
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
+from pydantic import TypeAdapter
+
 from inkd.arrays import FloatArray
 from inkd.curves.gloss import Gloss
 from inkd.curves.quad import Quad, inked_channels
@@ -220,6 +222,13 @@ class Profile(Settings, _NameAndDevices):
         if "blocking inks" not in then:
             now.pop("blocking inks", None)  # A negative that was made of greys alone stays valid.
         return ", ".join(f"other {key}" for key in then | now if then.get(key) != now.get(key))
+
+    def with_goals(self, goals: str) -> "Profile":
+        """Judging as it did when it had those `goals`."""
+        then = {"tone_a": "auto", "target": LINEAR, "reserve": None} | json.loads(goals)
+        judging = ("tone", "tone_a", "target", "black_point", "reserve")
+        fields = {key: TypeAdapter(Settings.__annotations__[key]).validate_python(then.get(key)) for key in judging}
+        return replace(self, **fields, tolerance=Tolerance(*then["tolerance"]))
 
     @property
     def goals(self) -> str:

@@ -47,13 +47,18 @@ def _with_smooth_shift(shifted: FloatArray, smoothing: Smoothing) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Linearization:
-    """The corrected curve, the worst |ΔL*| before and as predicted after, and what was set aside."""
+    """The corrected curve, the worst |ΔL*| before and as predicted after, and what was set aside.
+
+    `positions` is where each new row lay in the old curve, and `lightness` what it is predicted to print.
+    """
 
     quad: Quad
     error_before: float
     error_after: float
     stray_blackness: FloatArray
     black_at: float
+    positions: FloatArray | None = None
+    lightness: FloatArray | None = None
 
 
 def linearize(
@@ -79,10 +84,10 @@ def linearize(
     response = falling_response(steps / steps[-1], readings, error)
     positions = source_positions(response(BLACKNESS), target, smoothing) * steps[-1]
     counts = np.rint(resample(quad.counts.astype(np.float64), positions)).astype(np.int64)
-    after = np.interp(positions, steps, readings) - target.lightness(BLACKNESS, readings[0], readings[-1])
-    return Linearization(
-        Quad(quad.channels, counts), float(before), float(np.abs(after).max()), blackness[stray], steps[-1]
-    )
+    predicted = np.interp(positions, steps, readings)
+    after = np.abs(predicted - target.lightness(BLACKNESS, readings[0], readings[-1])).max()
+    corrected = Quad(quad.channels, counts)
+    return Linearization(corrected, float(before), float(after), blackness[stray], steps[-1], positions, predicted)
 
 
 def reading_errors(blackness: FloatArray, lightness: FloatArray, error: FloatArray) -> FloatArray:

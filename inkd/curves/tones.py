@@ -1,12 +1,15 @@
 """The a* and b* that a curve should print."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from inkd.arrays import FloatArray
 
 TONE_JUDGED_UP_TO = 0.9
+_CURVES_KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -20,12 +23,19 @@ class ToneCurve:
     from_paper: bool = False
 
     def __call__(self, blackness: FloatArray, paper: float) -> FloatArray:
-        from scipy.interpolate import PchipInterpolator  # Slow to import, and the configuration needs this module.
+        return np.asarray(
+            _through(tuple(map(tuple, self.points)))(blackness) + paper * self.from_paper, dtype=np.float64
+        )
 
-        places, values = np.array([(-1.0, self.points[0][1]), *self.points, (2.0, self.points[-1][1])]).T
-        if places[1] == 0:
-            places, values = places[1:], values[1:]
-        return np.asarray(PchipInterpolator(places, values)(blackness) + paper * self.from_paper, dtype=np.float64)
+
+@lru_cache(_CURVES_KEPT)
+def _through(points: tuple[tuple[float, float], ...]) -> Callable[[FloatArray], FloatArray]:
+    from scipy.interpolate import PchipInterpolator  # Slow to import, and the configuration needs this module.
+
+    places, values = np.array([(-1.0, points[0][1]), *points, (2.0, points[-1][1])]).T
+    if places[1] == 0:
+        places, values = places[1:], values[1:]
+    return PchipInterpolator(places, values)
 
 
 # None stands for the paper's own value.

@@ -12,7 +12,7 @@ from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.text import decode, read_bytes
 
-_MEGABYTES = 32
+MEGABYTES = 32
 _Content = TypeVar("_Content")
 
 
@@ -34,7 +34,7 @@ class StoredKind(Generic[_Content]):
         write_atomically(path, self.dump(content))
 
     def read(self, path: Path) -> _Content:
-        text, place = decode(read_bytes(path, _MEGABYTES), str(path)), ""
+        text, place = decode(read_bytes(path, MEGABYTES), str(path)), ""
         try:
             fields = json.loads(text)
             if fields["inkd"] == self.name and fields["format"] > self.format:

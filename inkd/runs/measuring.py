@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from inkd.devices import HoldsSheets, ReadRequest, SetsFilesAside, TakesFiles
+from inkd.devices import HoldsSheets, ReadRequest, SetsFilesAside, TakesFiles, follower
 from inkd.durations import HOUR
 from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.pairing.pairs import as_read
@@ -139,6 +139,8 @@ class Measuring:
         else:
             inspection = inspect(self._profile, history, record.plan, sheet, readings)
         self._journal.add_inspection(sheet.id, inspection)
+        if inspection.fault:
+            follower(self._engine.operator).show_misread(inspection.fault.finding)
         for note in inspection.notes:
             self._say(f"sheet {sheet.id}: {note}")
         if wet:

@@ -125,6 +125,22 @@ def start_successor(
     return successor
 
 
+def sheets_to_start_from(journal: Journal, profile: Profile, kind: RunKind) -> tuple[tuple[str, ...], str]:
+    """Those behind the curve in force; or none, and if there is such a curve, why not."""
+    released, why_not = journal.in_force(profile.name), ""
+    earlier: tuple[str, ...] = ()
+    if released and kind not in ("trial", "inks"):
+        if changes := profile.changes_since(journal.run(released.run).setup):
+            why_not = f"the profile has changed ({changes})"
+        elif not released.basis:
+            why_not = f"the sheets behind v{released.version} were lost with the journal"
+        elif kind != "check" and journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name)):
+            why_not = "the instrument has changed"
+        else:
+            earlier = released.basis
+    return earlier, why_not
+
+
 def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) -> Objection | None:
     records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
     sent = [record for record in records if record.sent_at is not None or record.printed_at is not None]
@@ -147,17 +163,8 @@ def _start(
     unattended: bool | None,
 ) -> Run:
     profile = library.profile
-    released, why_not = journal.in_force(profile.name), ""
-    earlier: tuple[str, ...] = ()
-    if released and not fresh and kind not in ("trial", "inks"):
-        if changes := profile.changes_since(journal.run(released.run).setup):
-            why_not = f"the profile has changed ({changes})"
-        elif not released.basis:
-            why_not = f"the sheets behind v{released.version} were lost with the journal"
-        elif kind != "check" and journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name)):
-            why_not = "the instrument has changed"
-        else:
-            earlier = released.basis
+    released = journal.in_force(profile.name)
+    earlier, why_not = ((), "") if fresh else sheets_to_start_from(journal, profile, kind)
     if why_not and unattended and kind == "calibrate":
         # With nothing to compare its sheets with, it could not tell a clog or another paper.
         raise InputError(f"The service does not start from nothing by itself, and {why_not}. Run `inkd calibrate`.")

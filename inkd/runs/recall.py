@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from inkd.config import Profile
+from inkd.config import Config, Profile
 from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
@@ -32,10 +32,9 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     if released and released.basis == run.earlier:
         drift = known_drift(checks_that_count(journal, profile.name), released.since)
     if run.kind == "calibrate" and profile.method == "twin":
-        recent = [
-            check for check in journal.checks_before(run, MOST_LOOKS) if check.started_at > run.started_at - LIFETIME
-        ]
-        checks = _last_looks(journal, [check for check in recent if _counts(journal, profile.name, check)], run.earlier)
+        checks = _checks_to_start_from(
+            journal, profile, journal.checks_before(run, MOST_LOOKS), run.started_at, run.earlier
+        )
         if not (records or earlier):
             related = _nearest_related_profile(journal, profile, run.fresh)
     sheets = tuple(record.measured() for record in records if record.closed)
@@ -43,6 +42,25 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     if run.kind == "check":
         history = replace(history, accepted=journal.accepted_offer(earlier[-1].run))
     return history, next((record for record in records if not record.closed), None)
+
+
+def configured_profile(config: Config, name: str, run: Run) -> Profile:
+    """As it is configured now. A printer that gives its own channels is not asked again: they are that run's."""
+    return config.profile(name, tuple(json.loads(run.setup)["channels"]))
+
+
+def history_ahead(journal: Journal, profile: Profile, earlier: tuple[str, ...], now: float) -> History:
+    """What a calibration by the twin would know if it began now, from the `earlier` sheets."""
+    latest = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
+    sheets = tuple(journal.sheet(sheet).measured() for sheet in earlier)
+    return History(earlier=sheets, checks=_checks_to_start_from(journal, profile, latest, now, earlier))
+
+
+def _checks_to_start_from(
+    journal: Journal, profile: Profile, latest: list[Run], start: float, earlier: tuple[str, ...]
+) -> tuple[MeasuredSheet, ...]:
+    recent = [check for check in latest if check.started_at > start - LIFETIME]
+    return _last_looks(journal, [check for check in recent if _counts(journal, profile.name, check)], earlier)
 
 
 def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:

@@ -16,6 +16,8 @@ from inkd.separation.squeeze import Style, envelope, squeeze
 FINE, ROUGH = (96, 65), (32, 21)
 # Gaps of more than this ΔE are looked for along every so many rays, at so many depths.
 _LEAST_GAP, _EVERY, _DEPTHS = 0.3, 2, 4
+# Gaps count if they hold this share of those colours. Most gamuts have none, which every so many colours show.
+_LEAST_HOLLOW, _SURELY_SOLID, _GLANCE = 0.03, 0.01, 8
 
 
 class Ntone:
@@ -79,9 +81,10 @@ class Ntone:
         axis. If so, this is the way from each of the shells' colours to the nearest printable one.
         """
         colours = (shells := self._shells()).reshape(3, -1)
-        nearest = press.nearest(colours)
-        missed = delta_e76(xyz_to_lab(colours.T), xyz_to_lab(nearest.T)) > _LEAST_GAP
-        return ((nearest - colours) * missed).reshape(shells.shape) if missed.mean() > 0.03 else None
+        if _ways_in(press, colours[:, ::_GLANCE]).any(axis=0).mean() < _SURELY_SOLID:
+            return None
+        ways = _ways_in(press, colours)
+        return ways.reshape(shells.shape) if ways.any(axis=0).mean() > _LEAST_HOLLOW else None
 
     def _find_cusps(self) -> Cusps:
         elevation, kappa = np.linspace(-np.pi / 2, np.pi / 2, self._bins[1]), self._style.kappa
@@ -109,6 +112,12 @@ class Ntone:
         hues, elevations = self._bins
         places = (hue * (hues / (2 * np.pi)) + hues, (elevation / np.pi + 0.5) * (elevations - 1))
         return points, (1 - self._style.kappa**2) * np.sin(elevation), radius, places
+
+
+def _ways_in(press: Press, colours: Floats) -> Floats:
+    """From each colour to the nearest printable one, or zero if it is printable."""
+    nearest = press.nearest(colours)
+    return np.asarray((nearest - colours) * (delta_e76(xyz_to_lab(colours.T), xyz_to_lab(nearest.T)) > _LEAST_GAP))
 
 
 def _between(tables: Floats, hue: Floats, elevation: Floats) -> Floats:

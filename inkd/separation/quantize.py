@@ -9,6 +9,8 @@ from inkd.arrays import FloatArray, Floats, IntArray
 from inkd.colour.lab import xyz_to_lab
 
 _SAMPLE, _COLOURS = 60_000, 1000
+# In L*, a* and b*: about one level of 8-bit sRGB.
+_SHADE = np.array([0.4, 1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +44,13 @@ class Palette:
                 heapq.heappush(boxes, box(half))
         colours = np.stack([sample[:, pixels].mean(axis=1) for *_, pixels in boxes], axis=1)
         return cls(colours, xyz_to_lab(colours.T), np.array([len(pixels) for *_, pixels in boxes]) / len(lab), sample)
+
+
+def shades_of(picture: Floats) -> tuple[Floats, IntArray]:
+    """The colours that a screen would tell apart, as a picture of one row, and which of them each pixel has."""
+    pixels = picture.reshape(3, -1)
+    cells = np.rint(xyz_to_lab(pixels.T) / _SHADE).astype(np.intp).T
+    cells -= cells.min(axis=1, keepdims=True)
+    _, places = np.unique(np.ravel_multi_index(tuple(cells), cells.max(axis=1) + 1), return_inverse=True)
+    means = np.stack([np.bincount(places, plane) for plane in pixels]) / np.bincount(places)
+    return means[:, None].astype(np.float32), places.reshape(picture.shape[1:])

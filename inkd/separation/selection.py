@@ -1,6 +1,6 @@
 """Which paper and inks reproduce a picture best (5.1)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
@@ -92,8 +92,13 @@ class Selection:
         press = self._press(choice)
         return self._judged(press, gamut_map(press, self.palette.colours, self.style, ROUGH)).cost
 
-    def best_first(self, method: Method, seed: int, progress: Progress) -> list[Candidate]:
-        """Each paper's best sets, judged by the real mapping. So more papers to choose from never give a worse best."""
+    def best_first(
+        self, method: Method, seed: int, progress: Progress, so_far: Callable[[list[Candidate]], None] | None = None
+    ) -> list[Candidate]:
+        """Each paper's best sets, judged by the real mapping. So more papers to choose from never give a worse best.
+
+        `so_far` is given the ranking after each paper.
+        """
         pilot = self._on(self.pilot or self.library.whitest)
         is_exhaustive = method == "exhaustive" or self.tries_every_set
         share = 0.0 if is_exhaustive else _PILOTS_SHARE
@@ -109,7 +114,13 @@ class Selection:
             best, *others = sorted((self._real(one._press(choice)) for choice in finalists), key=attrgetter("cost"))
             candidates += [self._in_best_order(best) if self.order == "search" else best, *others]
             progress(share + (1 - share) * done / len(self.library.papers))
+            if so_far:
+                so_far(_best_of_each_set(candidates))
         return _best_of_each_set(candidates)
+
+    def settled(self) -> Candidate:
+        """The `fixed` inks alone, on the first paper."""
+        return self._real(self._press((0, ())))
 
     def ranked(self, best_first: Sequence[Choice]) -> list[Candidate]:
         """The best few sets of inks, each on its best paper, judged again with the very mapping that would be used."""

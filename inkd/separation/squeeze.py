@@ -23,6 +23,10 @@ class Style:
     kappa: float = 0.3
     keeps_chroma: bool = False
 
+    @classmethod
+    def named(cls, mapping: Shape | Literal["chroma"], kappa: float) -> "Style":
+        return cls("cubic", kappa, keeps_chroma=True) if mapping == "chroma" else cls(mapping, kappa)
+
 
 def squeeze(values: Floats, span: Span, room: Span, shape: Shape) -> Floats:
     """`values`, nearly all within `span`, brought within `room`. Nothing moves if there is room already."""

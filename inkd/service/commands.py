@@ -70,6 +70,12 @@ class Commands:
         )
         return job
 
+    def prove(self, profile: str) -> Job:
+        """Calibrate from the curve in force alone, so that the first sheet is the curve that was predicted from it."""
+        (job,) = self._supervisor.save(Job(self.policy(profile).name, "calibrate", anew=True))
+        self._supervisor.say(job, "info", "a proof of the edited curve is asked for")
+        return job
+
     def pause(self, profile: str) -> Job:
         job = self.current(profile)
         if job.state == "active":

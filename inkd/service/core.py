@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from inkd.clock import Clock
 from inkd.config import Config, load_config
+from inkd.config.editing import save_if_unchanged
+from inkd.config.loading import parse_config
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
 from inkd.service.commands import Commands
@@ -122,12 +124,10 @@ class Service:
         log, old = self.supervisor.log, self.config
         self.supervisor.changed = True
         try:
-            new = load_config(old.path)
+            new = load_config(old.path) if old.text or old.path.exists() else old
             if if_changed and new.text == old.text:
                 return
-            if new.state_dir != old.state_dir:
-                raise InputError(f"{old.path}: state_dir: cannot change while the service runs. Restart it.")
-            token = usable_token(new, not self._listen.is_loopback)
+            token = self._token_if_usable(new)
         except InputError as error:
             log.add("error", f"not reloaded, and the old configuration stays in force: {error}")
             raise
@@ -135,3 +135,14 @@ class Service:
         self.supervisor.configure(new)
         moved = "; the new `listen` needs a restart" if new.service.listen != self._listen else ""
         log.add("notice", f"reloaded {new.path}{moved}")
+
+    def save_config(self, text: str, revision: str) -> None:
+        """Write the file and put it in force, unless it is bad or is no longer at that revision."""
+        self._token_if_usable(parse_config(text, self.config.path))
+        save_if_unchanged(self.config.path, text, revision)
+        self.reload()
+
+    def _token_if_usable(self, new: Config) -> str | None:
+        if new.state_dir != self.config.state_dir:
+            raise InputError(f"{new.path}: state_dir: cannot change while the service runs. Restart it.")
+        return usable_token(new, not self._listen.is_loopback)

@@ -21,15 +21,20 @@ from inkd.service.core import Service
 from inkd.service.systemd import Watchdog, announce
 from inkd.service.web.api import create_app
 from inkd.service.web.client import advertised
+from inkd.service.web.idle import ClosesWhenIdle
 
 _TICK = 0.4
 _LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def serve(
-    config: Config, clock: Clock, speed: float | None = None, on_ready: Callable[[Service, str], None] | None = None
+    config: Config,
+    clock: Clock,
+    speed: float | None = None,
+    on_ready: Callable[[Service, str], None] | None = None,
+    port: int | None = None,
 ) -> None:
-    """Returns after SIGTERM or SIGINT. `on_ready` is given the service and its URL."""
+    """Returns after SIGTERM or SIGINT. `on_ready` is given the service and its URL. `port` overrides the file's."""
     stopping, instance = threading.Event(), secrets.token_hex(8)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
@@ -40,7 +45,7 @@ def serve(
     with (
         _alone(config),
         closing((service := Service(config, clock, speed=speed)).supervisor),
-        _bind(config) as listener,
+        _bind(config, port) as listener,
     ):
         listen, log, watchdog = config.service.listen, service.supervisor.log, Watchdog()
         url = f"http://{Address(_LOOPBACK_FOR.get(listen.host, listen.host), listener.getsockname()[1])}"
@@ -77,17 +82,16 @@ def _alone(config: Config) -> Iterator[None]:
         yield
 
 
-def _bind(config: Config) -> socket.socket:
-    listen = config.service.listen
+def _bind(config: Config, port: int | None) -> socket.socket:
+    listen = config.service.listen if port is None else replace(config.service.listen, port=port)
     listen = replace(listen, host="127.0.0.1") if listen.host.lower() == "localhost" else listen
     try:
         family = socket.AF_INET6 if ":" in listen.host else socket.AF_INET
         return socket.create_server((listen.host, listen.port), family=family)
     except OSError as error:
         reason = str(error.strerror).partition(" (while")[0]
-        raise InputError(
-            f"{config.path}: service.listen: cannot listen on {listen} ({reason}). Choose another."
-        ) from None
+        place = f"{config.path}: service.listen" if port is None else "--port"
+        raise InputError(f"{place}: cannot listen on {listen} ({reason}). Choose another.") from None
 
 
 class _IntoTheLog(logging.Handler):
@@ -105,8 +109,10 @@ class _IntoTheLog(logging.Handler):
 def _http(service: Service, listener: socket.socket, instance: str) -> Iterator[threading.Thread]:
     log = logging.getLogger("uvicorn")
     log.handlers, log.propagate = [_IntoTheLog(service)], False
+    app = create_app(service, instance)
     settings = uvicorn.Config(
-        create_app(service, instance),
+        app,
+        http=ClosesWhenIdle,
         log_config=None,
         access_log=False,
         lifespan="off",
@@ -123,3 +129,4 @@ def _http(service: Service, listener: socket.socket, instance: str) -> Iterator[
     finally:
         server.should_exit = True
         thread.join(3)
+        app.state.benches.close()

@@ -30,6 +30,10 @@ class Installation:
 def systemd_unit(config: Config, installation: Installation) -> str:
     """As closed as the shipped unit, but for the places that this configuration uses."""
     folders = [config.state_dir, *config.named_folders()]
+    # The pages save the configuration by renaming, which takes its whole folder. So only one that is inkd's own.
+    beside = config.path.resolve().parent
+    if beside == config.state_dir.parent and not installation.home.resolve().is_relative_to(beside):
+        folders.append(beside)
     programs = [installation.python, installation.python.resolve(), Path(__file__)]
     used = [*programs, config.path.absolute(), *config.named_files(), *folders]
     is_own_user = installation.user == _OWN_USER

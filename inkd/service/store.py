@@ -28,7 +28,8 @@ class Job:
     """A run that the service sees through, or a head cleaning. `automatic` means that no person asked for it.
 
     `reminders` are requests that stand while it waits. `result` is there once it has ended. `approved` says that a
-    person has approved some curve of it; only the journal, which knows which, lets one be released.
+    person has approved some curve of it; only the journal, which knows which, lets one be released. With `anew`, it
+    does not go on with a run that had stopped.
     """
 
     profile: str
@@ -44,6 +45,7 @@ class Job:
     approved: bool = False
     cleaning_sent: bool = False
     result: dict[str, Any] | None = None
+    anew: bool = False
 
 
 @dataclass(frozen=True)

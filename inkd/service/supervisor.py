@@ -24,6 +24,7 @@ from inkd.runs.locks import Lockable, is_free
 from inkd.service.health import Healths
 from inkd.service.log import EventLog
 from inkd.service.notify import Notifier
+from inkd.service.sheet_view import SheetView
 from inkd.service.standing import Standing
 from inkd.service.store import Job, Level, Store
 from inkd.service.timetable import Timetable
@@ -51,6 +52,7 @@ class Supervisor:
         self.last_ended = {job.profile: job for job in self.store.ended_jobs()}
         self.stints: dict[int, Stint] = {}
         self.troubles: dict[int, Trouble] = {}
+        self.sheets: dict[str, SheetView] = {}
         self.ink: dict[str, tuple[float, dict[str, Any]]] = {}
         self.next_checks: dict[str, float | None] = {}
         self.storage_trouble, self.own_trouble, self.changed = "", "", True
@@ -296,6 +298,7 @@ class Supervisor:
             run=job.run,
             automatic=job.automatic,
             fresh=job.fresh,
+            anew=job.anew,
             ages=job.ages,
             cancel=job.state == "cancelling",
         )

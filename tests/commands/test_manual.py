@@ -16,7 +16,7 @@ from support.places import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 # These look for devices, need a real print queue, or never end. They are only parsed here, and have tests of their own.
-NOT_RUN = ("init", "doctor", "printer", "print", "serve", "service-file")
+NOT_RUN = ("init", "doctor", "printer", "print", "open", "serve", "service-file")
 SAME_FILES = {
     "wedge.txt": ("wedge.csv", "wedge1.txt"),
     "chart.ti3": ("colours.csv", "other-chart.txt", "painting.cxf"),

@@ -6,6 +6,7 @@ import os
 import pty
 import tomllib
 
+import numpy as np
 import pytest
 
 from inkd.clock import SystemClock
@@ -131,6 +132,16 @@ def test_a_held_button_a_hiccup_and_a_start_on_a_patch_each_cost_one_swipe(tmp_p
     assert (person.count("read strip A"), person.count("lost that reading"), person.count("blank paper")) == (4, 2, 1)
     with pytest.raises(InkdError, match="stopped answering"):
         read(tmp_path / "usb", plug_in(MUNKI), Swiper(tmp_path, *["hiccup"] * 3))
+
+
+@pytest.mark.parametrize("swipe", ["few", "odd"])
+def test_whoever_follows_is_shown_the_next_strip_and_each_good_and_bad_read(tmp_path, plug_in, swipe):
+    person, shown = Swiper(tmp_path, swipe), []
+    person.show_next = lambda patches: shown.append(("next", patches[0], len(patches)))
+    person.show_read = lambda lab, is_news=True: shown.append((is_news, int(np.isfinite(lab[:, 0]).sum())))
+    person.show_misread = lambda why: shown.append("bad")
+    read(tmp_path, plug_in(MUNKI), person)
+    assert shown == [(False, 0), ("next", 0, 15), "bad", ("next", 0, 15), (True, 15), ("next", 15, 15), (True, 30)]
 
 
 def test_after_three_misreads_a_clog_is_named(tmp_path, plug_in):

@@ -7,6 +7,7 @@ import shutil
 import numpy as np
 import pytest
 
+from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.durations import HOUR
 from inkd.errors import DeviceError, InputError
@@ -14,6 +15,7 @@ from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.sheets.by_hand import step_wedge
 from support.outcomes import assert_released_well
+from support.pages.bench import Bench
 from support.printers.scanned import SRGB, ScannedPress, save_scan
 from support.printers.true_room import SMALL_INKS
 from support.trials import run_foreign, run_virtual, write_config
@@ -194,7 +196,7 @@ def test_a_scan_with_nothing_to_go_by_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize("layout", ["spot", "scanner"])
-def test_linearize_takes_the_scan_of_a_wedge(paired, inkd, tmp_path, layout):
+def test_linearize_and_the_page_take_the_scan_of_a_wedge(paired, inkd, tmp_path, layout):
     press, quad = profiled(paired[1].profile), paired[1].quad
     bent = type(quad).from_amounts(
         quad.channels, quad.amounts[np.rint(255 * np.linspace(0, 1, 256) ** 1.3).astype(int)], 2
@@ -211,6 +213,10 @@ def test_linearize_takes_the_scan_of_a_wedge(paired, inkd, tmp_path, layout):
     lightness = press.lab(read_quad(tmp_path / "new.quad").amounts)[:, 0]
     assert status == 0 and "may be 2 L* off" in errors
     assert np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max() < 0.8
+    with Workroom(write_config(tmp_path), SystemClock(), speed=None) as room:
+        bench = Bench(room)
+        found = bench("correct", curve=bench.upload(arguments[1]), readings=bench.upload(arguments[2]))
+    assert found["quad"] == (tmp_path / "new.quad").read_text() and "may be 2 L* off" in str(found["notes"])
 
 
 @pytest.mark.parametrize(

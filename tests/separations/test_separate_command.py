@@ -1,5 +1,6 @@
 """`inkd separate`, and the pictures that it reads and writes."""
 
+import io
 import json
 import re
 
@@ -7,11 +8,12 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
+from PIL import Image, ImageCms
 
 from inkd.colour.lab import D50
 from inkd.errors import InputError
 from inkd.formats.pictures import read_colours
+from inkd.report.separations import png
 from inkd.separation.soft_proof import differences, proof
 from support.browser import CHROMIUM, open_page
 from support.files.pictures import PROCESS, portrait, press_of
@@ -165,3 +167,9 @@ def test_the_page_shows_the_candidates_and_its_gamut_turns(inkd, photo, tmp_path
     assert re.match(
         ", ".join(third["inks"]) + " on Luna Matte", inkd("separate", photo, *flags, "-o", tmp_path / "out")[1]
     )
+
+
+def test_a_previews_profile_is_srgb_and_does_not_hold_the_time_of_day():
+    profile = Image.open(io.BytesIO(png(np.full((3, 2, 2), 0.5, np.float32)))).info["icc_profile"]
+    assert "sRGB" in ImageCms.getProfileDescription(io.BytesIO(profile))
+    assert np.frombuffer(profile[24:36], ">u2").tolist() == [2000, 1, 1, 0, 0, 0]

@@ -70,6 +70,16 @@ def test_a_persons_own_account_keeps_its_home_and_shared_memory(tmp_path):
         systemd_unit(config, Installation(Path("/a\nExecStartPre=/b"), "jo", Path("/home/jo"), ""))
 
 
+@pytest.mark.parametrize(
+    ("home", "state", "can_save"), [(".", "state", True), ("room", "state", False), (".", "../elsewhere", False)]
+)
+def test_the_pages_can_save_a_configuration_only_in_a_folder_of_inkds_own(tmp_path, home, state, can_save):
+    (room := tmp_path / "room").mkdir()
+    (room / "inkd.toml").write_text(f'state_dir = "{state}"\n')
+    unit = systemd_unit(load_config(room / "inkd.toml"), Installation(Path(sys.executable), "jo", tmp_path / home, ""))
+    assert (f'"-{room}"' in unit) == can_save
+
+
 def test_the_written_agent_passes_awkward_paths_as_they_are(tmp_path):
     ((home := tmp_path / AWKWARD) / "Library/Logs").mkdir(parents=True)
     for name, script in (("python", 'printf "%s\\n" "$@" >&2'), ("caffeinate", "")):

@@ -59,14 +59,14 @@ class ThreadWorker:
 
 
 class Workroom:
-    """The printers must keep the time of `clock`."""
+    """With a `speed`, the printers must keep the time of `clock`."""
 
-    def __init__(self, path, clock, launch=ThreadWorker):
-        self.path, self.clock, self._launch = path, clock, launch
+    def __init__(self, path, clock, launch=ThreadWorker, speed=1.0):
+        self.path, self.clock, self._launch, self._speed = path, clock, launch, speed
         self._open()
 
     def _open(self):
-        self.service = Service(load_config(self.path), self.clock, self._launch, speed=1.0)
+        self.service = Service(load_config(self.path), self.clock, self._launch, self._speed)
         self.supervisor, self.commands = self.service.supervisor, self.service.commands
 
     def __enter__(self):

@@ -61,6 +61,7 @@ class Chartread(ArgyllProgram):
             if better_layout(sheet.stock, banner):
                 raise ChangeOfPlanError("layout")
 
+        tally.show(operator, is_news=False)
         while unread := tally.unread():
             number, strip = unread[0][0], unread[0][1] // per_strip
             first = strip * per_strip if by_spots else 0
@@ -92,6 +93,7 @@ class Chartread(ArgyllProgram):
                     self._add(tally, number, first, saved, self._condition(port, session.transcript))
                     if tally.unread() == unread:
                         raise failure(session, "")
+                    tally.show(operator)
                 else:
                     raise trouble or failure(session, "")
 

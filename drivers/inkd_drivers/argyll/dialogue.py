@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Callable, Iterator
 
-from inkd.devices import Beeps, DeviceError, Operator
+from inkd.devices import Beeps, DeviceError, Operator, misread
 from inkd_drivers.argyll.session import Session
 from inkd_drivers.tally import GO_ON
 
@@ -88,7 +88,7 @@ def prompts(session: Session, operator: Operator, on_banner: Callable[[str], obj
             hiccup, hiccups = "", 0
         if _HICCUP.search(text) and "amp fail" not in text and (hiccups := hiccups + 1) <= _MOST_HICCUPS:
             hiccup = text
-            operator.note("the instrument lost that reading, as when its button is held too long; once more")
+            misread(operator, "the instrument lost that reading, as when its button is held too long; once more")
             session.press(" ")
             continue
         if any(re.search(pattern, text) for pattern, _ in _FATAL) or re.search(
@@ -96,7 +96,7 @@ def prompts(session: Session, operator: Operator, on_banner: Callable[[str], obj
         ):
             raise failure(session, text)
         if "sensor being in the wrong position" in text:
-            operator.note("the dial is not in the measuring position, so nothing was read")
+            misread(operator, "the dial is not in the measuring position, so nothing was read")
 
         if ending.endswith(("Q to abort:", "S to skip:")):
             request = _calibration_request(text)
@@ -110,7 +110,7 @@ def prompts(session: Session, operator: Operator, on_banner: Callable[[str], obj
         elif ending.endswith("key to retry:"):
             if match := re.search(r"misread \((.*)\)", text):
                 why = next((words for key, words in _MISREADS.items() if key.lower() in match[1].lower()), match[1])
-                operator.note(f"misread: {why}")
+                misread(operator, f"misread: {why}")
             session.press(" ")  # Anything else would throw away all that this process has read.
         else:
             if "dial" in last_request:

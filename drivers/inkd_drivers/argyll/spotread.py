@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.devices import Context, DeviceError, Found, Operator, Readings, ReadRequest
+from inkd.devices import Context, DeviceError, Found, Operator, Readings, ReadRequest, follower
 from inkd_drivers.argyll.dialogue import failure, prompts
 from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, plugged_in
 from inkd_drivers.argyll.session import Session
@@ -38,6 +38,7 @@ class Spotread(ArgyllProgram):
         sheet, tally = request.sheet, Tally(self._context, request, self._argyll.passes)
         if not (waiting := tally.unread()):
             return tally.readings()
+        tally.show(operator, is_news=False)
         port = self._port()
         command = [*self._command(port), "-s"]
         done: list[tuple[int, int]] = []
@@ -50,10 +51,12 @@ class Spotread(ArgyllProgram):
                     wavelengths, spectrum = _spectrum(text)
                     condition = self._condition(port, session.transcript)
                     tally.add(done[-1][0], [done[-1][1]], wavelengths, spectrum, (instrument, condition))
+                    tally.show(operator)
                 if not waiting:
                     return tally.readings()
                 while True:
                     number, patch = waiting[0]
+                    follower(operator).show_next([patch])
                     request_text = (
                         f"read patch {sheet.layout.location(patch)} of sheet {sheet.id} "
                         f"({patch + 1} of {len(sheet.rows)}{tally.of_pass(number)}) with the instrument's button"

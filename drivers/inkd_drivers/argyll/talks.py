@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Literal
 
-from inkd.devices import DeviceError, Operator, Sheet
+from inkd.devices import DeviceError, Operator, Sheet, follower, misread
 from inkd_drivers.argyll.dialogue import failure, prompts
 from inkd_drivers.argyll.session import Session
 
@@ -32,6 +32,7 @@ class Talk:
     def __init__(self, sheet: Sheet, strip: int, which_pass: str, model: str, operator: Operator) -> None:
         self._sheet, self._operator, self._which_pass = sheet, operator, which_pass
         self._wanted = sheet.layout.letter(strip)
+        self._patches = range(strip * sheet.layout.per_strip, (strip + 1) * sheet.layout.per_strip)
         self._last = sheet.layout.letter(len(sheet.rows) // sheet.layout.per_strip - 1)
         self._by_button = next((words for name, words in _BY_BUTTON.items() if name in model), "")
         self._is_read = self._is_kept = False
@@ -80,6 +81,7 @@ class Talk:
         else:
             if self._misreads >= _MOST_MISREADS:
                 self._look_for_a_clog()
+            follower(self._operator).show_next(self._patches)
             how = self._by_button or _BY_BUTTON_OR_KEY
             strips = f"{self._sheet.layout.letter(0)} to {self._last}"
             request = f"read strip {strip} of sheet {self._sheet.id} ({strips}{self._which_pass}): {how}"
@@ -106,8 +108,9 @@ class Talk:
         )
         self._strangers += 1
         if self._strangers == 1:
-            self._operator.note(doubt)
+            misread(self._operator, doubt)
             return False
+        follower(self._operator).show_misread(doubt)
         return (
             self._operator.ask(f"{doubt} again. If it really was {self._wanted}, keep it", ("keep", "again")) == "keep"
         )
@@ -121,6 +124,7 @@ class SpotTalk(Talk):
         if "All patches read" in text:
             session.press("d")
         elif steps := re.findall(r"Ready to read patch '(\d+)'", text):
+            follower(self._operator).show_next(self._patches[int(steps[-1]) - 1 :][:1])
             request = f"read patch {self._wanted}{steps[-1]} of sheet {self._sheet.id} with the instrument's button"
             if self._operator.ask(request, until=session.has_news) is not None:
                 session.press(" ")

@@ -94,7 +94,7 @@ class SpectroScan:
                 with table.holding_paper():
                     if jig.reaches(sheet) and (answer == "read" or jig.holds(sheet, table.measure)):
                         operator.note(f"reading sheet {sheet.id}")
-                        self._read(table, jig, sheet, tally, instrument)
+                        self._read(table, jig, sheet, tally, instrument, operator)
                         return tally.readings()
                 # "read" is for a sheet so badly printed that it cannot be recognised: its readings will say why.
                 answer = operator.ask(
@@ -105,10 +105,13 @@ class SpectroScan:
                 if answer == "teach":
                     jig = self._teach(table, sheet, operator)
 
-    def _read(self, table: Table, jig: Jig, sheet: Sheet, tally: Tally, instrument: tuple[str, str]) -> None:
+    def _read(
+        self, table: Table, jig: Jig, sheet: Sheet, tally: Tally, instrument: tuple[str, str], operator: Operator
+    ) -> None:
         points, per_strip = jig.on_table(sheet.layout.centres(len(sheet.rows))), sheet.layout.per_strip
         for (number, strip), group in groupby(tally.unread(), key=lambda entry: (entry[0], entry[1] // per_strip)):
             patches = [patch for _, patch in group][:: -1 if strip % 2 else 1]
+            tally.show(operator, is_news=False)
             spectra = np.array([table.measure(*points[patch]) for patch in patches])
             tally.add(number, patches, WAVELENGTHS, spectra, instrument)
 

@@ -61,7 +61,7 @@ class Densitometer:
                     try:
                         return np.array([float(lightness_of(np.array(parse_density(lines.take())))), np.nan, np.nan])
                     except ValueError as error:
-                        operator.note(str(error))
+                        devices.misread(operator, str(error))
                 return BACK
 
             return walk(self._context, request, operator, read_one, "densitometer")

@@ -7,7 +7,7 @@ import numpy as np
 from inkd import devices
 from inkd.arrays import FloatArray
 from inkd.colour.difference import lightness_of
-from inkd.devices import ANY_TEXT, Context, Found, Operator, Readings, ReadRequest
+from inkd.devices import ANY_TEXT, Context, Found, Operator, Readings, ReadRequest, follower
 from inkd.sheets.layout import LayoutName
 from inkd_drivers.spot.walk import BACK, walk
 
@@ -45,6 +45,7 @@ class TypedValues:
                 if (lab := parse_typed_values(text or "", self._values)) is not None:
                     return lab
                 complaint = f"'{(text or '')[:40]}' is not that, so once more: "
+                follower(operator).show_misread("those are not the values asked for")
             return BACK
 
         return walk(self._context, request, operator, read_one, "typed values")

@@ -8,7 +8,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.colour.lab import L_STAR
-from inkd.devices import Context, Operator, Readings, ReadRequest, Sheet
+from inkd.devices import Context, Operator, Readings, ReadRequest, Sheet, follower, misread
 from inkd_drivers.stored import Stored
 
 BACK: Literal["back"] = "back"
@@ -29,24 +29,29 @@ def walk(context: Context, request: ReadRequest, operator: Operator, read_one: R
     file = Stored(context.state_dir / "drivers" / "readings" / f"{sheet.id}-{attempt}-values.json", _Progress)
     lab = (file.read() or _Progress(np.full((len(sheet.rows), 3), np.nan))).lab
     asked_again: list[int] = []
+    shown = follower(operator)
+    shown.show_read(lab, is_news=False)
     while True:
         if not len(unread := np.flatnonzero(np.isnan(lab[:, L_STAR]))):
             odd = _odd_one(sheet, lab[:, L_STAR])
             if odd is None or odd in asked_again or len(asked_again) == _MOST_ASKED_AGAIN:
                 return Readings(lab, f"reading {attempt}", instrument=instrument)
-            operator.note(
-                f"patch {sheet.layout.location(odd)} read L* {lab[odd, L_STAR]:.1f}, unlike the greys next to it"
+            misread(
+                operator,
+                f"patch {sheet.layout.location(odd)} read L* {lab[odd, L_STAR]:.1f}, unlike the greys next to it",
             )
             asked_again.append(odd)
             unread = np.array([odd])
         patch = int(unread[0])
         words = f"patch {sheet.layout.location(patch)} of sheet {sheet.id} ({patch + 1} of {len(sheet.rows)})"
+        shown.show_next([patch])
         found = read_one(words, patch > 0)
         if isinstance(found, str):
             lab[patch - 1] = np.nan
         else:
             lab[patch] = found
         file.write(_Progress(lab))
+        shown.show_read(lab, is_news=not isinstance(found, str))
 
 
 def _odd_one(sheet: Sheet, lightness: FloatArray) -> int | None:

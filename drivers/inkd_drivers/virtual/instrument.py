@@ -1,9 +1,11 @@
+import time
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from inkd import devices
+from inkd.arrays import FloatArray
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.devices import Context, DeviceError, Operator, Readings, ReadRequest
@@ -32,6 +34,7 @@ class VirtualInstrument:
         faults: tuple[ReadFault, ...] = ()
         hands: bool = False
         scanner: bool = False
+        strip_seconds: Annotated[float, Field(ge=0, le=60)] = 0.0
 
         def own_layout(self) -> LayoutName | None:
             return "scanner" if self.scanner else None
@@ -79,4 +82,14 @@ class VirtualInstrument:
         roots = np.cbrt(spectra) + _LEVEL_NOISE * level + _TILT_NOISE * tilt * (WAVELENGTHS - 550) / 100
         spectra = (roots**3 * (1 + noise * random.normal(0, _CALIBRATION_NOISE))).round(5)
         lab = xyz_to_lab(spectra_to_xyz(spectra))
+        if self._options.strip_seconds:
+            self._show_strip_by_strip(lab, per_strip, operator)
         return Readings(lab, f"reading {attempt}", WAVELENGTHS, spectra, "virtual instrument", "M2")
+
+    def _show_strip_by_strip(self, lab: FloatArray, per_strip: int, operator: Operator) -> None:
+        shown, read = devices.follower(operator), np.full(lab.shape, np.nan)
+        for first in range(0, len(lab), per_strip):
+            shown.show_next(range(first, first + per_strip))
+            time.sleep(self._options.strip_seconds)
+            read[first : first + per_strip] = lab[first : first + per_strip]
+            shown.show_read(read)

@@ -16,13 +16,10 @@ from inkd.formats.pictures import read_photograph
 from inkd.models.twin.model import Twin
 from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.fit import twin_of
-from inkd.procedures.twin.uncertainty import assure
-from inkd.procedures.verdicts.banding import cliffs_of, stretch
+from inkd.procedures.twin.uncertainty import assure, cautions
 from inkd.report import pictures
 from inkd.runs.recall import latest_sheets
 from inkd.runs.releases.recovery import whole_journal
-
-_UNSURE = 1.0
 
 
 def run(arguments: Namespace) -> int:
@@ -50,14 +47,7 @@ def run(arguments: Namespace) -> int:
     elif out:
         write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
 
-    notes = [f"banding is likely: {band}" for band in (*cliffs_of(quad), *found.bands)]
-    if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
-        notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
-    if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):
-        where, doubt = stretch(unsure[0], unsure[-1]), found.doubt[:, 0].max()
-        notes.append(f"{where} its mixtures are unlike any measured, and L* is unsure by up to {doubt:.1f}")
-    if not twin.keeps_to_its_path(quad.amounts):
-        notes.append("only the base curve's mixtures have been measured, and this has others: it may be several L* off")
+    notes = cautions(profile, twin, quad, found)
     if arguments.json:
         result = {
             "status": "in_tolerance" if verdict.passes else "failed",

@@ -14,6 +14,7 @@ from inkd.curves.shift import Linearization, linearize
 from inkd.errors import InputError
 from inkd.formats.curves.correction import is_correction, read_correction, write_correction
 from inkd.formats.readings.wedge import upright
+from inkd.procedures.offline.linearization import note_on_correction, notes_on
 from inkd.procedures.verdicts.banding import cliffs_in
 
 # Corrected, this curve holds the position of each row.
@@ -27,10 +28,7 @@ def linearized(arguments: Namespace, base: Quad) -> tuple[Linearization, str]:
     wedge = upright(wedge, target, str(arguments.readings))
     smoothing: Smoothing = getattr(arguments, "smoothing", "noise")
     result = linearize(base, wedge.blackness, wedge.lab[:, 0], wedge.error, target, smoothing)
-    say(f"the step at blackness {100 * k:.1f} looks misread, and was set aside" for k in result.stray_blackness)
-    if result.black_at < 1:
-        turns = "darker" if target.negative else "lighter"
-        say([f"the print turns {turns} past blackness {100 * result.black_at:.1f}, so the new curve ends there"])
+    say(notes_on(result, target))
     errors = f"{result.error_before:.2f} as measured, {result.error_after:.2f} predicted"
     return result, f"Worst ΔL* over {len(wedge.blackness)} steps: {errors}."
 
@@ -41,11 +39,7 @@ def positions_in_file(arguments: Namespace) -> FloatArray:
         raise InputError(f"--target: {path} is a finished correction, and has no readings to aim with. Leave it out.")
     say_idle(arguments, f"{WEDGE_FLAGS} --smoothing", f"{path} is a finished correction")
     positions = read_correction(path, negative=arguments.negative)
-    taken_for = (
-        "the positive of a negative" if arguments.negative else "an ordinary print; for a negative, add --negative"
-    )
-    middle = 100 * np.interp(0.5, BLACKNESS, positions)
-    say([f"{path}: moves blackness 50 to {middle:.1f}, taken as a correction for {taken_for}."])
+    say([note_on_correction(str(path), positions, negative=arguments.negative)])
     return positions
 
 

@@ -1,12 +1,10 @@
 from argparse import Namespace
 
-import numpy as np
-
 from inkd.cli.curve.corrections import export_correction, linearized, positions_in_file
 from inkd.cli.support.file_commands import quad_of, require_safe_output, write_quad
-from inkd.curves.quad import Quad, resample
 from inkd.errors import InputError
 from inkd.formats.curves.correction import is_correction
+from inkd.procedures.offline.linearization import comments_for, with_correction
 
 
 def run(arguments: Namespace) -> int:
@@ -19,16 +17,11 @@ def run(arguments: Namespace) -> int:
         return 0
 
     if is_correction(arguments.readings):
-        counts = resample(base.counts.astype(np.float64), positions_in_file(arguments))
-        quad = Quad(base.channels, np.rint(counts).astype(np.int64))
+        quad = with_correction(base, positions_in_file(arguments))
         account = "The correction is now in the curve, so leave it off the picture."
     else:
         result, account = linearized(arguments, base)
         quad = result.quad
-    comments = [
-        f"Linearized from measurement file: {arguments.readings.name}",
-        f"and input quad file: {arguments.base.name}",
-    ]
-    write_quad(arguments.out, quad, comments)
+    write_quad(arguments.out, quad, comments_for(arguments.base.name, arguments.readings.name))
     print(f"{account} Print a wedge through the new curve to confirm it.\n  Curve: {arguments.out}")
     return 0

@@ -3,13 +3,13 @@ from argparse import Namespace
 import numpy as np
 
 from inkd.cli.inks.fit import fit_and_report
-from inkd.cli.inks.sources import setup_of
 from inkd.colour.spectra import resampling
 from inkd.config import load_config
 from inkd.errors import InputError
 from inkd.formats.readings.colour_chart import MOST_CHANNELS
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal.store import Run
+from inkd.runs.measured_inks import setup_of
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary
 
 

@@ -1,8 +1,6 @@
 from argparse import Namespace
-from collections.abc import Iterator
 from dataclasses import replace
 
-from inkd.arrays import Floats
 from inkd.cli.inks.parser import MOST_INKS
 from inkd.cli.inks.sources import library_of
 from inkd.cli.support.file_commands import print_table, say
@@ -11,14 +9,12 @@ from inkd.cli.support.progress import progress
 from inkd.errors import InputError
 from inkd.formats.pictures import read_colours
 from inkd.models.colour.overprint import Film
-from inkd.report.separations import png, render_page, thumbnail
+from inkd.report.separations_folder import Separated, folder_of
 from inkd.separation import folder
 from inkd.separation.ink_library import InkLibrary, is_white, named
-from inkd.separation.plates import separate
 from inkd.separation.quantize import Palette
 from inkd.separation.search import Method
 from inkd.separation.selection import Candidate, Selection
-from inkd.separation.soft_proof import differences, misregistered, proof
 from inkd.separation.squeeze import Style
 
 _MOST_TO_TRY, _LISTED = 200_000, 5
@@ -30,36 +26,17 @@ def run(arguments: Namespace) -> int:
     library, count, fixed, groups = _on_offer(arguments, whole)
     folder.require_room(arguments.out, arguments.image)
     picture = read_colours(arguments.image)
-    keeps_chroma = arguments.mapping == "chroma"
-    style = Style("cubic" if keeps_chroma else arguments.mapping, arguments.kappa, keeps_chroma)
+    style = Style.named(arguments.mapping, arguments.kappa)
     wishes = (arguments.objective, groups, arguments.order, whole.whitest)
     selection = Selection(library, count, fixed, Palette.of(picture), style, *wishes)
     _say_what_is_idle(arguments, selection)
     candidates = _chosen(selection, arguments)
     press = candidates[0].press
     with progress(f"Separating {picture.shape[2]} × {picture.shape[1]} pixels") as show:
-        preview, plates = separate(press, candidates[0].mapping, picture, show)
-    preview_error, small = float(differences(picture, preview).mean()), thumbnail(picture)
+        made = Separated.of(picture, candidates[0], show)
     del picture
-    printed = proof(press, plates)
-    contents = folder.Contents(
-        picture=arguments.image.name,
-        paper=press.paper.name,
-        plates=folder.Plate.each_of(press.inks),
-        style=selection.style,
-        ink_limit=library.total_ink,
-        most_ink=float(plates.sum(axis=0).max()),
-        misregistration=arguments.misregister,
-        preview_error=preview_error,
-        proof_error=float(differences(preview, printed).mean()),
-        candidates=tuple(
-            folder.Ranked(c.press.paper.name, tuple(i.name for i in c.press.inks), c.error, c.faults)
-            for c in candidates
-        ),
-    )
-    page = render_page(contents, selection, candidates, small, plates)
+    contents, files = folder_of(arguments.image.name, made, selection, candidates, arguments.misregister)
     with progress(f"Writing {arguments.out}"):
-        files = _files(contents, candidates[0], page, plates, {folder.PREVIEW: preview, folder.PROOF: printed})
         folder.write_folder(arguments.out, arguments.image, contents, files)
 
     _summarize(contents)
@@ -145,15 +122,3 @@ def _chosen(selection: Selection, arguments: Namespace) -> list[Candidate]:
     step = f"Choosing among {choices.size} sets of paper and inks ({way})" if choices.size > 1 else "Mapping colours"
     with progress(step) as show:
         return selection.best_first(method, arguments.seed, show)
-
-
-def _files(
-    contents: folder.Contents, best: Candidate, page: str, plates: Floats, pictures: dict[str, Floats]
-) -> Iterator[tuple[str, bytes]]:
-    yield folder.PAGE, page.encode()
-    yield from (
-        (plate.file, folder.plate_tiff(amounts)) for plate, amounts in zip(contents.plates, plates, strict=True)
-    )
-    yield from ((name, png(colours)) for name, colours in pictures.items())
-    if contents.misregistration:
-        yield folder.SHIFTED, png(proof(best.press, misregistered(plates, contents.misregistration)))

@@ -1,4 +1,3 @@
-import json
 import re
 import shlex
 import sys
@@ -9,38 +8,26 @@ from pathlib import Path
 
 from inkd.config import load_config
 from inkd.config.base_curve import read_base_curve
-from inkd.devices import Discovers, Found, Role, driver_names, load_driver
+from inkd.config.choices import (
+    COMMENTS,
+    LAYOUTS,
+    LOOKS,
+    USUAL_GOALS,
+    Keys,
+    blacks_for,
+    can_tone,
+    find_devices,
+    ink_sets_for,
+)
+from inkd.config.editing import format_table
+from inkd.devices import Found, Role
 from inkd.errors import InputError, suggest
 from inkd.files import write_atomically
-from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, are_channels, model_name, preset_inks
+from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, are_channels, model_name
 from inkd.shipped import shipped
 
-_Keys = dict[str, tuple[object, str]]
 _KINDS = {"matte": "matte-black", "toner": "toner", "colour": "colour", "color": "colour", "gloss": "gloss-optimiser"}
-_INK_SETS = {
-    "gcvt": "GCVT: two matte blacks, five dilutions of photo black, and a blue toner",
-    "seven-grey": "seven greys without toner, the lightest in LLK (not Piezography K7)",
-    "oem-three-grey": "Epson's own three blacks",
-    "ultrachrome": "Epson's own three blacks, toned with its colours",
-    "piezography-k7": "Piezography K7",
-    "piezography-pro": "Piezography Pro: warm and cool greys",
-}
 _OWN_CURVE = "curve"
-_LOOKS = {"linear": "make it linear", "as-is": "keep the look that it has today"}
-_LAYOUTS = {
-    "colormunki": "strips, with a ColorMunki or i1Studio",
-    "i1": "strips, with an i1Pro",
-    "table": "an XY table",
-    "spot": "one patch at a time",
-    "colormunki-wide": "strips twice as wide, for an unpractised hand with a ColorMunki",
-    "i1-plus": "strips, with an i1Pro 3 Plus",
-}
-_GOALS: _Keys = {
-    "drying": ("1h", 'wait before reading; "1d" is safest'),
-    "tolerance": ({"lightness": 1.0, "tone": 1.0}, "the largest errors in L* and b*"),
-    "total_ink": (120, "percent, all channels together"),
-    "max_sheets": (8, "per run"),
-}
 
 
 def run(arguments: Namespace) -> int:
@@ -61,7 +48,7 @@ def run(arguments: Namespace) -> int:
 
     instrument, _ = _choose_device("instruments", "Which instrument?")
     if "layout" not in instrument:
-        instrument["layout"] = (_choose("How do you read a sheet?", _LAYOUTS), "the patch geometry")
+        instrument["layout"] = (_choose("How do you read a sheet?", LAYOUTS), COMMENTS["layout"])
 
     paper = _choose("Which kind of paper?", {"matte": "matte", "glossy": "glossy, baryta or pearl"})
     black = _choose_black(found, paper)
@@ -72,72 +59,66 @@ def run(arguments: Namespace) -> int:
         paper,
         lambda word: "" if re.fullmatch(r"[\w -]+", word) else "Use letters, digits, spaces, _ and -.",
     )
-    profile: _Keys = {
+    profile: Keys = {
         "printer": ("main", ""),
         "instrument": ("main", ""),
         **inks,
-        "paper": (paper, "glossy leaves matte black unused"),
+        "paper": (paper, COMMENTS["paper"]),
         "page": (page, ""),
     }
     if black:
-        profile["printer_options"] = (black, "the black ink for this paper")
-    tables = {"printers.main": printer, "instruments.main": instrument, f"profiles.{_toml(name)}": profile | _GOALS}
+        profile["printer_options"] = (black, COMMENTS["printer_options"])
+    tables = [
+        ("printers", "main", printer),
+        ("instruments", "main", instrument),
+        ("profiles", name, profile | USUAL_GOALS),
+    ]
     heading = '# Written by `inkd init`. Relative paths start at this file.\nstate_dir = "state"\n'
-    write_atomically(path, heading + "".join(_table(title, keys) for title, keys in tables.items()))
+    write_atomically(path, heading + "".join(format_table(*table) for table in tables))
     load_config(path)
     where = "" if str(path) == "inkd.toml" else f' --config "{path}"'
     print(f'Wrote {path}. Next:\n  inkd doctor{where}\n  inkd calibrate "{name}"{where}')
     return 0
 
 
-def _choose_device(role: Role, question: str) -> tuple[_Keys, Found]:
-    offers: list[tuple[str, Found]] = []
-    for name in driver_names(role):
-        if isinstance(driver := load_driver(role, name), Discovers):
-            offers += [(name, found) for found in driver.discover()]
+def _choose_device(role: Role, question: str) -> tuple[Keys, Found]:
+    offers = find_devices(role)
     for _, found in offers:
         if found.problem:
             _say(f"\nNot offered: {found.description}. {found.problem}")
     offers = [offer for offer in offers if not offer[1].problem]
-    offers.sort(key=lambda offer: (offer[1].guess, offer[1].fallback, not offer[1].favourite))
     name, found = offers[int(_choose(question, {str(n): found.description for n, (_, found) in enumerate(offers)}))]
     return {"driver": (name, "")} | dict(found.keys), found
 
 
 def _choose_black(found: Found, paper: str) -> Mapping[str, object]:
-    if len(found.blacks) < 2:
+    if not (names := blacks_for(found, paper)):
         return {}
-    usual = "matte" if paper == "matte" else "photo"
-    names = sorted(found.blacks, key=lambda name: usual not in name.lower())
     return found.blacks[_choose("Which black ink for this paper?", {name: name for name in names})]
 
 
-def _ask_model() -> _Keys:
+def _ask_model() -> Keys:
     if (model := model_name(_ask("Epson model", "R2880", _model_problem))) in MODELS:
         return {"model": (model, "gives the channels and their order")}
     _say(f"inkd does not know the {model}'s channels. They are on the first line of any .quad for it.")
     listed = _ask("Channels, such as K,C,M,Y", "", _channels_problem)
-    return {"model": (model, ""), "channels": (re.findall(r"\w+", listed.upper()), "as a .quad lists them")}
+    return {"model": (model, ""), "channels": (re.findall(r"\w+", listed.upper()), COMMENTS["channels"])}
 
 
-def _choose_inks(channels: tuple[str, ...], paper: str) -> _Keys:
-    fitting = {name: words for name, words in _INK_SETS.items() if set(preset_inks(name, channels)) <= set(channels)}
+def _choose_inks(channels: tuple[str, ...], paper: str) -> Keys:
     others = {"": "other inks, which I will describe", _OWN_CURVE: "I have a curve (.quad) to start from"}
-    choice = _choose("Do you have a curve for this paper? If not, which inks?", fitting | others)
+    choice = _choose("Do you have a curve for this paper? If not, which inks?", {**ink_sets_for(channels), **others})
     if choice == _OWN_CURVE:
         return _ask_curve(channels)
     inks: object = choice
     if choice:
-        can_tone = any(ink.kind == "toner" or ink.hue for ink in PRESETS[choice].values())
+        has_toner = can_tone(choice)
     else:
-        inks, can_tone = _describe_inks(channels, paper)
-    return {
-        "inks": (inks, "a preset, or each channel's kind and dilution"),
-        "tone": ("paper" if can_tone else "none", '"paper", "none", or a b* to aim at'),
-    }
+        inks, has_toner = _describe_inks(channels, paper)
+    return {"inks": (inks, COMMENTS["inks"]), "tone": ("paper" if has_toner else "none", COMMENTS["tone"])}
 
 
-def _ask_curve(channels: tuple[str, ...]) -> _Keys:
+def _ask_curve(channels: tuple[str, ...]) -> Keys:
     def problem(answer: str) -> str:
         try:
             read_base_curve(_typed_path(answer), channels)
@@ -147,8 +128,8 @@ def _ask_curve(channels: tuple[str, ...]) -> _Keys:
 
     path = _typed_path(_ask("The .quad file; you may drag it here", "", problem))
     return {
-        "base_curve": (str(path), "its mixtures are kept; leave the file where it is"),
-        "target": (_choose("What should become of it?", _LOOKS), '"linear", or "as-is" to keep its look'),
+        "base_curve": (str(path), COMMENTS["base_curve"]),
+        "target": (_choose("What should become of it?", LOOKS), '"linear", or "as-is" to keep its look'),
     }
 
 
@@ -216,16 +197,3 @@ def _choose(question: str, options: Mapping[str, str]) -> str:
     keys = {str(number): key for number, key in enumerate(options, start=1)}
     _say("\n".join([f"\n{question}", *(f"  {number}  {options[key]}" for number, key in keys.items())]))
     return keys[_ask("Number", "1", lambda answer: "" if answer in keys else f"Answer with 1 to {len(keys)}.")]
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _table(title: str, keys: _Keys) -> str:
-    lines = [f"\n[{title}]"]
-    for key, (value, comment) in keys.items():
-        lines.append(f"{f'{key} = {_toml(value)}':32} # {comment}" if comment else f"{key} = {_toml(value)}")
-    return "\n".join(lines) + "\n"

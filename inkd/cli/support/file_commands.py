@@ -115,7 +115,7 @@ def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_a
     """Beside ramps, --columns is for those, and a wedge needs headings that say enough."""
     reference = getattr(arguments, "reference", None)
     if is_picture_file(path):
-        from inkd.cli.support.scanned_wedge import read_scanned_wedge  # Slow to import, and seldom needed.
+        from inkd.procedures.offline.scanned_wedge import read_scanned_wedge  # Slow to import, and seldom needed.
 
         say((wedge := read_scanned_wedge(path, reference)).notes)
         return wedge

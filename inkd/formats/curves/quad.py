@@ -12,7 +12,7 @@ from inkd.formats.readings.measurements import as_text
 from inkd.formats.readings.table import is_spreadsheet_error
 from inkd.formats.text import parse_number, quoted, read_bytes
 
-_MEGABYTES = 1
+MEGABYTES = 1
 _HEADER = re.compile(r"##\s*QuadToneRIP\s+([A-Za-z0-9,; \t]+)", re.IGNORECASE)
 _MARKER = re.compile(r"#\s*([A-Z]{1,3})\s+(?i:curve)")
 _OLD_NAMES = {"c": "LC", "m": "LM", "k": "LK"}
@@ -22,7 +22,7 @@ _PADDING = ' \t",;'
 
 
 def read_quad(path: Path, notes: list[str] | None = None) -> Quad:
-    return parse_quad(as_text(read_bytes(path, _MEGABYTES), str(path)), str(path), notes)
+    return parse_quad(as_text(read_bytes(path, MEGABYTES), str(path)), str(path), notes)
 
 
 def parse_quad(text: str, name: str, notes: list[str] | None = None) -> Quad:

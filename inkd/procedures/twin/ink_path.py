@@ -1,6 +1,8 @@
 """The path that a twin lays out for the greys."""
 
 from dataclasses import replace
+from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -43,6 +45,8 @@ _TONER_BESIDE_FAMILIES = 0.01
 _SHADOWS, _WORTH_A_DELAY = 0.6, 0.1
 # Tried in turn: the black's delay, and the underlay of grey.
 _LATER_BLACKS = ((0.0, 0.0), (0.7, 0.0), (0.7, 0.25), (0.7, 0.5), (0.7, 0.75), (0.7, 1.0))
+_PREDICTIONS_KEPT = 64
+_predicted: WeakKeyDictionary[Twin, dict[bytes, FloatArray]] = WeakKeyDictionary()
 
 
 def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
@@ -52,14 +56,24 @@ def design_from(profile: Settings, twin: Twin, sheet: MeasuredSheet) -> Design:
         amounts, lab = twins_ramp(twin, channel, ramp.amounts[-1])
         fitted = MeasuredInk.fit(amounts[::_FITTED_EVERY], lab[::_FITTED_EVERY], _RAMP_ERROR)
         inks[channel] = replace(fitted, limit=useful_limit(amounts, lab))
-    design = solvable_design(profile, twin.lab, sheet.id, inks)
+    design = solvable_design(profile, partial(_remembered_lab, twin), sheet.id, inks)
     shown = {c: replace(ink, amounts=as_read[c].amounts, lab=as_read[c].lab) for c, ink in design.inks.items()}
     return replace(design, inks=shown)
 
 
 def twins_ramp(twin: Twin, channel: str, top: float) -> tuple[FloatArray, FloatArray]:
     amounts = top * np.linspace(0.0, 1.0, _RAMP_STEPS) ** 2
-    return amounts, twin.lab(np.outer(amounts, [c == channel for c in twin.channels]))
+    return amounts, _remembered_lab(twin, np.outer(amounts, [c == channel for c in twin.channels]))
+
+
+def _remembered_lab(twin: Twin, amounts: FloatArray) -> FloatArray:
+    """The ramps and the untoned blends are the same for every tone that is tried on a twin."""
+    known = _predicted.setdefault(twin, {})
+    if (lab := known.get(key := amounts.tobytes())) is None:
+        if len(known) >= _PREDICTIONS_KEPT:
+            known.clear()
+        lab = known[key] = twin.lab(amounts)
+    return lab.copy(order="K")
 
 
 def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:

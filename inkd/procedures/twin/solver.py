@@ -40,29 +40,31 @@ _NEUTRAL_WARMTH = 0.18
 _WARMTHS_PRICE, _WARMTH_STEP = 0.1, 0.05
 
 
-def solve(profile: Settings, predict: Predict, design: Design) -> Curve:
+def solve(profile: Settings, predict: Predict, design: Design, rounds: int = _ROUNDS) -> Curve:
     """Gauss-Newton on the toners' splines. At every step, each row lies where the path prints its L*."""
-    path = toned_path(profile, predict, design)
+    path = toned_path(profile, predict, design, rounds)
     position = source_positions(predict(path)[:, 0], profile.target, profile.recipe.smoothing)
     return Curve(Quad.from_amounts(design.channels, resample(path, position), design.total_ink), position)
 
 
-def toned_path(profile: Settings, predict: Predict, design: Design) -> FloatArray:
+def toned_path(profile: Settings, predict: Predict, design: Design, rounds: int = _ROUNDS) -> FloatArray:
     """(positions, channels)."""
     path = design.amounts(BLACKNESS, np.zeros(ROWS))
     if design.warm_blend is not None:
         warming = design.warm_blend - path
-        path += warming * (_warmth(profile, predict, path, warming)[:, None] if profile.is_toned else _NEUTRAL_WARMTH)
+        warmth = _warmth(profile, predict, path, warming, rounds)[:, None] if profile.is_toned else _NEUTRAL_WARMTH
+        path += warming * warmth
     if design.toners:
-        path[:, [design.channels.index(toner) for toner in design.toners]] = _toning(profile, predict, design, path)
+        columns = [design.channels.index(toner) for toner in design.toners]
+        path[:, columns] = _toning(profile, predict, design, path, rounds)
     return path
 
 
-def _warmth(profile: Settings, predict: Predict, cool: FloatArray, warming: FloatArray) -> FloatArray:
+def _warmth(profile: Settings, predict: Predict, cool: FloatArray, warming: FloatArray, rounds: int) -> FloatArray:
     """The warm family's share at each position, as a spline."""
     shares, care = np.full(ROWS, _NEUTRAL_WARMTH), np.ones(ROWS)
     bends = np.diff(BASIS, 2, axis=0) * (ROWS - 1) ** 2 * _STIFFNESS
-    for attempt in range(_ROUNDS):
+    for attempt in range(rounds):
         lab = predict(cool + warming * shares[:, None])
         blackness = profile.target.blackness_of(lab[:, L_STAR])
         error = lab[:, B_STAR] - tone_aim(blackness, lab[0, B_STAR], profile.aim_b)
@@ -78,11 +80,11 @@ def _warmth(profile: Settings, predict: Predict, cool: FloatArray, warming: Floa
             np.zeros(len(bends)),
             np.full(ROWS, _WARMTHS_PRICE * _NEUTRAL_WARMTH),
         ]
-        shares = BASIS @ lsq_linear(np.vstack(fit), np.concatenate(wanted), (0.0, 1.0), method="bvls").x
+        shares = BASIS @ _bounded_fit(np.vstack(fit), np.concatenate(wanted), 1.0)
     return shares
 
 
-def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArray) -> FloatArray:
+def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArray, rounds: int) -> FloatArray:
     """(positions, toners)."""
     picks = into_channels(design.toners, design.channels)
     count, basis = len(picks), BASIS[:, 1:-1]
@@ -102,7 +104,7 @@ def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArr
         aims = tone_aim(blackness, lab[0, A_STAR], profile.aim_a), tone_aim(blackness, lab[0, B_STAR], profile.aim_b)
         return lab[:, 1:] - np.stack(aims, axis=1), blackness
 
-    for attempt in range(_ROUNDS):
+    for attempt in range(rounds):
         toners = basis @ controls
         error, blackness = errors(toners)
         jacobian = (
@@ -122,12 +124,18 @@ def _toning(profile: Settings, predict: Predict, design: Design, greys: FloatArr
         free = np.maximum(np.interp(CONTROL_POSITIONS[1:-1], BLACKNESS, room) - controls.sum(axis=1), 0.0) / count
         top = np.minimum(np.minimum(highest, controls + free[:, None]), _MOST_GROWTH * controls + _MOST_ADDED)
         wanted = np.concatenate([fit @ controls.ravel() - (weights * error).ravel(), np.zeros(len(penalties))])
-        bounds = 0.0, np.maximum(top, _LEAST_ROOM).ravel()
-        solved = lsq_linear(np.vstack([fit, penalties]), wanted, bounds, method="bvls").x.reshape(controls.shape)
+        most = np.maximum(top, _LEAST_ROOM).ravel()
+        solved = _bounded_fit(np.vstack([fit, penalties]), wanted, most).reshape(controls.shape)
         controls += (1.0 if attempt < _FULL_STEPS else _LATER_STEP) * (solved - controls)
     toners = basis @ controls
     within: FloatArray = toners * np.minimum(room / np.maximum(toners.sum(axis=1), TINY), 1.0)[:, None]
     return within
+
+
+def _bounded_fit(matrix: FloatArray, wanted: FloatArray, most: FloatArray | float) -> FloatArray:
+    """Least squares from 0 to `most`. The tall system is first made square, since the search solves it many times."""
+    square = np.asarray(np.linalg.qr(np.column_stack([matrix, wanted]), mode="r"))
+    return np.asarray(lsq_linear(square[:, :-1], square[:, -1], (0.0, most), method="bvls").x)
 
 
 def _difference_steps(count: int) -> FloatArray:

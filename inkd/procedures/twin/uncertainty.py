@@ -9,7 +9,7 @@ from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.models.twin.model import Twin
-from inkd.procedures.verdicts.banding import Band, bands_in
+from inkd.procedures.verdicts.banding import Band, bands_in, cliffs_of, stretch
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
 _DRAWS = 400
@@ -17,6 +17,8 @@ CONFIDENCE = 0.95
 # How much prints vary is itself known only from a few. Each sheet adds this many degrees of freedom to that.
 _FREEDOM_A_SHEET = 4
 _ROW_STRIDE = 8
+# In L*.
+_UNSURE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,19 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
         tone,
         bands_in(lab, profile.target),
     )
+
+
+def cautions(profile: Profile, twin: Twin, quad: Quad, found: Assurance) -> list[str]:
+    """What to know before trusting a prediction, or printing by it."""
+    notes = [f"banding is likely: {band}" for band in (*cliffs_of(quad), *found.bands)]
+    if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
+        notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
+    if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):
+        where, doubt = stretch(unsure[0], unsure[-1]), found.doubt[:, 0].max()
+        notes.append(f"{where} its mixtures are unlike any measured, and L* is unsure by up to {doubt:.1f}")
+    if not twin.keeps_to_its_path(quad.amounts):
+        notes.append("only the base curve's mixtures have been measured, and this has others: it may be several L* off")
+    return notes
 
 
 def drawn_errors(

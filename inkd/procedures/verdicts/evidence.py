@@ -88,7 +88,7 @@ def objection_to(
         return Objection("curve", f"the curve in force has changed since {sheet}")
     if evidence.read_after is not None and is_wet(evidence.read_after, evidence.drying):
         return Objection("wet", f"{sheet} was read before it had dried for {format_duration(evidence.drying)}")
-    if evidence.goals and (stricter := _asked_since(evidence.goals, profile)):
+    if evidence.goals and (stricter := stricter_goal(evidence.goals, profile)):
         return Objection("goals", f"{stricter} has changed since {sheet}")
     if evidence.printed_at is None:
         return Objection("undated", f"the clock has been set back since {sheet}, so its age is not known")
@@ -119,7 +119,7 @@ def shows_health_until(evidence: Evidence, schedule: Schedule | None, zone: tzin
     return max(second_check, schedule.after(dry_at, zone) + evidence.drying)
 
 
-def _asked_since(goals: str, profile: Profile) -> str:
+def stricter_goal(goals: str, profile: Profile) -> str:
     """The first key by which a sheet that passed then might fail now."""
     then, now = json.loads(goals), json.loads(profile.goals)
     if any(new < old for new, old in zip(now.pop("tolerance"), then.pop("tolerance"), strict=True)):

@@ -78,19 +78,11 @@ def remarks_on(
     if wedge.trust and not wedge.taught_by:
         warnings.append(wedge.trust)
 
-    blackness = BLACKNESS[steps.rows]
-    casts = (steps.lab[:, A_STAR] - steps.paper[A_STAR])[blackness <= TONE_JUDGED_UP_TO]
-    worst = int(np.abs(casts).argmax())
-    a_cast = float(casts[worst])
+    a_cast, of_the_cast = cast_in(profile, BLACKNESS[steps.rows], steps.lab)
     # The release of a curve with several toners has its own words for this.
     is_told = wedge.plan.kind == "proof" and wedge.plan.design and wedge.plan.design.more_toners
-    # A base curve's colour is its maker's choice.
-    is_chosen = profile.judges_a or (profile.base_curve and not profile.is_toned)
-    if not is_chosen and not is_told and abs(a_cast) > profile.tolerance.tone:
-        warnings.append(
-            f"The greys are up to {abs(a_cast):.1f} a* {'redder' if a_cast > 0 else 'greener'} than the paper, "
-            f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
-        )
+    if of_the_cast and not is_told:
+        warnings.append(of_the_cast)
 
     if wedge.plan.design and wedge.plan.kind == "proof" and (unlike := _unlike_twins(profile, wedge.plan.design)):
         warnings.append(unlike)
@@ -132,6 +124,21 @@ def _ripples_read(profile: Profile, steps: Steps) -> tuple[Band, ...]:
     least = max(_LEAST_RIPPLE_READ, _NOISE_MARGIN * float(np.sqrt(steps.variance[:, L_STAR].max())))
     ripples = (replace(band, is_flat=False) for band in find_bands(levels, target))
     return tuple(band for band in ripples if band.depth > least)
+
+
+def cast_in(profile: Profile, blackness: FloatArray, lab: FloatArray) -> tuple[float, str]:
+    """The furthest that a* strays from the paper's, and a warning if that is far and nobody has chosen it."""
+    casts = (lab[:, A_STAR] - lab[0, A_STAR])[blackness <= TONE_JUDGED_UP_TO]
+    worst = int(np.abs(casts).argmax())
+    a_cast = float(casts[worst])
+    # A base curve's colour is its maker's choice.
+    is_chosen = profile.judges_a or (profile.base_curve and not profile.is_toned)
+    if is_chosen or not abs(a_cast) > profile.tolerance.tone:
+        return a_cast, ""
+    return a_cast, (
+        f"The greys are up to {abs(a_cast):.1f} a* {'redder' if a_cast > 0 else 'greener'} than the paper, "
+        f"at blackness {100 * blackness[worst]:.0f}, and no toner holds that."
+    )
 
 
 def _dmax(lightness: float) -> float:

@@ -2,7 +2,6 @@
 
 import hashlib
 from contextlib import suppress
-from importlib.resources import files
 from pathlib import Path as FilePath
 from typing import Annotated, Literal
 
@@ -25,20 +24,16 @@ from inkd.runs.releases.curve_library import report_path
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
 from inkd.service.log import one_line
+from inkd.service.sheet_view import SheetView
 from inkd.service.status import JobStatus, Status, job_status
 from inkd.service.store import Event
 from inkd.service.web.auth import Guard, cookie_for, matches
+from inkd.service.web.bench_routes import add_benches
 from inkd.service.web.metrics import StatusCollector
+from inkd.service.web.pages import add_pages
 from inkd.service.web.uploads import save_scan
 from inkd.service.workers.messages import JobKind
 
-_PAGE = {
-    "/": ("index.html", "text/html"),
-    "/app.js": ("app.js", "text/javascript"),
-    "/chart.js": ("chart.js", "text/javascript"),
-    "/style.css": ("style.css", "text/css"),
-    "/icon.svg": ("icon.svg", "image/svg+xml"),
-}
 _REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox"
 _STATUS_CODES = ((UnknownError, 404), (ConflictError, 409), (DeviceError, 503), (InkdError, 422))
 _RAW_BODY = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string"}}}, "required": True}}
@@ -64,7 +59,9 @@ def create_app(service: Service, instance: str) -> FastAPI:
     app = FastAPI(title="inkd", version=__version__, docs_url=None, redoc_url=None, redirect_slashes=False)
     app.add_middleware(Guard, service=service, listen=service.config.service.listen)
     _add_errors(app)
-    _add_page(app, service)
+    add_pages(app, service)
+    _add_login(app, service)
+    add_benches(app, service)
     _add_watching(app, service, instance)
     _add_commands(app, service)
     _add_files(app, service)
@@ -87,19 +84,7 @@ def _add_errors(app: FastAPI) -> None:
         return Response(status_code=400)
 
 
-def _add_page(app: FastAPI, service: Service) -> None:
-    page = {
-        url: (files("inkd.service.web").joinpath("page", name).read_bytes(), kind)
-        for url, (name, kind) in _PAGE.items()
-    }
-
-    async def part(request: Request) -> Response:
-        content, kind = page[request.scope["path"]]
-        return Response(content, media_type=kind)
-
-    for url in page:
-        app.add_api_route(url, part, include_in_schema=False)
-
+def _add_login(app: FastAPI, service: Service) -> None:
     @app.post("/api/login", status_code=204, summary="Trade the token for a cookie, as the page does")
     async def login(token: Annotated[str, Body(embed=True)]) -> Response:
         if service.token and not matches(token.strip(), service.token):
@@ -127,6 +112,10 @@ def _add_watching(app: FastAPI, service: Service, instance: str) -> None:
     @app.get("/api/status", summary="Everything on the page", response_model=Status)
     async def status() -> Response:
         return Response(service.status_json(), media_type="application/json")
+
+    @app.get("/api/profiles/{profile}/sheet", summary="The sheet that is being read, or that was read last")
+    async def sheet(profile: str) -> SheetView:
+        return service.supervisor.sheets.get(service.commands.policy(profile).name, SheetView())
 
     @app.get("/api/events", summary="The log: the first events after an id, or else the last ones")
     def events(

@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -12,16 +13,17 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inkd.config.service import Address, ip_address, is_loopback
-from inkd.formats import scans
-from inkd.formats.readings.measurements import MEGABYTES
 from inkd.service.core import Service
+from inkd.service.web.pages import page_parts
+from inkd.service.web.uploads import MOST_MEGABYTES
 
-# In megabytes, by the end of the path.
-_UPLOADS = {"readings": MEGABYTES, "scans": scans.MEGABYTES}
+_UPLOAD = re.compile(r"/api/(?:profiles/[^/]+/(readings|scans)|benches/[^/]+/files/([^/]+))")
 _LARGEST_OTHER = 2**14
-_OPEN_TO_ALL = ("/", "/healthz", "/api/login", "/app.js", "/chart.js", "/style.css", "/icon.svg")
+_OPEN_TO_ALL = ("/healthz", "/api/login")
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
@@ -50,7 +52,8 @@ class Guard:
         if scope["type"] != "http":
             return
         request, received = Request(scope), 0
-        megabytes = _UPLOADS.get(scope["path"].rpartition("/")[2])
+        upload = _UPLOAD.fullmatch(scope["path"])
+        megabytes = upload and MOST_MEGABYTES.get(upload[1] or upload[2])
         limit = megabytes * 2**20 if megabytes else _LARGEST_OTHER
         too_large = f"That is larger than the limit of {megabytes} MB." if megabytes else "Too large."
 
@@ -87,7 +90,8 @@ class Guard:
             crosses_sites and not is_link
         ):
             return 403, "Requests from other web pages are refused."
-        if (token := self._service.token) and request.scope["path"] not in _OPEN_TO_ALL:
+        is_open = request.scope["path"] in _OPEN_TO_ALL or request.scope["path"] in page_parts()
+        if (token := self._service.token) and not is_open:
             scheme, _, given = request.headers.get("authorization", "").partition(" ")
             name, value = cookie_for(token)
             by_header = scheme.lower() == "bearer" and matches(given.strip(), token)

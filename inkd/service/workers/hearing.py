@@ -9,6 +9,7 @@ from inkd.errors import EXPECTED_ERRORS, DeviceError, explained
 from inkd.runs.locks import Lockable
 from inkd.runs.releases.on_disk import profile_folder
 from inkd.runs.supervision import Step, Wait
+from inkd.service.sheet_view import SheetView
 from inkd.service.store import Job
 from inkd.service.troubles import MOST_CRASHES, MOST_KILLS, Trouble, keep_traceback
 from inkd.service.workers.messages import Message, Reply
@@ -43,7 +44,12 @@ class Hearing:
         supervisor = self._supervisor
         if supervisor.stints.get(number) is not stint:
             return
-        job, supervisor.changed = supervisor.jobs[number], True
+        job = supervisor.jobs[number]
+        if message.kind == "sheet":
+            shown = supervisor.sheets.get(job.profile, SheetView())
+            supervisor.sheets[job.profile] = shown.after(message.facts, message.text)
+            return
+        supervisor.changed = True
         try:
             if message.kind == "gone":
                 del supervisor.stints[number]

@@ -26,6 +26,7 @@ class Order:
     needs_approval: bool = False
     cancel: bool = False
     shares_clock: bool = False
+    anew: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Message:
     """From a worker. It waits for a Reply to "opened", "may-…" and "ask"; its last word is one of the last three.
 
     A "remind" is a request that outlasts its step, such as to print a file. "gone" is added when the process ends.
-    After a crash, `facts` has the "traceback".
+    After a crash, `facts` has the "traceback". Those of a "sheet" change the SheetView.
     """
 
     kind: Literal[
@@ -46,6 +47,7 @@ class Message:
         "remind",
         "ask",
         "settled",
+        "sheet",
         "ink",
         "gone",
         "wait",

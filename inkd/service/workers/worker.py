@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -18,6 +18,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from inkd.arrays import FloatArray
 from inkd.config import Config
 from inkd.config.loading import parse_config
 from inkd.devices import FeedsItself, KeepsTime, Maintains, ReportsInk, Sheet, TakesFiles
@@ -30,6 +31,7 @@ from inkd.runs.journal.store import Run
 from inkd.runs.locks import BusyError, holding
 from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
+from inkd.service.sheet_view import drawing_of, screen_colours
 from inkd.service.standing import Standing
 from inkd.service.workers.messages import Message, Order, Reply
 
@@ -66,6 +68,15 @@ class Line:
         reply = self.call(Message("ask", request, choices=choices), until)
         return reply.answer if reply else None
 
+    def show_next(self, patches: Sequence[int]) -> None:
+        self.send(Message("sheet", facts={"next": list(patches)}))
+
+    def show_read(self, lab: FloatArray, *, is_news: bool = True) -> None:
+        self.send(Message("sheet", "good" if is_news else "", facts={"read": screen_colours(lab), "next": []}))
+
+    def show_misread(self, why: str) -> None:
+        self.send(Message("sheet", "bad", facts={"misread": why}))
+
 
 class _Supervised(Supervision):
     def __init__(self, order: Order, config: Config, engine: Engine, line: Line) -> None:
@@ -92,6 +103,8 @@ class _Supervised(Supervision):
     def begin(self, step: Step, sheet: Sheet | None) -> None:
         printer = self._engine.printer
         feeds_itself = isinstance(printer, FeedsItself) and printer.feeds_itself
+        if sheet and step == "reading":
+            self._line.send(Message("sheet", facts=drawing_of(sheet)))
         self._line.send(Message("step", sheet=sheet.id if sheet else "", step=step))
         self._line.requests_outlast_step = step == "laying" or (step == "printing" and not feeds_itself)
         self.has_printed |= step == "printing"
@@ -177,7 +190,8 @@ def _run_for(order: Order, engine: Engine) -> Run | str:
         return "The check that called for it no longer counts."
     if run and run.unattended is None:
         journal.set_unattended(run, order.automatic)  # Of an older journal, where only the job knew.
-    run = engine.open_run(order.kind, fresh=order.fresh and not run, anew=order.automatic and not under_way)
+    anew = (order.automatic and not under_way) or (order.anew and not run)
+    run = engine.open_run(order.kind, fresh=order.fresh and not run, anew=anew)
     engine.supervision.opened(run.id)
     return run
 

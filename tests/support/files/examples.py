@@ -24,13 +24,17 @@ tone = "cool"
 """
 
 
-def write_examples(folder):
-    press = gcvt()
-    write_ramps(folder / "ramps.csv", press)
+def write_curves(folder):
+    """old.quad with its wedge.txt, and other.quad."""
     amounts = np.outer(BLACKNESS**3, np.eye(8)[0] / 2) + np.outer(BLACKNESS * (1 - BLACKNESS), np.eye(8)[2] / 2)
     for name, factor in (("old", 1.0), ("other", 0.9)):
         (folder / f"{name}.quad").write_text(format_quad(Quad.from_amounts(CHANNELS, factor * amounts, 9)))
-    write_wedge(folder / "wedge.txt", press.lab(resample(amounts, STEPS)))
+    write_wedge(folder / "wedge.txt", gcvt().lab(resample(amounts, STEPS)))
+
+
+def write_examples(folder):
+    write_curves(folder)
+    write_ramps(folder / "ramps.csv", gcvt())
     (folder / "old.qidf").write_text(DESCRIPTOR)
     (folder / "inkd.toml").write_text(ROOM)
     rgb = 1 - np.vstack([literal_chart(), design_chart(3, 50, np.inf)])

@@ -1,88 +1,21 @@
-// The status page. Text reaches the document only as text nodes, never as markup.
+// The printer room: what needs a person, and how each profile stands.
 
 import { driftChart } from "./chart.js";
+import { chooseFiles } from "./parts/controls.js";
+import { button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
+import { HEALTH, KINDS, complain, openPage, post, readingsKind, sizeProblem } from "./parts/shell.js";
+import { followSheets } from "./sheet.js";
 
 const POLL_MS = 1000;
-const MOST_MEGABYTES = { readings: 16, scans: 1000 };
-const HEALTH = {
-  steady: ["In tolerance", "good"],
-  watch: ["On the edge", "warn"],
-  drifted: ["Drifted", "bad"],
-  starved: ["Short of ink", "bad"],
-  paper: ["Another paper?", "bad"],
-  sudden: ["Sudden change", "bad"],
-  unread: ["Check failed", "warn"],
-  instrument: ["Another instrument", "warn"],
-  unknown: ["Not known lately", "warn"],
-  uncalibrated: ["No curve yet", "soft"],
-  stopped: ["Stopped", "bad"],
-};
-const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", accept: "Acceptance", trial: "Trial", inks: "Ink sheet" };
-
-const byId = (id) => document.getElementById(id);
-const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-const moment = (seconds, options = { day: "numeric", month: "short" }) =>
-  new Date(1000 * seconds).toLocaleString([], { ...options, hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
 
 let clock = null;
-let asked = 0;
-
-function element(name, properties = {}, ...children) {
-  const { data, ...rest } = properties;
-  const node = Object.assign(document.createElement(name), rest);
-  Object.assign(node.dataset, data);
-  node.append(...children.filter(Boolean));
-  return node;
-}
-
-const text = (className, ...children) => element("p", { className }, ...children);
-const link = (url, label) => element("a", { href: `.${url}`, data: { key: url } }, label);
-const button = (key, label, onclick, className = "") =>
-  element("button", { type: "button", className, onclick, data: { key } }, label);
-
-// Redraws only what has changed, and keeps the keyboard's place.
-function draw(container, facts, build) {
-  const signature = JSON.stringify(facts);
-  if (container.signature === signature) return;
-  container.signature = signature;
-  const focused = container.contains(document.activeElement) && document.activeElement.dataset.key;
-  const wasOpen = container.querySelector("details")?.open;
-  container.replaceChildren(...build().filter(Boolean));
-  if (wasOpen) container.querySelector("details")?.setAttribute("open", "");
-  if (focused) ([...container.querySelectorAll("[data-key]")].find((n) => n.dataset.key === focused) ?? container).focus();
-}
-
-function complain(message) {
-  byId("toast").hidden = !message;
-  byId("toast").firstChild.textContent = message;
-}
-
-async function post(url, body) {
-  const isFile = body instanceof File;
-  try {
-    const response = await fetch(`.${url}`, {
-      method: "POST",
-      headers: { "Content-Type": isFile ? "application/octet-stream" : "application/json" },
-      body: isFile ? body : JSON.stringify(body ?? {}),
-    });
-    complain(response.ok ? "" : (await response.json()).detail);
-  } catch {
-    complain("The service did not answer, so that may not have been done.");
-  }
-  await refresh();
-}
 
 function chooseFile(profileId) {
-  const input = byId("file");
-  input.value = "";
-  input.onchange = () => {
-    const [file] = input.files;
-    if (!file) return;
-    const kind = /\.(tiff?|png|jpe?g)$/i.test(file.name) ? "scans" : "readings";
-    if (file.size > MOST_MEGABYTES[kind] * 2 ** 20) complain(`${file.name} is larger than the limit of ${MOST_MEGABYTES[kind]} MB. Check that it is the right file.`);
+  chooseFiles(([file]) => {
+    const kind = readingsKind(file);
+    if (sizeProblem(kind, file)) complain(sizeProblem(kind, file));
     else post(`/api/profiles/${profileId}/${kind}?name=${encodeURIComponent(file.name)}`, file);
-  };
-  input.click();
+  });
 }
 
 // Its key stays the same from patch to patch, so the cursor does too.
@@ -107,7 +40,7 @@ function needCard(need, index) {
   return element(
     "div",
     { className: "need" },
-    element("div", {}, text("who", `${need.profile} needs you`), text(`headline${need.text.length > 90 ? " long" : ""}`, sentence(need.text))),
+    element("div", {}, text("who", `${need.profile} needs you`), text(`headline${need.text.length > 90 ? " long" : ""}`, ...worded(sentence(need.text)))),
     element("div", { className: "buttons" }, need.takes_text && valueForm(need), ...buttons, need.report && link(need.report, "See the report")),
   );
 }
@@ -170,7 +103,7 @@ function profileCard(profile) {
     profile.checks.length > 0 &&
       element("figure", {}, element("div", { className: "chart" }, driftChart(profile)), element("figcaption", { className: "soft" }, ...legend)),
     curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
-    (curve || profile.health === "stopped") && text("soft", profile.message),
+    (curve || profile.health === "stopped") && text("soft", ...worded(profile.message)),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
     element(
       "div",
@@ -178,6 +111,8 @@ function profileCard(profile) {
       !profile.jobs.length && curve && button("check", "Check now", start("check")),
       !profile.jobs.length && button("calibrate", curve ? "Recalibrate" : "Calibrate", start("calibrate")),
       curve && Object.assign(link(curve.download, `Download curve v${curve.version}`), { id: `curve-${profile.id}` }),
+      curve && link(`/profile?id=${profile.id}`, "Proof and history"),
+      curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),
     ),
     records(profile),
   ];
@@ -199,7 +134,7 @@ function inkCard(printers) {
 
 function eventCard(events) {
   const row = ({ at, level, profile, text: words }) =>
-    element("li", {}, element("time", {}, moment(at, {})), element("span", { className: { error: "bad", warning: "warn" }[level] ?? "" }, profile && `${profile}: `, words));
+    element("li", {}, element("time", {}, moment(at, {})), element("span", { className: { error: "bad", warning: "warn" }[level] ?? "" }, profile && `${profile}: `, ...worded(words)));
   return element("div", { className: "card" }, element("h2", {}, "Latest"), element("ul", {}, ...events.slice(-7).reverse().map(row)));
 }
 
@@ -216,6 +151,7 @@ function show(status) {
   profiles.forEach((profile, index) => draw(byId("profiles").children[index], profile, () => profileCard(profile)));
   draw(byId("printers"), status.printers, () => [inkCard(status.printers)]);
   draw(byId("events"), status.events, () => [eventCard(status.events)]);
+  followSheets(profiles);
   tick();
 }
 
@@ -231,52 +167,5 @@ function tick() {
   }
 }
 
-async function refresh() {
-  const turn = ++asked;
-  let status = null;
-  let locked = false;
-  try {
-    const response = await fetch("./api/status", { signal: AbortSignal.timeout(8000) });
-    locked = response.status === 401;
-    if (response.ok) status = await response.json();
-  } catch {
-    // Shown below, and tried again.
-  }
-  if (turn !== asked) return;
-  const alarm = status ? status.problem : !locked && "The service is not answering. What is shown may be out of date.";
-  if (byId("alarm").textContent !== (alarm || "")) byId("alarm").textContent = alarm || "";
-  byId("alarm").hidden = !alarm;
-  byId("login").hidden = !locked;
-  document.body.classList.toggle("offline", !status);
-  if (status) show(status);
-}
-
-function setUpTheme() {
-  const system = matchMedia("(prefers-color-scheme: dark)");
-  const apply = () => {
-    const theme = localStorage.getItem("theme") ?? (system.matches ? "dark" : "light");
-    document.documentElement.dataset.theme = theme;
-    byId("theme").textContent = theme === "dark" ? "Light" : "Dark";
-  };
-  system.onchange = apply;
-  byId("theme").onclick = () => {
-    const wantsDark = document.documentElement.dataset.theme !== "dark";
-    if (wantsDark === system.matches) localStorage.removeItem("theme");
-    else localStorage.setItem("theme", wantsDark ? "dark" : "light");
-    apply();
-  };
-  apply();
-}
-
-setUpTheme();
-byId("toast").lastChild.onclick = () => complain("");
-byId("login").onsubmit = (event) => {
-  event.preventDefault();
-  post("/api/login", { token: byId("token").value });
-  byId("token").value = "";
-};
 setInterval(tick, 250);
-while (true) {
-  await refresh();
-  await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-}
+openPage("./", { show, everyMilliseconds: POLL_MS });

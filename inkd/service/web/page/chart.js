@@ -1,11 +1,6 @@
 // A profile's checks against its tolerance. Positions are percentages, so the chart fits any width.
 
-function shape(name, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
-  node.append(...children);
-  return node;
-}
+import { shape } from "./parts/dom.js";
 
 const QUANTITIES = ["lightness", "tone"];
 const day = (seconds) => new Date(1000 * seconds).toLocaleDateString([], { day: "numeric", month: "short" });

@@ -1,0 +1,76 @@
+"""What the service and a bench's process say to each other.
+
+An order is a line of JSON. Each line in answer is a word and JSON: any number of "progress", and then a "result",
+a "change" or an "error".
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+PLATES_ARCHIVE = "plates.zip"
+
+
+@dataclass(frozen=True)
+class Task:
+    """The function of its name in `module` does it.
+
+    One that `is_quick` runs in the bench's resident process, which keeps twin and picture at hand. Any other has a
+    process to itself.
+    """
+
+    module: str
+    is_quick: bool = False
+
+
+TASKS = {
+    "papers": Task("setting_up", is_quick=True),
+    "find": Task("setting_up"),
+    "review": Task("setting_up", is_quick=True),
+    "save": Task("setting_up", is_quick=True),
+    "examine": Task("setting_up"),
+    "history": Task("versions", is_quick=True),
+    "version": Task("versions", is_quick=True),
+    "roll_back": Task("versions"),
+    "correct": Task("correcting", is_quick=True),
+    "wedge": Task("correcting", is_quick=True),
+    "photograph": Task("shaping"),
+    "draft": Task("shaping", is_quick=True),
+    "shape": Task("shaping", is_quick=True),
+    "prove": Task("shaping", is_quick=True),
+    "stock": Task("separating", is_quick=True),
+    "picture": Task("separating"),
+    "preview": Task("separating", is_quick=True),
+    "nearest": Task("separating", is_quick=True),
+    "plates": Task("separating"),
+    "search": Task("separating"),
+    "archive": Task("separating"),
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    """`wishes` is what the page sent. `config` is the text in force, and `busy` the profiles that have a job."""
+
+    task: str
+    wishes: dict[str, Any]
+    config_path: str
+    config: str
+    folder: str
+    busy: list[str]
+
+
+class Change(BaseModel):
+    """A new text for the configuration at `revision`, which only the service may write. The page is sent `result`.
+
+    `curve` is an upload, and the place where the text expects it. `proves` is a profile to calibrate, provided that
+    its records are still at `milestone`.
+    """
+
+    text: str
+    revision: str
+    result: dict[str, Any]
+    curve: tuple[str, str] | None = None
+    proves: str | None = None
+    milestone: str = ""

@@ -1,0 +1,1 @@
+"""What a bench's process does. The service itself imports none of this."""

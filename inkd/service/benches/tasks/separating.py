@@ -1,0 +1,221 @@
+"""Stollnitz's interactive system (7.1), on the code of `inkd separate`.
+
+The page works on a reduced copy of the picture, but with the colours of the whole. The archive is at full size.
+"""
+
+import zipfile
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from inkd.arrays import Floats, IntArray
+from inkd.colour.lab import xyz_to_lab
+from inkd.colour.spectra import spectra_to_xyz
+from inkd.errors import InputError
+from inkd.files import publish, staging_path
+from inkd.formats.pictures import read_colours
+from inkd.report.separations import css_colour, embedded_jpeg, gamut_points, reduced
+from inkd.report.separations_folder import Separated, folder_of
+from inkd.runs.measured_inks import measured_inks
+from inkd.runs.releases.on_disk import profile_folder
+from inkd.separation import folder
+from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in, is_white, named
+from inkd.separation.plates import in_pieces
+from inkd.separation.press import Press, solid_colour
+from inkd.separation.quantize import Palette, shades_of
+from inkd.separation.selection import Candidate, Selection
+from inkd.separation.soft_proof import differences, on_screen, proof
+from inkd.separation.squeeze import Style
+from inkd.service.benches.orders import PLATES_ARCHIVE
+from inkd.service.benches.tasks.context import Answer, ClearedAwayError, Context, Upload, Wishes
+
+_Share = Annotated[float, Field(ge=0, le=1)]
+_WORKING_PIXELS, _CANDIDATE_PIXELS = 700_000, 70_000
+_MOST_INKS, _CANDIDATES_SHOWN = 8, 8
+# A picked colour is the mean of the pixels this near, and is compared with these tints of each ink.
+_PICKED_RADIUS, _TINTS = 2, np.linspace(0.3, 1.0, 15, dtype=np.float32)
+_built_in = lru_cache(1)(built_in)
+
+
+class Stock(Wishes):
+    """A profile's measured inks, or else the built-in ones and those of any `library`."""
+
+    profile: str | None = None
+    library: Upload | None = None
+
+
+class OfPicture(Wishes):
+    picture: Upload
+
+
+class Choice(Stock, OfPicture):
+    """`paper` and `inks` are settled. A search makes them up to `count`, on any paper if none is named."""
+
+    paper: str | None = None
+    inks: Annotated[tuple[str, ...], Field(max_length=_MOST_INKS)] = ()
+    count: Annotated[int, Field(ge=1, le=_MOST_INKS)] | None = None
+    only_white: bool = False
+    mapping: Literal["cubic", "linear", "clamped", "chroma"] = "cubic"
+    kappa: _Share = 0.3
+    ink_limit: Annotated[float, Field(ge=10, le=800)] | None = None
+
+
+class Pick(Stock, OfPicture):
+    """A place in the picture, from its top left. `inks` are taken already."""
+
+    across: _Share
+    down: _Share
+    kind: Literal["paper", "ink"]
+    paper: str | None = None
+    inks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _WorkingCopy:
+    """A preview maps only the `shades`, of which there are several times fewer than pixels."""
+
+    picture: Floats
+    shades: Floats
+    places: IntArray
+    palette: Palette
+
+
+def stock(wishes: Stock, context: Context) -> Answer:
+    library, config = _library(wishes, context), context.config
+    white = library.whitest
+    return {
+        "papers": [{"name": p.name, "colour": css_colour(spectra_to_xyz(p.reflectance))} for p in library.papers],
+        "inks": [{"name": ink.name, "colour": css_colour(solid_colour(white, ink))} for ink in library.inks],
+        "whitest": white.name,
+        "ink_limit": round(100 * library.total_ink),
+        "source": library.source,
+        "profiles": [n for n in config.profile_names if (profile_folder(config.state_dir, n) / "inks.json").exists()],
+    }
+
+
+def picture(wishes: OfPicture, context: Context) -> Answer:
+    whole = read_colours(path := context.path_of(wishes.picture))
+    palette, small = Palette.of(whole), reduced(whole, _WORKING_PIXELS)
+    shades, places = shades_of(small)
+    with staging_path(_copy_of(path)).open("wb") as file:
+        np.savez(file, picture=small, shades=shades, places=places, **vars(palette))
+    publish(_copy_of(path))
+    sizes = {"size": whole.shape[:0:-1], "shown": small.shape[:0:-1]}
+    return sizes | {"original": embedded_jpeg(on_screen(small)), "colours": gamut_points(palette.colours)}
+
+
+def preview(wishes: Choice, context: Context) -> Answer:
+    copy, selection = _selection(wishes, context)
+    chosen = selection.settled()
+    return _described(chosen, copy.shades, copy.places) | {"gamut": gamut_points(chosen.mapping.skin())}
+
+
+def nearest(wishes: Pick, context: Context) -> Answer:
+    library, small = _library(wishes, context), _working_copy(context, wishes.picture).picture
+    row, column = round(wishes.down * (small.shape[1] - 1)), round(wishes.across * (small.shape[2] - 1))
+    rows, columns = (slice(max(place - _PICKED_RADIUS, 0), place + _PICKED_RADIUS + 1) for place in (row, column))
+    wanted = xyz_to_lab(small[:, rows, columns].mean(axis=(1, 2)))
+    if wishes.kind == "paper":
+        colours = {paper.name: spectra_to_xyz(paper.reflectance)[None] for paper in library.papers}
+    else:
+        paper = named(library.papers, [wishes.paper], "Paper")[0] if wishes.paper else library.whitest
+        free = [ink for ink in library.inks if ink.name not in wishes.inks]
+        colours = {ink.name: Press(paper, [ink], library.total_ink).colour(ink.solid * _TINTS[None]).T for ink in free}
+    if not colours:
+        raise InputError("Every ink is in the palette already. Take one out first.")
+    return {"name": min(colours, key=lambda name: np.linalg.norm(xyz_to_lab(colours[name]) - wanted, axis=1).min())}
+
+
+def plates(wishes: Choice, context: Context) -> Answer:
+    copy, selection = _selection(wishes, context)
+    chosen = selection.settled()
+    made = Separated.of(copy.picture, chosen, context.show_progress)
+    printed, inks = proof(chosen.press, made.plates), zip(chosen.press.inks, made.plates, strict=True)
+    return {
+        "plates": {ink.name: embedded_jpeg((255 * (1 - plate.clip(0, 1))).astype(np.uint8)) for ink, plate in inks},
+        "proof": embedded_jpeg(on_screen(printed)),
+        "proof_error": float(differences(made.preview, printed).mean()),
+        "most_ink": float(100 * made.plates.sum(axis=0).max()),
+    }
+
+
+def search(wishes: Choice, context: Context) -> Answer:
+    """The ranking is also reported after each paper, so that a search that is stopped has something to show."""
+    copy, selection = _selection(wishes, context, is_open=True)
+    tiny = shades_of(reduced(copy.picture, _CANDIDATE_PIXELS))
+    described = lru_cache(None)(lambda candidate: _described(candidate, *tiny))
+
+    def listed(ranking: list[Candidate]) -> Answer:
+        return {"candidates": list(map(described, ranking[:_CANDIDATES_SHOWN]))}
+
+    return listed(selection.best_first("auto", 0, context.show_progress, lambda best: context.report(listed(best))))
+
+
+def archive(wishes: Choice, context: Context) -> Answer:
+    """The folder that `inkd separate` would write for this paper and these inks."""
+    _, selection = _selection(wishes, context)
+    chosen, path = selection.settled(), context.folder / PLATES_ARCHIVE
+    made = Separated.of(read_colours(context.path_of(wishes.picture)), chosen, context.show_progress)
+    contents, files = folder_of(wishes.picture.name, made, selection, [chosen])
+    with zipfile.ZipFile(staging_path(path), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+        zipped.writestr(folder.LIST, folder.CONTENTS_FILE.dump(contents))
+        for name, content in files:
+            zipped.writestr(name, content)
+    publish(path)
+    return {"megabytes": path.stat().st_size / 1e6}
+
+
+def _library(wishes: Stock, context: Context) -> InkLibrary:
+    if wishes.profile:
+        return measured_inks(context.config, wishes.profile)
+    return _built_in().joined(LIBRARY_FILE.read(context.path_of(wishes.library))) if wishes.library else _built_in()
+
+
+def _selection(wishes: Choice, context: Context, *, is_open: bool = False) -> tuple[_WorkingCopy, Selection]:
+    whole, copy = _library(wishes, context), _working_copy(context, wishes.picture)
+    fixed = tuple(named(whole.inks, wishes.inks, "Ink"))
+    count = (wishes.count if is_open else None) or len(fixed)
+    if not max(len(fixed), 1) <= count <= len(whole.inks):
+        raise InputError(f"Choose from 1 to {min(len(whole.inks), _MOST_INKS)} inks.")
+    if wishes.paper:
+        papers = named(whole.papers, [wishes.paper], "Paper")
+    else:
+        papers = [paper for paper in whole.papers if is_open and (is_white(paper) or not wishes.only_white)]
+    total_ink = wishes.ink_limit / 100 if wishes.ink_limit else whole.total_ink
+    if wishes.profile and total_ink > whole.total_ink + 0.005:
+        raise InputError(f"The ink limit is above the profile's own of {whole.total_ink:.0%}. Give less.")
+    library = replace(whole, papers=tuple(papers or [whole.whitest]), total_ink=total_ink)
+    style = Style.named(wishes.mapping, wishes.kappa)
+    return copy, Selection(library, count, fixed, copy.palette, style, "balanced", pilot=whole.whitest)
+
+
+def _copy_of(upload: Path) -> Path:
+    return upload.with_name(f"{upload.name}.npz")
+
+
+def _working_copy(context: Context, upload: Upload) -> _WorkingCopy:
+    if not (copy := _copy_of(context.path_of(upload))).exists():
+        raise ClearedAwayError
+    return _loaded(copy)
+
+
+@lru_cache(1)
+def _loaded(copy: Path) -> _WorkingCopy:
+    with np.load(copy) as file:
+        arrays = dict(file)
+    return _WorkingCopy(arrays.pop("picture"), arrays.pop("shades"), arrays.pop("places"), Palette(**arrays))
+
+
+def _described(candidate: Candidate, shades: Floats, places: IntArray) -> Answer:
+    mapped = on_screen(in_pieces(candidate.mapping, np.empty_like(shades), shades))[0]
+    return {
+        "paper": candidate.press.paper.name,
+        "inks": [ink.name for ink in candidate.press.inks],
+        "error": candidate.error,
+        "faults": candidate.faults,
+        "preview": embedded_jpeg(mapped.take(places, axis=0)),
+    }

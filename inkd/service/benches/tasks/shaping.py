@@ -1,0 +1,225 @@
+"""A profile's target, tone and hand-overs, tried on its twin.
+
+An edit is made to the configuration's text, and the curve comes from the method that calibrates. So what is shown is
+what a calibration prints once that text is saved.
+"""
+
+import hashlib
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Literal
+
+import numpy as np
+from PIL import Image
+from pydantic import Field
+
+from inkd.arrays import FloatArray
+from inkd.clock import SystemClock
+from inkd.colour.lab import B_STAR, L_STAR, lab_to_srgb
+from inkd.config import Profile
+from inkd.config.editing import edited, read_for_editing, unchanged_text
+from inkd.curves.limits import handovers_of
+from inkd.curves.quad import BLACKNESS, Quad
+from inkd.curves.tones import ToneCurve, tone_aim
+from inkd.errors import InputError
+from inkd.formats.pictures import read_photograph
+from inkd.models.twin.model import Twin
+from inkd.procedures.calibrate import calibrate, method_of
+from inkd.procedures.design.ink_path import Design
+from inkd.procedures.records import History, Print
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin.solver import solve
+from inkd.procedures.twin.uncertainty import assure, cautions
+from inkd.procedures.verdicts.aims import as_judged
+from inkd.procedures.verdicts.remarks import cast_in
+from inkd.procedures.verdicts.wishes import wishes_unmet
+from inkd.report.templates import embedded
+from inkd.runs.journal.store import Journal
+from inkd.runs.opening import sheets_to_start_from
+from inkd.runs.recall import configured_profile, history_ahead
+from inkd.runs.releases.curve_library import CurveLibrary
+from inkd.runs.releases.recovery import whole_journal
+from inkd.service.benches.orders import Change
+from inkd.service.benches.tasks.context import Answer, Context, Upload, Wishes, inks_of, numbers
+
+_Points = Annotated[list[tuple[float, float]], Field(max_length=64)]
+_LONGEST_SIDE = 1600
+# A draft has so many of the solver's rounds, and asks the twin for every so many rows.
+_DRAFT_ROUNDS, _DRAFT_STRIDE = 2, 5
+_REHEARSED_TONE = [(0.0, 0.0), (50.0, 1.0), (90.0, 0.0)]
+
+
+class Aims(Wishes):
+    """What is left out stays as the file has it. `revision` is the file's, and is left out only to learn it."""
+
+    profile: str
+    revision: str | None = None
+    target: Literal["linear", "g", "density"] | _Points | None = None
+    tone: Literal["paper", "warm", "cool", "split", "sepia"] | _Points | None = None
+    handovers: dict[Annotated[str, Field(pattern="^[A-Z]{1,3}$")], float] | None = None
+
+    @property
+    def changes(self) -> dict[tuple[str, ...], object]:
+        changes: dict[tuple[str, ...], object] = {}
+        if self.target is not None:
+            changes["target",] = self.target if isinstance(self.target, str) else {"table": self.target}
+        if self.tone is not None:
+            changes["tone",] = self.tone
+        if self.handovers is not None:
+            changes["curve", "handovers"] = self.handovers or None
+        return {("profiles", self.profile, *place): value for place, value in changes.items()}
+
+
+class Proof(Aims):
+    """`curve` stands for the one that was shown."""
+
+    revision: str
+    curve: str
+
+
+class Photograph(Wishes):
+    picture: Upload
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    text: str
+    revision: str
+    journal: Journal
+    profile: Profile
+    history: History
+    twin: Twin
+
+    def design(self, profile: Profile) -> Design:
+        design = method_of(profile, self.history).current_design(profile, self.history)
+        assert design
+        return design
+
+
+@contextmanager
+def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
+    path, name = context.config_path, wishes.profile
+    revision = read_for_editing(path)[1] if wishes.revision is None else wishes.revision
+    text = unchanged_text(path, revision)
+    context.config_of(text).policy(name)
+    text = edited(text, wishes.changes, path)
+    config = context.config_of(text)
+    with whole_journal(config.state_dir, [name]) as journal:
+        if not (released := journal.in_force(name)):
+            raise InputError(f"Profile '{name}' has no twin yet. Calibrate it first.")
+        profile = configured_profile(config, name, journal.run(released.run))
+        if profile.method != "twin" or profile.target.negative:
+            kind = "a negative" if profile.target.negative else "made by the classic method"
+            raise InputError(f"Profile '{name}' is {kind}, so its curve is shaped only by keys in {path.name}.")
+        earlier, why_not = sheets_to_start_from(journal, profile, "calibrate")
+        if why_not:
+            raise InputError(f"Profile '{name}' has no twin as it is set up now: {why_not}. Calibrate it first.")
+        clock = profile.printer.open().clock if profile.printer.is_simulated else SystemClock()
+        history = history_ahead(journal, profile, earlier, clock.now())
+        yield _Trial(text, revision, journal, profile, history, twin_of(profile, history.trusted()))
+
+
+def draft(wishes: Aims, context: Context) -> Answer:
+    """The print alone, to follow a drag: without the hand-overs, and with the toners only roughly solved."""
+    with _trial(wishes, context) as trial:
+        profile = as_judged(trial.profile, trial.history)
+        if profile.base_curve:
+            curve = method_of(profile).best_guess(profile, trial.history, trial.design(profile))
+        else:
+            profile = replace(profile, recipe=replace(profile.recipe, handovers={}))
+            curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(profile), _DRAFT_ROUNDS)
+        lab = trial.twin.lab(curve.quad.amounts)
+        return _print(lab) | {"aims": _aims(profile, lab)}
+
+
+def shape(wishes: Aims, context: Context) -> Answer:
+    if wishes.revision is None:
+        # While the page opens, so that the first drag finds the ramps fitted already.
+        with suppress(InputError):
+            draft(Aims(profile=wishes.profile, tone=_REHEARSED_TONE), context)
+    with _trial(wishes, context) as trial:
+        profile, twin, journal = as_judged(trial.profile, trial.history), trial.twin, trial.journal
+        design = trial.design(profile)
+        quad = method_of(profile, trial.history).best_guess(profile, trial.history, design).quad
+        found, released = assure(profile, twin, quad), journal.in_force(profile.name)
+        assert released
+        in_force = CurveLibrary(context.config.state_dir, profile).quad_of(journal, released)
+        lab, last = found.verdict.lab, trial.history.trusted()[-1].id
+        starts = handovers_of(quad, lab[:, L_STAR])
+        can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
+        notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]
+        return _print(lab) | {
+            "aims": _aims(profile, lab),
+            "revision": trial.revision,
+            "curve": _digest(quad),
+            "sheet": {"id": last, "printed_at": journal.sheet(last).printed_at},
+            "in_force": _print(twin.lab(in_force.amounts)) | {"version": released.version},
+            "uncertainty": numbers(found.doubt),
+            "inks": inks_of(quad),
+            "handovers": {ink: starts[ink] for ink in design.greys[1:] if ink in starts and can_hand_over},
+            "asked_handovers": profile.recipe.handovers,
+            "tone_points": _tone_points(profile, lab),
+            "can_tone": profile.is_toned and bool(design.toners or design.warm_blend is not None),
+            "tolerance": profile.tolerance,
+            "verdict": str(found.verdict),
+            "passes": found.verdict.passes,
+            "bounds": {"lightness": found.lightness_bound, "tone": found.tone_bound},
+            "notes": [*notes, cast_in(profile, BLACKNESS, lab)[1]],
+        }
+
+
+def prove(wishes: Proof, context: Context) -> Change:
+    """Asks the calibration itself what it would print, and goes on only if that is the curve that was shown."""
+    context.require_idle(wishes.profile)
+    with _trial(wishes, context) as trial:
+        name, journal = trial.profile.name, trial.journal
+        milestone = repr(journal.milestone(name))
+        if (run := journal.latest_run(name, "calibrate")) and not run.outcome:
+            raise InputError(f"Calibration {run.id} of '{name}' is not finished. Press Recalibrate to finish it first.")
+        decision = calibrate(trial.profile, trial.history)
+    if not isinstance(decision, Print):
+        raise InputError(f"Nothing was saved or printed. {decision.message}")
+    if decision.plan.kind != "proof":
+        raise InputError(f"These aims first need another sheet: {decision.reason}. Set them under Set-up instead.")
+    if _digest(decision.plan.quad) != wishes.curve:
+        raise InputError("The twin has learned more since this curve was shown. Look at the new one, and prove that.")
+    return Change(text=trial.text, revision=trial.revision, result={}, proves=name, milestone=milestone)
+
+
+def photograph(wishes: Photograph, context: Context) -> Answer:
+    """In the greys that the printer would be sent. The page looks each up in the prediction."""
+    image = Image.fromarray(read_photograph(context.path_of(wishes.picture)).astype(np.float32))
+    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.BOX)
+    content = io.BytesIO()
+    Image.fromarray(np.rint(np.asarray(image) / 257).astype(np.uint8)).save(content, "PNG", compress_level=1)
+    return {"greys": embedded(content.getvalue(), "png")}
+
+
+def _rough_lab(twin: Twin, path: FloatArray) -> FloatArray:
+    lab = twin.lab(path[::_DRAFT_STRIDE])
+    return np.column_stack([np.interp(BLACKNESS, BLACKNESS[::_DRAFT_STRIDE], axis) for axis in lab.T])
+
+
+def _print(lab: FloatArray) -> Answer:
+    return {"lab": numbers(lab), "srgb": lab_to_srgb(lab).tolist()}
+
+
+def _aims(profile: Profile, lab: FloatArray) -> Answer:
+    return {
+        "lightness": numbers(profile.aim_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR])),
+        "tone": numbers(tone_aim(BLACKNESS, lab[0, B_STAR], profile.aim_b)),
+    }
+
+
+def _tone_points(profile: Profile, lab: FloatArray) -> list[tuple[float, float]]:
+    """Of a tone that is drawn, as blackness in percent and b*."""
+    if not isinstance(tone := profile.tone, ToneCurve):
+        return []
+    return [(round(100 * place, 2), round(b + lab[0, B_STAR] * tone.from_paper, 2)) for place, b in tone.points]
+
+
+def _digest(quad: Quad) -> str:
+    return hashlib.sha256(quad.counts.tobytes()).hexdigest()

@@ -1,0 +1,114 @@
+"""A profile's curves and their proofs: `inkd history`, `inkd curve compare` and `inkd rollback`."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from inkd.config import Profile
+from inkd.config.profile import slug
+from inkd.curves.quad import BLACKNESS, Quad
+from inkd.errors import InputError
+from inkd.procedures.base_curve.look import with_look
+from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts.evidence import stricter_goal
+from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs.engine import open_engine
+from inkd.runs.journal.store import Journal, ReleasedCurve
+from inkd.runs.recall import configured_profile, latest_sheets
+from inkd.runs.releases.curve_library import CurveLibrary, report_path
+from inkd.runs.releases.recovery import whole_journal
+from inkd.service.benches.tasks.context import Answer, Context, Wishes, inks_of, numbers
+from inkd.service.needs import report_url
+from inkd.service.sheet_view import screen_colours
+
+_RUNS_SHOWN = 100
+
+
+class OfProfile(Wishes):
+    profile: str
+
+
+class OfVersion(OfProfile):
+    version: int
+
+
+def history(wishes: OfProfile, context: Context) -> Answer:
+    config = context.config
+    name = config.policy(wishes.profile).name
+    with whole_journal(config.state_dir, [name]) as journal:
+        terms, runs = journal.terms(name), []
+        for run in journal.ended_runs(name, _RUNS_SHOWN):
+            check, has_report = journal.assessment(run), report_path(config.state_dir, name, run.id).exists()
+            facts = ("ended_at", "status", "message", "sheets", "worst_lightness", "worst_tone")
+            runs.append(
+                {"id": run.id, "kind": run.kind, "drift": check and check.state}
+                | {fact: getattr(run.outcome, fact) for fact in facts}
+                | {"report": report_url(name, run.id) if has_report else None}
+            )
+    versions = sorted({term.version: term.released_at for term in terms}.items(), reverse=True)
+    return {
+        "in_force": terms[0].version if terms else None,
+        "versions": [{"version": number, "released_at": moment} for number, moment in versions],
+        "rollbacks": [{"version": t.version, "at": t.since} for t in terms if t.since != t.released_at],
+        "runs": runs,
+    }
+
+
+def version(wishes: OfVersion, context: Context) -> Answer:
+    config = context.config
+    name = config.policy(wishes.profile).name
+    with whole_journal(config.state_dir, [name]) as journal:
+        if not (curve := next((term for term in journal.terms(name) if term.version == wishes.version), None)):
+            raise InputError(f"Profile '{name}' has no version {wishes.version}. Load the page again.")
+        run = journal.run(curve.run)
+        profile = configured_profile(config, name, run)
+        quad, changes = (
+            CurveLibrary(config.state_dir, profile).quad_of(journal, curve),
+            profile.changes_since(run.setup),
+        )
+        is_accepted = journal.accepted_offer(run.id) is not None
+        assert run.outcome
+        return {
+            "version": curve.version,
+            "download": f"/api/profiles/{slug(name)}/curves/{curve.version}",
+            "message": run.outcome.message,
+            "inks": inks_of(quad),
+            "other_setup": changes,
+            "other_goal": stricter_goal(run.goals, profile),
+            "proof": _proof(journal, profile.with_goals(run.goals), curve) if curve.basis and not is_accepted else None,
+            "today": None if changes else _today(journal, profile, quad),
+        }
+
+
+def _proof(journal: Journal, then: Profile, curve: ReleasedCurve) -> Answer:
+    """Against the aims of its own day."""
+    first, proof = (journal.sheet(curve.basis[place]).measured() for place in (0, -1))
+    verdict = judge_sheet(with_look(then, [first]), proof)
+    sign = -1 if then.target.negative else 1
+    return {
+        "sheet": proof.id,
+        "blackness": numbers(100 * verdict.blackness),
+        "colours": screen_colours(then.target.as_printed(verdict.lab)),
+        "lightness_error": numbers(sign * verdict.lightness_error),
+        "tone_error": numbers(verdict.tone_error),
+        "tolerance": verdict.tolerance,
+    }
+
+
+def _today(journal: Journal, profile: Profile, quad: Quad) -> Answer | None:
+    """What the printer as it was last seen would make of the curve, if its twin can say."""
+    with suppress(InputError):
+        sheets = latest_sheets(journal, profile)
+        if (twin := twin_of(profile, sheets)).keeps_to_its_path(quad.amounts):
+            lab = profile.target.as_printed(twin.lab(quad.amounts))
+            levels = numbers(np.column_stack([100 * BLACKNESS, lab]))
+            return {"sheet": sheets[-1].id, "levels": levels, "colours": screen_colours(lab)}
+    return None
+
+
+def roll_back(wishes: OfVersion, context: Context) -> Answer:
+    config = context.config
+    profile = config.profile(wishes.profile)
+    context.require_idle(profile.name)
+    with open_engine(config.state_dir, profile) as engine:
+        return {"version": engine.roll_back(wishes.version).version}

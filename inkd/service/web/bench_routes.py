@@ -1,0 +1,86 @@
+"""The routes behind the set-up page, a profile's page and the two workbenches."""
+
+import asyncio
+import json
+import re
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import aclosing
+from pathlib import PurePosixPath
+from typing import Annotated, Any
+
+from fastapi import Body, FastAPI, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, StreamingResponse
+
+from inkd.errors import InkdError
+from inkd.service.benches.changes import apply_change
+from inkd.service.benches.orders import PLATES_ARCHIVE, TASKS, Change, Order
+from inkd.service.benches.pool import Benches
+from inkd.service.commands import UnknownError
+from inkd.service.core import Service
+from inkd.service.web.uploads import MOST_MEGABYTES, save_upload
+
+_BenchId = Annotated[str, Path(pattern="^[0-9a-f]{16,32}$")]
+
+
+def add_benches(app: FastAPI, service: Service) -> None:
+    """A page makes up an id for its bench, which then exists."""
+    benches = app.state.benches = Benches(service.config.state_dir / "uploads")
+
+    @app.post("/api/benches/{bench}/files/{kind}", summary="For the page: upload a file in place of the last such")
+    async def upload(
+        bench: _BenchId, kind: str, request: Request, name: Annotated[str, Query(max_length=255)] = ""
+    ) -> dict[str, str]:
+        if kind not in MOST_MEGABYTES:
+            raise UnknownError(f"A bench takes no '{kind}'.")
+        # Of the user's name only the suffix reaches the disk, since some readers go by it.
+        suffix = re.fullmatch(r"\.[a-z0-9]{1,8}", PurePosixPath(name.lower()).suffix)
+        with benches.using(bench) as own:
+            path = own.folder / f"{kind}-{secrets.token_hex(8)}{suffix[0] if suffix else ''}"
+            await save_upload(path, request.stream())
+            own.keep_only(path, kind)
+        return {"id": path.name, "name": name or kind}
+
+    @app.post("/api/benches/{bench}/tasks/{task}", summary="For the page: work that goes on while the request does")
+    async def work(bench: _BenchId, task: str, request: Request, wishes: Annotated[dict[str, Any], Body()]) -> Response:
+        if task not in TASKS:
+            raise UnknownError(f"There is no task '{task}'.")
+        return StreamingResponse(answers(bench, task, wishes, request), media_type="application/x-ndjson")
+
+    async def answers(bench: str, task: str, wishes: dict[str, Any], request: Request) -> AsyncIterator[bytes]:
+        """A line for each report of progress, and last the result or the error. Empty lines are signs of life."""
+        config, busy = service.config, [profile.name for profile in service.status().profiles if profile.jobs]
+        try:
+            with benches.using(bench) as own:
+                order = Order(task, wishes, str(config.path.absolute()), config.text, str(own.folder), busy)
+                async with aclosing(benches.perform(own, order)) as lines:
+                    async for kind, content in lines:
+                        if kind == b"change":
+                            yield await changed(content)
+                        elif await request.is_disconnected():
+                            return
+                        else:
+                            yield b'{"%s":%s}\n' % (kind, content) if kind else b"\n"
+        except InkdError as error:
+            yield _line(error={"text": str(error)})
+
+    async def changed(content: bytes) -> bytes:
+        change = Change.model_validate_json(content)
+        await asyncio.shield(run_in_threadpool(service.call, lambda: apply_change(service, change)))
+        return _line(result=change.result)
+
+    @app.get("/api/benches/{bench}/plates", summary="For the page: the plates made last", response_class=Response)
+    async def plates(bench: _BenchId) -> Response:
+        with benches.using(bench) as own:
+            if not (path := own.folder / PLATES_ARCHIVE).exists():
+                raise UnknownError("Those plates have been cleared away. Make them again.")
+        return FileResponse(path, media_type="application/zip")
+
+    @app.delete("/api/benches/{bench}", status_code=204, summary="For the page: end its work, and clear its files away")
+    async def clear(bench: _BenchId) -> None:
+        benches.clear(bench)
+
+
+def _line(**content: object) -> bytes:
+    return json.dumps(content).encode() + b"\n"

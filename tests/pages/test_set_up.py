@@ -1,0 +1,147 @@
+"""The set-up page's tasks. Devices are made up here; test_walks.py looks for them."""
+
+import tomllib
+
+import pytest
+
+from inkd.devices import Found
+from inkd.errors import InputError
+from inkd.runs.locks import holding
+from inkd.service.benches.changes import apply_change
+from support.files.examples import write_curves
+
+BLACKS = {"Photo Black": {"options": {"ripBlack": "PK"}}, "Matte Black": {"options": {"ripBlack": "MK"}}}
+QUEUE = Found("queue Quad3880", {"queue": ("Quad3880", ""), "channels": (("K", "LK", "LLK"), "")}, blacks=BLACKS)
+FOUND = {"printers": [("qtr", QUEUE)], "instruments": [("folder", Found("files", {"inbox": ("inbox", "")}))]}
+NEW = {"printer": {"offer": "qtr: queue Quad3880"}, "instrument": {"offer": "folder: files", "layout": "i1"}}
+VIRTUAL = {"printer": {"offer": "virtual"}, "instrument": {"offer": "virtual"}}
+
+
+@pytest.fixture
+def with_devices(bench, monkeypatch):
+    monkeypatch.setattr("inkd.service.benches.tasks.offers.find_devices", FOUND.get)
+    monkeypatch.setattr(bench.room.supervisor, "_ask_for_ink", lambda: None)
+    return bench
+
+
+def tables_of(bench):
+    return tomllib.loads(bench.room.path.read_text())
+
+
+def test_two_papers_share_the_devices_that_were_found_and_each_has_its_black(with_devices):
+    bench = with_devices
+    (offer,) = bench("find")["printers"]
+    assert offer["blacks"]["matte"][0] == "Matte Black" and offer["blacks"]["glossy"][0] == "Photo Black"
+    for name, black in (("a.b", "Matte Black"), ("é ]\\", "Photo Black")):
+        bench.paper("save", "add", name, **NEW, black=black, keys={"inks": "oem-three-grey"})
+    tables = tables_of(bench)
+    assert list(tables["printers"]) == ["p", "quad3880"] and tables["instruments"]["folder"]["layout"] == "i1"
+    assert bench("find")["printers"][0]["existing"] == "quad3880"
+    assert bench.room.service.config.profile("é ]\\").printer.options.options == {"ripBlack": "PK"}
+    bench.paper("save", "change", "é ]\\", black="Matte Black")
+    assert tables_of(bench)["profiles"]["é ]\\"]["printer_options"] == {"options": {"ripBlack": "MK"}}
+
+
+def test_no_instrument_is_looked_for_while_one_reads(with_devices):
+    with holding(with_devices.room.service.config.state_dir, "instrument", "i"):
+        found = with_devices("find")
+    assert not found["instruments"] and not found["has_looked_for_instruments"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"paper": "glossy"}, "from the start, normally two sheets, since the profile has changed"),
+        ({"inks": "seven-grey"}, "other inks"),
+        ({"total_ink": 100}, "other total_ink"),
+        ({"tone": "cool"}, "normally one sheet, since tone has changed"),
+        ({"tolerance": {"lightness": 0.5, "tone": 1}}, "one sheet, since tolerance"),
+        ({"drying": "1d"}, "before it had dried for 1"),
+        ({"tolerance": {"lightness": 2, "tone": 2}}, ""),
+        ({"drift_check": "7d", "page": "A3", "drying": "15m"}, ""),
+    ],
+)
+def test_a_new_calibration_is_foretold_just_when_it_is_needed(bench, keys, words):
+    before = bench.room.path.read_text()
+    review = bench.paper("review", keys=keys)
+    assert {change["key"] for change in review["changes"]} == set(keys) and bench.room.path.read_text() == before
+    assert words in " ".join(review["warnings"]) and bool(review["warnings"]) == bool(words)
+    bench.paper("save", keys=keys)
+    assert bench.room.profile().health == ("unknown" if words else "steady")
+
+
+@pytest.mark.parametrize(
+    ("wishes", "words"),
+    [
+        ({"keys": {"base_curve": "/etc/x.quad"}}, "keys.base_curve"),
+        ({"keys": {"target": {"wedge": "../x.txt"}}}, "keys.target"),
+        ({"keys": {"printer_options": {"install_command": ["x"]}}}, "keys.printer_options"),
+        ({"printer": {"offer": "virtual", "curve_dir": "/tmp"}}, "printer.curve_dir"),
+        ({"instrument": {"offer": "chartread: anything"}}, "no longer found"),
+        ({"curve": {"id": "../inkd.toml", "name": "x"}}, "curve.id"),
+        ({"without": ["printer"]}, "without"),
+        ({"keys": {"page": 'A4"\n[service]\ntoken = "x'}}, "keys.page"),
+        ({"keys": {"page": 'A4" # '}}, "unknown page size"),
+        ({"keys": {"drying": "soon"}}, "a number and a unit"),
+        ({"keys": {"inks": "oem-three-grey", "tone": "warm"}}, "hold no toner"),
+        ({"action": "add"}, "already"),
+        ({"name": "nobody"}, "no paper named"),
+    ],
+)
+def test_what_cannot_be_saved(bench, wishes, words):
+    before = bench.room.path.read_bytes()
+    with pytest.raises(InputError, match=words):
+        bench.paper("save", **wishes)
+    assert bench.room.path.read_bytes() == before
+
+
+def test_a_real_instrument_is_not_given_to_the_virtual_printer(with_devices):
+    with pytest.raises(InputError, match="only together"):
+        with_devices.paper("review", instrument=NEW["instrument"])
+
+
+def test_a_file_that_the_service_could_not_use_is_not_saved(bench):
+    bench.room.path.write_text(by_hand := 'state_dir = "elsewhere"\n' + bench.room.path.read_text())
+    with pytest.raises(InputError, match="state_dir"):
+        bench.paper("save", keys={"page": "A3"})
+    assert bench.room.path.read_text() == by_hand
+
+
+def test_the_page_is_told_no_secret(bench):
+    bench.room.path.write_text(bench.room.path.read_text() + 'token = "correct-horse-battery"\n')
+    assert "horse" not in str([bench("papers"), bench("find"), bench.paper("review", keys={"page": "A3"})])
+
+
+def test_a_curve_is_kept_beside_the_file_but_not_if_saving_fails(bench, tmp_path):
+    write_curves(tmp_path)
+    wishes = {"name": "own", "action": "add", "curve": bench.upload(tmp_path / "old.quad", "../../my curve.quad")}
+    change = bench.prepare("save", revision=bench("papers")["revision"], **wishes, **VIRTUAL)
+    bench.room.path.write_text(bench.room.path.read_text() + "# meanwhile\n")
+    with pytest.raises(InputError, match="has been changed"):
+        apply_change(bench.room.service, change)
+    assert not list(tmp_path.glob("curves/*"))
+    bench.paper("save", **wishes, **VIRTUAL)
+    (kept,) = tmp_path.glob("curves/my-curve-*.quad")
+    assert tables_of(bench)["profiles"]["own"]["base_curve"] == f"curves/{kept.name}"
+
+    with pytest.raises(InputError, match=r"base_curve: <i>notes\.txt") as refusal:
+        bench.paper("review", name="own", curve=bench.upload(tmp_path / "wedge.txt", "<i>notes.txt"))
+    assert "bench" not in str(refusal.value).removeprefix(str(tmp_path))
+
+
+def test_the_virtual_devices_go_with_their_last_paper_and_its_curves_come_back(bench):
+    bench.paper("save", "add", "second", **VIRTUAL)
+    bench.paper("save", "remove", "second")
+    assert list(tables_of(bench)["printers"]) == ["p"]
+    before = bench.room.path.read_text()
+    bench.paper("save", "remove")
+    assert not any(tables_of(bench).values())
+    bench.room.path.write_text(before)
+    bench.room.service.reload()
+    assert bench.room.profile().curves
+
+
+def test_the_doctors_findings_come_with_their_fixes(with_devices):
+    with_devices.paper("save", "add", "real", **NEW, keys={"inks": "oem-three-grey"})
+    failures = [each for each in with_devices("examine", profile="real")["findings"] if each["fix"]]
+    assert "CUPS does not answer" in failures[0]["text"]

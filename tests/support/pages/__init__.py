@@ -1,0 +1,1 @@
+"""Using the pages as a person does."""
