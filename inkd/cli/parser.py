@@ -155,7 +155,9 @@ def _service(group: Group) -> None:
         return new
 
     start = steering("start", "give the service a job, without waiting for it", "matte check", optional=False)
-    start.add_argument("kind", choices=["calibrate", "check", "dry-test", "clean"], nargs="?", default="calibrate")
+    start.add_argument(
+        "kind", choices=["calibrate", "check", "dry-test", "clean", "rescan"], nargs="?", default="calibrate"
+    )
     steering("pause", "pause a job of the service's")
     steering("resume", "go on with a job that is paused, stuck or stopped")
     steering("cancel", "end a job of the service's for good")

@@ -43,7 +43,7 @@ def open_run(
         journal.mark_announced(last)
     if last and not anew and _can_go_on(last, profile.goals):
         if fresh:
-            say(_set_aside(last, "--fresh"))
+            say(_set_aside(last, "a start from nothing was asked for"))
         elif objection := objection_to_going_on(journal, profile, last, now):
             return start_successor(library, journal, last, objection, now, say, unattended=unattended)
         else:

@@ -60,7 +60,8 @@ def _checks_to_start_from(
     journal: Journal, profile: Profile, latest: list[Run], start: float, earlier: tuple[str, ...]
 ) -> tuple[MeasuredSheet, ...]:
     recent = [check for check in latest if check.started_at > start - LIFETIME]
-    return _last_looks(journal, [check for check in recent if _counts(journal, profile.name, check)], earlier)
+    credible = [check for check in recent if not is_discredited(journal, profile.name, check)]
+    return _last_looks(journal, credible, earlier)
 
 
 def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
@@ -68,12 +69,13 @@ def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
     checks = journal.checks(profile, CHECKS_REMEMBERED)
     if journal.pairings.last_change(profile) is None:
         return [check for _, check in checks]
-    return [check for run, check in checks if _counts(journal, profile, journal.run(run))]
+    return [check for run, check in checks if not is_discredited(journal, profile, journal.run(run))]
 
 
-def _counts(journal: Journal, profile: str, check: Run) -> bool:
+def is_discredited(journal: Journal, profile: str, run: Run) -> bool:
+    """Whether the check instrument has been found to have changed since the run ended."""
     changed_at = journal.pairings.last_change(profile)
-    return changed_at is None or check.outcome is None or check.outcome.ended_at >= changed_at
+    return changed_at is not None and run.outcome is not None and run.outcome.ended_at < changed_at
 
 
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
@@ -82,7 +84,8 @@ def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     if released and released.basis and not profile.changes_since(journal.run(released.run).setup):
         sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
         recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
-        return [*sheets, *_last_looks(journal, recent, released.basis)]
+        credible = [check for check in recent if not is_discredited(journal, profile.name, check)]
+        return [*sheets, *_last_looks(journal, credible, released.basis)]
     is_current = run and not profile.changes_since(run.setup)
     if run and is_current and (sheets := teaching_a_twin(recall(journal, profile, run)[0].trusted())):
         return sheets

@@ -73,7 +73,13 @@ class Healths:
                 found, objection = self._weighed(policy, standing, found)
             except InputError as error:
                 objection = Objection("setup", str(error).rstrip("."))
-        if found.health not in ("steady", "watch") or not (objection := objection or self._later_clog(policy)):
+        if standing.is_discredited and standing.last_sheet and found.health != "stopped":
+            # Bad news goes too: it may have been the instrument's alone.
+            sheet = standing.last_sheet.sheet
+            objection = objection or Objection(
+                "old", f"{sheet.instrument} has changed, so sheet {sheet.id} tells nothing"
+            )
+        elif found.health not in ("steady", "watch") or not (objection := objection or self._later_clog(policy)):
             return replace(found, until=found.until if found.health in ("steady", "watch") else None)
         return Diagnosis("unknown", f"Not known lately: {objection.text}.", found.run, found.evidence, None, objection)
 

@@ -9,6 +9,7 @@ from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
+from inkd.runs.recall import is_discredited
 from inkd.service.workers.messages import JobKind
 
 Health = State | Literal["uncalibrated", "stopped", "unknown"]
@@ -23,7 +24,8 @@ class Standing:
 
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
-    `accepted` has the tolerance of each version that was accepted rather than proved.
+    `accepted` has the tolerance of each version that was accepted rather than proved. The last sheet
+    `is_discredited` if the check instrument read it, and has since been found to have changed.
     """
 
     milestone: tuple[object, ...]
@@ -38,6 +40,7 @@ class Standing:
     last_place: int = 0
     clog: tuple[int, str] | None = None
     accepted: dict[int, Tolerance] = field(default_factory=dict)
+    is_discredited: bool = False
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "Standing":
@@ -57,6 +60,8 @@ class Standing:
             for sheet in journal.sheet_ids(run)[-1:] if standing.check else standing.terms[0].basis[-1:]:
                 place = journal.place_of(sheet)
                 standing = replace(standing, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
+            if standing.last_sheet and standing.last_sheet.sheet.instrument:
+                standing = replace(standing, is_discredited=is_discredited(journal, profile, run))
         offers = {term.version: journal.accepted_offer(term.run) for term in standing.terms}
         accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
         return replace(standing, clog=journal.last_clog(profile, standing.last_place), accepted=accepted)

@@ -73,6 +73,14 @@ class EvidenceStatus(BaseModel):
     remarks: Remarks | None
 
 
+class JobFinding(BaseModel):
+    """What the profile's last job found, if that is nothing that its health could say."""
+
+    kind: JobKind
+    ended_at: float
+    message: str
+
+
 class ProfileStatus(BaseModel):
     """`curves` is each time that one came into force, the present one first."""
 
@@ -92,6 +100,7 @@ class ProfileStatus(BaseModel):
     runs: list[EndedRun]
     evidence: EvidenceStatus | None = None
     check_instrument: str | None = None
+    finding: JobFinding | None = None
 
 
 class PrinterStatus(BaseModel):
@@ -191,6 +200,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         health=found.health,
         message=found.message,
         evidence=evidence,
+        finding=_finding(supervisor.last_ended.get(name)),
         lost_at=standing.check.lost_at if standing.check and not found.objection else None,
         next_check=supervisor.next_checks.get(name),
         can_clean=can_be_cleaned(policy),
@@ -218,6 +228,12 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
             if run.outcome
         ],
     )
+
+
+def _finding(last: Job | None) -> JobFinding | None:
+    if last and last.result and (last.result.get("dry_down") or last.result["status"] == "compared"):
+        return JobFinding(kind=last.kind, ended_at=last.result["ended_at"], message=last.result["message"])
+    return None
 
 
 def _checks(standing: Standing) -> list[Check]:

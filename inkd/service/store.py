@@ -25,7 +25,7 @@ Level = Literal["info", "notice", "warning", "error"]
 
 @dataclass(frozen=True)
 class Job:
-    """A run that the service sees through, or a head cleaning. `automatic` means that no person asked for it.
+    """A run that the service sees through, a rescan or a head cleaning. `automatic` means that no person asked for it.
 
     `reminders` are requests that stand while it waits. `result` is there once it has ended. `approved` says that a
     person has approved some curve of it; only the journal, which knows which, lets one be released. With `anew`, it

@@ -39,7 +39,7 @@ __all__ = ["Stint", "Supervisor", "Trouble"]
 _SET_BACK = 60.0
 _INK_EVERY = 6 * HOUR
 _MOST_COMPUTING = max(os.cpu_count() or 1, 2)
-_HEADLINES = {"released": "released", "in_tolerance": "done", "drifted": "done", "cleaned": "done", "failed": "stopped"}
+_HEADLINES = {"released": "released", "failed": "stopped"}
 
 
 class Supervisor:
@@ -341,11 +341,10 @@ class Supervisor:
         self.troubles.pop(job.id, None)
 
         calm = result["exit_status"] == 0 and result.get("drift", {}).get("state") in (None, "steady", "watch")
-        self.say(
-            job, "notice" if calm else "warning", f"{job.kind} {_HEADLINES[result['status']]}: {result['message']}"
-        )
+        headline = f"{job.kind} {_HEADLINES.get(result['status'], 'done')}"
+        self.say(job, "notice" if calm else "warning", f"{headline}: {result['message']}")
         if why_not or following:
             self.say(job, "notice", why_not or f"next, by policy: {', then '.join(each.kind for each in following)}")
         if result["status"] in ("released", "cleaned") or (job.kind == "dry-test" and result.get("dry_down")):
-            title = f"inkd: {job.profile}: {job.kind} {_HEADLINES[result['status']]}"
+            title = f"inkd: {job.profile}: {headline}"
             self.notifier.send(self.config.service.notify, title, result["message"], "success")

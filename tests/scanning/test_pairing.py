@@ -13,9 +13,12 @@ from inkd.durations import HOUR
 from inkd.errors import DeviceError, InputError
 from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs.recall import latest_sheets
+from inkd.service.store import Job
 from inkd.sheets.by_hand import step_wedge
 from support.outcomes import assert_released_well
 from support.pages.bench import Bench
+from support.printers.darkroom import wait_for
 from support.printers.scanned import SRGB, ScannedPress, save_scan
 from support.printers.true_room import SMALL_INKS
 from support.trials import run_foreign, run_virtual, write_config
@@ -123,6 +126,63 @@ def test_the_kept_proof_tells_a_changed_scanner_from_a_changed_printer(room, ink
     assert (after.status, "`inkd rescan`" in after.message) == (
         ("in_tolerance", False) if has_changed else ("drifted", True)
     )
+
+
+def until(service, condition):
+    wait_for(lambda: service.service.tick(0.05) or condition())
+
+
+@pytest.mark.parametrize("change", ["printer", "scanner", "scanner, after a good check"])
+def test_the_service_waits_for_the_kept_proof_and_believes_no_changed_scanner(room, tmp_path, change):
+    if change == "printer":
+        room.drift(K=-8, C=-8, M=-8)
+    room.flatbed.gamma *= 1.12 if change == "scanner" else 1.0
+    room.run()
+    room.flatbed.gamma *= 1.12 if "good check" in change else 1.0
+    with Workroom(tmp_path / "inkd.toml", room.clock) as service:
+        before = service.profile().health
+        assert before != "unknown" and (before == "steady") == ("good check" in change)
+        service.commands.start("rag", "rescan")
+        until(service, lambda: any(f"scan sheet {room.proof}" in need.text for need in service.status().needs))
+        assert not service.profile().finding
+        room.scan(room.proof)
+        until(service, lambda: not service.profile().jobs)
+        profile, needs = service.profile(), service.status().needs
+        predicts_from = latest_sheets(service.supervisor.journal, service.service.config.profile("rag"))[-1]
+    assert (predicts_from.id == room.proof) == (change != "printer")
+    if change == "printer":
+        assert "is the printer's" in profile.finding.message and profile.health == before
+    else:
+        assert "second has changed" in profile.finding.message and "second has changed" in profile.message
+        assert profile.health == "unknown" and needs[0].choices[0].label == "Check now"
+        room.run()
+        with Workroom(tmp_path / "inkd.toml", room.clock) as service:
+            assert service.profile().health == "steady"
+
+
+def test_the_service_does_not_recalibrate_on_the_word_of_a_changed_scanner(room, tmp_path):
+    room.drift(K=-8, C=-8, M=-8)
+    room.run(), room.run()
+    room.flatbed.gamma *= 1.12
+    room.scan(room.proof)
+    with Workroom(tmp_path / "inkd.toml", room.clock) as service:
+        assert service.profile().health == "drifted"
+        service.commands.start("rag", "rescan")
+        (job,) = service.supervisor.save(Job("rag", "calibrate", automatic=True))
+        until(service, lambda: job.id not in service.supervisor.jobs or service.supervisor.jobs[job.id].run)
+        assert "The check that called for it no longer counts" in service.log()
+
+
+def test_the_service_does_not_call_a_scanner_paired_before_it_has_read_the_proof(room, tmp_path):
+    (tmp_path / "state/journal.sqlite").unlink()
+    shutil.rmtree(tmp_path / "scans")
+    with Workroom(tmp_path / "inkd.toml", room.clock) as service:
+        service.commands.start("rag", "rescan")
+        until(service, lambda: not service.profile().jobs or f"scan sheet {room.proof}" in service.log())
+        assert not service.profile().finding
+        room.scan(room.proof)
+        until(service, lambda: not service.profile().jobs)
+        assert "had not been paired, and is now" in service.profile().finding.message
 
 
 def test_a_proof_that_is_scanned_again_is_picked_up_by_the_next_check(room, caplog):

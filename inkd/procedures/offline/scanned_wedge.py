@@ -26,7 +26,7 @@ def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
     marks = find_marks(image.grey_picture())
     if not (sheets := [sheet for code in marks if (sheet := wedge_with_code(code))]):
         found = f"is of sheet {', '.join(marks)}, which belongs to a run" if marks else "shows no marks of inkd's"
-        raise InputError(f"{path}: {found}. Scan a print of `inkd wedge`, whole and at 150 dpi or more.")
+        raise InputError(f"{path}: {found}. Scan a wedge from `inkd wedge`, whole and at 150 dpi or more.")
     if len(sheets) > 1:
         raise InputError(f"{path}: shows {len(sheets)} wedges. Scan one at a time.")
     sheet = sheets[0]
@@ -38,7 +38,7 @@ def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
         raise InputError(f"{path}: {'. '.join(readings.scan.problem)}".replace("a `reference`", "a --reference"))
     if not abs(np.corrcoef(sheet.rows, readings.lab[:, L_STAR])[0, 1]) > _LEAST_CORRELATION:
         raise InputError(
-            f"{path}: its patches do not run from paper to black. Print a new `inkd wedge`, and scan that."
+            f"{path}: its patches do not run from paper to black. Print a wedge from `inkd wedge`, and scan that."
         )
     rows, step_of = np.unique(sheet.rows, return_inverse=True)
     lab = group_means(step_of, readings.lab) * ([1.0, np.nan, np.nan] if image.is_grey else 1.0)

@@ -226,16 +226,15 @@ class Journal:
     def milestone(self, profile: str) -> tuple[object, ...]:
         """Changes whenever one of the profile's runs begins or ends, or another curve comes into force.
 
-        Also when its records are restored, or the clock is set.
+        Also when its records are restored, the clock is set, or its check instrument is found to have changed.
         """
-        return tuple(
-            self._db.execute(
-                "SELECT count(*), count(outcome), (SELECT max(rowid) FROM terms WHERE profile = :name), "
-                "(SELECT outcome FROM runs WHERE profile = :name AND kind = 'calibrate' ORDER BY rowid DESC LIMIT 1), "
-                "sum(restored), (SELECT stepped || ' ' || breaks FROM clock) FROM runs WHERE profile = :name",
-                {"name": profile},
-            ).fetchone()
-        )
+        marks = self._db.execute(
+            "SELECT count(*), count(outcome), (SELECT max(rowid) FROM terms WHERE profile = :name), "
+            "(SELECT outcome FROM runs WHERE profile = :name AND kind = 'calibrate' ORDER BY rowid DESC LIMIT 1), "
+            "sum(restored), (SELECT stepped || ' ' || breaks FROM clock) FROM runs WHERE profile = :name",
+            {"name": profile},
+        ).fetchone()
+        return (*marks, self.pairings.last_change(profile))
 
     def count_runs(self, *, since_restore: bool = False) -> int:
         return int(

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from inkd.runs.supervision import Step, Wait
 
-JobKind = Literal["calibrate", "check", "dry-test", "clean", "accept"]
+JobKind = Literal["calibrate", "check", "dry-test", "clean", "accept", "rescan"]
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,8 @@ class _Supervised(Supervision):
 
     def before_reading(self, sheet: Sheet) -> Wait | None:
         instrument = self._engine.instrument_named(sheet.instrument)
-        if isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
+        # A rescan has no run to come back to, so it waits at the instrument.
+        if self._order.kind != "rescan" and isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
             return Wait("readings", instrument.request_file(sheet.id), sheet.id, instrument=sheet.instrument)
         return None
 
@@ -148,6 +149,8 @@ def _run(order: Order, config: Config, line: Line) -> Message:
         line.old_news = f"continuing run {order.run}"
         if order.kind == "accept":
             return Message("done", facts=summarize(engine, engine.accept()))
+        if order.kind == "rescan":
+            return Message("done", facts={"status": "compared", "message": engine.rescan()})
         if isinstance(run := _run_for(order, engine), str):
             return Message("done", facts={"status": "failed", "cause": "cancelled", "message": run, "exit_status": 1})
 
@@ -170,7 +173,7 @@ def _run(order: Order, config: Config, line: Line) -> Message:
 
 def _run_for(order: Order, engine: Engine) -> Run | str:
     """The run to work on, or why the job has come to nothing."""
-    assert order.kind not in ("ink", "clean", "accept")
+    assert order.kind not in ("ink", "clean", "accept", "rescan")
     engine.catch_up()
     journal, now = engine.journal, engine.now()
     run = journal.run(order.run) if order.run and journal.has_run(order.run) else None
@@ -201,7 +204,7 @@ def _has_drifted(engine: Engine, now: float) -> bool:
     if not (standing.check and standing.check.state == "drifted" and standing.last_sheet and standing.last_run):
         return False
     evidence = evidence_of(standing.last_sheet, standing.last_run, engine.profile, now)
-    return objection_to(evidence, engine.profile, standing.term, now) is None
+    return not standing.is_discredited and objection_to(evidence, engine.profile, standing.term, now) is None
 
 
 def _clean(order: Order, config: Config, line: Line) -> Message:

@@ -2,8 +2,9 @@
 
 import { driftChart } from "./chart.js";
 import { chooseFiles } from "./parts/controls.js";
-import { button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
+import { box, button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
 import { HEALTH, KINDS, complain, openPage, post, readingsKind, sizeProblem } from "./parts/shell.js";
+import { FRESH, RESCAN } from "./parts/wording.js";
 import { followSheets } from "./sheet.js";
 
 const POLL_MS = 1000;
@@ -77,6 +78,21 @@ function records(profile) {
   return items.length > 0 && element("details", {}, summary, element("ul", {}, ...items));
 }
 
+function rareJobs(profile) {
+  const row = (label, order, purpose, question) => {
+    const start = () => (!question || confirm(question)) && post(`/api/profiles/${profile.id}/jobs`, order);
+    return box("buttons", button(label, label, start), text("soft", purpose));
+  };
+  const hasBegun = profile.curves.length > 0 || profile.health === "stopped";
+  const rows = [
+    hasBegun && row(FRESH, { kind: "calibrate", fresh: true }, "For another batch of paper, new inks or a new head.", `Calibrate ${profile.name} from nothing? That normally takes two sheets. Any curve in force stays until the new one is proved.`),
+    row("Test the drying time", { kind: "dry-test" }, "Finds the shortest safe wait.", `Test how ${profile.name} dries? One sheet is printed, and you read it seven times within a day, first after five minutes.`),
+    profile.curves.length > 0 && profile.check_instrument && row(RESCAN, { kind: "rescan" }, `Tells whether ${profile.check_instrument} or the printer has changed. Nothing is printed.`),
+    profile.can_clean && row("Clean the head", { kind: "clean" }, "For a nozzle that is clogged.", `Clean the head of ${profile.printer}? That uses ink.`),
+  ];
+  return element("details", {}, element("summary", { data: { key: "more" } }, "More to do"), box("stack", ...rows));
+}
+
 function profileCard(profile) {
   const [health, mood] = HEALTH[profile.health];
   const [curve] = profile.curves;
@@ -105,6 +121,7 @@ function profileCard(profile) {
     curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
     (curve || profile.health === "stopped") && text("soft", ...worded(profile.message)),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
+    profile.finding && text("", `${KINDS[profile.finding.kind]}, ${moment(profile.finding.ended_at)}: `, ...worded(profile.finding.message)),
     element(
       "div",
       { className: "buttons" },
@@ -114,6 +131,7 @@ function profileCard(profile) {
       curve && link(`/profile?id=${profile.id}`, "Proof and history"),
       curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),
     ),
+    !profile.jobs.length && rareJobs(profile),
     records(profile),
   ];
 }

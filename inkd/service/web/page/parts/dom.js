@@ -1,5 +1,7 @@
 // Building blocks. Text reaches the document only as text nodes, never as markup.
 
+import { forThePage } from "./wording.js";
+
 export const byId = (id) => document.getElementById(id);
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -31,8 +33,8 @@ export const button = (key, label, onclick, className = "") =>
 export const card = (title, ...children) => box("card", element("h2", {}, title), ...children);
 export const fill = (container, ...children) => container.replaceChildren(...children.filter(Boolean));
 
-// A message, with what it has between backticks set as a command.
-export const worded = (message) => message.split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+// A message, with any command that is left between backticks set as one.
+export const worded = (message) => forThePage(message).split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
 export function notes(className, messages) {
   const item = (message) => element("li", {}, ...worded(/^[a-z]+ /.test(message) ? sentence(message) : message));
@@ -55,8 +57,8 @@ export function draw(container, facts, build) {
   // A field may be away for a moment, as between two patches. A button is not returned to, or Enter might press it unseen.
   const focused = document.activeElement === container ? container.lastKey : container.contains(document.activeElement) && document.activeElement.dataset.key;
   if (document.activeElement !== container) container.lastKey = document.activeElement.matches("input") && focused;
-  const wasOpen = container.querySelector("details")?.open;
+  const opened = [...container.querySelectorAll("details[open] > summary")].map((summary) => summary.textContent);
   fill(container, ...build());
-  if (wasOpen) container.querySelector("details")?.setAttribute("open", "");
+  for (const summary of container.querySelectorAll("summary")) summary.parentNode.open ||= opened.includes(summary.textContent);
   if (focused) ([...container.querySelectorAll("[data-key]")].find((n) => n.dataset.key === focused) ?? container).focus();
 }

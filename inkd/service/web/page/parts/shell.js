@@ -15,7 +15,7 @@ export const HEALTH = {
   uncalibrated: ["No curve yet", "soft"],
   stopped: ["Stopped", "bad"],
 };
-export const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", accept: "Acceptance", trial: "Trial", inks: "Ink sheet" };
+export const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", accept: "Acceptance", rescan: "Reading of the kept proof", trial: "Trial", inks: "Ink sheet" };
 const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000, curve: 1, library: 32 };
 
 let asked = 0;
