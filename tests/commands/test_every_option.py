@@ -5,6 +5,7 @@ import contextlib
 import io
 import shlex
 import shutil
+import time
 from functools import cache
 
 import pytest
@@ -33,7 +34,7 @@ COMMANDS = {
     "model predict": "rag.model chart.ti3 -o new.ti3",
     "model check": "rag.model chart.ti3",
     "model invert": "rag.model chart.ti3 -o new.ti3",
-    "separate": "photo.jpg --inks 3 --paper white --from black,yellow,warm-red,process-cyan -o plates",
+    "separate": "photo.jpg --inks 3 --paper peach-exact --from black,yellow,warm-red,process-cyan -o plates",
     "inks list": "",
     "inks fit": "cmyk.ti3 --variation A -o new.json",
 }
@@ -54,7 +55,7 @@ OWN_VALUES = {
     ("wedge", "--ramps"): "K,C",
     ("separate", "--order"): "given",
     ("separate", "--inks"): "2",
-    ("separate", "--paper"): "peach-exact",
+    ("separate", "--paper"): "white",
     ("curve build", "--model"): "K,C,M,Y,LC,LM,LK,LLK,OR",
     ("curve build", "--inks"): "seven-grey",
     ("curve remap", "--model"): "P5000",
@@ -115,6 +116,16 @@ def assert_it_counts(result_of, plain, more, name):
     (before, _), (after, remarks) = result_of(plain), result_of(f"{plain} {more}")
     assert before[0] == 0
     assert after != before or f"{name} has no effect" in remarks
+
+
+def test_the_same_line_gives_the_same_result_a_second_later(result_of):
+    """Or every flag would seem to count."""
+    lines = [f"{command} {arguments}" for command, arguments in COMMANDS.items()]
+    first = list(map(result_of, lines))
+    time.sleep(1.1)
+    assert [
+        line for line, result in zip(lines, first, strict=True) if result_of.__wrapped__(line)[0] != result[0]
+    ] == []
 
 
 @pytest.mark.parametrize(("command", "flag", "value"), list(flags()))
