@@ -5,6 +5,7 @@ import shutil
 import stat
 import tarfile
 from contextlib import ExitStack
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from inkd.durations import DAY, HOUR
 from inkd.formats.curves.quad import read_quad
 from inkd.models.drift.trend import follow
+from inkd.procedures.drift.forecast import look_ahead
 from support.printers.presses import Clog
 from support.workroom import MONDAY, open_room, write_room
 
@@ -71,11 +73,41 @@ def test_slow_drift_is_foretold_then_caught_then_corrected(room_with):
     assert 0.6 < press.true_error(first.quad) < 1.3 and press.true_error(last.quad) < 0.6
 
 
-def test_a_check_too_close_to_call_is_repeated_and_all_its_sheets_are_used(room_with, tmp_path):
-    room = room_with(on_drift="recalibrate")
+def drift_past(error, room, folder):
     (press := room.presses["rag"]).noise = 0.0
-    quad = read_quad(next(tmp_path.rglob("*v1.quad")))
-    drift_all(press, next(p for p in np.arange(0, -9, -0.1) if press.true_error(quad, 1 + p / 100) > 1.1))
+    quad = read_quad(next(folder.rglob("*v1.quad")))
+    drift_all(press, next(p for p in np.arange(0, -9, -0.1) if press.true_error(quad, 1 + p / 100) > error))
+    return press
+
+
+def test_a_check_that_is_probably_noise_is_left_for_the_next_which_catches_it(room_with, tmp_path):
+    drift_past(1.05, room := room_with(on_drift="recalibrate"), tmp_path)
+    assert states(room.pass_time(WEEK + DAY)) == ["watch"]
+    assert states(room.pass_time(WEEK))[-1] == "drifted" and versions(room) == [2, 1]
+
+
+def test_a_verdict_does_not_depend_on_the_signs_that_rounding_gives_an_svd(room_with, tmp_path, monkeypatch):
+    def other_signs(matrix, **options):
+        left, sizes, right = svd(matrix, **options)
+        signs = np.resize([-1, 1, -1], len(sizes))
+        return left * signs, sizes, right * signs[:, None]
+
+    def both_ways(*arguments):
+        with mock.patch("numpy.linalg.svd", other_signs):
+            outlooks.append(look_ahead(*arguments))
+        outlooks.append(look_ahead(*arguments))
+        return outlooks[-1]
+
+    svd, outlooks = np.linalg.svd, []
+    monkeypatch.setattr("inkd.procedures.drift.assessment.look_ahead", both_ways)
+    drift_past(1.1, room := room_with(), tmp_path)
+    room.pass_time(WEEK)
+    one, other = outlooks[:2]
+    assert 0 < one.chance == other.chance and 0 < one.chance_sound == other.chance_sound
+
+
+def test_a_check_too_close_to_call_is_repeated_and_all_its_sheets_are_used(room_with, tmp_path):
+    press = drift_past(1.25, room := room_with(on_drift="recalibrate"), tmp_path)
     room.pass_time(WEEK + DAY)
     assert states(room)[0] == "watch" and states(room)[-1] == "drifted" and len(states(room)) <= 3
     assert versions(room) == [2, 1] and len(press.sheets) == len(states(room)) + 1

@@ -50,12 +50,17 @@ class Trend:
     def slope(self) -> FloatArray:
         return self.weights @ self.slopes
 
-    def draws(self, count: int) -> FloatArray:
-        """(count, patterns): what the level may truly be."""
+    def draws(self, count: int, basis: FloatArray | None = None) -> FloatArray:
+        """(count, patterns): what the level may truly be.
+
+        `basis` has the patterns as orthonormal rows. Chance is then drawn in its columns, so that a pattern's sign,
+        which an SVD leaves to rounding, changes nothing.
+        """
         random = np.random.default_rng(0)
         picks = random.choice(len(self.weights), count, p=self.weights)
-        drawn: FloatArray = random.normal(self.levels[picks], np.sqrt(self.variances[picks]))
-        return drawn
+        basis = np.eye(self.levels.shape[1]) if basis is None else basis
+        chance = random.normal(size=(count, basis.shape[1])) @ basis.T
+        return np.asarray(self.levels[picks] + np.sqrt(self.variances[picks]) * chance)
 
 
 @dataclass(frozen=True, eq=False)

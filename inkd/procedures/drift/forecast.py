@@ -82,7 +82,7 @@ def look_ahead(
     )
     tolerance = np.array([profile.tolerance.lightness, profile.tolerance.tone, profile.tolerance.tone])[axes, None]
     limit = np.clip(np.abs(start) + _LEAST_MOVE * tolerance, tolerance, _FURTHEST_LIMIT * tolerance)
-    drawn = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS).T + _UNSEEN_MARGIN * unseen)
+    drawn = np.abs(start[..., None] + shapes @ trend.draws(_DRAWS, mixes).T + _UNSEEN_MARGIN * unseen)
     is_out = (drawn > limit[..., None]).any(axis=(0, 1))
     is_sound = ~(drawn > (limit - _TO_SPARE * tolerance)[..., None]).any(axis=(0, 1))
 
