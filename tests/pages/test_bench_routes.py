@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import socket
 import threading
 from contextlib import closing
@@ -13,6 +14,8 @@ import pytest
 import uvicorn
 
 from inkd.service.web.idle import ClosesWhenIdle
+from inkd.service.web.pages import page_parts
+from inkd.service.web.uploads import MOST_MEGABYTES
 from support.files.pictures import portrait
 from support.printers.darkroom import wait_for
 from support.served import Served
@@ -129,3 +132,8 @@ def test_a_quiet_connection_is_closed_but_not_one_that_awaits_its_answer(impatie
     with socket.create_connection(impatient, timeout=30) as connection:
         connection.sendall(sent)
         assert connection.recv(12) == answer
+
+
+def test_the_page_knows_the_limits_that_the_service_keeps():
+    (table,) = re.findall(rb"MOST_MEGABYTES = \{(.*?)\}", page_parts()["/parts/shell.js"][0])
+    assert {kind.decode(): int(most) for kind, most in re.findall(rb"(\w+): (\d+)", table)} == MOST_MEGABYTES

@@ -19,7 +19,7 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.journal.excerpts import EXCERPT_FILE
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome
-from inkd.runs.releases.on_disk import Shelf, profile_folder
+from inkd.runs.releases.on_disk import MEASURED_INKS, Shelf, profile_folder
 
 __all__ = ["PROVENANCE_FORMAT", "CurveLibrary", "open_journal", "profile_folder", "report_path"]
 
@@ -51,7 +51,7 @@ class CurveLibrary:
 
     @property
     def inks_path(self) -> Path:
-        return self.folder / "inks.json"
+        return self.folder / MEASURED_INKS
 
     @property
     def gloss_path(self) -> Path:

@@ -13,6 +13,7 @@ from inkd.formats.stored import StoredKind
 TRACE_NAME = "latest.json"
 # A backup holds it by this name. Unpacked over a newer state folder, it then cannot hide that the journal is behind.
 TRACE_IN_A_BACKUP = "latest-at-backup.json"
+MEASURED_INKS = "inks.json"
 
 
 def profile_folder(state_dir: Path, profile: str) -> Path:

@@ -21,7 +21,7 @@ from inkd.formats.pictures import read_colours
 from inkd.report.separations import css_colour, embedded_jpeg, gamut_points, reduced
 from inkd.report.separations_folder import Separated, folder_of
 from inkd.runs.measured_inks import measured_inks
-from inkd.runs.releases.on_disk import profile_folder
+from inkd.runs.releases.on_disk import MEASURED_INKS, profile_folder
 from inkd.separation import folder
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in, is_white, named
 from inkd.separation.plates import in_pieces
@@ -93,7 +93,7 @@ def stock(wishes: Stock, context: Context) -> Answer:
         "whitest": white.name,
         "ink_limit": round(100 * library.total_ink),
         "source": library.source,
-        "profiles": [n for n in config.profile_names if (profile_folder(config.state_dir, n) / "inks.json").exists()],
+        "profiles": [n for n in config.profile_names if (profile_folder(config.state_dir, n) / MEASURED_INKS).exists()],
     }
 
 
