@@ -5,7 +5,7 @@ import json
 import re
 import socket
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from http.client import HTTPConnection
 from urllib.parse import quote, urlsplit
 
@@ -17,6 +17,7 @@ from inkd.service.web.idle import ClosesWhenIdle
 from inkd.service.web.pages import page_parts
 from inkd.service.web.uploads import MOST_MEGABYTES
 from support.files.pictures import portrait
+from support.pages.bench import uploads_in
 from support.printers.darkroom import wait_for
 from support.served import Served
 from support.trials import write_tables
@@ -45,16 +46,20 @@ def last_line(served, task, **wishes):
 
 
 def uploads(served):
-    return list(served.config.state_dir.glob("uploads/*/*"))
+    return uploads_in(served.config.state_dir)
 
 
 def workers(served):
-    return [child for child in psutil.Process(served.process.pid).children() if child.status() != "zombie"]
+    alive = []
+    for child in psutil.Process(served.process.pid).children():
+        with suppress(psutil.NoSuchProcess):
+            alive += [child] if child.status() != "zombie" else []
+    return alive
 
 
 def test_an_upload_replaces_the_last_and_is_cleared_away_with_its_process(served):
     first, second = upload(served), upload(served, "../../<b>.p/ng")
-    assert [path.name for path in uploads(served)] == [second["id"]] and second["name"] == "../../<b>.p/ng"
+    assert uploads(served) == [second["id"]] and second["name"] == "../../<b>.p/ng"
     assert last_line(served, "preview", picture=first, inks=["Black"])["error"]["is_cleared"]
     assert workers(served)
     assert served.request("DELETE", BENCH)[0] == 204

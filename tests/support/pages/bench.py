@@ -1,6 +1,7 @@
 """A page's tasks, done in this process beside a Workroom."""
 
 import json
+import os
 import secrets
 from pathlib import Path
 
@@ -39,3 +40,8 @@ class Bench:
 
     def paper(self, task, action="change", name="rag", **wishes):
         return self(task, revision=self("papers")["revision"], action=action, name=name, **wishes)
+
+
+def uploads_in(state_dir):
+    """Their names. Unlike a glob, this bears with folders that are going meanwhile."""
+    return [name for _, _, names in os.walk(state_dir / "uploads") for name in names]

@@ -22,6 +22,7 @@ from inkd.formats.curves.quad import read_quad
 from support.browser import open_page
 from support.files.examples import write_curves
 from support.files.pictures import portrait
+from support.pages.bench import uploads_in
 from support.pages.visitor import DESKTOP, PHONE, Visitor
 from support.printers.darkroom import wait_for
 
@@ -164,7 +165,7 @@ def whole_product(visitor, room, files):
     compare_and_roll_back(visitor)
     linearize(visitor, files)
     separate(visitor, files)
-    wait_for(lambda: not list(room.glob("state/uploads/*/*")))
+    wait_for(lambda: not uploads_in(room / "state"))
 
 
 def set_up_a_printer(visitor, files):
