@@ -3,7 +3,6 @@
 import imagecodecs
 import numpy as np
 from scipy.ndimage import affine_transform, gaussian_filter
-from scipy.signal import fftconvolve
 
 from inkd.arrays import FloatArray, Floats
 from inkd.colour.spectra import WAVELENGTHS
@@ -76,6 +75,8 @@ class Flatbed:
         return affine_transform(index, turn, offset, tuple(shape), order=0, cval=-1)
 
     def _surroundings(self, light: Floats, dpi: float) -> Floats:
+        from scipy.signal import fftconvolve  # It would cost the idle service 20 MB.
+
         step = max(round(dpi / _FLARE_PPI), 1)
         coarse = gaussian_filter(light[::step, ::step], (0.7, 0.7, 0))
         along = np.arange(-_FLARE_REACH, _FLARE_REACH + 1) * step * _INCH / dpi / self._flare_width
