@@ -148,10 +148,11 @@ _FORMER = {
     "inkd.service.guard": "inkd.service.web.auth",
     "inkd.service.messages": "inkd.service.workers.messages",
     "inkd.service.metrics": "inkd.service.web.metrics",
-    "inkd.service.process": "inkd.service.workers.process",
+    "inkd.service.process": "inkd.service.workers.process inkd.service.children",
     "inkd.service.supervisor": "inkd.service.workers.hearing",
     "inkd.service.web.api": "importlib.resources",
     "inkd.service.web.auth": "inkd.service.web.uploads",
+    "inkd.service.workers.process": "inkd.service.children",
     "inkd.service.worker": (
         "inkd.service.workers.worker inkd.procedures.verdicts.tolerance inkd.report.summary inkd.runs.outcome"
     ),

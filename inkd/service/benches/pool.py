@@ -1,11 +1,8 @@
 """The benches and their processes. All of this runs on the web server's loop, and waits for nothing."""
 
 import asyncio
-import os
 import shutil
-import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import AsyncGenerator, Iterator
@@ -16,7 +13,7 @@ from pydantic import TypeAdapter
 
 from inkd.errors import DeviceError, InputError
 from inkd.service.benches.orders import TASKS, Order
-from inkd.service.workers.process import start_module
+from inkd.service.children import kill_with_its_programs, start_module
 
 _ORDER = TypeAdapter(Order)
 _MOST_BENCHES, _MOST_PROCESSES = 16, 6
@@ -62,12 +59,9 @@ class _Process:
         return self._process.poll() is None
 
     def kill(self) -> None:
-        """With any program that it has started."""
-        with suppress(ProcessLookupError, PermissionError):
-            if sys.platform == "win32":
-                self._process.kill()
-            elif self.is_alive:
-                os.killpg(self._process.pid, signal.SIGKILL)
+        with suppress(PermissionError):
+            if self.is_alive:
+                kill_with_its_programs(self._process)
 
 
 class Bench:

@@ -16,6 +16,7 @@ from pydantic_core import to_json
 from inkd.errors import EXPECTED_ERRORS, explained
 from inkd.service.benches.orders import TASKS, Change, Order
 from inkd.service.benches.tasks.context import ClearedAwayError, Context
+from inkd.service.children import take_pipes
 from inkd.service.troubles import keep_traceback
 
 # Below a calibration, but not the lowest: there, any other program that fills the cores would freeze the page.
@@ -54,10 +55,8 @@ def _give_way(niceness: int) -> None:
 
 
 def main() -> None:
-    # The pipes are the service's alone: a driver that prints, or starts a program, must not reach them.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    from_service, to_service = take_pipes()
+    incoming, outgoing = os.fdopen(from_service, "rb"), os.fdopen(to_service, "wb")
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

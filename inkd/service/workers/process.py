@@ -1,9 +1,6 @@
 """The service's hold on a worker."""
 
-import os
-import signal
 import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -12,12 +9,12 @@ from typing import Protocol
 
 from pydantic import TypeAdapter, ValidationError
 
+from inkd.service.children import kill_with_its_programs, start_module
 from inkd.service.workers.messages import Message, Order, Reply
 
 _ORDER, _MESSAGE, _REPLY = TypeAdapter(Order), TypeAdapter(Message), TypeAdapter(Reply)
 _TIME_TO_TIDY = 5.0
 _STRAY_LINES_KEPT = 200
-_FOR_THE_SERVICE_ALONE = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
 
 
 class Worker(Protocol):
@@ -28,18 +25,6 @@ class Worker(Protocol):
 
 
 Launch = Callable[[Order, Callable[[Message], None]], Worker]
-
-
-def start_module(module: str, stderr: int) -> "subprocess.Popen[bytes]":
-    """In a session of its own, so that Ctrl-C reaches only the service, which then ends it in good order."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", module],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=stderr,
-        env={name: value for name, value in os.environ.items() if name not in _FOR_THE_SERVICE_ALONE},
-        start_new_session=True,
-    )
 
 
 class WorkerProcess:
@@ -81,10 +66,6 @@ class WorkerProcess:
         try:
             self._process.wait(_TIME_TO_TIDY)
         except subprocess.TimeoutExpired:
-            with suppress(ProcessLookupError):
-                if sys.platform == "win32":
-                    self._process.kill()
-                else:
-                    os.killpg(self._process.pid, signal.SIGKILL)
+            kill_with_its_programs(self._process)
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(_TIME_TO_TIDY)

@@ -31,6 +31,7 @@ from inkd.runs.journal.store import Run
 from inkd.runs.locks import BusyError, holding
 from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
+from inkd.service.children import take_pipes
 from inkd.service.sheet_view import drawing_of, screen_colours
 from inkd.service.standing import Standing
 from inkd.service.workers.messages import Message, Order, Reply
@@ -230,10 +231,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     if hasattr(os, "nice"):
         os.nice(5)
-    # The pipes are the service's alone: a driver that prints, or starts a program, must not reach them.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb", buffering=0), os.dup(1)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    from_service, outgoing = take_pipes()
+    incoming = os.fdopen(from_service, "rb", buffering=0)
     if not (first := incoming.readline()).endswith(b"\n"):
         return
     replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
