@@ -60,8 +60,7 @@ def _checks_to_start_from(
     journal: Journal, profile: Profile, latest: list[Run], start: float, earlier: tuple[str, ...]
 ) -> tuple[MeasuredSheet, ...]:
     recent = [check for check in latest if check.started_at > start - LIFETIME]
-    credible = [check for check in recent if not is_discredited(journal, profile.name, check)]
-    return _last_looks(journal, credible, earlier)
+    return _last_looks(journal, profile.name, recent, earlier)
 
 
 def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
@@ -84,16 +83,16 @@ def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     if released and released.basis and not profile.changes_since(journal.run(released.run).setup):
         sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
         recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
-        credible = [check for check in recent if not is_discredited(journal, profile.name, check)]
-        return [*sheets, *_last_looks(journal, credible, released.basis)]
+        return [*sheets, *_last_looks(journal, profile.name, recent, released.basis)]
     is_current = run and not profile.changes_since(run.setup)
     if run and is_current and (sheets := teaching_a_twin(recall(journal, profile, run)[0].trusted())):
         return sheets
     raise InputError(f"Profile '{profile.name}' has no twin as it is set up now. Run `inkd calibrate` first.")
 
 
-def _last_looks(journal: Journal, checks: list[Run], basis: tuple[str, ...]) -> tuple[MeasuredSheet, ...]:
+def _last_looks(journal: Journal, profile: str, checks: list[Run], basis: tuple[str, ...]) -> tuple[MeasuredSheet, ...]:
     """The sheets of the latest of `checks`, which come latest first, and of any that it was a further look at."""
+    checks = [check for check in checks if not is_discredited(journal, profile, check)]
     sheets: list[MeasuredSheet] = []
     for check in checks:
         found = journal.assessment(check)

@@ -1,6 +1,5 @@
 """Each profile's health: what the journal last said of it, if the sheet behind that still counts."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,7 +10,8 @@ from inkd.config import Config, Policy, Profile
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
 from inkd.runs.dating import evidence_of
-from inkd.runs.journal.store import Journal
+from inkd.runs.journal.store import Journal, Run
+from inkd.runs.recall import configured_profile
 from inkd.runs.releases.recovery import take_back_if_free
 from inkd.service.standing import Health, Standing
 
@@ -90,7 +90,7 @@ class Healths:
 
     def _weighed(self, policy: Policy, standing: Standing, found: Diagnosis) -> tuple[Diagnosis, Objection | None]:
         assert standing.last_sheet and standing.last_run
-        profile, now = self._profile(policy.name, standing.last_run.setup), self.now(policy.name)
+        profile, now = self._profile(policy.name, standing.last_run), self.now(policy.name)
         evidence = evidence_of(standing.last_sheet, standing.last_run, profile, now)
         until = self._shows_health_until(evidence, policy.drift_check, self._zone)
         objection = objection_to(evidence, profile, standing.term, now, until)
@@ -107,11 +107,10 @@ class Healths:
                 return Objection("old", f"sheet {clog[1]} of {name} has since shown a clog in {policy.printer.name}")
         return None
 
-    def _profile(self, name: str, setup: str) -> Profile:
-        """A printer that gives its own channels is not asked again: they are those of the last sheet."""
-        if (name, setup) not in self._profiles:
-            self._profiles[name, setup] = self._config.profile(name, tuple(json.loads(setup)["channels"]))
-        return self._profiles[name, setup]
+    def _profile(self, name: str, run: Run) -> Profile:
+        if (name, run.setup) not in self._profiles:
+            self._profiles[name, run.setup] = configured_profile(self._config, name, run)
+        return self._profiles[name, run.setup]
 
 
 def _clock_of(policy: Policy, usual: Clock) -> Clock:
