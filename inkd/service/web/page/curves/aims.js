@@ -4,10 +4,9 @@
 import { select } from "../parts/controls.js";
 import { box, button, clamp, draw, element, text } from "../parts/dom.js";
 import { LEVELS, column, inksFacts, largest, plot } from "../parts/plot.js";
+import { TARGETS, TONES } from "../parts/presets.js";
 import { placeHandles } from "./handles.js";
 
-const TARGETS = [["linear", "Linear in L*"], ["g", "Like Epson's ABW"], ["density", "Even steps of density"]];
-const TONES = [["paper", "The paper's own"], ["warm", "Warm"], ["cool", "Cool"], ["split", "Split"], ["sepia", "Sepia"]];
 const [TARGET_PLACES, TONE_PLACES] = [[10, 30, 50, 70, 90], [15, 35, 55, 75, 90]];
 // In L* and b*: the least that each plot shows to either side, and how near two points of the target may come.
 const [TARGET_REACH, TONE_REACH, LEAST_FALL] = [12, 7, 1];

@@ -4,9 +4,9 @@ import { hold, task, watched } from "../parts/bench.js";
 import { download, fileButton, input, select, stemOf, takeDrops, tick } from "../parts/controls.js";
 import { box, button, card, draw, element, fill, notes, table, text, worded } from "../parts/dom.js";
 import { column, inksFacts, largest, plot } from "../parts/plot.js";
+import { TARGETS } from "../parts/presets.js";
 import { complain, readingsKind } from "../parts/shell.js";
 
-const TARGETS = [["linear", "Linear in L*"], ["g", "Like Epson's ABW"], ["density", "Even steps of density"], ["gamma", "A gamma"]];
 const LAYOUTS = [["spot", "One patch at a time"], ["colormunki", "ColorMunki strips"], ["i1", "i1Pro strips"], ["table", "An XY table"], ["scanner", "A scanner"]];
 const USUAL_TOLERANCE = 1;
 // QuadToneRIP lists only names of up to 40 letters, digits, _ and -.
@@ -123,7 +123,7 @@ export function correctFiles(page) {
     draw(options, drawings, () => [
       box(
         "buttons",
-        select("Target", TARGETS, wishes.target, set("target")),
+        select("Target", [...TARGETS, ["gamma", "A gamma"]], wishes.target, set("target")),
         wishes.target === "gamma" && input("Gamma", wishes.gamma, { type: "number", min: 0.3, max: 3, step: 0.05, required: true, onchange: set("gamma") }),
         tick("Print of a negative", wishes.negative, set("negative")),
       ),

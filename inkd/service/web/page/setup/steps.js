@@ -3,13 +3,13 @@
 import { hold } from "../parts/bench.js";
 import { fileButton, input, radios, select, tick } from "../parts/controls.js";
 import { box, button, element, notes, sentence, text } from "../parts/dom.js";
+import { TARGETS, TONES } from "../parts/presets.js";
 import { complain } from "../parts/shell.js";
 import { AS_IT_IS, FROM_THE_CURVE, OWN_INKS } from "./form.js";
 
 const INK_KINDS = [["", "Not used"], ["matte-black", "Matte black"], ["photo-black", "Photo black or grey"], ["toner", "Toner"], ["colour", "Colour"], ["gloss-optimiser", "Gloss optimiser"]];
 const DRYING = [["15m", "15 minutes"], ["1h", "1 hour"], ["4h", "4 hours"], ["1d", "1 day, the safest"]];
-const TARGETS = [["linear", "Linear in L*"], ["g", "Like Epson's ABW"], ["density", "Even steps of density"]];
-const TONES = [["paper", "The paper's own"], ["none", "No toner"], ["warm", "Warm"], ["cool", "Cool"], ["split", "Split"], ["sepia", "Sepia"]];
+const ALL_TONES = [[null, "The usual"], TONES[0], ["none", "No toner"], ...TONES.slice(1)];
 const CHECKS = [[null, "Only when I ask"], ["7d", "Every week"], ["14d", "Every two weeks"], ["30d", "Every month"]];
 
 const setter = (form, redraw, name) => (value) => {
@@ -111,7 +111,7 @@ function paper(form, redraw) {
       form.blacks.length > 0 && select("Black ink", blacks, form.chosenBlack, setter(form, null, "black")),
       choice("page", "Size of test sheets", form.known.pages.map((size) => [size, size]), "A4"),
       choice("drying", "Drying before reading", DRYING, "1h"),
-      choice("tone", "Tone", [[null, "The usual"], ...TONES], null, "Usual is the paper's own, or that of your curve."),
+      choice("tone", "Tone", ALL_TONES, null, "Usual is the paper's own, or that of your curve."),
       choice("drift_check", "Check for drift", CHECKS, null),
     ),
     element("details", {}, element("summary", { data: { key: "more" } }, "More"), more),
