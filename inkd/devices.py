@@ -360,7 +360,7 @@ class DescribesItself(Protocol):
 
 @dataclass(frozen=True)
 class Found:
-    """A device for `inkd init` to offer. `keys` maps each configuration key to its value and a comment.
+    """A device for the set-up to offer. `keys` maps each configuration key to its value and a comment.
 
     A `guess` is a port with something unknown on it, and is never the default. A `fallback` needs no device, and is
     offered after those that were found. A `favourite` is offered before them. One with a `problem` is only named.

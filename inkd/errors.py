@@ -4,9 +4,18 @@ import sqlite3
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from inkd._actions import Action
+
 
 class InkdError(Exception):
+    """`actions` answer it. The terminal lists them as commands."""
+
     exit_status = 2
+    actions: tuple[Action, ...] = ()
+
+    def __init__(self, *message: object, actions: Iterable[Action] = ()) -> None:
+        super().__init__(*message)
+        self.actions = tuple(actions)
 
 
 class InputError(InkdError):

@@ -16,7 +16,7 @@ from inkd_drivers.stored import Stored
 
 Passes = Annotated[int, Field(ge=1, le=9, strict=True)]
 # How an instrument's errors end.
-GO_ON = "then run the same command to go on; what was read is kept."
+GO_ON = "then try again; what was read is kept."
 _KEPT_FOR = 60 * 86400
 
 

@@ -6,11 +6,14 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 
+from inkd._findings import Finding, finding_of
 from inkd.cli.parser import build_parser
-from inkd.cli.support.verdict import print_last
+from inkd.cli.support._verdict import as_commands, print_last
 from inkd.errors import EXPECTED_ERRORS, explained
+from inkd.runs._results import result_without_a_run
 
 __all__ = ["main"]
 
@@ -21,8 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
     arguments = parser.parse_args(argv)
     if arguments.command is None:
-        parser.print_help(sys.stderr)
-        return 2
+        parser.epilog = arguments.all_commands or parser.epilog
+        parser.print_help(sys.stdout if arguments.all_commands else sys.stderr)
+        return 0 if arguments.all_commands else 2
     # The matrices are small: threads only slow them down, badly so on a busy machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -37,17 +41,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except EXPECTED_ERRORS as caught:
-        error = explained(caught)
-        return _fail(arguments, str(error), error.exit_status)
+        return _fail(arguments, finding_of(explained(caught)))
     except KeyboardInterrupt:
-        return _fail(arguments, "interrupted. The same command goes on from here.", _INTERRUPTED)
+        text = "interrupted. The same command goes on from here."
+        return _fail(arguments, Finding("error", text, {"exit_status": _INTERRUPTED}))
     finally:
         log.removeHandler(handler)
 
 
-def _fail(arguments: argparse.Namespace, message: str, status: int) -> int:
+def _fail(arguments: argparse.Namespace, error: Finding) -> int:
+    actions = tuple(action.for_profile(getattr(arguments, "profile", None) or "PROFILE") for action in error.actions)
+    message = "\n".join([error.text, *as_commands(actions)])
     print_last(f"inkd: {message}", sys.stderr)
     if getattr(arguments, "json", False):
-        empty = {"status": "failed", "sheets": 0, "patches": 0, "quad": None, "report": None}
-        print_last(json.dumps(empty | {"message": message}), sys.stdout)
-    return status
+        result = result_without_a_run(replace(error, more_actions=actions))
+        print_last(json.dumps(result | {"message": message}), sys.stdout)
+    return error.meaning.exit_status

@@ -4,23 +4,21 @@ import argparse
 from pathlib import Path
 
 from inkd import __version__
+from inkd._limits import FEWEST_STEPS, MOST_STEPS
 from inkd.cli.curve.parser import MODEL_HELP, add_curve_commands, add_target, add_wedge_flags
 from inkd.cli.inks.parser import add_ink_commands, add_separate
 from inkd.cli.model.parser import add_model_commands
 from inkd.cli.support.flags import add_config, add_hints, add_json, channel_names, number, whole_number
 from inkd.cli.support.help import Group, wrapped
-from inkd.durations import parse_duration
+from inkd.runs._operations import JOBS, OPERATIONS
+from inkd.runs._operations.definition import Operation
 from inkd.shipped import example_names
 
 # Spelt out, since their own module takes NumPy, which is slow to import.
 _LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
-
-
-def _durations(text: str) -> list[float]:
-    parsed = [parse_duration(part.strip()) for part in text.split(",")]
-    if None in parsed:
-        raise argparse.ArgumentTypeError("give times with units, such as 5m,20m,1h,4h,1d")
-    return [seconds for seconds in parsed if seconds is not None]
+# What `--help` lists, besides the everyday operations.
+_EVERYDAY = {"open", "demo", "init", "doctor", "print", "answer", "history", "rollback", "serve", "status"}
+_EVERYDAY |= {"wedge", "linearize", "curve", "separate"}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -44,8 +42,23 @@ def build_parser() -> argparse.ArgumentParser:
         groups.append(Group(subparsers, title, package))
         add_commands(groups[-1])
     statuses = wrapped("Exit status: 0 within tolerance, 1 out of tolerance, 2 bad input, 3 device trouble.")
-    parser.epilog = "\n\n".join([*map(str, groups), statuses])
+    everything = "\n\n".join([*map(str, groups), statuses])
+    parser.add_argument(
+        "--help-all",
+        dest="all_commands",
+        action="store_const",
+        const=everything,
+        help="list every command, not only the everyday ones",
+    )
+    parser.epilog = "\n\n".join([*map(_everyday_part, groups), statuses])
     return parser
+
+
+def _everyday_part(group: Group) -> str:
+    names = _EVERYDAY | {name for name, operation in OPERATIONS.items() if operation.is_everyday}
+    return "\n".join(
+        [group.lines[0], *(line for name in group.lines_of if name in names for line in group.lines_of[name])]
+    )
 
 
 def _setting_up(group: Group) -> None:
@@ -70,17 +83,23 @@ def _setting_up(group: Group) -> None:
         add_config(command)
 
 
+def _add_operation(group: Group, operation: Operation) -> None:
+    command = group.add(operation.name, operation.summary, operation.example, "_operation")
+    command.set_defaults(command=operation.name.replace("-", "_"), operation=operation.name)
+    command.add_argument("profile", metavar="PROFILE")
+    for option in operation.options:
+        if option.parse:
+            command.add_argument(option.flag, type=option.parse, metavar=option.metavar, help=option.help)
+        else:
+            command.add_argument(option.flag, action="store_true", help=option.help)
+    add_json(command)
+    add_config(command)
+
+
 def _calibrating(group: Group) -> None:
-    calibrate = group.add("calibrate", "calibrate a profile, or continue its unfinished run", "matte")
-    calibrate.add_argument("--fresh", action="store_true", help="start from nothing, as for new ink or paper")
-    check = group.add("check", "print and measure a small wedge through the released curve", "matte")
-    dry = group.add("dry-test", "read a sheet as it dries, to find the shortest safe wait", "matte --at 5m,30m,2h,1d")
-    dry.set_defaults(command="dry_test")
-    dry.add_argument("--at", type=_durations, metavar="TIMES", help="default: 5m,15m,30m,1h,2h,4h,1d")
-    accept = group.add("accept", "release the curve on offer for a printer too unsteady to prove one", "matte")
-    rescan = group.add("rescan", "read the kept proof again, to tell a changed scanner from a changed printer", "matte")
-    for run in (calibrate, check, dry, accept, rescan):
-        run.add_argument("profile", metavar="PROFILE")
+    for operation in OPERATIONS.values():
+        if operation.summary:
+            _add_operation(group, operation)
 
     # A module named print would hide the built-in.
     picture = group.add(
@@ -101,9 +120,12 @@ def _calibrating(group: Group) -> None:
     predict.add_argument("--profile", required=True, metavar="PROFILE")
     predict.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .csv of all 256 levels, a .png or an .icc")
     predict.add_argument("--image", type=Path, metavar="IMAGE", help="a photograph for the .png; default: a gradient")
-    for command in (calibrate, check, dry, accept, predict):
-        add_json(command)
-    for command in (calibrate, check, dry, accept, rescan, picture, predict):
+    add_json(predict)
+    answer = group.add("answer", "answer whatever waits: a request, an approval or a curve on offer", "matte accept")
+    answer.set_defaults(command="steer", action="answer", module="service.steer")
+    answer.add_argument("profile", metavar="PROFILE", nargs="?", help="may be left out if only one waits")
+    answer.add_argument("choice", metavar="CHOICE", nargs="?", default="", help="leave it out to see the choices")
+    for command in (picture, predict, answer):
         add_config(command)
 
 
@@ -155,15 +177,11 @@ def _service(group: Group) -> None:
         return new
 
     start = steering("start", "give the service a job, without waiting for it", "matte check", optional=False)
-    start.add_argument(
-        "kind", choices=["calibrate", "check", "dry-test", "clean", "rescan"], nargs="?", default="calibrate"
-    )
+    start.add_argument("kind", choices=list(JOBS), nargs="?", default="calibrate")
     steering("pause", "pause a job of the service's")
     steering("resume", "go on with a job that is paused, stuck or stopped")
     steering("cancel", "end a job of the service's for good")
     steering("approve", "release a curve that waits for approval")
-    answer = steering("answer", "answer the service's request", "matte dismiss", optional=False)
-    answer.add_argument("choice", metavar="CHOICE", nargs="?", default="", help="as `inkd status` lists them")
 
 
 def _files(group: Group) -> None:
@@ -171,7 +189,9 @@ def _files(group: Group) -> None:
         "wedge", "write a step wedge, or a ramp of each ink, to print and measure by hand", "-o wedge.tif"
     )
     wedge.add_argument("-o", "--out", type=Path, required=True, metavar="FILE.tif")
-    wedge.add_argument("--steps", type=whole_number(256, least=3), default=21, metavar="N", help="default: 21")
+    wedge.add_argument(
+        "--steps", type=whole_number(MOST_STEPS, least=FEWEST_STEPS), default=21, metavar="N", help="default: 21"
+    )
     wedge.add_argument("--layout", choices=_LAYOUTS, default="spot", help="default: spot; the next four are strips")
     wedge.add_argument("--page", default="A4", metavar="SIZE", help="default: A4")
     wedge.add_argument("--mirror", action="store_true", help="for a negative, so that its print reads the right way")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from inkd._actions import REMAP
 from inkd.config.profile import Settings
 from inkd.config.schema import SettingsTable
 from inkd.config.validation import BadKeyError
@@ -18,7 +19,7 @@ def read_base_curve(path: Path, channels: tuple[str, ...]) -> Quad:
     if missing := [channel for channel in inked_channels(quad) if channel not in channels]:
         raise InputError(
             f"{path}: uses channel {', '.join(missing)}, but the printer has {', '.join(channels)}. "
-            "Check the printer's model, or move the inks with `inkd curve remap`."
+            f"Check the printer's model, or move the inks with {REMAP}."
         )
     if not any(ink.is_grey for ink in guess_inks(quad).values()):
         raise InputError(f"{path}: no ink in it grows from paper to black. Give a curve that prints pictures.")

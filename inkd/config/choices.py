@@ -1,4 +1,4 @@
-"""What `inkd init` and the set-up page offer, and the keys that they write for it."""
+"""What the set-up offers, in the terminal and on the page, and the keys that it writes."""
 
 from collections.abc import Mapping
 

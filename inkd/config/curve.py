@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from inkd._limits import LEAST_GAMMA, MOST_GAMMA
 from inkd.colour.difference import lightness_of
 from inkd.curves.recipe import Bell, FreeCurve, Recipe, SecondQuantity, Smoothing
 from inkd.curves.targets import Target
@@ -80,7 +81,7 @@ def target(value: Any) -> Target | Path:
     kind, detail = next(iter(value.items())) if isinstance(value, dict) and len(value) == 1 else ("", None)
     kind = kind.lower()
     if kind in ("g", "gamma"):
-        low, high = (-1, 3) if kind == "g" else (0.3, 3)
+        low, high = (-1, 3) if kind == "g" else (LEAST_GAMMA, MOST_GAMMA)
         if not is_number(detail, low, high):
             raise ValueError(f"{kind} takes a number from {low:g} to {high:g}")
         return Target(kind, float(detail))  # type: ignore[arg-type]

@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from inkd._actions import SET_UP
 from inkd.config.policy import Policy
 from inkd.config.profile import Device, Profile, Tolerance
 from inkd.config.resolving import make_profile, with_check_instrument
@@ -21,10 +22,8 @@ from inkd.spelling import as_known
 
 def load_config(path: Path) -> "Config":
     if not path.exists():
-        raise InputError(
-            f"{path}: no such configuration file. Write one with `inkd open` or `inkd init`, "
-            "or name another with --config."
-        )
+        problem = f"{path}: no such configuration file. Set inkd up, or name another with --config."
+        raise InputError(problem, actions=SET_UP)
     return parse_config(decode(read_bytes(path, 1), str(path)), path)
 
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from inkd.arrays import FloatArray
+from inkd.config._stored_settings import Goals, Setup
 from inkd.curves.gloss import Gloss
 from inkd.curves.quad import Quad, inked_channels
 from inkd.curves.recipe import PLAIN, Recipe
@@ -218,14 +219,11 @@ class Profile(Settings, _NameAndDevices):
 
     def changes_since(self, setup: str) -> str:
         """In words; empty if there are none."""
-        then, now = json.loads(setup), json.loads(self.setup)
-        if "blocking inks" not in then:
-            now.pop("blocking inks", None)  # A negative that was made of greys alone stays valid.
-        return ", ".join(f"other {key}" for key in then | now if then.get(key) != now.get(key))
+        return ", ".join(f"other {key}" for key in Setup(self.setup).changes_since(Setup(setup)))
 
     def with_goals(self, goals: str) -> "Profile":
         """Judging as it did when it had those `goals`."""
-        then = {"tone_a": "auto", "target": LINEAR, "reserve": None} | json.loads(goals)
+        then: dict[str, Any] = {"tone_a": "auto", "target": LINEAR, "reserve": None} | Goals(goals).keys
         judging = ("tone", "tone_a", "target", "black_point", "reserve")
         fields = {key: TypeAdapter(Settings.__annotations__[key]).validate_python(then.get(key)) for key in judging}
         return replace(self, **fields, tolerance=Tolerance(*then["tolerance"]))

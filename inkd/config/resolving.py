@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from inkd._actions import LINEARIZE
 from inkd.config.base_curve import with_base_curve
 from inkd.config.idle_keys import idle_keys
 from inkd.config.profile import Device, Profile, Settings, Tolerance, slug
@@ -67,7 +68,7 @@ def _layout_of(instrument: Device, name: LayoutName, table: ProfileTable, settin
 def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Path) -> Settings:
     """From a profile's keys, of which those about devices are left out. Relative paths start at `folder`."""
     if "base_curve" in keys:
-        raise InputError("base_curve: is for `inkd calibrate`. To correct a curve by hand, use `inkd linearize`.")
+        raise InputError(f"base_curve: is for a calibration. To correct a curve by hand, use {LINEARIZE}.")
     about_devices = ProfileTable.model_fields.keys() - SettingsTable.model_fields.keys()
     try:
         table = validate(SettingsTable, {key: keys[key] for key in keys if key not in about_devices}, "profile")

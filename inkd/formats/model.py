@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inkd._actions import FIT_MODEL
 from inkd.arrays import FloatArray
 from inkd.formats.readings.colour_chart import MOST_CHANNELS, Space
 from inkd.formats.stored import StoredKind
@@ -30,4 +31,4 @@ def _is_sound(saved: SavedModel) -> bool:
     return saved.top in (1, 100, 255) and bool(np.all(np.abs(lab) < 1000))
 
 
-MODEL_FILE = StoredKind("printer model", 1, SavedModel, _is_sound, "`inkd model fit`")
+MODEL_FILE = StoredKind("printer model", 1, SavedModel, _is_sound, FIT_MODEL)

@@ -67,7 +67,7 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
             plan = method_of(profile, history).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
     elif unanswered and (before or was_given_up):
-        return Stop(fault.kind, f"{sheet.problem} Then run the same command to go on from here.", resumable=True)
+        return Stop(fault.kind, f"{sheet.problem} Then go on from here.", resumable=True)
     if len(sheet.plan.rows) > (profile.proof_layout if sheet.plan.kind == "proof" else profile.layout).capacity:
         # The layout or the page has changed since, so the sheet is planned anew.
         good = tuple(earlier for earlier in history.sheets if not earlier.fault)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd._actions import READ_LATER
 from inkd.colour.lab import B_STAR, L_STAR, LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.durations import DAY, HOUR, MINUTE, format_duration
@@ -58,7 +59,7 @@ def dry_test(profile: Profile, history: History) -> Decision:
     if np.isinf(fit.safe_after):
         message = (
             f"Sheet {sheet.id} may still be changing after {format_duration(ages[-1])}. "
-            "Run the test again with later readings, such as --at 30m,2h,6h,1d,2d,4d."
+            f"Run the test again with later readings, as in {READ_LATER}."
         )
         return Dried(None, False, course, message)
     unit = next(unit for below, unit in _UNITS if fit.safe_after < below)

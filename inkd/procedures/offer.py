@@ -1,6 +1,5 @@
 """A curve for a printer that is too unsteady to prove one, which a person may accept."""
 
-import shlex
 from dataclasses import replace
 
 from inkd.config import Profile, Tolerance
@@ -20,7 +19,7 @@ def with_offer(profile: Profile, history: History, stop: Stop, best: Curve) -> S
     offer = Offer(best.quad, profile.coated(best.quad), best.position, holds, basis_of(history))
     message = (
         f"{stop.message} On offer is the best curve for the average print: 19 prints in 20 should be within "
-        f"{_in_words(profile, holds)}. `inkd accept {shlex.quote(profile.name)}` releases it, marked as not proved."
+        f"{_in_words(profile, holds)}. If you accept it, it is released and marked as not proved."
     )
     return replace(stop, message=message, best=offer.coated, offer=offer)
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from inkd._findings import Finding
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
@@ -60,7 +61,7 @@ class Plan:
     `position` is the row's place along the design's blend, NaN if it is not on it. `allowance` is how
     far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
     A proof through a design's own rows `is_base_wedge`. `quad` lacks any gloss optimiser that the profile adds.
-    The twin of a probe with a `prior` starts from that paper's.
+    The twin of a probe with a `prior` starts from that paper's. `findings` are those made in planning it.
     """
 
     kind: SheetKind
@@ -74,6 +75,7 @@ class Plan:
     ages: tuple[float, ...] = ()
     is_base_wedge: bool = False
     prior: OtherPaper | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,7 @@ class Inspection:
     fault: Fault | None = None
     order: IntArray | None = None
     is_mirrored: bool = False
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,6 +240,7 @@ class Print:
     plan: Plan
     reason: str
     warning: str = ""
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -250,6 +254,7 @@ class Release:
     basis: tuple[str, ...]
     message: str
     accepted: Offer | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

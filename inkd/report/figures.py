@@ -1,4 +1,4 @@
-"""The plots of `inkd curve`."""
+"""The plots of a curve, for the commands that work on files."""
 
 import io
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from inkd.arrays import FloatArray
 from inkd.colour.lab import lab_to_srgb
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.targets import Target
 from inkd.curves.trajectory import Trajectory
@@ -80,7 +81,7 @@ def curve(
         shown: dict[str, Any] = {"color": "#1d1b19", "markersize": 3, "label": name}
         lightness.plot(100 * steps, target.as_printed(lab)[:, 0], style, **shown)
         error = lab[:, 0] - target.lightness(steps, lab[0, 0], lab[-1, 0])
-        errors.plot(100 * steps, -error if target.negative else error, style, **shown)
+        errors.plot(100 * steps, polarity_of(target).sign * error, style, **shown)
         for label, axis, colour in _AXES if tone else ():
             assert tone
             tone.plot(100 * steps, lab[:, axis], style, color=colour, markersize=3, label=f"{label}, {name}")

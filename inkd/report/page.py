@@ -7,6 +7,7 @@ import numpy as np
 
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin.model import Twin
 from inkd.procedures.calibrate import best_curve, method_of
@@ -19,6 +20,7 @@ from inkd.procedures.verdicts.banding import banding_score, cliffs_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
+from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.store import Journal, Run
 
 
@@ -29,6 +31,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "profile": profile,
         "run": run,
         "outcome": run.outcome,
+        "verdict": run.outcome.findings[0],
         "ended": _moment(run.outcome.ended_at),
         "released": released,
         "awaits_approval": awaits_approval,
@@ -39,14 +42,14 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "curve": None,
     }
     # A check is of the released curve, whatever the profile says by now.
-    is_check = run.kind == "check"
+    is_check = OPERATIONS[run.kind].judges_the_curve
     method = method_of(profile, history)
     design = history.earlier[-1].plan.design if is_check else method.current_design(profile, history)
     if design:
         facts["inks"] = None if design.is_base else _inks(profile, design)
         if run.outcome.offer:
             quad: Quad | None = run.outcome.offer.quad
-        elif run.outcome.status != "failed":
+        elif run.outcome.status != "failed" or run.outcome.sheet:
             quad = history.sheets[-1].plan.quad
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
@@ -75,8 +78,8 @@ def _inks(profile: Profile, design: Design) -> dict[str, Any]:
 def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str, Any]:
     assurance = assure(profile, twin, quad)
     lab, greys_alone = assurance.verdict.lab, twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))
-    if profile.target.negative:
-        lab, greys_alone = (profile.target.as_printed(each)[::-1] for each in (lab, greys_alone))
+    in_order = polarity_of(profile.target).from_white_to_black
+    lab, greys_alone = (in_order(profile.target.as_printed(each)) for each in (lab, greys_alone))
     return {
         "plot": embedded(plots.ink_curves(design, profile.coated(quad))),
         "is_base": design.is_base,

@@ -27,6 +27,7 @@ from inkd.errors import EXPECTED_ERRORS, InputError, explained
 from inkd.files import publish, staging_path
 from inkd.formats.curves.quad import format_quad
 from inkd.formats.text import decode, read_bytes
+from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.entries import Run, SheetRecord
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.on_disk import profile_folder
@@ -144,7 +145,7 @@ def _of_profile(config: Config, name: str) -> Iterator[_File]:
     if not (config.state_dir / "journal.sqlite").exists():
         return
     with closing(Journal(config.state_dir / "journal.sqlite")) as journal:
-        latest = [journal.latest_run(name, kind) for kind in ("calibrate", "check", "trial", "dry-test", "inks")]
+        latest = [journal.latest_run(name, kind) for kind in OPERATIONS]
         runs = {run.id: run for run in [*filter(None, latest), *journal.ended_runs(name, _RUNS)]}
         for run in runs.values():
             yield from _of_run(journal, run, f"profiles/{slug(name)}")

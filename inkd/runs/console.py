@@ -74,7 +74,7 @@ class Console:
             except queue.Empty:
                 if ended and not until:
                     raise DeviceError(
-                        f"Nobody is there to answer this: {request}. Run the same command in a terminal to go on."
+                        f"Nobody is there to answer this: {request}. Try again in a terminal, which goes on from here."
                     ) from None
                 continue
             for choice in named:

@@ -1,29 +1,39 @@
 """Turning a procedure's last word into a run's outcome, and recording it."""
 
-import json
+from collections.abc import Iterator
 from dataclasses import replace
 
+from inkd._actions import COAT, RESCAN
+from inkd._findings import WARNINGS, Finding, found, in_words
 from inkd.config import Profile
+from inkd.config._stored_settings import Goals
 from inkd.durations import DAY
 from inkd.procedures.drift.assessment import Assessment, assess
-from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Offer, Passed, Release, Stop
+from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts._remarks import FirstBlack, figures_of, warnings_on
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
-from inkd.procedures.verdicts.remarks import FirstBlack, Remarks, remarks_on
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._verdict import with_verdict
 from inkd.runs.dating import dry_by
-from inkd.runs.journal.store import Journal, Run
-from inkd.runs.outcome import Outcome
+from inkd.runs.journal.store import Journal, ReleasedCurve, Run
+from inkd.runs.outcome import Outcome, Status
 from inkd.runs.recall import checks_that_count
 from inkd.runs.releases.curve_library import CurveLibrary
+
+# One run may have several of these. Of any other code, a later finding replaces an earlier one.
+_SEVERAL = ("setting_unmet", "dead_spare")
+# Ten years of weekly checks.
+_RUNS_REMEMBERED = 600
 
 
 def end_run(library: CurveLibrary, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:
     assessment = None
-    if run.kind == "check" and not (isinstance(ending, Stop) and ending.cause == "cancelled"):
+    if OPERATIONS[run.kind].judges_the_curve and not (isinstance(ending, Stop) and ending.cause == "cancelled"):
         assessment = _assess(library, journal, history)
-    outcome, release = outcome_of(library, journal, history, ending, now, assessment), None
+    outcome, release = _concluded(library, journal, run, history, ending, now, assessment), None
     if isinstance(ending, Stop) and ending.best:
         outcome = replace(outcome, best_quad=library.keep_unreleased(run, ending.best))
     elif isinstance(ending, Release):
@@ -42,51 +52,122 @@ def outcome_of(
     now: float,
     check: Assessment | None = None,
 ) -> Outcome:
-    """Without the files that `end_run` writes."""
-    patches = sum(len(sheet.rows) for sheet in history.sheets)
-    outcome = Outcome("failed", ending.message, now, len(history.sheets), patches)
-    if isinstance(ending, Stop):
-        return replace(outcome, cause=ending.cause, resumable=ending.resumable, offer=ending.offer)
-    if isinstance(ending, Passed):
-        return replace(outcome, status="in_tolerance")
-    if isinstance(ending, Dried):
-        outcome = replace(outcome, safe_wait=ending.safe_wait, dry_down=ending.course)
-        return replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
+    """The outcome that `end_run` would record, without the files that it writes."""
+    run = journal.run(history.sheets[-1].run) if history.sheets else None
+    return _concluded(library, journal, run, history, ending, now, check)
 
-    wedge = ending.proof if isinstance(ending, Release) else ending.sheet
-    library = replace(library, profile=as_judged(library.profile, history))
-    accepted = ending.accepted if isinstance(ending, Release) else None
-    verdict, remarks = judge_sheet(library.profile, wedge), _remarks(library, journal, history, wedge, accepted)
-    words = [ending.message, wedge.trust if wedge.taught_by else "", _lateness(library, journal, wedge, now)]
-    if isinstance(ending, Checked):
-        curve = journal.in_force(library.profile.name)
-        assert curve and check
-        if history.accepted:
-            words.append("That is the tolerance that the curve was accepted with.")
-        words.append(check.message + _advice(library.profile, check))
-        if wedge.taught_by and check.state != "steady":
-            words.append(f"If the instrument may have changed, `inkd rescan` tells by sheet {wedge.taught_by}.")
-        if library.is_altered(journal, curve):
-            altered = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
-            remarks = replace(remarks, warnings=(*remarks.warnings, f"{altered} Move it away to get the original."))
-        outcome = replace(outcome, status="in_tolerance" if ending.in_tolerance else "drifted", quad=curve.file)
+
+def _concluded(
+    library: CurveLibrary,
+    journal: Journal,
+    run: Run | None,
+    history: History,
+    ending: Ending,
+    now: float,
+    check: Assessment | None,
+) -> Outcome:
+    unread = [
+        record.sheet
+        for record in map(journal.sheet, journal.sheet_ids(run)[-1:] if run else [])
+        if record.printed_at and not record.closed
+    ]
+    patches = sum(len(sheet.rows) for sheet in history.sheets) + sum(len(sheet.rows) for sheet in unread)
+    outcome = Outcome("failed", ending.message, now, len(history.sheets) + len(unread), patches)
+    if isinstance(ending, Stop):
+        outcome = replace(outcome, cause=ending.cause, resumable=ending.resumable, offer=ending.offer)
+    elif isinstance(ending, Passed):
+        outcome = replace(outcome, status="in_tolerance")
+    elif isinstance(ending, Dried):
+        outcome = replace(outcome, safe_wait=ending.safe_wait, dry_down=ending.course)
+        outcome = replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
     else:
-        if (gloss := library.profile.gloss) and gloss.is_second_pass:
-            words.append(f"Coat each print in a second pass, through {library.gloss_path.name} beside the curve.")
-        outcome = replace(outcome, status="released")
-    outcome = replace(outcome, message=" ".join(filter(None, [*words, str(remarks)])), sheet=wedge.id, remarks=remarks)
-    if accepted:
-        return replace(outcome, offer=accepted)  # The sheet's errors are those of another curve.
+        judging = replace(library, profile=as_judged(library.profile, history))
+        outcome = _of_a_wedge(outcome, judging, journal, history, ending, check)
+    findings = [*_made_on_the_way(library, journal, run, history), *outcome.findings]
+    outcome = replace(outcome, findings=tuple(_worth_saying(library.profile, journal, findings)))
+    outcome = with_verdict(outcome, check, is_calibration=not run or OPERATIONS[run.kind].makes_a_curve)
+    warnings = [each for each in outcome.findings if each.level == "warning"]
+    remarks = outcome.remarks and replace(outcome.remarks, warnings=tuple(map(str, warnings)))
+    others = in_words(each for each in outcome.findings if each.level != "warning")
+    return replace(outcome, message=f"{others} {remarks or in_words(warnings)}".rstrip(), remarks=remarks)
+
+
+def _of_a_wedge(
+    outcome: Outcome,
+    library: CurveLibrary,
+    journal: Journal,
+    history: History,
+    ending: Release | Checked,
+    check: Assessment | None,
+) -> Outcome:
+    """The outcome of a run that ends on a proof or a check, with the findings of that sheet."""
+    profile = library.profile
+    if isinstance(ending, Release):
+        wedge, findings = ending.proof, [*ending.findings, *_on_coating(library)]
+        outcome = replace(outcome, status="released", offer=ending.accepted)
+    else:
+        curve = journal.in_force(profile.name)
+        assert curve and check
+        wedge, findings = ending.sheet, list(_on_a_check(library, journal, curve, history, check))
+        status: Status = "in_tolerance" if ending.in_tolerance else "drifted"
+        outcome = replace(outcome, status=status, message=f"{ending.message} {check.message}", quad=curve.file)
+    findings += found("paired_reading", wedge.trust if wedge.taught_by else "", proof=wedge.taught_by)
+    findings += found("read_late", _lateness(library, journal, wedge, outcome.ended_at))
+    quad, first = outcome.offer.quad if outcome.offer else wedge.plan.quad, _first_black(library, journal, wedge)
+    levels = wedge.plan.expected if check else twin_of(profile, history.trusted()).lab(quad.amounts)
+    findings += warnings_on(profile, wedge, levels, first, quad)
+    outcome = replace(outcome, sheet=wedge.id, remarks=figures_of(profile, wedge, first), findings=tuple(findings))
+    if outcome.offer:
+        return outcome  # The sheet's errors are those of another curve.
+    verdict = judge_sheet(profile, wedge)
     return replace(outcome, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone)
 
 
-def _remarks(
-    library: CurveLibrary, journal: Journal, history: History, wedge: MeasuredSheet, accepted: Offer | None
-) -> Remarks:
-    profile, plan = library.profile, wedge.plan
-    quad = accepted.quad if accepted else plan.quad
-    levels = plan.expected if plan.kind == "check" else twin_of(profile, history.trusted()).lab(quad.amounts)
-    return remarks_on(profile, wedge, levels, _first_black(library, journal, wedge), quad)
+def _made_on_the_way(library: CurveLibrary, journal: Journal, run: Run | None, history: History) -> Iterator[Finding]:
+    """The findings of the run's sheets, and of those that it has taken over from a run that released nothing."""
+    released = journal.in_force(library.profile.name)
+    taken_over = [sheet for sheet in history.earlier if not (released and sheet.id in released.basis)]
+    for sheet in (*taken_over, *history.sheets):
+        yield from (*sheet.plan.findings, *sheet.inspection.findings)
+    changed_at = journal.pairings.last_change(library.profile.name)
+    if run and changed_at and changed_at >= run.started_at:
+        yield Finding("instrument_changed", "The kept proof shows that the check instrument has changed.")
+
+
+def _worth_saying(profile: Profile, journal: Journal, findings: list[Finding]) -> Iterator[Finding]:
+    """The latest of those that are alike, but no warning without a remedy that has been given for this set-up."""
+    alike = {(each.code, each.facts.get("channel"), each.code in _SEVERAL and each.text): each for each in findings}
+    for finding in alike.values():
+        if WARNINGS.get(finding.code) != "" or not _was_said(profile, journal, finding.code):
+            yield finding
+
+
+def _was_said(profile: Profile, journal: Journal, code: str) -> bool:
+    runs = (run for run in journal.ended_runs(profile.name, _RUNS_REMEMBERED) if run.setup == profile.setup)
+    return any(each.code == code for run in runs if run.outcome for each in run.outcome.findings)
+
+
+def _on_coating(library: CurveLibrary) -> Iterator[Finding]:
+    if (gloss := library.profile.gloss) and gloss.is_second_pass:
+        text = f"Coat each print in a second pass, through {library.gloss_path.name} beside the curve."
+        yield Finding("second_pass", text, more_actions=(COAT,))
+
+
+def _on_a_check(
+    library: CurveLibrary, journal: Journal, curve: ReleasedCurve, history: History, check: Assessment
+) -> Iterator[Finding]:
+    if history.accepted:
+        yield Finding("accepted_tolerance", "The tolerance is the one that the curve was accepted with.")
+    if check.state == "drifted" and "colour_managed" not in library.profile.printer.options.remedies():
+        yield Finding("print_path_unseen", "If it was printed with colour management off, a calibration corrects it.")
+    if check.state == "watch":
+        yield Finding("may_be_noise", "One sheet may be noise: check again to be sure.")
+    if (proof := history.sheets[-1].taught_by) and check.state != "steady":
+        text = f"If the instrument may have changed, reading sheet {proof} again tells."
+        yield Finding("instrument_suspect", text, {"proof": proof}, (RESCAN,))
+    if library.is_altered(journal, curve):
+        text = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
+        yield Finding("file_altered", text, {"file": curve.file})
 
 
 def _first_black(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:
@@ -94,7 +175,7 @@ def _first_black(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet) 
     profile = library.profile
     for curve in sorted(journal.terms(profile.name), key=lambda term: term.version):
         run = journal.run(curve.run)
-        is_alike = not profile.changes_since(run.setup) and json.loads(run.goals)["black_point"] == profile.black_point
+        is_alike = not profile.changes_since(run.setup) and Goals(run.goals).keys["black_point"] == profile.black_point
         if is_alike and curve.basis and not (proof := journal.sheet(curve.basis[-1])).reader.differs_from(wedge.reader):
             return FirstBlack(curve.version, float(proof.measured().steps.lab[-1, 0]))
     return None
@@ -113,11 +194,3 @@ def _assess(library: CurveLibrary, journal: Journal, history: History) -> Assess
     assert printed_at is not None and in_force
     past = checks_that_count(journal, name)
     return assess(library.profile, history, past, printed_at, in_force.since)
-
-
-def _advice(profile: Profile, assessment: Assessment) -> str:
-    if assessment.state == "drifted" and "colour_managed" in profile.printer.options.remedies():
-        return " `inkd calibrate` corrects it."
-    if assessment.state == "drifted":
-        return " If it was printed with colour management off, `inkd calibrate` corrects the curve."
-    return " One sheet may be noise: check again to be sure." if assessment.state == "watch" else ""

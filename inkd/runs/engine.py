@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 
+from inkd._actions import COAT
+from inkd._findings import as_sentence, found
 from inkd.clock import Clock, SystemClock
 from inkd.config import Profile
 from inkd.devices import (
@@ -20,16 +23,14 @@ from inkd.devices import (
 )
 from inkd.errors import InputError
 from inkd.procedures.calibrate import calibrate
-from inkd.procedures.check import check
 from inkd.procedures.design.steps import for_layout
-from inkd.procedures.dry_test import dry_test
 from inkd.procedures.offer import acceptance
 from inkd.procedures.records import History, Print, Release, Stop
-from inkd.procedures.swatches import swatches
-from inkd.procedures.trial import trial
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._operations.definition import Situation
 from inkd.runs.check_paper import on_shared_paper, request_for_paper
 from inkd.runs.console import Console
 from inkd.runs.dating import evidence_of, set_wet_files_aside
@@ -47,14 +48,13 @@ from inkd.runs.releases.recovery import take_back
 from inkd.runs.supervision import Supervision, Wait
 from inkd.sheets.sheet import Sheet
 
-_PROCEDURES = {"calibrate": calibrate, "check": check, "trial": trial, "dry-test": dry_test, "inks": swatches}
 # Seconds between looks at the clock and the inbox while a sheet dries.
 _NAP = 0.5
 
 
 @contextmanager
 def open_engine(state_dir: Path, profile: Profile) -> Iterator["Engine"]:
-    """The profile is locked meanwhile."""
+    """Open a profile's journal and devices, holding its lock."""
     library = CurveLibrary(state_dir, profile)
     with holding(state_dir, "profile", profile.name), library.open_journal() as journal:
         yield Engine(library, journal, profile.printer.open(), profile.instrument.open())
@@ -153,7 +153,7 @@ class Engine:
         """Have the check instrument read the kept proof again, and say whether it has changed. Nothing is printed."""
         self.catch_up()
         if not self.pairer:
-            raise InputError(f"Profile '{self.profile.name}' has no check_instrument, so there is nothing to compare.")
+            raise InputError(OPERATIONS["rescan"].refusal(Situation(self.profile, has_curve=True)))
         proof = self.journal.sheet(self.library.checkable_release(self.journal).basis[-1]).measured()
         if self.pairer.pairing_of(proof):
             return self.pairer.compare(proof, patience=None)
@@ -164,7 +164,7 @@ class Engine:
         """Put an earlier curve back in force, and end the runs that build on the one that it replaces."""
         self.catch_up()
         curve, name = self.library.reinstate(self.journal, version, self.now()), self.profile.name
-        for run in (self.journal.latest_run(name, "calibrate"), self.journal.latest_run(name, "check")):
+        for run in (self.journal.latest_run(name, kind) for kind in OPERATIONS if OPERATIONS[kind].shows_health):
             if run and run.earlier and not run.outcome and run.term != self.journal.term(name):
                 self.cancel(run, f"The run was cancelled by the rollback to v{curve.version}.")
                 self._say(f"run {run.id} is cancelled, since it builds on the curve that was in force")
@@ -208,7 +208,7 @@ class Engine:
             assert sheet
             second = busy.name if busy.kind == "instrument" and busy.name != self.profile.instrument.name else ""
             return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", sheet.id, instrument=second)
-        if isinstance(decision := _PROCEDURES[run.kind](self.profile, history), Print):
+        if isinstance(decision := resolve_name(OPERATIONS[run.kind].procedure)(self.profile, history), Print):
             self._add_sheet(run, history, decision)
             return run
         if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
@@ -241,25 +241,30 @@ class Engine:
         changes, skips = self.journal.clock.watch(self.clock), isinstance(self.printer, KeepsTime)
         instrument = self.instrument_named(wait.instrument)
         while (now := self.clock.now()) < wait.until and self.journal.clock.watch(self.clock) == changes:
-            if run.kind != "dry-test" and (request := set_wet_files_aside(instrument, wait, now)):
+            if not OPERATIONS[run.kind].reads_wet_sheets and (request := set_wet_files_aside(instrument, wait, now)):
                 self.operator.tell(request)
             self.clock.sleep_until(wait.until if skips else min(now + _NAP, wait.until))
 
     def _add_sheet(self, run: Run, history: History, decision: Print) -> None:
-        profile, second = self.profile, ""
+        profile, operation, second = self.profile, OPERATIONS[run.kind], ""
         layout = profile.proof_layout if decision.plan.kind == "proof" else profile.layout
         if self.pairer and profile.check_layout and self.pairer.reads(run, history, decision.plan):
             layout, second = profile.check_layout, self.pairer.name
         plan, stock = for_layout(decision.plan, layout), replace(profile.stock, layout=layout)
+        # Kept with the sheet, so that they reach the verdict however the run is interrupted.
+        remarks = found("remark", decision.warning and as_sentence(decision.warning))
+        plan = replace(plan, findings=decision.findings or remarks)
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         rows = layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
         sheet = Sheet(
             f"{run.id}-{len(history.sheets) + 1}", plan.kind, profile.slug, plan.quad, rows, plan.expected, stock
         )
-        sheet = replace(sheet, tests_the_path=run.kind == "trial", is_mirrored=profile.mirror, instrument=second)
-        if run.kind != "inks":
+        sheet = replace(
+            sheet, tests_the_path=operation.tests_the_print_path, is_mirrored=profile.mirror, instrument=second
+        )
+        if plan.kind != "swatches":
             sheet = replace(sheet, quad=profile.coated(plan.quad))
-        if run.kind == "check" and profile.checks_share_sheets:
+        if operation.judges_the_curve and profile.checks_share_sheets:
             sheet = on_shared_paper(self.journal, profile.name, sheet, self.now())
         self.journal.add_sheet(run, plan, sheet)
         self._say(f"sheet {sheet.id} is the {plan.kind}: {decision.reason} ({len(rows)} patches)")
@@ -285,7 +290,7 @@ class Engine:
             now, drying = self.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
             self.journal.mark_printed(record.sheet.id, now, now + drying)
         if record.plan.kind != "swatches" and (gloss := self.library.keep_gloss_curve()):
-            command = f'inkd print gloss --profile "{self.profile.name}"'
+            command = COAT.for_profile(self.profile.name).command
             self._say(f"feed sheet {record.sheet.id} again and coat it like a print, with `{command}` or {gloss}")
         return None
 

@@ -36,4 +36,4 @@ def findings_of(config: Config, name: str) -> Iterator[Finding]:
 def _as_finding(error: InkdError) -> Finding:
     """Every error of inkd's gives the problem first, and then the remedy."""
     problem, _, remedy = str(error).partition(". ")
-    return Finding(problem, remedy or "Mend that, then run `inkd doctor` again.")
+    return Finding(problem, remedy or "Mend that, then check again.")

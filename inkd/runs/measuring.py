@@ -3,7 +3,6 @@
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,14 +13,14 @@ from inkd.procedures.pairing.pairs import as_read
 from inkd.procedures.records import History, Inspection
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._station import Station
 from inkd.runs.dating import dated, dry_by, wet_fault
 from inkd.runs.journal.store import SheetRecord
 from inkd.runs.locks import holding
+from inkd.runs.pairing import Pairer
+from inkd.runs.recall import recall
 from inkd.runs.supervision import Wait
 from inkd.sheets.sheet import Readings
-
-if TYPE_CHECKING:
-    from inkd.runs.engine import Engine
 
 _MOST_FAILED_READINGS = 3
 
@@ -29,12 +28,13 @@ _MOST_FAILED_READINGS = 3
 class Measuring:
     """One step of one sheet."""
 
-    def __init__(self, engine: "Engine", record: SheetRecord, history: History) -> None:
+    def __init__(self, engine: Station, record: SheetRecord, history: History) -> None:
         self._engine, self._journal, self._profile = engine, engine.journal, engine.profile
         self._record, self._sheet, self._history = record, record.sheet, history
         self._name = record.sheet.instrument or engine.profile.instrument.name
         self._instrument = engine.instrument_named(record.sheet.instrument)
         self._say = engine.operator.note
+        self._pairer = Pairer(engine) if engine.profile.check_instrument else None
 
     def advance(self) -> Wait | None:
         record, sheet = self._record, self._sheet
@@ -62,7 +62,7 @@ class Measuring:
 
     def _is_paired(self) -> bool:
         """The configuration may have lost the check instrument since the sheet was laid out for it."""
-        pairer = self._engine.pairer
+        pairer = self._pairer
         return bool(pairer and pairer.name == self._name and pairer.pairing_of(self._history.earlier[-1]))
 
     def _lay_down(self) -> None:
@@ -114,7 +114,7 @@ class Measuring:
 
     def _as_lab(self, readings: Readings) -> Readings:
         """The journal has what came from the instrument before any of this, which a crash only repeats."""
-        pairer, pairing = self._engine.pairer, None
+        pairer, pairing = self._pairer, None
         if readings.taught_by or not (readings.scan or self._sheet.instrument):
             return readings
         if self._sheet.instrument and pairer and self._is_paired():
@@ -131,7 +131,8 @@ class Measuring:
         record, sheet, history = self._record, self._sheet, self._history
         readings = self._as_lab(record.readings[-1].readings)
         if sheet.instrument:
-            history = self._engine.history(self._journal.run(record.run))  # A changed instrument voids earlier checks.
+            # A changed instrument voids earlier checks.
+            history, _ = recall(self._journal, self._profile, self._journal.run(record.run))
         if wet := wet_fault(record, self._profile):
             inspection = Inspection(readings.lab, readings.condition, fault=wet)
             if isinstance(self._instrument, SetsFilesAside):

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from inkd._actions import CALIBRATE
 from inkd.config import Profile
 from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
+from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal.store import Journal, Run, RunKind
 from inkd.runs.recall import recall
@@ -32,7 +34,7 @@ def open_run(
     """With `anew` no run is continued. With `fresh`, nothing is taken from the released curve either."""
     profile = library.profile
     library.keep_files(journal)
-    if kind == "check":
+    if OPERATIONS[kind].judges_the_curve:
         library.checkable_release(journal)
 
     last = journal.latest_run(profile.name, kind)
@@ -55,7 +57,9 @@ def open_run(
 def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> bool:
     """Whether the outcome of a run that was cut short before it could tell may still be told as news."""
     assert run.outcome
-    if run.kind in ("check", "trial") and abs(now - run.outcome.ended_at) > _CHECK_REPEATED_FOR:
+    operation = OPERATIONS[run.kind]
+    is_about_now = operation.judges_the_curve or operation.tests_the_print_path
+    if is_about_now and abs(now - run.outcome.ended_at) > _CHECK_REPEATED_FOR:
         return False
     if run.outcome.status != "released" and run.goals != profile.goals:
         return False
@@ -64,9 +68,9 @@ def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> 
 
 def run_with_an_offer(journal: Journal, profile: Profile, now: float) -> Run:
     """The latest calibration, provided that it has a curve on offer and that its sheets still count."""
-    run, again = journal.latest_run(profile.name, "calibrate"), "Run `inkd calibrate`."
+    run = journal.latest_run(profile.name, "calibrate")
     if not (run and run.outcome and run.outcome.offer):
-        raise InputError(f"Profile '{profile.name}' has no curve on offer. {again}")
+        raise InputError(f"Profile '{profile.name}' has no curve on offer. Calibrate it.", actions=[CALIBRATE])
     if run.outcome.is_accepted:
         if run.announced or not verdict_stands(journal, profile, run, now):
             raise InputError(f"Profile '{profile.name}' has no curve on offer: that of run {run.id} has been accepted.")
@@ -81,19 +85,19 @@ def run_with_an_offer(journal: Journal, profile: Profile, now: float) -> Run:
     elif clog := journal.last_clog(profile.name, journal.place_of(run.outcome.offer.basis[-1])):
         why_not = f"sheet {clog[1]} has since shown a clog"
     if why_not:
-        raise InputError(f"The offer of run {run.id} has lapsed: {why_not}. {again}")
+        raise InputError(f"The offer of run {run.id} has lapsed: {why_not}. Calibrate again.", actions=[CALIBRATE])
     return run
 
 
 def objection_to_going_on(journal: Journal, profile: Profile, run: Run, now: float) -> Objection | None:
     """A run prints and releases only while its newest sheet counts."""
     objection = _objection_to_run(journal, profile, replace(run, outcome=None), now)
-    if objection and objection.ground in ("old", "restored") and run.kind != "check":
+    if objection and objection.ground in ("old", "restored") and not OPERATIONS[run.kind].judges_the_curve:
         # Paper has been spent on that sheet, so it is read first.
         newest = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)[-1:]]
         if newest and newest[0].printed_at is not None and not newest[0].closed:
             return None
-        if newest and newest[0].closed and run.kind != "calibrate":
+        if newest and newest[0].closed and not OPERATIONS[run.kind].makes_a_curve:
             return None
     return objection
 
@@ -113,8 +117,9 @@ def start_successor(
     say(_set_aside(run, objection.text))
     is_same_work = objection.ground not in ("setup", "instrument")
     began_unattended = unattended or (run.unattended if is_same_work else False)
-    if run.kind != "calibrate" or objection.ground not in _STILL_TEACHING:
-        fresh = run.kind == "calibrate" and objection.ground == "wet" and not run.earlier
+    makes_a_curve = OPERATIONS[run.kind].makes_a_curve
+    if not makes_a_curve or objection.ground not in _STILL_TEACHING:
+        fresh = makes_a_curve and objection.ground == "wet" and not run.earlier
         return _start(library, journal, run.kind, now, say, fresh=fresh, unattended=began_unattended)
 
     history, _ = recall(journal, profile, run)
@@ -127,14 +132,16 @@ def start_successor(
 
 def sheets_to_start_from(journal: Journal, profile: Profile, kind: RunKind) -> tuple[tuple[str, ...], str]:
     """Those behind the curve in force; or none, and if there is such a curve, why not."""
-    released, why_not = journal.in_force(profile.name), ""
+    operation, released, why_not = OPERATIONS[kind], journal.in_force(profile.name), ""
     earlier: tuple[str, ...] = ()
-    if released and kind not in ("trial", "inks"):
+    if released and operation.starts_from_the_curve:
         if changes := profile.changes_since(journal.run(released.run).setup):
             why_not = f"the profile has changed ({changes})"
         elif not released.basis:
             why_not = f"the sheets behind v{released.version} were lost with the journal"
-        elif kind != "check" and journal.sheet(released.basis[-1]).reader.differs_from(Reader(profile.instrument.name)):
+        elif not operation.judges_the_curve and journal.sheet(released.basis[-1]).reader.differs_from(
+            Reader(profile.instrument.name)
+        ):
             why_not = "the instrument has changed"
         else:
             earlier = released.basis
@@ -145,7 +152,7 @@ def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) 
     records = [journal.sheet(sheet) for sheet in journal.sheet_ids(run)]
     sent = [record for record in records if record.sent_at is not None or record.printed_at is not None]
     evidence = evidence_of(sent[-1], run, profile, now) if sent else evidence_without_sheet(run, now)
-    if run.kind == "calibrate":
+    if OPERATIONS[run.kind].makes_a_curve:
         # Its sheets are fitted together, so the instrument of any of them binds the rest.
         read = [record for record in reversed(records) if record.is_well_read] or map(journal.sheet, run.earlier[-1:])
         evidence = replace(evidence, reader=next((record.reader for record in read), None))
@@ -165,12 +172,13 @@ def _start(
     profile = library.profile
     released = journal.in_force(profile.name)
     earlier, why_not = ((), "") if fresh else sheets_to_start_from(journal, profile, kind)
-    if why_not and unattended and kind == "calibrate":
+    if why_not and unattended and OPERATIONS[kind].makes_a_curve:
         # With nothing to compare its sheets with, it could not tell a clog or another paper.
-        raise InputError(f"The service does not start from nothing by itself, and {why_not}. Run `inkd calibrate`.")
+        problem = f"The service does not start from nothing by itself, and {why_not}."
+        raise InputError(f"{problem} Start a calibration yourself.", actions=[CALIBRATE])
 
     run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now, unattended, fresh)
-    if kind in ("trial", "dry-test", "inks"):
+    if not OPERATIONS[kind].shows_health:
         return run
     if released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")
@@ -189,6 +197,6 @@ def _set_aside(run: Run, why: str) -> str:
 def _can_go_on(run: Run, goals: str) -> bool:
     if not (outcome := run.outcome):
         return True
-    if run.kind != "calibrate" or outcome.cause == "cancelled":
+    if not OPERATIONS[run.kind].makes_a_curve or outcome.cause == "cancelled":
         return False
     return outcome.resumable or (outcome.status == "failed" and run.goals != goals)

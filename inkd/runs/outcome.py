@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from inkd.errors import DeviceError, InputError
+from inkd._findings import Finding
 from inkd.procedures.records import Cause, Offer
-from inkd.procedures.verdicts.remarks import Remarks
+from inkd.procedures.verdicts._remarks import Remarks
 
 Status = Literal["released", "in_tolerance", "drifted", "failed"]
 
@@ -16,6 +16,7 @@ class Outcome:
 
     A drying test gives `safe_wait`, and in `dry_down` each reading's age and the change then still to come.
     `sheet` is the proof or the check behind the verdict. A run with an `offer` has failed until that is accepted.
+    The first of the `findings` is the verdict, from which `status` is read.
     """
 
     status: Status
@@ -34,6 +35,7 @@ class Outcome:
     sheet: str | None = None
     remarks: Remarks | None = None
     offer: Offer | None = None
+    findings: tuple[Finding, ...] = ()
 
     @property
     def is_accepted(self) -> bool:
@@ -41,10 +43,7 @@ class Outcome:
 
     @property
     def exit_status(self) -> int:
-        if self.status in ("released", "in_tolerance"):
-            return 0
-        if self.cause in (None, "toner", "unsteady", "sheets_used_up", "drying", "cancelled"):
-            return 1
-        if self.cause in ("slots", "black_point", "condition", "no_tone", "instrument", "layout"):
-            return InputError.exit_status
-        return DeviceError.exit_status
+        if self.findings:
+            return self.findings[0].meaning.exit_status
+        code = "passed" if self.status in ("released", "in_tolerance") else "failed"
+        return Finding(code, self.message, {"cause": self.cause}).meaning.exit_status

@@ -2,28 +2,27 @@
 
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from inkd._actions import CALIBRATE
 from inkd.devices import DeviceError, ReadRequest, TakesFiles
 from inkd.errors import InputError
 from inkd.procedures.pairing.pairs import Pairing, change_of_instrument, why_not_by_scan, why_not_paired
 from inkd.procedures.records import History, MeasuredSheet, Plan
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._station import Station
 from inkd.runs.dating import dated, wet_fault
 from inkd.runs.journal.entries import Reading, Run
 from inkd.runs.locks import holding
 from inkd.runs.supervision import Wait
 from inkd.sheets.sheet import Readings, Sheet
 
-if TYPE_CHECKING:
-    from inkd.runs.engine import Engine
-
 
 class Pairer:
-    """For a profile with a `check_instrument`."""
+    """Pairs a profile's `check_instrument` with its own, and compares later readings of the kept proof."""
 
-    def __init__(self, engine: "Engine") -> None:
+    def __init__(self, engine: Station) -> None:
         assert engine.profile.check_instrument
         self._engine, self._journal, self.name = engine, engine.journal, engine.profile.check_instrument.name
 
@@ -42,9 +41,9 @@ class Pairer:
 
     def proof_to_pair(self, run: Run, history: History) -> Sheet | None:
         """A calibration's every good proof; and before a check, that of its curve if it has been missed."""
-        if run.kind == "check" and not history.sheets and not self.pairing_of(history.earlier[-1]):
+        if OPERATIONS[run.kind].judges_the_curve and not history.sheets and not self.pairing_of(history.earlier[-1]):
             return self.kept_proof(history.earlier[-1])
-        for last in history.sheets[-1:] if run.kind == "calibrate" else ():
+        for last in history.sheets[-1:] if OPERATIONS[run.kind].makes_a_curve else ():
             sheet = self._journal.sheet(last.id).sheet
             if last.plan.kind == "proof" and not last.fault and not self.pairing_of(last) and self._can_read(sheet):
                 return sheet
@@ -55,7 +54,8 @@ class Pairer:
         if not (self._journal.has_read(paired) and self._can_read(sheet := self._journal.sheet(paired).sheet)):
             raise InputError(
                 f"Instrument '{self.name}' cannot be paired by sheet {paired}, which was not made for it or is no "
-                "longer on record. Run `inkd calibrate`, which pairs it by a new proof."
+                "longer on record. A calibration pairs it by a new proof.",
+                actions=[CALIBRATE],
             )
         return sheet
 
@@ -66,8 +66,8 @@ class Pairer:
     def reads(self, run: Run, history: History, plan: Plan) -> bool:
         """Whether the next sheet is for the check instrument."""
         profile = self._engine.profile
-        if run.kind != "calibrate" or plan.kind != "proof" or not history.earlier:
-            return run.kind == "check"
+        if not OPERATIONS[run.kind].makes_a_curve or plan.kind != "proof" or not history.earlier:
+            return OPERATIONS[run.kind].judges_the_curve
         pairing = self.pairing_of(history.earlier[-1])
         if not (pairing and pairing.second.scan):
             return False
@@ -89,7 +89,7 @@ class Pairer:
                 engine.operator.note(f"{self.name} is paired with {engine.profile.instrument.name} by sheet {sheet.id}")
                 return None
             patience = engine.profile.reread_wait
-        raise DeviceError(f"Sheet {sheet.id}, by {self.name}: {why_not} Then run the same command to go on from here.")
+        raise DeviceError(f"Sheet {sheet.id}, by {self.name}: {why_not} Then try again, which goes on from here.")
 
     def compare(self, proof: MeasuredSheet, patience: float | None) -> str:
         """Take a new reading of the kept proof if one comes in time, and say what it shows."""

@@ -1,12 +1,12 @@
 """What the journal holds that bears on a run."""
 
-import json
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from inkd._actions import CALIBRATE
 from inkd.config import Config, Profile
+from inkd.config._stored_settings import Setup
 from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
@@ -14,12 +14,10 @@ from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, Asse
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.verdicts.evidence import LIFETIME
+from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.store import Journal, Run, SheetRecord
 
 _SAME_OCCASION = 2 * DAY
-_SAME_PRINTER = ("printer", "driver", "channels", "negative", "base_curve", "blocking inks")
-# The print settings that choose drop sizes, as Gutenprint's driver and QuadToneRIP's options name them.
-_DROP_SIZES = ("resolution", "dither")
 
 
 def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, SheetRecord | None]:
@@ -31,7 +29,7 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     checks: tuple[MeasuredSheet, ...] = ()
     if released and released.basis == run.earlier:
         drift = known_drift(checks_that_count(journal, profile.name), released.since)
-    if run.kind == "calibrate" and profile.method == "twin":
+    if OPERATIONS[run.kind].makes_a_curve and profile.method == "twin":
         checks = _checks_to_start_from(
             journal, profile, journal.checks_before(run, MOST_LOOKS), run.started_at, run.earlier
         )
@@ -39,14 +37,14 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
             related = _nearest_related_profile(journal, profile, run.fresh)
     sheets = tuple(record.measured() for record in records if record.closed)
     history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=related)
-    if run.kind == "check":
+    if OPERATIONS[run.kind].judges_the_curve:
         history = replace(history, accepted=journal.accepted_offer(earlier[-1].run))
     return history, next((record for record in records if not record.closed), None)
 
 
 def configured_profile(config: Config, name: str, run: Run) -> Profile:
     """As it is configured now. A printer that gives its own channels is not asked again: they are that run's."""
-    return config.profile(name, tuple(json.loads(run.setup)["channels"]))
+    return config.profile(name, Setup(run.setup).channels)
 
 
 def history_ahead(journal: Journal, profile: Profile, earlier: tuple[str, ...], now: float) -> History:
@@ -87,7 +85,9 @@ def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     is_current = run and not profile.changes_since(run.setup)
     if run and is_current and (sheets := teaching_a_twin(recall(journal, profile, run)[0].trusted())):
         return sheets
-    raise InputError(f"Profile '{profile.name}' has no twin as it is set up now. Run `inkd calibrate` first.")
+    raise InputError(
+        f"Profile '{profile.name}' has no twin as it is set up now. Calibrate it first.", actions=[CALIBRATE]
+    )
 
 
 def _last_looks(journal: Journal, profile: str, checks: list[Run], basis: tuple[str, ...]) -> tuple[MeasuredSheet, ...]:
@@ -117,28 +117,21 @@ def _nearest_related_profile(journal: Journal, profile: Profile, is_fresh: bool)
     """Of the curves for this printer and these inks: one that teaches first, then the same finish, the most alike and
     the latest. A profile teaches, and its sheets come with it, if they showed the inks in full with the same drops.
     """
-    mine, found = json.loads(profile.setup), []
+    mine, found = Setup(profile.setup), []
     labels = {channel: label_of(ink) for channel, ink in profile.inks.items()}
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind not in ("toner", "matte-black")}
     for name in journal.calibrated_profiles():
         if name == profile.name or not (released := journal.in_force(name)) or not released.basis:
             continue
-        theirs = json.loads(journal.run(released.run).setup)
-        same_inks = (
-            greys and greys <= theirs["inks"].keys() and all(labels.get(c) == i for c, i in theirs["inks"].items())
-        )
-        if same_inks and all(mine.get(key) == theirs.get(key) for key in _SAME_PRINTER):
-            differences = sum(mine.get(key) != theirs.get(key) for key in mine | theirs)
-            teaches = _drop_settings(mine) == _drop_settings(theirs) and not journal.sheet(released.basis[0]).plan.prior
-            rank = (not teaches, mine["paper"] != theirs["paper"], differences, -released.since, name)
-            found.append((rank, name, theirs["paper"], released.basis, teaches))
+        theirs = Setup(journal.run(released.run).setup)
+        inks, finish = theirs.keys["inks"], theirs.keys["paper"]
+        same_inks = greys and greys <= inks.keys() and all(labels.get(c) == label for c, label in inks.items())
+        if same_inks and mine.is_same_printer(theirs):
+            teaches = mine.drop_sizes == theirs.drop_sizes and not journal.sheet(released.basis[0]).plan.prior
+            rank = (not teaches, profile.finish != finish, len(mine.differences(theirs)), -released.since, name)
+            found.append((rank, name, finish, released.basis, teaches))
     if not found:
         return None
     _, name, finish, basis, teaches = min(found, key=lambda entry: entry[0])
     sheets = tuple(journal.sheet(sheet).measured() for sheet in basis)
     return RelatedProfile(name, finish, sheets[-1].plan, sheets if teaches and not is_fresh else ())
-
-
-def _drop_settings(setup: dict[str, Any]) -> dict[str, Any]:
-    settings = setup | setup.get("options", {})
-    return {key: value for key, value in settings.items() if any(word in key.lower() for word in _DROP_SIZES)}

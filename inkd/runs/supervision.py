@@ -1,9 +1,12 @@
 """What the engine tells whoever runs it, and where they may hold it back."""
 
-from dataclasses import dataclass
-from typing import Literal
+from __future__ import annotations
 
-from inkd.sheets.sheet import Sheet
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from inkd.sheets.sheet import Sheet
 
 Step = Literal["computing", "printing", "laying", "reading"]
 Reason = Literal["drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget"]
@@ -33,7 +36,8 @@ class Supervision:
     def opened(self, run: str) -> None:
         """Called for a run that takes over from the one being worked on."""
 
-    def before_printing(self, sheet: Sheet) -> Wait | None:
+    def before_printing(self, sheet: Sheet | None) -> Wait | None:
+        """A head cleaning has no sheet."""
         return None
 
     def before_reading(self, sheet: Sheet) -> Wait | None:

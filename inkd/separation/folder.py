@@ -11,6 +11,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from inkd._actions import SEPARATE
 from inkd.arrays import Floats
 from inkd.errors import InputError
 from inkd.files import can_write_in, publish, stage, staging_path
@@ -69,7 +70,7 @@ def _is_sound(contents: Contents) -> bool:
     return bool(contents.plates) and all(_PLATE_NAME.fullmatch(plate.file) for plate in contents.plates)
 
 
-CONTENTS_FILE = StoredKind("list of separations", 2, Contents, _is_sound, "`inkd separate`")
+CONTENTS_FILE = StoredKind("list of separations", 2, Contents, _is_sound, SEPARATE)
 
 
 def require_room(folder: Path, picture: Path, names: Iterable[str] = (PREVIEW, PROOF, PAGE)) -> list[str]:
@@ -110,7 +111,7 @@ def plate_tiff(amounts: Floats) -> bytes:
 
 def read_plates(folder: Path) -> tuple[Contents, list[NDArray[np.uint16]]]:
     if not (folder / LIST).exists():
-        raise InputError(f"{folder}: has no {LIST}. Give a picture, or a folder that `inkd separate` wrote.")
+        raise InputError(f"{folder}: has no {LIST}. Give a picture, or a folder that {SEPARATE} wrote.")
     contents = CONTENTS_FILE.read(folder / LIST)
     plates = [read_photograph(folder / plate.file) for plate in contents.plates]
     if len({plate.shape for plate in plates}) > 1:

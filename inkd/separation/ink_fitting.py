@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from inkd._actions import ADD_INKS
 from inkd.arrays import FloatArray
 from inkd.colour.difference import delta_e76
 from inkd.colour.illuminants import lab_under
@@ -57,7 +58,7 @@ def library_from_chart(chart: Chart, name: str, file: str, variation: str, *, pl
     """`name` is for the paper and its inks. The library gives `file` as their source."""
     readings, amounts = readings_of(chart), chart.device
     for is_unfit, problem in (
-        (chart.space.is_rgb, "is an RGB chart, which does not say what inks were printed. Use `inkd inks add`"),
+        (chart.space.is_rgb, f"is an RGB chart, which does not say what inks were printed. Use {ADD_INKS}"),
         (not len(readings.wavelengths), "has no spectra from 420 to 680 nm. Export the readings with them"),
         (amounts.any(axis=1).all(), "has no patch of bare paper. Measure one and add it"),
         (amounts.max(axis=0).min() < _LEAST_AMOUNT, "leaves one of its inks unused. Measure a chart that has them all"),

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from inkd._actions import ADD_INKS, FIT_INKS
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import WAVELENGTHS, spectra_to_xyz
 from inkd.errors import InputError, suggest
@@ -71,7 +72,7 @@ def _is_sound(library: InkLibrary) -> bool:
     )
 
 
-LIBRARY_FILE = StoredKind("ink library", 1, InkLibrary, _is_sound, "`inkd inks add` or `inkd inks fit`")
+LIBRARY_FILE = StoredKind("ink library", 1, InkLibrary, _is_sound, f"{ADD_INKS} or {FIT_INKS}")
 
 
 def built_in(variation: str = "D") -> InkLibrary:

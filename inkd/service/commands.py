@@ -2,19 +2,23 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from inkd._actions import action_answered_by
+from inkd._findings import cancellation
 from inkd.config import Policy
 from inkd.config.profile import slug
 from inkd.devices import TakesScans, load_driver
 from inkd.durations import format_duration
 from inkd.errors import InputError, suggest
 from inkd.formats.readings.measurements import Measurements
+from inkd.runs._operations import JOBS
+from inkd.runs._results import result_without_a_run
 from inkd.runs.dating import dated, dry_by
 from inkd.runs.locks import holding
 from inkd.service.needs import all_needs, has_lapsed
-from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
 from inkd.service.workers.messages import JobKind, Reply
@@ -40,19 +44,18 @@ class Commands:
             return policy
         raise UnknownError(f"The service has no profile '{profile}'. {suggest(profile, policies)}")
 
-    def start(self, profile: str, kind: JobKind, fresh: bool = False, ages: tuple[float, ...] = ()) -> Job:
-        """A job of that kind that is already under way is taken over, and goes on.
+    def start(
+        self, profile: str, kind: JobKind, fresh: bool = False, ages: tuple[float, ...] = (), **options: Any
+    ) -> Job:
+        """Start an operation. A job of that kind that is already under way is taken over, and goes on.
 
         That ends a wait for quiet hours or the budget. Its run keeps the service's limits, and any need for approval.
         """
         supervisor, policy = self._supervisor, self.policy(profile)
-        calibrating = any(job.kind == "calibrate" for job in supervisor.jobs_of(policy.name))
-        if kind == "check" and not supervisor.standing(policy.name).terms and not calibrating:
-            raise ConflictError(f"Profile '{policy.name}' has no released curve. Run `inkd calibrate` first.")
-        if kind == "accept" and calibrating:
-            raise ConflictError(f"Profile '{policy.name}' is being calibrated, so it has no curve on offer.")
-        if kind == "clean" and not can_be_cleaned(policy):
-            raise ConflictError(f"Printer '{policy.printer.name}' cannot be cleaned from here. Use its own panel.")
+        operation = JOBS[kind]
+        is_calibrating = any(JOBS[job.kind].makes_a_curve for job in supervisor.jobs_of(policy.name))
+        if refusal := operation.refusal(supervisor.healths.situation(policy, is_calibrating=is_calibrating)):
+            raise ConflictError(refusal)
         for job in supervisor.jobs_of(policy.name):
             if job.state == "cancelling":
                 continue
@@ -61,9 +64,9 @@ class Commands:
                 supervisor.troubles.pop(job.id, None)
                 taken = replace(job, automatic=False, state="active", wait=None if held_back else job.wait)
                 return supervisor.save(taken)[0]
-            if kind == "calibrate" and (job.kind == kind or (job.kind == "check" and job.automatic)):
+            if operation.makes_a_curve and (job.kind == kind or (job.automatic and JOBS[job.kind].judges_the_curve)):
                 self._cancel(job)
-        (job,) = supervisor.save(Job(policy.name, kind, fresh=fresh, ages=ages))
+        (job,) = supervisor.save(Job(policy.name, kind, fresh=fresh, ages=ages, options=options))
         ahead = supervisor.first_job(policy.name)
         supervisor.say(
             job, "info", f"{kind} asked for" + (f"; it follows the {ahead.kind}" if ahead and ahead != job else "")
@@ -87,7 +90,7 @@ class Commands:
     def resume(self, profile: str) -> Job:
         """Also tries again after trouble, and goes on with a calibration that stopped for something to be mended."""
         supervisor, name = self._supervisor, self.policy(profile).name
-        if not supervisor.first_job(name) and supervisor.standing(name).can_resume:
+        if not supervisor.first_job(name) and supervisor.state_of(name).can_resume:
             return self.start(name, "calibrate")
         job = self.current(profile)
         supervisor.troubles.pop(job.id, None)
@@ -108,7 +111,7 @@ class Commands:
         (job,) = self._supervisor.save(replace(job, state="cancelling", wait=None, reminders=()))
         self._supervisor.halt(job)
         if job.run is None:
-            self._supervisor.end(job, {"status": "failed", "cause": "cancelled", "message": "It was cancelled."}, 1)
+            self._supervisor.end(job, result_without_a_run(cancellation()))
         return job
 
     def approve(self, profile: str) -> Job:
@@ -133,10 +136,10 @@ class Commands:
             known = ", ".join(repr(each) for each in answers)
             raise InputError(f"Answer with one of: {known}." if answers else "That request takes no answer.")
         if need.kind == "question" and need.job:
-            stint = supervisor.stints[need.job]
-            assert stint.request
-            stint.worker.reply(Reply(stint.request.serial, answer))
-            stint.request = None
+            running = supervisor.workers[need.job]
+            assert running.request
+            running.worker.reply(Reply(running.request.serial, answer))
+            running.request = None
             supervisor.say(supervisor.jobs[need.job], "info", f"answered: {answer or 'go on'}")
         elif answer == "done" and need.job:
             supervisor.save(replace(supervisor.jobs[need.job], reminders=()))
@@ -144,14 +147,9 @@ class Commands:
             supervisor.save(marks={f"dismissed {need.profile}": need.id})
         elif answer in ("resume", "cancel", "approve"):
             getattr(self, answer)(need.profile)
-        elif answer == "accept":
-            self.start(need.profile, "accept")
-        elif answer == "fresh":
-            self.start(need.profile, "calibrate", fresh=True)
         else:
-            if answer == "clean":
-                self.start(need.profile, "clean")
-            self.start(need.profile, "calibrate" if answer == "calibrate" else "check")
+            for kind in (action := action_answered_by(answer)).jobs:
+                self.start(need.profile, kind, action.fresh)
 
     def upload(self, profile: str, measurements: Measurements, source: str) -> Job:
         """Take a file as the reading of the sheet that is due, whatever the instrument."""

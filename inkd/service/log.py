@@ -1,4 +1,4 @@
-"""One line per event: on standard error, in the store for `inkd logs`, and in memory for the page."""
+"""One line per event: on standard error, in the store for the terminal, and in memory for the page."""
 
 import json
 import os

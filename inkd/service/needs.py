@@ -6,12 +6,13 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from inkd._actions import Action
 from inkd.config import Policy
 from inkd.config.profile import slug
 from inkd.devices import ANY_TEXT
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._results import actions_in
 from inkd.runs.releases.curve_library import report_path
-from inkd.service.health import Diagnosis
-from inkd.service.standing import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
 
@@ -94,7 +95,10 @@ def _needs(supervisor: Supervisor, policy: Policy) -> Iterator[Need]:
 def _in_the_way(supervisor: Supervisor, policy: Policy, job: Job) -> Need | None:
     """While nothing is known of the printer, a job that is not finding out."""
     is_paused = job.state == "paused"
-    if not (is_paused or job.kind == "dry-test") or not (found := supervisor.healths.diagnose(policy)).objection:
+    if (
+        not (is_paused or OPERATIONS[job.kind].reads_wet_sheets)
+        or not (found := supervisor.healths.diagnose(policy)).objection
+    ):
         return None
     text = f"{found.message} Checks wait for the {job.kind}" + (", which is paused." if is_paused else ".")
     labels = {"resume": "Resume it"} if is_paused else {}
@@ -102,14 +106,14 @@ def _in_the_way(supervisor: Supervisor, policy: Policy, job: Job) -> Need | None
 
 
 def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
-    stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
-    if stint and (request := stint.request):
-        topic, serial = f"{stint.sheet} {stint.step}", f"{stint.token} {request.serial}"
+    running, trouble, wait = supervisor.workers.get(job.id), supervisor.troubles.get(job.id), job.wait
+    if running and (request := running.request):
+        topic, serial = f"{running.sheet} {running.step}", f"{running.token} {request.serial}"
         labels = {choice: _LABELS.get(choice, choice.capitalize()) for choice in request.choices if choice != ANY_TEXT}
         kind = "question" if request.kind == "ask" else "request"
         need = _need(kind, job.profile, job, request.text, topic, serial, **labels)
         return need.model_copy(
-            update={"takes_upload": stint.step == "reading", "takes_text": ANY_TEXT in request.choices}
+            update={"takes_upload": running.step == "reading", "takes_text": ANY_TEXT in request.choices}
         )
     if trouble:
         return _need("trouble", job.profile, job, trouble.text, trouble.text, resume="Try again now", cancel="Cancel")
@@ -132,42 +136,23 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
 
 def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     name, last = policy.name, supervisor.last_ended.get(policy.name)
-    standing = supervisor.standing(name)
-    found = supervisor.healths.diagnose(policy)
-    health = found.health
+    state, found = supervisor.state_of(name), supervisor.healths.diagnose(policy)
     if last and last.result and last.result["exit_status"] and "run" not in last.result:
-        overtaken = standing.terms and standing.last_seen > last.result["ended_at"]
+        overtaken = state.terms and state.last_seen > last.result["ended_at"]
         if last.state != "cancelling" and last.result.get("cause") != "cancelled" and not overtaken:
             text = f"The {last.kind} could not be made. {last.result['message']}"
-            return _need("concern", name, None, text, str(last.id), dismiss="Dismiss")
-    if health in ("steady", "watch", "uncalibrated"):
+            return _need(
+                "concern", name, None, text, str(last.id), **_labels(actions_in(last.result.get("findings", ())))
+            )
+    if not (actions := supervisor.healths.answers_to(found, policy)):
         return None
-    labels = {"check": "Check again", "calibrate": "It is right: recalibrate"}
-    if health == "stopped":
-        labels = {"calibrate": "Go on" if standing.can_resume else "Calibrate again"}
-        labels |= {"fresh": "Start from nothing"} if standing.can_resume else {}
-        labels = {"accept": "Accept this curve"} | labels if standing.has_an_offer else labels
-    elif health == "drifted":
-        labels = {"calibrate": "Recalibrate", "check": "Check again"}
-    elif health == "starved":
-        labels = {"clean": "Clean the head and check again"} if can_be_cleaned(policy) else {}
-        labels["check"] = "Check again"
-    elif health == "unknown":
-        labels = _ways_to_know(found, standing.last_sheet is not None)
-    elif health == "instrument":
-        labels = {"check": "Check again", "fresh": "Calibrate with this instrument"}
-    elif health != "sudden":
-        del labels["calibrate"]
-    need = _need("concern", name, None, found.message, f"{found.run} {health}", **labels, dismiss="Dismiss")
-    has_report = health != "unknown" and report_path(supervisor.config.state_dir, name, found.run).exists()
+    need = _need("concern", name, None, found.message, f"{found.run} {found.health}", **_labels(actions))
+    has_report = found.health != "unknown" and report_path(supervisor.config.state_dir, name, found.run).exists()
     return need.model_copy(update={"report": report_url(name, found.run) if has_report else None})
 
 
-def _ways_to_know(found: Diagnosis, can_be_checked: bool) -> dict[str, str]:
-    assert found.objection
-    if found.objection.ground in ("setup", "instrument") or not can_be_checked:
-        return {"calibrate": "Calibrate"}
-    return {"check": "Check now"} | ({"calibrate": "Recalibrate"} if found.objection.ground in ("goals", "wet") else {})
+def _labels(actions: list[Action]) -> dict[str, str]:
+    return {action.answer: action.label for action in actions if action.jobs} | {"dismiss": "Dismiss"}
 
 
 def has_lapsed(supervisor: Supervisor, job: Job) -> bool:

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from inkd.service.children import start_module
+from inkd.service._transport import start_module
 
 _PATIENCE = 60.0
 _RETRY_AFTER = (30.0, 300.0)

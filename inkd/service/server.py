@@ -13,6 +13,7 @@ import uvicorn
 from filelock import FileLock, Timeout
 
 from inkd import __version__
+from inkd._actions import STATUS
 from inkd.clock import Clock
 from inkd.config import Config
 from inkd.config.service import Address
@@ -77,7 +78,7 @@ def _alone(config: Config) -> Iterator[None]:
     try:
         lock = FileLock(folder / "service", timeout=0).acquire()
     except Timeout:
-        raise DeviceError(f"{config.state_dir}: another `inkd serve` is using it. See `inkd status`.") from None
+        raise DeviceError(f"{config.state_dir}: another inkd service is using it.", actions=[STATUS]) from None
     with lock:
         yield
 

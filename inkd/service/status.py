@@ -1,21 +1,26 @@
-"""Everything that the page and `inkd status` show, as plain data. Times are seconds since the Unix epoch."""
+"""The status that the page and the terminal show, as plain data. Times are seconds since the Unix epoch."""
 
 import os
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
 from pydantic import BaseModel
 
 from inkd import __version__
+from inkd._findings import VERDICTS, Finding, Mood
 from inkd.config import Policy, Tolerance
 from inkd.config.profile import slug
 from inkd.procedures.drift.assessment import State
-from inkd.procedures.verdicts.remarks import Remarks
+from inkd.procedures.verdicts._remarks import Remarks
+from inkd.runs._operations import JOBS, OPERATIONS
+from inkd.runs._operations.definition import Situation
+from inkd.runs._results import ShownFinding, result_of_run, shown
 from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.releases.curve_library import report_path
 from inkd.runs.supervision import Reason, Step
+from inkd.service._profile_state import Health, ProfileState, can_be_cleaned
 from inkd.service.needs import Need, all_needs, report_url
-from inkd.service.standing import Health, Standing, can_be_cleaned
 from inkd.service.store import Event, Job
 from inkd.service.supervisor import Supervisor
 from inkd.service.workers.messages import JobKind
@@ -36,6 +41,7 @@ class JobStatus(BaseModel):
     takes_upload: bool = False
     result: dict[str, Any] | None = None
     approved: bool = False
+    title: str = ""
 
 
 class Check(BaseModel):
@@ -62,6 +68,9 @@ class EndedRun(BaseModel):
     ended_at: float
     message: str
     report: str | None
+    title: str = ""
+    headline: str = ""
+    findings: list[ShownFinding] = []
 
 
 class EvidenceStatus(BaseModel):
@@ -79,6 +88,16 @@ class JobFinding(BaseModel):
     kind: JobKind
     ended_at: float
     message: str
+    title: str = ""
+
+
+class _Button(BaseModel):
+    """Starts a job by posting its `order`."""
+
+    label: str
+    purpose: str
+    question: str
+    order: dict[str, Any]
 
 
 class ProfileStatus(BaseModel):
@@ -101,6 +120,10 @@ class ProfileStatus(BaseModel):
     evidence: EvidenceStatus | None = None
     check_instrument: str | None = None
     finding: JobFinding | None = None
+    headline: str = ""
+    mood: Mood = "soft"
+    findings: list[ShownFinding] = []
+    buttons: list[_Button] = []
 
 
 class PrinterStatus(BaseModel):
@@ -126,7 +149,7 @@ class Status(BaseModel):
 
 
 # Years of checks are most of a status, and seldom change.
-_checks_shown: WeakKeyDictionary[Standing, list[Check]] = WeakKeyDictionary()
+_checks_shown: WeakKeyDictionary[ProfileState, list[Check]] = WeakKeyDictionary()
 
 
 def take_status(supervisor: Supervisor) -> Status:
@@ -148,26 +171,29 @@ def take_status(supervisor: Supervisor) -> Status:
 
 def in_doubt(status: Status, problem: str) -> Status:
     """For when no new status can be taken: the old one must not go on saying that all is well."""
-    unknown = {"health": "unknown", "message": "Not known lately: the service cannot read its records."}
+    verdict = Finding("unknown", "Not known lately: the service cannot read its records.")
+    unknown = _health([verdict], None) | {"message": verdict.text}
     profiles = [p.model_copy(update=unknown) if p.health in ("steady", "watch") else p for p in status.profiles]
     return status.model_copy(update={"problem": problem, "profiles": profiles})
 
 
 def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
     keys = ("id", "profile", "kind", "automatic", "run", "result", "approved")
-    facts: dict[str, Any] = {key: getattr(job, key) for key in keys}
-    stint, trouble, wait = supervisor.stints.get(job.id), supervisor.troubles.get(job.id), job.wait
+    facts: dict[str, Any] = {key: getattr(job, key) for key in keys} | {"title": JOBS[job.kind].title}
+    running, trouble, wait = supervisor.workers.get(job.id), supervisor.troubles.get(job.id), job.wait
     if job.result is not None:
         return JobStatus(**facts, step="ended", text=job.result["message"])
     if job.state != "active":
         return JobStatus(**facts, step=job.state, text=job.state)
-    if stint and stint.step != "computing":
-        text = f"{stint.step.replace('laying', 'laying down')} sheet {stint.sheet}" if stint.sheet else "cleaning"
-        reading = stint.step == "reading"
-        return JobStatus(**facts, step=stint.step, text=text, sheet=stint.sheet or None, takes_upload=reading)
+    if running and running.step != "computing":
+        text = (
+            f"{running.step.replace('laying', 'laying down')} sheet {running.sheet}" if running.sheet else "under way"
+        )
+        reading = running.step == "reading"
+        return JobStatus(**facts, step=running.step, text=text, sheet=running.sheet or None, takes_upload=reading)
     if trouble:
         return JobStatus(**facts, step="trouble", text=trouble.text, takes_upload=job.run is not None)
-    if stint:
+    if running:
         return JobStatus(**facts, step="computing", text="computing")
     if wait:
         text = {"drying": f"sheet {wait.sheet} is drying", "approval": "waiting for approval"}.get(
@@ -182,26 +208,32 @@ def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
 
 
 def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
-    name, standing = policy.name, supervisor.standing(policy.name)
+    name, state = policy.name, supervisor.state_of(policy.name)
     found, evidence = supervisor.healths.diagnose(policy), None
-    if found.evidence and standing.last_run and (outcome := standing.last_run.outcome):
+    if found.evidence and state.last_run and (outcome := state.last_run.outcome):
         evidence = EvidenceStatus(
             sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=outcome.remarks
         )
     reports = report_path(supervisor.config.state_dir, name, "any").parent
+    now = supervisor.healths.situation(policy)
     downloads = f"/api/profiles/{slug(name)}/curves"
+
+    def report_of(run: str) -> str | None:
+        return report_url(name, run) if os.access(f"{reports}/{run}.html", os.F_OK) else None
+
     return ProfileStatus(
         name=name,
         id=slug(name),
         printer=policy.printer.name,
         instrument=policy.instrument.name,
         check_instrument=policy.check_instrument.name if policy.check_instrument else None,
-        tolerance=policy.tolerance.at_least(standing.accepted_within),
-        health=found.health,
+        tolerance=policy.tolerance.at_least(state.accepted_within),
+        **_health(found.findings, now),
+        buttons=list(_buttons(policy, now)),
         message=found.message,
         evidence=evidence,
         finding=_finding(supervisor.last_ended.get(name)),
-        lost_at=standing.check.lost_at if standing.check and not found.objection else None,
+        lost_at=state.check.lost_at if state.check and not found.objection else None,
         next_check=supervisor.next_checks.get(name),
         can_clean=can_be_cleaned(policy),
         jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],
@@ -210,35 +242,47 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
                 version=t.version,
                 since=t.since,
                 download=f"{downloads}/{t.version}",
-                accepted=t.version in standing.accepted,
+                accepted=t.version in state.accepted,
             )
-            for t in standing.terms
+            for t in state.terms
         ],
-        checks=_checks(standing),
+        checks=_checks(state),
         runs=[
-            EndedRun(
-                id=run.id,
-                kind=run.kind,
-                status=run.outcome.status,
-                ended_at=run.outcome.ended_at,
-                message=run.outcome.message,
-                report=report_url(name, run.id) if os.access(f"{reports}/{run.id}.html", os.F_OK) else None,
-            )
-            for run in standing.runs
-            if run.outcome
+            EndedRun.model_validate({**result_of_run(run, now), "id": run.id, "report": report_of(run.id)})
+            for run in state.runs
         ],
     )
 
 
+def _health(findings: Sequence[Finding], now: Situation | None) -> dict[str, Any]:
+    meaning = findings[0].meaning
+    # As a run's verdict it says what happened, and as a health how things are.
+    headline = VERDICTS["steady"].headline if findings[0].code == "released" else meaning.headline
+    return {"health": meaning.health, "headline": headline, "mood": meaning.mood, "findings": shown(findings, now)}
+
+
+def _buttons(policy: Policy, now: Situation) -> Iterator[_Button]:
+    names = {"profile": policy.name, "printer": policy.printer.name}
+    names["check_instrument"] = policy.check_instrument.name if policy.check_instrument else ""
+    for operation in sorted(JOBS.values(), key=lambda operation: not operation.judges_the_curve):
+        for each in () if operation.refusal(now) else operation.buttons:
+            if each.when(now):
+                purpose, question = each.purpose.format_map(names), each.question.format_map(names)
+                order = {"kind": operation.name, **each.options}
+                yield _Button(label=each.label, purpose=purpose, question=question, order=order)
+
+
 def _finding(last: Job | None) -> JobFinding | None:
-    if last and last.result and (last.result.get("dry_down") or last.result["status"] == "compared"):
-        return JobFinding(kind=last.kind, ended_at=last.result["ended_at"], message=last.result["message"])
-    return None
+    if not (last and (result := last.result)) or (operation := OPERATIONS[result.get("kind", last.kind)]).shows_health:
+        return None
+    if result["exit_status"] and not result.get("dry_down"):
+        return None
+    return JobFinding(kind=last.kind, title=operation.title, ended_at=result["ended_at"], message=result["message"])
 
 
-def _checks(standing: Standing) -> list[Check]:
-    if standing not in _checks_shown:
-        _checks_shown[standing] = [
-            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in standing.checks
+def _checks(state: ProfileState) -> list[Check]:
+    if state not in _checks_shown:
+        _checks_shown[state] = [
+            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in state.checks
         ]
-    return _checks_shown[standing]
+    return _checks_shown[state]

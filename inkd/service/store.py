@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,11 +25,11 @@ Level = Literal["info", "notice", "warning", "error"]
 
 @dataclass(frozen=True)
 class Job:
-    """A run that the service sees through, a rescan or a head cleaning. `automatic` means that no person asked for it.
+    """An operation that the service sees through. `automatic` means that no person asked for it.
 
     `reminders` are requests that stand while it waits. `result` is there once it has ended. `approved` says that a
     person has approved some curve of it; only the journal, which knows which, lets one be released. With `anew`, it
-    does not go on with a run that had stopped.
+    does not go on with a run that had stopped. `options` has those besides `fresh` and `ages`.
     """
 
     profile: str
@@ -46,6 +46,7 @@ class Job:
     cleaning_sent: bool = False
     result: dict[str, Any] | None = None
     anew: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

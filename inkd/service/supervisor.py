@@ -10,56 +10,46 @@ import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
 
+from inkd._findings import finding_of
 from inkd.clock import Clock
 from inkd.config import Config, Policy
 from inkd.devices import ReportsInk, TakesFiles, load_driver
 from inkd.durations import HOUR
-from inkd.errors import EXPECTED_ERRORS, explained
+from inkd.errors import EXPECTED_ERRORS, InputError, explained
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._results import result_without_a_run
 from inkd.runs.dating import set_wet_files_aside
 from inkd.runs.journal.store import Journal
 from inkd.runs.journal.timekeeping import ClockChanges
 from inkd.runs.locks import Lockable, is_free
-from inkd.service.health import Healths
-from inkd.service.log import EventLog
+from inkd.service._health import HealthMonitor
+from inkd.service._job_board import JobBoard, RunningWorker
 from inkd.service.notify import Notifier
-from inkd.service.sheet_view import SheetView
-from inkd.service.standing import Standing
-from inkd.service.store import Job, Level, Store
+from inkd.service.store import Job
 from inkd.service.timetable import Timetable
-from inkd.service.troubles import Trouble, keep_traceback, require_writable, written_places
-from inkd.service.workers.hearing import Hearing, Stint
+from inkd.service.troubles import keep_traceback, require_writable, written_places
+from inkd.service.workers._message_handler import MessageHandler
 from inkd.service.workers.messages import JobKind, Message, Order
 from inkd.service.workers.process import Launch
-
-__all__ = ["Stint", "Supervisor", "Trouble"]
 
 # In seconds. A clock that cannot count its uptime is taken to have been set if it goes back this far.
 _SET_BACK = 60.0
 _INK_EVERY = 6 * HOUR
 _MOST_COMPUTING = max(os.cpu_count() or 1, 2)
-_HEADLINES = {"released": "released", "failed": "stopped"}
 
 
-class Supervisor:
+class Supervisor(JobBoard):
     def __init__(self, config: Config, clock: Clock, launch: Launch, *, shares_clock: bool = False) -> None:
-        self.clock, self._launch, self._shares_clock = clock, launch, shares_clock
-        self.journal, self.store = Journal(config.state_dir / "journal.sqlite"), Store(config.state_dir)
-        self.log = EventLog(self.store, clock, config.service.log_format)
+        super().__init__(config, clock)
+        self._launch, self._shares_clock = launch, shares_clock
         self.notifier = Notifier(lambda text: self.post(partial(self.log.add, "warning", text)))
-        self.jobs = {job.id: job for job in self.store.open_jobs()}
-        self.last_ended = {job.profile: job for job in self.store.ended_jobs()}
-        self.stints: dict[int, Stint] = {}
-        self.troubles: dict[int, Trouble] = {}
-        self.sheets: dict[str, SheetView] = {}
-        self.ink: dict[str, tuple[float, dict[str, Any]]] = {}
         self.next_checks: dict[str, float | None] = {}
-        self.storage_trouble, self.own_trouble, self.changed = "", "", True
+        self.storage_trouble, self.own_trouble = "", ""
         self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._clock_changes: ClockChanges | None = None
         self._last_now = clock.now()
-        self._hearing, self._last_traceback = Hearing(self), ""
+        self._messages, self._last_traceback = MessageHandler(self), ""
         self._held_up_at: dict[str, int] = {}
         self.policies: dict[str, Policy] = {}
         self.configure(config)
@@ -84,18 +74,20 @@ class Supervisor:
         for job in list(self.jobs.values()):
             if job.profile not in policies:
                 self.halt(job)
-                self.end(job, {"status": "failed", "message": "Its profile is no longer in the configuration."}, 2)
+                self.end(
+                    job, result_without_a_run(finding_of(InputError("Its profile is no longer in the configuration.")))
+                )
                 continue
-            is_at_instrument = job.id in self.stints and self.stints[job.id].step in ("laying", "reading")
+            is_at_instrument = job.id in self.workers and self.workers[job.id].step in ("laying", "reading")
             if is_at_instrument and before[job.profile].instruments != policies[job.profile].instruments:
                 self.halt(job)
                 self.jobs[job.id] = replace(job, wait=None)
 
-    def _healths_for(self, config: Config) -> Healths:
+    def _healths_for(self, config: Config) -> HealthMonitor:
         def tell(profile: str, news: str) -> None:
             self.log.add("warning", news, profile)
 
-        return Healths(config, self.journal, self.clock, tell, shares_clock=self._shares_clock)
+        return HealthMonitor(config, self.journal, self.clock, tell, shares_clock=self._shares_clock)
 
     def _wake(self, *reasons: str) -> None:
         """Have the workers of jobs that wait for these reasons look again."""
@@ -179,7 +171,7 @@ class Supervisor:
                 self.jobs[job.id] = replace(job, wait=None, reminders=())
 
     def _still_waits(self, job: Job) -> bool:
-        if job.id in self.stints:
+        if job.id in self.workers:
             return True
         return bool(job.run and job.wait and self.journal.stands_at(job.run, job.wait.sheet))
 
@@ -198,7 +190,7 @@ class Supervisor:
 
     def _look_after(self, job: Job, now: float) -> None:
         try:
-            wait = job.wait if job.kind != "dry-test" and job.id not in self.stints else None
+            wait = job.wait if not OPERATIONS[job.kind].reads_wet_sheets and job.id not in self.workers else None
             if wait and (request := set_wet_files_aside(self._inbox_for(job), wait, now)):
                 self.say(job, "notice", f"waiting for you: {request}")
                 (job,) = self.save(replace(job, reminders=(request,)))
@@ -208,50 +200,20 @@ class Supervisor:
             raise
         except Exception as error:
             # A driver's fault must not hold up the other profiles.
-            self._hearing.crashed(job, repr(error), traceback.format_exc())
-
-    def standing(self, profile: str) -> Standing:
-        return self.healths.standing(profile)
-
-    def jobs_of(self, profile: str) -> list[Job]:
-        return [job for job in self.jobs.values() if job.profile == profile]
-
-    def first_job(self, profile: str) -> Job | None:
-        """A profile's jobs run one after the other."""
-        return next(iter(self.jobs_of(profile)), None)
-
-    def save(self, *jobs: Job, marks: dict[str, Any] | None = None) -> list[Job]:
-        saved, self.changed = self.store.save(jobs, marks), True
-        for job in saved:
-            if job.result is None:
-                self.jobs[job.id] = job
-            else:
-                self.last_ended[job.profile] = job
-                del self.jobs[job.id]
-        return saved
-
-    def say(self, job: Job, level: Level, text: str) -> None:
-        self.log.add(level, text, job.profile, job.id)
-        self.changed = True
-
-    def halt(self, job: Job) -> None:
-        self.troubles.pop(job.id, None)
-        if stint := self.stints.pop(job.id, None):
-            stint.worker.stop()
-        self.changed = True
+            self._messages.crashed(job, repr(error), traceback.format_exc())
 
     def _keep_schedule(self, policy: Policy, now: float) -> None:
-        standing = self.standing(policy.name)
-        due = self.timetable.next_check(policy, standing.last_seen, now) if standing.terms else None
+        state = self.state_of(policy.name)
+        due = self.timetable.next_check(policy, state.last_seen, now) if state.terms else None
         self.changed |= self.next_checks.get(policy.name) != due
         self.next_checks[policy.name] = due
         if due is None or due > now:
             return
-        if any(job.kind in ("check", "calibrate") for job in self.jobs_of(policy.name)):
+        if any(OPERATIONS[job.kind].shows_health for job in self.jobs_of(policy.name)):
             # It stays due: that job may be paused, or may come to nothing.
-            self._held_up_at.setdefault(policy.name, standing.last_place)
+            self._held_up_at.setdefault(policy.name, state.last_place)
             return
-        has_new_sheet = standing.last_place != self._held_up_at.pop(policy.name, standing.last_place)
+        has_new_sheet = state.last_place != self._held_up_at.pop(policy.name, state.last_place)
         mark = self.timetable.serving(policy, due, now)
         if has_new_sheet and self.healths.diagnose(policy).health != "unknown":
             self.save(marks=mark)
@@ -260,12 +222,12 @@ class Supervisor:
 
     def _can_go_on(self, job: Job, now: float) -> bool:
         trouble, wait = self.troubles.get(job.id), job.wait
-        if job.id in self.stints or job.state == "paused" or (trouble and time.monotonic() < trouble.retry_at):
+        if job.id in self.workers or job.state == "paused" or (trouble and time.monotonic() < trouble.retry_at):
             return False
-        if sum(stint.step == "computing" for stint in self.stints.values()) >= _MOST_COMPUTING:
+        if sum(running.step == "computing" for running in self.workers.values()) >= _MOST_COMPUTING:
             return False
         if claim := self._claim(job):
-            taken = any(stint.claim == claim for stint in self.stints.values())
+            taken = any(running.claim == claim for running in self.workers.values())
             return not taken and is_free(self.config.state_dir, *claim)
         if wait is None or job.state == "cancelling":
             return True
@@ -289,9 +251,8 @@ class Supervisor:
         return inbox
 
     def _start(self, job: Job) -> None:
-        if job.cleaning_sent:
-            # A cleaning costs ink, and nobody can tell whether one that was cut short went through.
-            self.end(job, {"status": "cleaned", "message": "The head cleaning was interrupted, and is not repeated."})
+        if job.cleaning_sent and (verdict := OPERATIONS[job.kind].if_interrupted):
+            self.end(job, result_without_a_run(verdict))
             return
         order = replace(
             self._order(job.kind, job.profile),
@@ -300,13 +261,14 @@ class Supervisor:
             fresh=job.fresh,
             anew=job.anew,
             ages=job.ages,
+            options=job.options,
             cancel=job.state == "cancelling",
         )
-        worker = self._launch(order, lambda message: self.post(lambda: self._hearing.hear(job.id, stint, message)))
-        stint = self.stints[job.id] = Stint(worker, self._claim(job), config=self.config.text)
+        worker = self._launch(order, lambda message: self.post(lambda: self._messages.handle(job.id, running, message)))
+        running = self.workers[job.id] = RunningWorker(worker, self._claim(job), config=self.config.text)
         self.changed = True
 
-    def _order(self, kind: JobKind | Literal["ink"], subject: str) -> Order:
+    def _order(self, kind: JobKind, subject: str) -> Order:
         path = str(self.config.path.absolute())
         return Order(path, self.config.text, kind, subject, shares_clock=self._shares_clock)
 
@@ -319,32 +281,3 @@ class Supervisor:
         for name in self.config.printer_names:
             if isinstance(load_driver("printers", self.config.printer(name).driver), ReportsInk):
                 self._launch(self._order("ink", name), hear)
-
-    def note_ink(self, message: Message) -> None:
-        self.ink[message.text], self.changed = (self.clock.now(), message.facts), True
-
-    def end(self, job: Job, facts: dict[str, Any], exit_status: int = 0) -> None:
-        result: dict[str, Any] = {"sheets": 0, "patches": 0, "quad": None, "report": None, "exit_status": exit_status}
-        result |= facts | {"ended_at": self.clock.now()}
-        kinds: list[JobKind] = []
-        why_not = ""
-        if "run" in result and self.journal.has_run(result["run"]):
-            # Before the job ends: the other way round, a crash between the two would hand this verdict to the next.
-            self.journal.mark_announced(self.journal.run(result["run"]))
-            self.healths.refresh()
-            if "drift" in result:
-                policy = self.policies[job.profile]
-                kinds, why_not = self.standing(job.profile).after_check(policy, self.healths.clog_nearby(policy))
-        queued = [other.kind for other in self.jobs_of(job.profile) if other.id != job.id]
-        following = [Job(job.profile, kind, automatic=True) for kind in kinds if kind not in queued]
-        self.save(replace(job, wait=None, reminders=(), result=result), *following)
-        self.troubles.pop(job.id, None)
-
-        calm = result["exit_status"] == 0 and result.get("drift", {}).get("state") in (None, "steady", "watch")
-        headline = f"{job.kind} {_HEADLINES.get(result['status'], 'done')}"
-        self.say(job, "notice" if calm else "warning", f"{headline}: {result['message']}")
-        if why_not or following:
-            self.say(job, "notice", why_not or f"next, by policy: {', then '.join(each.kind for each in following)}")
-        if result["status"] in ("released", "cleaned") or (job.kind == "dry-test" and result.get("dry_down")):
-            title = f"inkd: {job.profile}: {headline}"
-            self.notifier.send(self.config.service.notify, title, result["message"], "success")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from inkd._actions import BUG_REPORT
 from inkd.config import Config
 from inkd.errors import DeviceError
 from inkd.files import write_atomically
@@ -36,7 +37,7 @@ def keep_traceback(folder: Path, traceback: str) -> str:
     """Returns a sentence on where it is."""
     with suppress(OSError):
         write_atomically(path := folder / "last-crash.txt", traceback)
-        return f"The details are in {path}; please report them with `inkd bug-report`."
+        return f"The details are in {path}; please report them with {BUG_REPORT}."
     return "The details are in the service's output; please report them."
 
 

@@ -12,7 +12,7 @@ from inkd.colour.spectra import spectra_to_xyz
 from inkd.config import load_config
 from inkd.curves.limits import handovers_of
 from inkd.errors import InputError
-from inkd.report.summary import write_report
+from inkd.report._summary import write_report
 from inkd.runs.engine import Engine
 from inkd.runs.releases.curve_library import CurveLibrary, open_journal
 from support.files.readings import STEPS, off_line, write_wedge

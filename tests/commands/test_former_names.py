@@ -32,6 +32,7 @@ def test_which_changes_of_parameters_break_a_call(then, now, fits):
     assert still_fits(then.split(), now.split()) == fits
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_every_released_name_imports_and_takes_the_same_arguments():
     broken = []
     for path, names in RELEASED:
@@ -62,6 +63,22 @@ def test_a_former_name_may_be_the_first_that_a_program_imports(program):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.integration
+@pytest.mark.parametrize(
+    ("program", "warning"),
+    [
+        ("import inkd.runs.library", "inkd.runs.library is now inkd.runs.releases.curve_library"),
+        ("from inkd.service.standing import Standing", "inkd.service.standing is now private"),
+        ("from inkd.procedures.records import Kin", "Kin is now inkd.procedures.records.RelatedProfile"),
+        ("from inkd.models.twin.model import Twin; Twin.wobble", "Twin.print_to_print_variation"),
+    ],
+)
+def test_a_former_name_warns_at_the_line_that_uses_it(program, warning):
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 0 and done.stderr.startswith("<string>:1: DeprecationWarning") and warning in done.stderr
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_name_that_never_was_is_still_an_error():
     assert not hasattr(import_module("inkd.procedures.wedges"), "plan_nothing")
     with pytest.raises(ModuleNotFoundError):

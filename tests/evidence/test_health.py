@@ -196,7 +196,7 @@ def test_changing_a_folder_instrument_under_a_running_worker(studio):
     studio.edit(instrument="files").serve().commands.start("rag", "calibrate")
     studio.service.settle().clock.true += 2 * HOUR
     studio.service.service.tick(0)
-    assert studio.service.supervisor.stints
+    assert studio.service.supervisor.workers
     assert studio.edit(instrument="munki").wait(DAY).versions() == [1]
     assert "fault of its own" not in studio.service.log() and "unexpectedly" not in studio.service.log()
 

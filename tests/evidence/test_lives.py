@@ -3,7 +3,7 @@
 import pytest
 
 from inkd.runs import opening
-from inkd.service import health
+from inkd.service import _health
 from support.lives.life import Life
 from support.lives.moves import MOVES
 from support.lives.oracle import Harm
@@ -18,7 +18,7 @@ def test_no_harm_is_done(tmp_path, seed):
     assert tally["moves"] == 120 and tally["releases"] >= 2 and tally["health steady"]
 
 
-@pytest.mark.parametrize(("asker", "harm"), [(opening, "release|verdict"), (health, "steady")])
+@pytest.mark.parametrize(("asker", "harm"), [(opening, "release|verdict"), (_health, "steady")])
 def test_the_oracle_sees_the_harm_when_the_rule_is_not_asked(tmp_path, monkeypatch, asker, harm):
     monkeypatch.setattr(asker, "objection_to", lambda *_: None)
     # Work that is cut short and then left lying is rare among all the other moves.

@@ -199,7 +199,7 @@ def test_a_worker_does_not_release_by_a_configuration_that_has_been_replaced(stu
     studio.calibrated(on_drift="recalibrate").drift(-8).serve().pass_time(7 * DAY + 1.5 * HOUR)
     studio.clock.true += HOUR
     studio.service.service.tick(0)
-    assert studio.service.supervisor.stints
+    assert studio.service.supervisor.workers
     (need,) = studio.edit(release="approval").service.settle().status().needs
     assert need.kind == "approval" and studio.versions() == [1]
 

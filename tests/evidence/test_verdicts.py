@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from inkd.durations import DAY
-from inkd.procedures.verdicts.remarks import remarks_on
+from inkd.procedures.verdicts._remarks import remarks_on
 from support.trials import run_virtual
 
 pytestmark = pytest.mark.slow

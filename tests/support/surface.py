@@ -1,5 +1,7 @@
 """The names that a program can import from inkd. For a release: python -m support.surface > stored/names-COMMIT.txt"""
 
+import warnings
+import ast
 import inspect
 import json
 import pkgutil
@@ -34,8 +36,28 @@ def surface_of(module):
     return found
 
 
-if __name__ == "__main__":
+def module_names():
     for package in PACKAGES:
         below = [each.name for each in pkgutil.walk_packages(import_module(package).__path__, f"{package}.")]
-        for name in (name for name in (package, *below) if not name.endswith("__main__")):
-            print(name, json.dumps(surface_of(import_module(name)), separators=(",", ":")))
+        yield from (name for name in (package, *below) if not name.endswith("__main__"))
+
+
+def public_names_of(module):
+    """What it defines without an underscore. A name that it only imports belongs to another module."""
+    imported = {
+        (alias.asname or alias.name).partition(".")[0]
+        for node in ast.walk(ast.parse(inspect.getsource(module)))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+    }
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        names = set(surface_of(module))
+    return names - (imported - set(vars(module).get("__all__", ())))
+
+
+if __name__ == "__main__":
+    for name in module_names():
+        if "._" not in name:
+            own = public_names_of(module := import_module(name))
+            surface = {each: parameters for each, parameters in surface_of(module).items() if each in own}
+            print(name, json.dumps(surface, separators=(",", ":")))

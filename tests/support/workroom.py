@@ -84,7 +84,7 @@ class Workroom:
         """Until every job waits for time or for a person."""
         while True:
             self.service.tick(0)
-            if all(stint.request and stint.request.kind == "ask" for stint in self.supervisor.stints.values()):
+            if all(worker.request and worker.request.kind == "ask" for worker in self.supervisor.workers.values()):
                 return self
             self.service.tick(0.5)
 

@@ -86,7 +86,7 @@ class Chartread(ArgyllProgram):
                     if (table_failures := table_failures + 1) == _TABLE_TRIES:
                         raise DeviceError(
                             "The table keeps failing to measure or calibrate. Clean its white tile and check its "
-                            "lamp, then run the same command again."
+                            "lamp, then try again."
                         )
                     operator.note("the table had to retry, so its readings cannot be trusted; once more")
                 elif not trouble and saved.exists():
@@ -102,7 +102,7 @@ class Chartread(ArgyllProgram):
         try:
             read = read_measurements(saved)
         except InputError as error:
-            raise DeviceError(f"chartread left no usable readings ({error}). Run the same command again.") from None
+            raise DeviceError(f"chartread left no usable readings ({error}). Try again.") from None
         if not len(read.wavelengths):
             raise DeviceError("The instrument gives no spectra. Use the folder driver with it.")
         patches = first + np.rint(read.table.numbers("SAMPLE_ID", 1, 1e6)).astype(int) - 1

@@ -41,7 +41,7 @@ class ArgyllOptions(devices.Options):
 
     def remedies(self) -> Mapping[str, str]:
         return {
-            "condition": "If you changed `condition`, change it back. Otherwise run `inkd calibrate --fresh`.",
+            "condition": "If you changed `condition`, change it back. Otherwise start from nothing.",
             "layout": 'Set its `layout`: "colormunki", "i1", "i1-plus" for an i1Pro 3 Plus, or "table".',
         }
 

@@ -79,14 +79,14 @@ class Session:
         self._unread = (self._unread + text).replace("to retry\n:", "to retry:")
         self.transcript = (self.transcript + text)[-_MOST_OUTPUT:]
         if len(self._unread) > _MOST_OUTPUT:
-            raise DeviceError(f"{self.name} is printing without end, and was stopped. Run the same command again.")
+            raise DeviceError(f"{self.name} is printing without end, and was stopped. Try again.")
 
     def has_news(self) -> bool:
         """Whether the program has moved on by itself, as when the instrument's button is pressed."""
         self._pump(0)
         # Waiting for a serial instrument's button, Argyll does not notice that it has gone.
         if self._port and not self._port.exists():
-            raise DeviceError("The instrument was unplugged. Plug it in, then run the same command to go on.")
+            raise DeviceError("The instrument was unplugged. Plug it in, then try again, which goes on from here.")
         return self._ended or bool(self._unread.strip())
 
     def next(self) -> tuple[str, bool]:
@@ -97,7 +97,7 @@ class Session:
                 last = self.transcript.strip().splitlines()[-1:] or ["nothing"]
                 raise DeviceError(
                     f"{self.name} has not moved for {self.patience:.0f} s, and was stopped; "
-                    f"it last said {last[0][:100]!r}. Replug the instrument, then run the same command to go on."
+                    f"it last said {last[0][:100]!r}. Replug the instrument, then try again, which goes on from here."
                 )
             self._pump(0.1)
         text, self._unread = self._unread, ""

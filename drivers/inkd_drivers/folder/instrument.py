@@ -36,8 +36,7 @@ class FolderInstrument:
             return self._watch(request, operator)
         except OSError as error:
             raise DeviceError(
-                f"{error.filename}: cannot be used ({error.strerror}). "
-                "Check the inbox, then run the same command again."
+                f"{error.filename}: cannot be used ({error.strerror}). Check the inbox, then try again."
             ) from None
 
     @classmethod

@@ -51,7 +51,7 @@ class FolderPrinter:
         except OSError as error:
             raise DeviceError(
                 f"{error.filename}: cannot be written ({error.strerror}). "
-                "Check the outbox and the free space, then run the same command again."
+                "Check the outbox and the free space, then try again."
             ) from None
         operator.tell(f"print {image} through {sheet.id}.quad, at 100% and with colour management off")
 

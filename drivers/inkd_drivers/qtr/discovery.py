@@ -1,4 +1,4 @@
-"""QuadToneRIP's queues, with the options that `inkd init` should pin."""
+"""QuadToneRIP's queues, with the options that the set-up should pin."""
 
 from collections.abc import Iterator
 

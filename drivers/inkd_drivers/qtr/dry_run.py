@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inkd._actions import BUG_REPORT, PRINT_A_TRIAL
 from inkd.arrays import ByteArray
 from inkd.devices import Finding, Stock
 from inkd.sheets.render import PPI, blank_page
@@ -19,7 +20,7 @@ _ACROSS, _PATCH, _CORNER = 16, 40, 720
 _SIDE = (_ACROSS + 2) * _PATCH
 _MOST_STRETCH = 0.005
 _TIMEOUT = 180
-_BY_HAND = "Print with Print-Tool through the folder driver instead, and keep `inkd bug-report` for inkd's authors."
+_BY_HAND = f"Print with Print-Tool through the folder driver instead, and keep {BUG_REPORT} for inkd's authors."
 
 
 def ramp_page(stock: Stock) -> ByteArray:
@@ -45,7 +46,7 @@ def through_the_filters(ramp: Document, ppd: bytes, scratch: Path) -> Finding:
             return _judged(read_inked_part(raster))
         except (OSError, ValueError, subprocess.TimeoutExpired) as error:
             why = "they do not finish" if isinstance(error, subprocess.TimeoutExpired) else error
-            return Finding(f"{untested}: {why}", "`inkd doctor --print` tests them on paper.", advice=True)
+            return Finding(f"{untested}: {why}", f"{PRINT_A_TRIAL} tests them on paper.", advice=True)
 
 
 def _judged(part: InkedPart) -> Finding:

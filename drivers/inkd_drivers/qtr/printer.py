@@ -60,7 +60,7 @@ class QtrPrinter(QueuePrinter):
 
         def remedies(self) -> Mapping[str, str]:
             remedy = (
-                "inkd sent it untagged, so run `inkd doctor`, which tests the queue's filters. If they change it, "
+                "inkd sent it untagged, so check the set-up, which tests the queue's filters. If they change it, "
                 "print with Print-Tool through the folder driver."
             )
             return {"colour_managed": remedy, "shifted": f"Check the paper and its side. {remedy}"}

@@ -103,7 +103,7 @@ class Scanner:
             return self._scan(request, operator) if self._sane else self._watch(request, operator, old_news)
         except OSError as error:
             raise DeviceError(
-                f"{error.filename}: cannot be used ({error.strerror}). Check the inbox, and repeat the command."
+                f"{error.filename}: cannot be used ({error.strerror}). Check the inbox, and try again."
             ) from None
 
     def _watch(self, request: ReadRequest, operator: Operator, told: set[str]) -> Readings | None:

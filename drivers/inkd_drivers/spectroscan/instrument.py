@@ -27,7 +27,7 @@ class SpectroScan:
         def remedies(self) -> Mapping[str, str]:
             return {
                 "misreads": "Look for marks on the sheet, and lay it flat against the jig.",
-                "condition": "Fit the filter that it had before, or run `inkd calibrate --fresh`.",
+                "condition": "Fit the filter that it had before, or start from nothing.",
             }
 
     def __init__(self, options: Options, context: Context) -> None:

@@ -92,9 +92,7 @@ class _Lines:
         try:
             self._pending = (self._pending + self._port.read(_LONGEST_LINE)).lstrip(b"\r\n\0")
         except Exception:  # A vanished port raises OSError or termios.error, by platform.
-            raise DeviceError(
-                "The densitometer has gone. Plug it in, then run the same command to go on; what was read is kept."
-            ) from None
+            raise DeviceError("The densitometer has gone. Plug it in, then try again; what was read is kept.") from None
         return bool(re.search(rb"[\r\n]", self._pending)) or len(self._pending) > _LONGEST_LINE
 
     def take(self) -> str:

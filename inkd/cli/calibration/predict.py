@@ -8,6 +8,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.cli.support.file_commands import quad_of, require_safe_output, say
 from inkd.config import Profile, load_config
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad, in_order_of, inked_channels, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
@@ -43,7 +44,7 @@ def run(arguments: Namespace) -> int:
     elif out and out.suffix.lower() == ".icc":
         falling = np.column_stack([np.minimum.accumulate(verdict.lab[:, 0]), verdict.lab[:, 1:]])
         steps = profile.target.as_printed(resample(falling, np.linspace(0.0, 1.0, 129)))
-        write_atomically(out, format_icc(steps[::-1] if profile.target.negative else steps, out.stem))
+        write_atomically(out, format_icc(polarity_of(profile.target).from_white_to_black(steps), out.stem))
     elif out:
         write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
 

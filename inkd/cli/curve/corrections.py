@@ -9,12 +9,11 @@ from inkd.arrays import FloatArray
 from inkd.cli.support.file_commands import say, say_banding, target_of, wedge_of
 from inkd.cli.support.idle_flags import WEDGE_FLAGS, say_idle
 from inkd.curves.quad import BLACKNESS, FULL, Quad
-from inkd.curves.recipe import Smoothing
-from inkd.curves.shift import Linearization, linearize
+from inkd.curves.shift import Linearization
 from inkd.errors import InputError
 from inkd.formats.curves.correction import is_correction, read_correction, write_correction
 from inkd.formats.readings.wedge import upright
-from inkd.procedures.offline.linearization import note_on_correction, notes_on
+from inkd.procedures.offline._linearization import corrected_by, note_on_correction
 from inkd.procedures.verdicts.banding import cliffs_in
 
 # Corrected, this curve holds the position of each row.
@@ -26,9 +25,9 @@ def linearized(arguments: Namespace, base: Quad) -> tuple[Linearization, str]:
     """From the wedge in `readings`; with a sentence on the errors."""
     wedge, target = wedge_of(arguments, arguments.readings), target_of(arguments)
     wedge = upright(wedge, target, str(arguments.readings))
-    smoothing: Smoothing = getattr(arguments, "smoothing", "noise")
-    result = linearize(base, wedge.blackness, wedge.lab[:, 0], wedge.error, target, smoothing)
-    say(notes_on(result, target))
+    notes: list[str] = []
+    result = corrected_by(wedge, base, target, notes, getattr(arguments, "smoothing", "noise"))
+    say(notes)
     errors = f"{result.error_before:.2f} as measured, {result.error_after:.2f} predicted"
     return result, f"Worst ΔL* over {len(wedge.blackness)} steps: {errors}."
 

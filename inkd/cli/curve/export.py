@@ -5,6 +5,7 @@ from scipy.interpolate import PchipInterpolator
 
 from inkd.cli.curve.corrections import export_correction
 from inkd.cli.support.file_commands import require_safe_output, wedge_of
+from inkd.curves._polarity import polarity_of
 from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
 from inkd.errors import InputError
@@ -47,7 +48,7 @@ def run(arguments: Namespace) -> int:
         if not out:
             print(f'LINEARIZE="{" ".join(f"{value:.2f}" for value in lab[:, 0])}"')
             return 0
-        write_atomically(out, format_icc(lab[::-1] if arguments.negative else lab, out.stem))
+        write_atomically(out, format_icc(polarity_of(way).from_white_to_black(lab), out.stem))
     print(f"  Written: {out}")
     return 0
 

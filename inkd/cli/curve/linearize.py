@@ -1,16 +1,15 @@
 from argparse import Namespace
 
 from inkd.cli.curve.corrections import export_correction, linearized, positions_in_file
-from inkd.cli.support.file_commands import quad_of, require_safe_output, write_quad
-from inkd.errors import InputError
+from inkd.cli.support.file_commands import require_safe_output, say, write_quad
 from inkd.formats.curves.correction import is_correction
-from inkd.procedures.offline.linearization import comments_for, with_correction
+from inkd.procedures.offline._linearization import comments_for, curve_to_correct, with_correction
 
 
 def run(arguments: Namespace) -> int:
-    base = quad_of(arguments.base)
-    if not base.counts.any():
-        raise InputError(f"{arguments.base}: every value is 0. Give the .quad that the wedge was printed through.")
+    notes: list[str] = []
+    base = curve_to_correct(arguments.base, notes)
+    say(notes)
     require_safe_output(arguments.out, [arguments.base, arguments.readings])
     if is_correction(arguments.out):
         export_correction(arguments, arguments.out)

@@ -2,10 +2,10 @@
 
 import argparse
 from pathlib import Path
+from typing import get_args
 
+from inkd._limits import LEAST_INK_LIMIT, MOST_INK_LIMIT, MOST_INKS, USUAL_KAPPA, GamutMapping
 from inkd.cli.support.flags import add_chart, add_config, number, tasks_of, whole_number
-
-MOST_INKS = 8
 
 
 def _names(text: str) -> list[str]:
@@ -59,13 +59,19 @@ def add_separate(parser: argparse.ArgumentParser) -> None:
     add("--order", choices=["darkest", "given", "search"], default="darkest", help="of printing; given is as in --use")
     _add_sources(parser)
     add(
-        "--ink-limit", type=number(10, 800), metavar="PERCENT", help="all inks together; default: 300, or the profile's"
+        "--ink-limit",
+        type=number(LEAST_INK_LIMIT, MOST_INK_LIMIT),
+        metavar="PERCENT",
+        help="all inks together; default: 300, or the profile's",
     )
-    mappings = ["cubic", "linear", "clamped", "chroma"]
-    add("--mapping", choices=mappings, default="cubic", help="how colours are squeezed in")
+    add("--mapping", choices=get_args(GamutMapping), default="cubic", help="how colours are squeezed in")
     add("--objective", choices=["balanced", "published"], default="balanced", help="published: the mean ΔE76 alone")
     add(
-        "--kappa", type=number(0, 1), default=0.3, metavar="0..1", help="0 keeps lightness, 1 more colour; default: 0.3"
+        "--kappa",
+        type=number(0, 1),
+        default=USUAL_KAPPA,
+        metavar="0..1",
+        help="0 keeps lightness, 1 more colour; default: 0.3",
     )
     add("--search", choices=["auto", "genetic", "annealing", "exhaustive"], default="auto")
     add("--seed", type=whole_number(10**6), default=0, metavar="N", help="of the search")

@@ -1,17 +1,16 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from inkd.cli.inks.parser import MOST_INKS
 from inkd.cli.inks.sources import library_of
 from inkd.cli.support.file_commands import print_table, say
 from inkd.cli.support.idle_flags import say_idle
 from inkd.cli.support.progress import progress
 from inkd.errors import InputError
 from inkd.formats.pictures import read_colours
-from inkd.models.colour.overprint import Film
 from inkd.report.separations_folder import Separated, folder_of
 from inkd.separation import folder
-from inkd.separation.ink_library import InkLibrary, is_white, named
+from inkd.separation._ink_choice import on_offer
+from inkd.separation.ink_library import is_white
 from inkd.separation.quantize import Palette
 from inkd.separation.search import Method
 from inkd.separation.selection import Candidate, Selection
@@ -23,12 +22,15 @@ _FEWEST_FOR_A_GAMUT = 3
 
 def run(arguments: Namespace) -> int:
     whole = library_of(arguments)
-    library, count, fixed, groups = _on_offer(arguments, whole)
+    if arguments.order != "darkest" and arguments.profile:
+        raise InputError("--order: a printer lays its inks down as they were measured. Leave it out.")
+    asked = (arguments.inks, arguments.use, arguments.papers, arguments.ink_limit, arguments.among, arguments.one_of)
+    library, count, fixed, groups = on_offer(whole, *asked, is_a_printers=bool(arguments.profile))
     folder.require_room(arguments.out, arguments.image)
     picture = read_colours(arguments.image)
     style = Style.named(arguments.mapping, arguments.kappa)
-    wishes = (arguments.objective, groups, arguments.order, whole.whitest)
-    selection = Selection(library, count, fixed, Palette.of(picture), style, *wishes)
+    ranking = (arguments.objective, groups, arguments.order, whole.whitest)
+    selection = Selection(library, count, fixed, Palette.of(picture), style, *ranking)
     _say_what_is_idle(arguments, selection)
     candidates = _chosen(selection, arguments)
     press = candidates[0].press
@@ -57,40 +59,6 @@ def _summarize(contents: folder.Contents) -> None:
                 *([f"{', '.join(c.inks)} on {c.paper}", f"{c.error:.2f}", f"{c.faults:+.2f}"] for c in best),
             ]
         )
-
-
-def _on_offer(
-    arguments: Namespace, library: InkLibrary
-) -> tuple[InkLibrary, int, tuple[Film, ...], tuple[tuple[Film, ...], ...]]:
-    """What may be chosen, how many inks, which of them are settled, and the groups that must each give one."""
-    fixed, among = named(library.inks, arguments.use, "--use"), named(library.inks, arguments.among, "--from")
-    groups = tuple(tuple(named(library.inks, names, "--one-of")) for names in arguments.one_of if names)
-    mentioned = [*fixed, *(ink for group in groups for ink in group)]
-    if twice := [ink.name for ink in mentioned if mentioned.count(ink) > 1]:
-        raise InputError(f"--one-of: {twice[0]} is also in --use or in another --one-of. Name it once.")
-    inks = tuple(ink for ink in library.inks if not among or ink in among + mentioned)
-    if not (count := arguments.inks or len(fixed) + len(groups)):
-        raise InputError("Say how many inks to choose with --inks, or name them with --use.")
-    if len(fixed) > min(count, MOST_INKS):
-        raise InputError(f"--use: names {len(fixed)} inks, and {min(count, MOST_INKS)} are allowed. Name fewer.")
-    if len(fixed) + len(groups) > min(count, MOST_INKS):
-        raise InputError(f"--one-of: with --use, that is more than {min(count, MOST_INKS)} inks. Name fewer.")
-    if arguments.order != "darkest" and arguments.profile:
-        raise InputError("--order: a printer lays its inks down as they were measured. Leave it out.")
-    if count > len(inks):
-        raise InputError(f"--inks: there are only {len(inks)} to choose from. Ask for fewer.")
-
-    names = [name for name in arguments.papers if name.lower() != "white"]
-    papers = named(library.papers, names, "--paper")
-    if len(names) < len(arguments.papers):
-        papers += [paper for paper in library.papers if is_white(paper) and paper not in papers]
-        if not papers:
-            raise InputError("--paper: none of the library's papers is white. Name one, or leave it out.")
-    total_ink = arguments.ink_limit / 100 if arguments.ink_limit else library.total_ink
-    if arguments.profile and total_ink > library.total_ink:
-        raise InputError(f"--ink-limit: is above the profile's total_ink of {library.total_ink:.0%}. Give less.")
-    on_offer = replace(library, papers=tuple(papers) or library.papers, inks=inks, total_ink=total_ink)
-    return on_offer, count, tuple(fixed), groups
 
 
 def _say_what_is_idle(arguments: Namespace, selection: Selection) -> None:

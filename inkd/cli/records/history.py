@@ -4,17 +4,11 @@ from datetime import datetime
 from typing import Any
 
 from inkd.config import Config, load_config
+from inkd.runs._operations.definition import Situation
+from inkd.runs._results import result_of_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import report_path
 from inkd.runs.releases.recovery import whole_journal
-
-_WORDS = {
-    "watch": "on the edge",
-    "starved": "short of ink",
-    "paper": "another paper?",
-    "sudden": "sudden change",
-    "instrument": "another instrument",
-}
 
 
 def run(arguments: Namespace) -> int:
@@ -35,15 +29,11 @@ def _history(config: Config, journal: Journal, name: str, most: int) -> dict[str
         | {"accepted": journal.accepted_offer(t.run) is not None}
         for t in journal.terms(name)
     ]
-    runs = []
+    runs, now = [], Situation(config.policy(name), has_curve=bool(curves))
     for ended in journal.ended_runs(name, most):
-        outcome, check, report = ended.outcome, journal.assessment(ended), report_path(config.state_dir, name, ended.id)
-        facts = ("ended_at", "status", "cause", "message", "sheets", "worst_lightness", "worst_tone")
-        runs.append(
-            {"run": ended.id, "kind": ended.kind, "drift": check and check.state}
-            | {fact: getattr(outcome, fact) for fact in facts}
-            | {"report": str(report) if report.exists() else None}
-        )
+        check, report = journal.assessment(ended), report_path(config.state_dir, name, ended.id)
+        runs.append({**result_of_run(ended, now), "drift": check and check.state})
+        runs[-1]["report"] = str(report) if report.exists() else None
     return {"profile": name, "curves": curves, "runs": runs}
 
 
@@ -57,9 +47,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
         lines += ["", f"  {'Ended':16}  Run   {'Kind':9}  Sheets   ΔL*   Δb*  Result"]
     for each in profile["runs"]:
         errors = "  ".join("    " if e is None else f"{e:4.2f}" for e in (each["worst_lightness"], each["worst_tone"]))
-        result = _WORDS.get(each["drift"]) or (
-            f"stopped: {each['cause']}" if each["cause"] else each["drift"] or each["status"]
-        )
+        cause = f": {each['cause']}" if each["cause"] not in (None, "cancelled") else ""
+        result = each["headline"].lower() + cause
         lines.append(
             f"  {_moment(each['ended_at'])}  {each['run']}  {each['kind']:9}  {each['sheets']:6}  {errors}  "
             + result.replace("_", " ")

@@ -8,20 +8,6 @@ from inkd.config import load_config
 from inkd.durations import format_duration
 from inkd.service.web.client import Client
 
-_HEALTH = {
-    "steady": "in tolerance",
-    "watch": "on the edge of tolerance",
-    "drifted": "drifted",
-    "starved": "a channel is short of ink",
-    "paper": "another paper?",
-    "sudden": "changed suddenly",
-    "unread": "the last check failed",
-    "instrument": "read with another instrument",
-    "unknown": "not known lately",
-    "uncalibrated": "no curve yet",
-    "stopped": "calibration stopped",
-}
-
 
 def run(arguments: Namespace) -> int:
     client = Client.require(load_config(arguments.config))
@@ -52,7 +38,7 @@ def _moment(seconds: float) -> str:
 
 def _profile(profile: dict[str, Any], status: dict[str, Any]) -> list[str]:
     curve = f", curve v{profile['curves'][0]['version']}" if profile["curves"] else ""
-    lines = [f"{profile['name']} on {profile['printer']}: {_HEALTH[profile['health']]}{curve}"]
+    lines = [f"{profile['name']} on {profile['printer']}: {profile.get('headline', profile['health']).lower()}{curve}"]
     needs = [need for need in status["needs"] if need["profile"] == profile["name"]]
     if profile["curves"] and not any(profile["message"] in need["text"] for need in needs):
         lines += _indented(profile["message"])

@@ -1,8 +1,14 @@
-"""start, pause, resume, cancel, approve and answer: one request each to the running service."""
+"""start, pause, resume, cancel, approve and answer: one request each to the running service.
+
+The last two also work without one.
+"""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from typing import Any
 
+from inkd._actions import APPROVE, Action, action_answered_by
+from inkd.clock import SystemClock
 from inkd.config import Config, load_config
 from inkd.config.profile import slug
 from inkd.errors import InputError
@@ -13,15 +19,15 @@ _DONE = {"pause": "is paused", "resume": "goes on", "cancel": "is cancelled"}
 
 def run(arguments: Namespace) -> int:
     config, action = load_config(arguments.config), arguments.action
+    if action == "answer":
+        return _answer(config, arguments.profile, arguments.choice)
     if arguments.profile:
         config.policy(arguments.profile)
     if action == "approve" and not Client.find(config):
         return _approve_here(config, arguments.profile)
     client = Client.require(config)
     name = arguments.profile or _the_only_one(client.get("/api/status"), action)
-    if action == "answer":
-        _answer(client, name, arguments.choice)
-    elif action == "start":
+    if action == "start":
         job = client.post(f"/api/profiles/{slug(name)}/jobs", kind=arguments.kind)
         print(f"The service has the {job['kind']} of {name} in hand. `inkd logs -f` follows it.")
     elif action == "approve":
@@ -69,8 +75,49 @@ def _approve_here(config: Config, name: str | None) -> int:
     return run_profile(config, waiting[0], "calibrate", as_json=False)
 
 
-def _answer(client: Client, name: str, choice: str) -> None:
-    if not (need := next((need for need in client.get("/api/status")["needs"] if need["profile"] == name), None)):
-        raise InputError(f"Profile '{name}' is not waiting for an answer.")
+def _answer(config: Config, name: str | None, choice: str) -> int:
+    client = Client.find(config)
+    needs = client.get("/api/status")["needs"] if client else list(_waiting_here(config))
+    known = {each["answer"] for need in needs for each in need["choices"]}
+    if name in known and name not in config.profile_names and not choice:
+        name, choice = None, str(name)
+    needs = [need for need in needs if not name or need["profile"] == config.policy(name).name]
+    if name and not needs:
+        raise InputError(f"Profile '{config.policy(name).name}' is not waiting for an answer.")
+    if len(needs) != 1:
+        names = ", ".join(need["profile"] for need in needs)
+        raise InputError(f"Name the profile: {names}." if needs else "Nothing is waiting for an answer.")
+    (need,) = needs
+    name, labels = str(need["profile"]), {each["answer"]: each["label"] for each in need["choices"]}
+    if choice not in labels and labels and not need.get("takes_text"):
+        ways = [Action(each, label, f"inkd answer {{profile}} {each}".rstrip()) for each, label in labels.items()]
+        problem = f"'{choice}' does not answer what {name} asks" if choice else f"{name} needs you"
+        raise InputError(f"{problem}: {need['text']}", actions=[way.for_profile(name) for way in ways])
+    if not client:
+        return _approve_here(config, name) if choice == APPROVE.answer else _start_here(config, name, choice)
     client.post(f"/api/needs/{need['id']}", answer=choice)
     print("Answered.")
+    return 0
+
+
+def _waiting_here(config: Config) -> Iterator[dict[str, Any]]:
+    """What a service would ask, in the form of its needs."""
+    from inkd.runs.releases.recovery import whole_journal
+    from inkd.service._health import HealthMonitor
+
+    with whole_journal(config.state_dir, config.profile_names) as journal:
+        monitor = HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
+        for policy in map(config.policy, config.profile_names):
+            found, run = monitor.diagnose(policy), monitor.state_of(policy.name).calibration
+            text, actions = found.message, monitor.answers_to(found, policy)
+            if run and not run.outcome and (proof := journal.approvals.asked_for(run.id)):
+                text, actions = f"approve the new curve, which sheet {proof} proves.", [APPROVE]
+            if actions:
+                yield {"profile": policy.name, "text": text, "choices": list(map(vars, actions))}
+
+
+def _start_here(config: Config, name: str, choice: str) -> int:
+    from inkd.cli.support.foreground import run_profile
+
+    action = action_answered_by(choice)
+    return [run_profile(config, name, kind, as_json=False, fresh=action.fresh) for kind in action.jobs][-1]

@@ -26,6 +26,8 @@ from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
 from inkd.formats.scans import is_picture_file
 from inkd.formats.text import parse_number
+from inkd.procedures.offline._linearization import wedge_in
+from inkd.procedures.verdicts._remarks import advice_on
 from inkd.procedures.verdicts.banding import Band, Cliff, cliffs_of
 
 PLOTS = (".png", ".svg", ".pdf")
@@ -37,7 +39,7 @@ def say(notes: Iterable[str]) -> None:
 
 
 def say_banding(flaws: Iterable[Band | Cliff]) -> None:
-    say(f"banding is likely: {flaw}" for flaw in flaws)
+    say(advice_on(list(flaws)))
 
 
 def require_safe_output(out: Path | None, inputs: Iterable[Path | None], suffixes: Sequence[str] = ()) -> None:
@@ -115,9 +117,7 @@ def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_a
     """Beside ramps, --columns is for those, and a wedge needs headings that say enough."""
     reference = getattr(arguments, "reference", None)
     if is_picture_file(path):
-        from inkd.procedures.offline.scanned_wedge import read_scanned_wedge  # Slow to import, and seldom needed.
-
-        say((wedge := read_scanned_wedge(path, reference)).notes)
+        say((wedge := wedge_in(path, reference)).notes)
         return wedge
     if reference:
         raise InputError(f"--reference: is for a scan, and {path} is none. Leave it out.")

@@ -1,35 +1,40 @@
-"""Running a profile to its end: by the service if one is running, and otherwise in this process."""
+"""Running an operation to its end: by the service if one is running, and otherwise in this process."""
 
-from dataclasses import replace
-from typing import Literal
+from typing import Any
 
+from inkd.cli.support._verdict import print_verdict
 from inkd.cli.support.handover import hand_over
-from inkd.cli.support.verdict import print_verdict
 from inkd.config import Config
-from inkd.report.summary import summarize, write_report_for_approval
+from inkd.report._summary import summary_of, write_report_for_approval
+from inkd.runs._operations import OPERATIONS
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
+from inkd.runs.journal.store import Run
+from inkd.runs.supervision import Wait
 
 
 def run_profile(
     config: Config,
     name: str,
-    kind: Literal["calibrate", "check", "dry-test", "accept"],
+    kind: str,
     *,
     as_json: bool,
     fresh: bool = False,
     ages: tuple[float, ...] = (),
+    **more_options: Any,
 ) -> int:
-    if summary := hand_over(config, name, {"kind": kind, "fresh": fresh, "ages": ages}):
+    operation, options = OPERATIONS[kind], {"fresh": fresh, "ages": ages} | more_options
+    if summary := hand_over(config, name, {"kind": kind} | options):
         return print_verdict(summary, as_json=as_json)
-    profile = config.profile(name)
-    with open_engine(config.state_dir, replace(profile, dry_test_ages=ages or profile.dry_test_ages)) as engine:
+    with open_engine(config.state_dir, operation.with_options(config.profile(name), options)) as engine:
         try:
-            run = engine.accept() if kind == "accept" else engine.run(kind, fresh=fresh)
+            ending = operation.act(engine, options) if operation.act else engine.run(kind, fresh=fresh)
         except AwaitsApprovalError as held:
             report = write_report_for_approval(engine, held.run)
             raise AwaitsApprovalError(name, held.request, held.run, report) from None
-        status = print_verdict(summarize(engine, run), as_json=as_json)
+        assert not isinstance(ending, Wait)
+        status = print_verdict(summary_of(engine, ending), as_json=as_json)
         # Last of all: if the process dies sooner, the same command repeats the verdict instead of printing anew.
-        engine.journal.mark_announced(run)
+        if isinstance(ending, Run):
+            engine.journal.mark_announced(ending)
     return status

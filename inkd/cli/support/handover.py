@@ -12,6 +12,7 @@ from inkd.config import Config
 from inkd.config.profile import slug
 from inkd.devices import ANY_TEXT
 from inkd.errors import DeviceError, InputError
+from inkd.runs._results import actions_in
 from inkd.runs.console import Console
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.service.web.client import Client
@@ -21,7 +22,7 @@ _log = logging.getLogger("inkd")
 
 
 def hand_over(config: Config, name: str, order: dict[str, Any]) -> dict[str, Any] | None:
-    """The run's summary; None if no service looks after that profile."""
+    """The job's result; None if no service looks after that profile."""
     config.policy(name)
     if not (client := Client.find(config)):
         return None
@@ -39,8 +40,9 @@ def hand_over(config: Config, name: str, order: dict[str, Any]) -> dict[str, Any
     except KeyboardInterrupt:
         _log.info("The service carries on. `inkd pause` or `inkd cancel` stops the run.")
         raise
-    if "run" not in summary:
-        raise (InputError if summary["exit_status"] == InputError.exit_status else DeviceError)(summary["message"])
+    if "run" not in summary and summary["exit_status"] and not summary.get("cause"):
+        error = InputError if summary["exit_status"] == InputError.exit_status else DeviceError
+        raise error(summary["message"], actions=actions_in(summary.get("findings", ())))
     return summary
 
 

@@ -14,6 +14,7 @@ class Group:
     def __init__(self, subparsers: Any, title: str, package: str, prefix: str = "inkd") -> None:
         self._subparsers, self._package, self._prefix = subparsers, package, prefix
         self.lines = [f"{title}:"]
+        self.lines_of: dict[str, list[str]] = {}
 
     def add(self, name: str, summary: str, example: str, module: str = "") -> argparse.ArgumentParser:
         """`example` is what follows the name. `module` is needed if it has another name."""
@@ -28,7 +29,8 @@ class Group:
         )
         parser.set_defaults(module=f"{self._package}.{module or name.replace('-', '_')}")
         indent = " " * _NAME_WIDTH
-        self.lines += [wrapped(f"  {name}".ljust(_NAME_WIDTH) + summary, indent), f"{indent}  $ {example}"]
+        self.lines_of[name] = [wrapped(f"  {name}".ljust(_NAME_WIDTH) + summary, indent), f"{indent}  $ {example}"]
+        self.lines += self.lines_of[name]
         return parser
 
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inkd._actions import DESIGN_CHART
 from inkd.arrays import FloatArray
 from inkd.colour.lab import D50, lab_to_xyz, xyz_to_lab
 from inkd.errors import IncompleteFileError, InputError
@@ -246,9 +247,9 @@ def require_enough(chart: Chart) -> None:
     name, count, needed = chart.table.name, len(np.unique(chart.device, axis=0)), 4 * len(chart.space.channels) + 4
     if count < needed:
         raise InputError(
-            f"{name}: has {count} different patches, and a fit needs {needed}. `inkd model chart` designs some."
+            f"{name}: has {count} different patches, and a fit needs {needed}. {DESIGN_CHART} designs some."
         )
     if np.linalg.svd(chart.device - chart.device.mean(axis=0), compute_uv=False)[1] < 0.02 * np.sqrt(count):
         raise InputError(
-            f"{name}: is a single ramp, such as a grey wedge, and no colour chart. `inkd model chart` designs one."
+            f"{name}: is a single ramp, such as a grey wedge, and no colour chart. {DESIGN_CHART} designs one."
         )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.curves._polarity import polarity_of
 from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.formats.readings.account import ignored_columns, readings_in_words
@@ -107,7 +108,7 @@ def _mean_by_step(values: FloatArray, step_of: IntArray) -> FloatArray:
 def upright(wedge: Wedge, target: Target, name: str) -> Wedge:
     """Mirrored if it is the print of a negative, so that it runs from paper to black, as it must."""
     first, last = wedge.lab[[0, -1], 0]
-    if (first - last if target.negative else last - first) > _LEAST_RANGE:
+    if polarity_of(target).sign * (last - first) > _LEAST_RANGE:
         raise InputError(f"{name}: {_wrong_way(wedge, target.negative)}")
     require_paper_to_black(wedge := replace(wedge, lab=target.as_printed(wedge.lab)), name)
     return wedge

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd._actions import DESIGN_LITERAL_CHART
 from inkd.arrays import FloatArray, IntArray
 from inkd.colour.difference import delta_e76
 from inkd.errors import InputError
@@ -95,4 +96,4 @@ def _ramp(device: FloatArray, name: str, start: tuple[int, ...], end: tuple[int,
 
 
 def _lacking(what: str) -> InputError:
-    return InputError(f"--literal needs {what}. `inkd model chart --literal` designs a chart that has them all.")
+    return InputError(f"--literal needs {what}. {DESIGN_LITERAL_CHART} designs a chart that has them all.")

@@ -4,8 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd._actions import FRESH
+from inkd._findings import Finding, found
 from inkd.colour.lab import L_STAR
 from inkd.config import Profile
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.targets import linear_lightness
 from inkd.models.twin.model import Twin
@@ -57,7 +60,7 @@ def refine(profile: Profile, history: History) -> Decision:
     curve = move_rows(profile, twin.lab, design)
     decision = release_or_prove(profile, history, twin, design, curve)
     if isinstance(decision, Release):
-        return replace(decision, message=f"{decision.message} {_account(profile, history, design)}".strip())
+        return replace(decision, findings=(*decision.findings, *_account(profile, history, design)))
     if profile.base_curve and profile.is_toned and not design.toners and _needs_toning(profile, twin, curve):
         toned = design_of(profile, profile.base_curve, _toners(profile))
         return Print(plan_survey(profile, twin, toned), f"the base curve with more and less {', '.join(toned.toners)}")
@@ -86,37 +89,33 @@ def _needs_toning(profile: Profile, twin: Twin, curve: Curve) -> bool:
     return max(verdict.worst_tone or 0, verdict.worst_a or 0) > _TONE_WILL_DO * profile.tolerance.tone
 
 
-def _account(profile: Profile, history: History, design: Design) -> str:
+def _account(profile: Profile, history: History, design: Design) -> tuple[Finding, ...]:
     """What became of the base curve, for the run that first saw it."""
     wedge = _base_wedges(history)[0]
     if wedge not in history.sheets:
-        return ""
+        return ()
     if not profile.base_curve:
         return _on_paper_white(wedge)
     if profile.target.kind == "as-is":
-        return f"From now on the printer is held to the greys of sheet {wedge.id}."
+        return found("look_kept", f"From now on the printer is held to the greys of sheet {wedge.id}.")
     if wedge is history.sheets[-1]:
-        return "That is the base curve, unchanged."
-    verdict = judge_sheet(profile, wedge)
+        return found("base_curve_kept", "That is the base curve, unchanged.")
+    verdict, polarity = judge_sheet(profile, wedge), polarity_of(profile.target)
     worst = int(np.abs(verdict.lightness_error).argmax())
     error = float(verdict.lightness_error[worst])
-    way = "light" if (error > 0) != profile.target.negative else "dark"
+    way = polarity.with_less_ink if error > 0 else polarity.with_more_ink
     kept = f"its toning ({', '.join(design.toners)}) laid out anew" if design.toners else "its mixtures kept"
     account = (
         f"The base curve was {abs(error):.1f} L* too {way} at blackness {100 * verdict.blackness[worst]:.0f}, "
         f"and has had its rows moved and {kept}."
     )
-    if error > _SUSPICIOUSLY_LIGHT:
-        account += " A partial clog looks the same, so if the curve used to print well, run a nozzle check."
-    return account
+    return found("light_base_curve" if error > _SUSPICIOUSLY_LIGHT else "base_curve_moved", account, error=error)
 
 
-def _on_paper_white(wedge: MeasuredSheet) -> str:
+def _on_paper_white(wedge: MeasuredSheet) -> tuple[Finding, ...]:
     steps = wedge.steps
     lightness = steps.lab[:, L_STAR]
     if np.interp(_NEARLY_THE_END, BLACKNESS[steps.rows], lightness) - lightness[-1] < _STILL_GAINING:
-        return ""
-    return (
-        "The print was still getting lighter at the most ink, so it probably falls short of paper white: "
-        "shorten the exposure or raise total_ink, and use --fresh."
-    )
+        return ()
+    text = "The print was still getting lighter at the most ink, so it probably falls short of paper white."
+    return (Finding("short_of_white", text, more_actions=(FRESH,)),)

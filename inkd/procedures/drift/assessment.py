@@ -95,7 +95,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     if sheet.reader.differs_from(proof.reader):
         message = (
             f"It was read with {sheet.reader}, and the curve's proof with {proof.reader}, so it cannot show drift. "
-            "Check with that instrument, or change to this one with `inkd calibrate --fresh`."
+            "Check with that instrument, or start from nothing with this one."
         )
         return Assessment("instrument", message, at, since, measured=(verdict.worst_lightness, verdict.worst_tone))
 

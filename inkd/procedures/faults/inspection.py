@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd._findings import as_sentence, found
 from inkd.arrays import BoolArray, FloatArray
 from inkd.colour.lab import L_STAR
 from inkd.config import Profile
@@ -35,11 +36,11 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
 
     A driver's own remedy for a fault takes the place of the usual one, which may not be possible with it.
     """
-    found = _inspect(profile, history, plan, sheet, readings)
+    inspection = _inspect(profile, history, plan, sheet, readings)
     remedies = {**profile.printer.options.remedies(), **profile.instrument.options.remedies()}
-    if found.fault and found.fault.kind in remedies:
-        return replace(found, fault=replace(found.fault, remedy=remedies[found.fault.kind]))
-    return found
+    if inspection.fault and inspection.fault.kind in remedies:
+        return replace(inspection, fault=replace(inspection.fault, remedy=remedies[inspection.fault.kind]))
+    return inspection
 
 
 def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
@@ -86,7 +87,8 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
     if fault := _unusable_measurement(profile, history, readings) or _other_instrument(history, plan, readings):
         return replace(measured().inspection, fault=fault)
     fault, remarks = diagnose_print(profile, history, measured())
-    return replace(measured().inspection, notes=(*notes, *remarks), fault=fault)
+    warnings = found("dead_spare", *map(as_sentence, remarks))
+    return replace(measured().inspection, notes=(*notes, *remarks), fault=fault, findings=warnings)
 
 
 def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:
@@ -133,7 +135,7 @@ def _unusable_measurement(profile: Profile, history: History, readings: Readings
     before = next((s.inspection.condition for s in history.trusted() if s.inspection.condition), "")
     if before and readings.condition not in ("", before):
         finding = f"it was measured in condition {readings.condition}, and the sheets before it in {before}"
-        return Fault("condition", finding, f"Measure in {before}, or start anew with `inkd calibrate --fresh`.")
+        return Fault("condition", finding, f"Measure in {before}, or start from nothing.")
     b = readings.lab[~np.isnan(readings.lab[:, L_STAR]), 2]
     if profile.is_toned and (np.isnan(b).any() or not b.any()):
         remedy = 'Export a* and b* or spectra as well, or set tone = "none".'
@@ -147,4 +149,4 @@ def _other_instrument(history: History, plan: Plan, readings: Readings) -> Fault
     if plan.kind == "check" or plan.ages or not (before and before.differs_from(Reader(model=readings.instrument))):
         return None
     finding = f"it was read with {readings.instrument}, and the sheets before it with {before.model}"
-    return Fault("instrument", finding, "Read it with that instrument, or start anew with --fresh.")
+    return Fault("instrument", finding, "Read it with that instrument, or start from nothing.")

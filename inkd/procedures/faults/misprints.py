@@ -117,7 +117,7 @@ def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
         f"its paper reads L* {now[0]:.1f}, b* {now[2]:z.1f}, but that of sheet {before[-1].id} read "
         f"L* {then[0]:.1f}, b* {then[2]:z.1f}"
     )
-    remedy = "Load the same paper and calibrate the instrument. For another paper, run `inkd calibrate --fresh`."
+    remedy = "Load the same paper and calibrate the instrument. For another paper, start from nothing."
     return Fault("paper", finding, remedy)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from inkd._actions import LINEARIZE, REMAP
 from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Settings
 from inkd.config.resolving import make_settings
@@ -47,7 +48,7 @@ class MeasuredRamps:
         wedge = upright(wedge, self.profile.target, str(wedge_path))
         if self.profile.is_toned and not np.nan_to_num(wedge.lab[:, B_STAR]).any():
             raise InputError(
-                f"{wedge_path}: lacks b*, which the toner is steered by. Export it too, or use `inkd linearize`."
+                f"{wedge_path}: lacks b*, which the toner is steered by. Export it too, or use {LINEARIZE}."
             )
         return Ramps(quad.channels, resample(quad.amounts, wedge.blackness), wedge.lab)
 
@@ -83,7 +84,7 @@ def measure_ramps(
 
 def require_measured(quad: Quad, profile: Settings, inks: dict[str, MeasuredInk], path: Path) -> None:
     if quad.channels != profile.channels:
-        raise InputError(f"{path}: has other channels than that printer. Use `inkd curve remap` first.")
+        raise InputError(f"{path}: has other channels than that printer. Use {REMAP} first.")
     if lacking := [channel for channel in inked_channels(quad) if channel not in inks or channel not in profile.inks]:
         raise InputError(f"{path}: uses {', '.join(lacking)}, of which no ramp is known. Measure that too.")
     if not quad.counts[-1].any():

@@ -1,9 +1,10 @@
-"""The scan of an `inkd wedge`, as a measured wedge."""
+"""The scan of one of inkd's wedges, as a measured wedge."""
 
 from pathlib import Path
 
 import numpy as np
 
+from inkd._actions import WEDGE
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
 from inkd.curves.quad import BLACKNESS
@@ -26,7 +27,9 @@ def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
     marks = find_marks(image.grey_picture())
     if not (sheets := [sheet for code in marks if (sheet := wedge_with_code(code))]):
         found = f"is of sheet {', '.join(marks)}, which belongs to a run" if marks else "shows no marks of inkd's"
-        raise InputError(f"{path}: {found}. Scan a wedge from `inkd wedge`, whole and at 150 dpi or more.")
+        raise InputError(
+            f"{path}: {found}. Scan one of inkd's own wedges, whole and at 150 dpi or more.", actions=[WEDGE]
+        )
     if len(sheets) > 1:
         raise InputError(f"{path}: shows {len(sheets)} wedges. Scan one at a time.")
     sheet = sheets[0]
@@ -38,7 +41,8 @@ def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
         raise InputError(f"{path}: {'. '.join(readings.scan.problem)}".replace("a `reference`", "a --reference"))
     if not abs(np.corrcoef(sheet.rows, readings.lab[:, L_STAR])[0, 1]) > _LEAST_CORRELATION:
         raise InputError(
-            f"{path}: its patches do not run from paper to black. Print a wedge from `inkd wedge`, and scan that."
+            f"{path}: its patches do not run from paper to black. Print one of inkd's own wedges, and scan that.",
+            actions=[WEDGE],
         )
     rows, step_of = np.unique(sheet.rows, return_inverse=True)
     lab = group_means(step_of, readings.lab) * ([1.0, np.nan, np.nan] if image.is_grey else 1.0)

@@ -51,7 +51,7 @@ def taught_alone(readings: Readings, count: int) -> Readings:
         fit = fit_scanner([Seen(scan.patches, known, _white_of(scan.patches), TYPICAL_PAPER)])
         trust = (
             "It was read by scanner, on the word of the scan's ICC profile, so the true greys may be 2 L* off or more; "
-            f"the paper is taken for L* {TYPICAL_PAPER:g}. A grey scale in the scan does better."
+            f"the paper is taken for L* {TYPICAL_PAPER:g}."
         )
     else:
         known[-len(scan.known) :] = np.nan_to_num(scan.known)

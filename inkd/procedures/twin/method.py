@@ -1,7 +1,10 @@
 """The default procedure: one probe, a twin fitted to it, then proofs until one passes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from inkd._actions import FRESH
+from inkd._findings import Finding, found, in_words
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.models.twin.model import Twin
@@ -84,14 +87,12 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         )
         # Someone's own curve is left alone if it will do.
         if passes and (last.plan.is_base_wedge or not is_narrow):
-            remarks = (
-                a_not_held(profile, design, pooled),
-                handovers_missed(profile, last.plan.quad, pooled),
-                tighter_than_repeatable(profile, twin, last.plan.quad),
+            findings = (
+                *found("colour_cast", a_not_held(profile, design, pooled)),
+                *found("setting_unmet", handovers_missed(profile, last.plan.quad, pooled)),
+                *found("tight_tolerance", tighter_than_repeatable(profile, twin, last.plan.quad)),
             )
-            message = " ".join(filter(None, [f"Sheet {last.id} proves the curve: {verdict}.", *remarks]))
-            return Release(last, basis_of(history), message)
-
+            return Release(last, basis_of(history), f"Sheet {last.id} proves the curve: {verdict}.", findings=findings)
     toner_stop = toner_exhausted(design, pooled, reachable) if pooled else None
     # An unsteady printer's tone may only seem out of reach, and it gets its offer either way.
     if toner_stop and not prospects_of(profile, twin, curve.quad).is_unsteady:
@@ -104,27 +105,26 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used if channel in flows)
         reason = f"the curve, corrected for the flow that check {history.checks[-1].id} shows: {moved}"
     plan = plan_twin_proof(profile, history, twin, design, curve)
-    warnings = _unlike_the_other_paper(history, twin), tighter_than_repeatable(profile, twin, curve.quad)
-    return Print(plan, reason, " ".join(filter(None, warnings)))
+    findings = (
+        *_unlike_the_other_paper(history, twin),
+        *found("tight_tolerance", tighter_than_repeatable(profile, twin, curve.quad)),
+    )
+    return Print(plan, reason, in_words(findings), findings)
 
 
-def _unlike_the_other_paper(history: History, twin: Twin) -> str:
-    """A warning after the probe, or nothing."""
+def _unlike_the_other_paper(history: History, twin: Twin) -> Iterator[Finding]:
+    """Warnings after a probe that started from another paper's."""
     if not (prior := history.trusted()[-1].plan.prior):
-        return ""
-    words = []
+        return
     if not twin.has_inherited:
-        words.append(
-            f"The inks do not print as they did for {prior.profile}, so its readings count for less and the proof is "
-            "longer. If the inks or the head have changed, `inkd calibrate --fresh` measures them in full."
-        )
+        text = f"The inks do not print as they did for {prior.profile}, so its readings count for less."
+        yield Finding("inks_differ", text, {"profile": prior.profile}, (FRESH,))
     for channel, ratio in twin.strengths_beside_parent.items():
         if ratio < _WEAKER_THAN_BEFORE:
-            words.append(
-                f"Next to the other inks, {channel} is {1 - ratio:.0%} weaker than it was for {prior.profile}. "
-                "If it is the same ink, run a nozzle check before you go on."
+            text = f"Next to the other inks, {channel} is {1 - ratio:.0%} weaker than it was for {prior.profile}."
+            yield Finding(
+                "weak_channel", text, {"channel": channel, "strength": float(ratio), "profile": prior.profile}
             )
-    return " ".join(words)
 
 
 def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:

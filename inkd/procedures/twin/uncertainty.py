@@ -9,6 +9,7 @@ from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.models.twin.model import Twin
+from inkd.procedures.verdicts._remarks import advice_on
 from inkd.procedures.verdicts.banding import Band, bands_in, cliffs_of, stretch
 from inkd.procedures.verdicts.tolerance import Verdict, as_errors, judge
 
@@ -54,7 +55,7 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
 
 def cautions(profile: Profile, twin: Twin, quad: Quad, found: Assurance) -> list[str]:
     """What to know before trusting a prediction, or printing by it."""
-    notes = [f"banding is likely: {band}" for band in (*cliffs_of(quad), *found.bands)]
+    notes = advice_on([*cliffs_of(quad), *found.bands])
     if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
         notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
     if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):

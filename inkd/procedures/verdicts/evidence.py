@@ -3,13 +3,13 @@
 A sheet speaks for one curve, set-up and instrument, dry, for a limited time.
 """
 
-import json
 import re
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Literal
 
 from inkd.config import Profile
+from inkd.config._stored_settings import Goals
 from inkd.durations import DAY, MINUTE, format_duration
 from inkd.schedule import Schedule
 
@@ -17,8 +17,6 @@ from inkd.schedule import Schedule
 LIFETIME, _LIFETIME_WITHOUT_CHECKS = 14 * DAY, 30 * DAY
 # A reading this little before the deadline is as good as one at it.
 DRYING_GRACE = 2 * MINUTE
-# Goals that decide how a curve is made, and not whether a print of it passes.
-_MEANS = ("max_sheets", "curve")
 _MAKERS = re.compile(r"x-?rite|gretag ?macbeth|calibrite")
 
 Ground = Literal["setup", "instrument", "curve", "wet", "goals", "undated", "restored", "old"]
@@ -121,10 +119,7 @@ def shows_health_until(evidence: Evidence, schedule: Schedule | None, zone: tzin
 
 def stricter_goal(goals: str, profile: Profile) -> str:
     """The first key by which a sheet that passed then might fail now."""
-    then, now = json.loads(goals), json.loads(profile.goals)
-    if any(new < old for new, old in zip(now.pop("tolerance"), then.pop("tolerance"), strict=True)):
-        return "tolerance"
-    return next((key for key in then | now if key not in _MEANS and then.get(key) != now.get(key)), "")
+    return Goals(profile.goals).stricter_than(Goals(goals))
 
 
 def age_in_words(seconds: float) -> str:

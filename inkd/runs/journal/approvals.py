@@ -1,8 +1,8 @@
 """A person's approval, which is of one proof judged by one set of goals, and of nothing else."""
 
-import shlex
 import sqlite3
 
+from inkd._actions import APPROVE, FRESH
 from inkd.errors import DeviceError
 
 
@@ -11,9 +11,9 @@ class AwaitsApprovalError(DeviceError):
 
     def __init__(self, profile: str, request: str, run: str, report: str | None = None) -> None:
         super().__init__(
-            f"The service's new curve is not released. Waiting for you: {request.rstrip('.')}. "
-            f"Go on with `inkd approve {shlex.quote(profile)}`, or start anew with --fresh."
-            + (f" Report: {report}" if report else "")
+            f"The service's new curve is not released. Waiting for you: {request.rstrip('.')}."
+            + (f" Report: {report}" if report else ""),
+            actions=[action.for_profile(profile) for action in (APPROVE, FRESH)],
         )
         self.request, self.run = request, run
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import Literal
 
 from inkd.procedures.faults.inspection import bands_of
 from inkd.procedures.records import Inspection, MeasuredSheet, Plan
@@ -10,7 +9,8 @@ from inkd.procedures.verdicts.evidence import Reader
 from inkd.runs.outcome import Outcome
 from inkd.sheets.sheet import Readings, Sheet
 
-RunKind = Literal["calibrate", "check", "trial", "dry-test", "inks"]
+# The name of an operation that has a procedure.
+RunKind = str
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from pydantic import TypeAdapter
 from inkd.errors import DeviceError
 from inkd.procedures.drift.assessment import Assessment
 from inkd.procedures.records import Inspection, Offer, Plan
+from inkd.runs._verdict import with_verdict
 from inkd.runs.journal.approvals import Approvals
 from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
@@ -51,7 +53,7 @@ class Journal:
 
     def _row(self, query: str, name: str) -> Any:
         if (row := self._db.execute(query, (name,)).fetchone()) is None:
-            raise DeviceError(f"journal.sqlite no longer holds {name}, so it has been replaced. Repeat the command.")
+            raise DeviceError(f"journal.sqlite no longer holds {name}, so it has been replaced. Try again.")
         return row
 
     def start_run(
@@ -86,6 +88,8 @@ class Journal:
             run,
         )
         ended = _OUTCOME.validate_json(outcome) if outcome else None
+        if ended and not ended.findings:
+            ended = self._with_findings(run, kind, ended)
         return Run(
             run,
             kind,
@@ -100,6 +104,13 @@ class Journal:
             None if unattended is None else bool(unattended),
             *map(bool, flags),
         )
+
+    def _with_findings(self, run: str, kind: str, outcome: Outcome) -> Outcome:
+        """An outcome from before findings were stored. A cancelled one left out the sheet that had not been read."""
+        if outcome.cause == "cancelled":
+            printed = self._row("SELECT count(printed_at) FROM sheets WHERE run = ?", run)[0]
+            outcome = replace(outcome, sheets=max(outcome.sheets, printed))
+        return with_verdict(outcome, self._assessment(run), is_calibration=kind == "calibrate")
 
     def accepted_offer(self, run: str) -> Offer | None:
         outcome = self.run(run).outcome
@@ -208,7 +219,10 @@ class Journal:
         return [(run, _ASSESSMENT.validate_json(assessment)) for run, assessment in rows][::-1]
 
     def assessment(self, run: Run) -> Assessment | None:
-        row = self._db.execute("SELECT assessment FROM checks WHERE run = ?", (run.id,)).fetchone()
+        return self._assessment(run.id)
+
+    def _assessment(self, run: str) -> Assessment | None:
+        row = self._db.execute("SELECT assessment FROM checks WHERE run = ?", (run,)).fetchone()
         return _ASSESSMENT.validate_json(row[0]) if row else None
 
     def loaded(self, device: str) -> tuple[str, float]:

@@ -8,7 +8,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from inkd import __version__
+from inkd._actions import CALIBRATE, HISTORY
 from inkd.config import Profile
+from inkd.config._stored_settings import Goals, Setup
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
@@ -105,8 +107,8 @@ class CurveLibrary:
             "proof": None if release.accepted else release.proof.id,
             "accepted_within": asdict(release.accepted.tolerance) if release.accepted else None,
             "based_on": release.basis,
-            "setup": json.loads(self.profile.setup),
-            "goals": json.loads(self.profile.goals),
+            "setup": Setup(self.profile.setup).keys,
+            "goals": Goals(self.profile.goals).keys,
             "instrument": readings.instrument or self.profile.instrument.context.name,
             "condition": readings.condition or None,
             "ink_limits": {channel: round(design.limit_of(channel), 4) for channel in design.used},
@@ -125,9 +127,9 @@ class CurveLibrary:
         """The curve in force, provided that the profile still prints the way it did then."""
         released, name = journal.in_force(self.profile.name), self.profile.name
         if released is None:
-            raise InputError(f"Profile '{name}' has no released curve. Run `inkd calibrate` first.")
+            raise _to_calibrate(f"Profile '{name}' has no released curve.")
         if changes := self.profile.changes_since(journal.run(released.run).setup):
-            raise InputError(f"Profile '{name}' has changed ({changes}) since its release. Run `inkd calibrate` first.")
+            raise _to_calibrate(f"Profile '{name}' has changed ({changes}) since its release.")
         return released
 
     def checkable_release(self, journal: Journal) -> ReleasedCurve:
@@ -135,7 +137,8 @@ class CurveLibrary:
         if not released.basis:
             raise InputError(
                 f"Version {released.version} of '{self.profile.name}' cannot be checked, since its sheets were lost "
-                "with the journal. Restore a backup, or run `inkd calibrate`."
+                "with the journal. Restore a backup, or calibrate it.",
+                actions=[CALIBRATE],
             )
         return released
 
@@ -155,11 +158,11 @@ class CurveLibrary:
         """Put an earlier version back in force: by default the one that the present one replaced."""
         name, terms = self.profile.name, journal.terms(self.profile.name)
         if not terms:
-            raise InputError(f"Profile '{name}' has no released curve. Run `inkd calibrate` first.")
+            raise _to_calibrate(f"Profile '{name}' has no released curve.")
         versions = {term.version: term for term in terms}
         if not (curve := versions.get(_replaced_version(terms) if version is None else version)):
             wanted = f"before {terms[0].version}" if version is None else version
-            raise InputError(f"Profile '{name}' has no version {wanted}. `inkd history` lists them.")
+            raise InputError(f"Profile '{name}' has no version {wanted}. Its history lists them.", actions=[HISTORY])
         if changes := self.profile.changes_since(journal.run(curve.run).setup):
             raise InputError(
                 f"Version {curve.version} of '{name}' was made with {changes}. Configure that again first."
@@ -199,6 +202,10 @@ class CurveLibrary:
         if accepted:
             return format_quad(accepted.coated, [title, f"Accepted, not proved, after sheet {curve.basis[-1]}"])
         return format_quad(self.quad_of(journal, curve), [title, f"Proved on sheet {curve.basis[-1]}"])
+
+
+def _to_calibrate(problem: str) -> InputError:
+    return InputError(f"{problem} Calibrate it first.", actions=[CALIBRATE])
 
 
 def _replaced_version(terms: list[ReleasedCurve]) -> int:

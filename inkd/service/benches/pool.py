@@ -12,8 +12,8 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from inkd.errors import DeviceError, InputError
+from inkd.service._transport import Child
 from inkd.service.benches.orders import TASKS, Order
-from inkd.service.children import kill_with_its_programs, start_module
 
 _ORDER = TypeAdapter(Order)
 _MOST_BENCHES, _MOST_PROCESSES = 16, 6
@@ -22,46 +22,23 @@ _KEPT_FOR = 900.0
 _SIGN_OF_LIFE_EVERY = 0.25
 
 
-class _Process:
+class _Process(Child):
+    """Its `lines` end with an empty one."""
+
     def __init__(self) -> None:
-        self._process = start_module("inkd.service.benches.process", subprocess.DEVNULL)
         self.lines: asyncio.Queue[bytes] = asyncio.Queue()
-        self.is_at_work = False
-        self._loop = asyncio.get_running_loop()
-        threading.Thread(target=self._relay, daemon=True).start()
+        self.is_at_work, self._loop = False, asyncio.get_running_loop()
+        super().__init__("inkd.service.benches.process", subprocess.DEVNULL, self._take, lambda _: self._take(b""))
 
-    def _relay(self) -> None:
-        assert self._process.stdin and self._process.stdout
-        with self._process.stdout as lines, suppress(RuntimeError):  # The loop may have ended.
-            for line in lines:
-                self._loop.call_soon_threadsafe(self.lines.put_nowait, line)
-            self._loop.call_soon_threadsafe(self.lines.put_nowait, b"")
-        with suppress(OSError):
-            self._process.stdin.close()
-        self._process.wait()
+    def _take(self, line: bytes) -> None:
+        with suppress(RuntimeError):  # The loop may have ended.
+            self._loop.call_soon_threadsafe(self.lines.put_nowait, line)
 
-    def send(self, order: Order) -> None:
+    def order(self, order: Order) -> None:
         try:
-            line = _ORDER.dump_json(order) + b"\n"
+            self.send(_ORDER.dump_json(order))
         except ValueError:
             raise InputError("That request is nested too deeply, or holds something that is no text.") from None
-
-        def write() -> None:
-            assert self._process.stdin
-            with suppress(OSError, ValueError):
-                self._process.stdin.write(line)
-                self._process.stdin.flush()
-
-        self._loop.run_in_executor(None, write)
-
-    @property
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
-
-    def kill(self) -> None:
-        with suppress(PermissionError):
-            if self.is_alive:
-                kill_with_its_programs(self._process)
 
 
 class Bench:
@@ -137,7 +114,7 @@ class Benches:
             process = self._process_for(bench, is_quick=is_quick)
             process.is_at_work = True
             try:
-                process.send(order)
+                process.order(order)
                 while word == b"progress":
                     try:
                         async with asyncio.timeout(_SIGN_OF_LIFE_EVERY):

@@ -14,9 +14,9 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from inkd.errors import EXPECTED_ERRORS, explained
+from inkd.service._transport import Parent
 from inkd.service.benches.orders import TASKS, Change, Order
-from inkd.service.benches.tasks.context import ClearedAwayError, Context
-from inkd.service.children import take_pipes
+from inkd.service.benches.tasks._context import ClearedAwayError, Context
 from inkd.service.troubles import keep_traceback
 
 # Below a calibration, but not the lowest: there, any other program that fills the cores would freeze the page.
@@ -55,18 +55,16 @@ def _give_way(niceness: int) -> None:
 
 
 def main() -> None:
-    from_service, to_service = take_pipes()
-    incoming, outgoing = os.fdopen(from_service, "rb"), os.fdopen(to_service, "wb")
+    service = Parent()
     orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
-        for line in incoming:
+        for line in service.lines():
             orders.put(line)
         os._exit(0)  # The service has gone.
 
     def send(word: str, content: object) -> None:
-        outgoing.write(b"%s %s\n" % (word.encode(), to_json(content, inf_nan_mode="null")))
-        outgoing.flush()
+        service.send(b"%s %s" % (word.encode(), to_json(content, inf_nan_mode="null")))
 
     threading.Thread(target=listen, daemon=True).start()
     reader = TypeAdapter(Order)

@@ -15,11 +15,11 @@ from starlette.requests import ClientDisconnect
 
 from inkd import __version__
 from inkd.config.profile import slug
-from inkd.errors import DeviceError, InkdError, InputError
+from inkd.errors import DeviceError, InkdError, InputError, suggest
 from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import parse_measurements
 from inkd.formats.scans import is_picture
-from inkd.procedures.dry_test import check_ages
+from inkd.runs._operations import JOBS
 from inkd.runs.releases.curve_library import report_path
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
@@ -41,10 +41,10 @@ _Number = Annotated[int, Path(ge=0, lt=2**62)]
 
 
 class Start(BaseModel):
-    """`ages` are a drying test's times of reading, in seconds."""
+    """An operation and its options. `ages` are a drying test's times of reading, in seconds."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-    kind: JobKind
+    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+    kind: Annotated[JobKind, Field(json_schema_extra={"enum": list(JOBS)})]
     fresh: bool = False
     ages: Annotated[tuple[float, ...], Field(max_length=100)] = ()
 
@@ -72,7 +72,7 @@ def _add_errors(app: FastAPI) -> None:
     @app.exception_handler(InkdError)
     async def refused(_: Request, error: InkdError) -> Response:
         code = next(code for kind, code in _STATUS_CODES if isinstance(error, kind))
-        return JSONResponse({"detail": one_line(str(error))}, code)
+        return JSONResponse({"detail": one_line(str(error)), "actions": list(map(vars, error.actions))}, code)
 
     @app.exception_handler(RequestValidationError)
     async def malformed(_: Request, error: RequestValidationError) -> Response:
@@ -140,10 +140,10 @@ def _add_commands(app: FastAPI, service: Service) -> None:
 
     @app.post("/api/profiles/{profile}/jobs", summary="Start a job, or take over the one of that kind")
     def start(profile: str, order: Start) -> JobStatus:
-        if (order.fresh and order.kind != "calibrate") or (order.ages and order.kind != "dry-test"):
-            raise InputError("Only a calibration takes `fresh`, and only a drying test `ages`.")
-        ages = check_ages(order.ages) if order.ages else ()
-        return service.call(lambda: job_status(supervisor, commands.start(profile, order.kind, order.fresh, ages)))
+        if order.kind not in JOBS:
+            raise InputError(one_line(f"kind: is no operation. {suggest(order.kind, JOBS)}"))
+        options = JOBS[order.kind].checked(order.model_dump(exclude={"kind"}, exclude_defaults=True))
+        return service.call(lambda: job_status(supervisor, commands.start(profile, order.kind, **options)))
 
     @app.post("/api/profiles/{profile}/readings", summary="Upload a measurement file", openapi_extra=_RAW_BODY)
     async def upload(

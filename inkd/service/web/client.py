@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from inkd._actions import SERVE
 from inkd.config import Config
 from inkd.errors import DeviceError, InputError
 from inkd.files import write_atomically
+from inkd.runs._results import actions_in
 
 _FORMAT = 1
 
@@ -51,7 +53,7 @@ class Client:
     @classmethod
     def require(cls, config: Config) -> "Client":
         if not (client := cls.find(config)):
-            raise DeviceError(f"No service is running for {config.path}. Start one with `inkd serve`.")
+            raise DeviceError(f"No service is running for {config.path}.", actions=[SERVE])
         return client
 
     def get(self, path: str) -> Any:
@@ -66,7 +68,9 @@ class Client:
             detail = answer.get("detail", "") if isinstance(answer, dict) else ""
             if code == 401:
                 detail = "The service has another token than this configuration. Reload it, or use its own file."
-            raise (DeviceError if code >= 500 else InputError)(detail or f"The service answered {code}. See its log.")
+            actions = actions_in([answer]) if isinstance(answer, dict) and "actions" in answer else []
+            problem = detail or f"The service answered {code}. See its log."
+            raise (DeviceError if code >= 500 else InputError)(problem, actions=actions)
         return answer
 
     def _exchange(self, method: str, path: str, body: dict[str, object] | None, patience: float) -> tuple[int, Any]:

@@ -1,15 +1,14 @@
 """The status, for Prometheus."""
 
 from collections.abc import Callable, Iterator
-from typing import get_args
 
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from inkd.procedures.drift.assessment import State
+from inkd._findings import VERDICTS
 from inkd.service.status import Status
 
-_HEALTHS = (*get_args(State), "uncalibrated", "stopped", "unknown")
+_HEALTHS = tuple(dict.fromkeys(meaning.health for meaning in VERDICTS.values() if meaning.health))
 _GAUGES = {
     "info": ("Always 1", "version"),
     "storage_ok": ("Whether the state folder can be written", ""),

@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from inkd.runs.supervision import Step, Wait
 
-JobKind = Literal["calibrate", "check", "dry-test", "clean", "accept", "rescan"]
+# The name of an operation.
+JobKind = str
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Order:
 
     config_path: str
     config: str
-    kind: JobKind | Literal["ink"]
+    kind: JobKind
     subject: str
     run: str | None = None
     automatic: bool = False
@@ -27,6 +28,7 @@ class Order:
     cancel: bool = False
     shares_clock: bool = False
     anew: bool = False
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""One stretch of one job, up to its end or its next wait, in a process of its own.
+"""A worker: the process that takes one job to its end or to its next wait.
 
 The engine survives being killed at any moment. So pausing a job is ending this process, a drying sheet costs no
 memory, and neither a fit nor a stuck driver can slow the service.
@@ -18,22 +18,25 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from inkd._findings import Finding, cancellation, finding_of
 from inkd.arrays import FloatArray
 from inkd.config import Config
 from inkd.config.loading import parse_config
-from inkd.devices import FeedsItself, KeepsTime, Maintains, ReportsInk, Sheet, TakesFiles
-from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
+from inkd.devices import FeedsItself, KeepsTime, ReportsInk, Sheet, TakesFiles
+from inkd.errors import EXPECTED_ERRORS, DeviceError, explained
 from inkd.procedures.verdicts.evidence import objection_to
-from inkd.report.summary import summarize, write_report_for_approval
+from inkd.report._summary import summary_of, write_report_for_approval
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._results import result_without_a_run
 from inkd.runs.dating import evidence_of
 from inkd.runs.engine import Engine, open_engine
 from inkd.runs.journal.store import Run
-from inkd.runs.locks import BusyError, holding
+from inkd.runs.locks import BusyError
 from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
-from inkd.service.children import take_pipes
+from inkd.service._profile_state import ProfileState
+from inkd.service._transport import Parent
 from inkd.service.sheet_view import drawing_of, screen_colours
-from inkd.service.standing import Standing
 from inkd.service.workers.messages import Message, Order, Reply
 
 _POLL = 0.05
@@ -87,14 +90,18 @@ class _Supervised(Supervision):
     def opened(self, run: str) -> None:
         self._line.call(Message("opened", run))
 
-    def before_printing(self, sheet: Sheet) -> Wait | None:
-        reply = self._line.call(Message("may-print", sheet=sheet.id))
+    def before_printing(self, sheet: Sheet | None) -> Wait | None:
+        reply = self._line.call(Message("may-print", sheet=sheet.id if sheet else ""))
         return reply.wait if reply else None
 
     def before_reading(self, sheet: Sheet) -> Wait | None:
         instrument = self._engine.instrument_named(sheet.instrument)
-        # A rescan has no run to come back to, so it waits at the instrument.
-        if self._order.kind != "rescan" and isinstance(instrument, TakesFiles) and not instrument.has_file(sheet.id):
+        # An act has no run to come back to, so it waits at the instrument.
+        if (
+            not OPERATIONS[self._order.kind].act
+            and isinstance(instrument, TakesFiles)
+            and not instrument.has_file(sheet.id)
+        ):
             return Wait("readings", instrument.request_file(sheet.id), sheet.id, instrument=sheet.instrument)
         return None
 
@@ -108,9 +115,9 @@ class _Supervised(Supervision):
         if sheet and step == "reading":
             self._line.send(Message("sheet", facts=drawing_of(sheet)))
         self._line.send(Message("step", sheet=sheet.id if sheet else "", step=step))
-        self._line.requests_outlast_step = step == "laying" or (step == "printing" and not feeds_itself)
+        self._line.requests_outlast_step = step == "laying" or bool(sheet and step == "printing" and not feeds_itself)
         self.has_printed |= step == "printing"
-        if step == "printing" and feeds_itself:
+        if sheet and step == "printing" and feeds_itself:
             self._ask_for_paper()
 
     def _ask_for_paper(self) -> None:
@@ -128,38 +135,26 @@ def perform(order: Order, line: Line) -> Message:
         if order.kind == "ink":
             _report_ink(config.printer(order.subject).open(), order.subject, line)
             return Message("done")
-        return _clean(order, config, line) if order.kind == "clean" else _run(order, config, line)
+        return _run(order, config, line)
     except BusyError as busy:
         return Message("wait", wait=Wait(busy.kind, f"waiting for {busy.kind} {busy.name}, which is in use"))
     except EXPECTED_ERRORS as caught:
         error = explained(caught)
-        return Message("error", str(error), facts={"exit_status": error.exit_status})
+        return Message("error", str(error), facts=result_without_a_run(finding_of(error)))
     except Exception as error:
         facts = {"exit_status": DeviceError.exit_status, "traceback": traceback.format_exc()}
         return Message("error", f"{type(error).__name__}: {error}", facts=facts)
 
 
 def _run(order: Order, config: Config, line: Line) -> Message:
-    assert order.kind not in ("ink", "clean")
-    profile = config.profile(order.subject)
-    profile = replace(profile, dry_test_ages=order.ages or profile.dry_test_ages)
+    operation, options = OPERATIONS[order.kind], {"fresh": order.fresh, "ages": order.ages} | order.options
+    profile = operation.with_options(config.profile(order.subject), options)
     profile = replace(profile, needs_approval=profile.needs_approval or order.needs_approval)
     with open_engine(config.state_dir, profile) as engine:
         engine.operator = line
         engine.supervision = supervision = _Supervised(order, config, engine, line)
         line.old_news = f"continuing run {order.run}"
-        if order.kind == "accept":
-            return Message("done", facts=summarize(engine, engine.accept()))
-        if order.kind == "rescan":
-            return Message("done", facts={"status": "compared", "message": engine.rescan()})
-        if isinstance(run := _run_for(order, engine), str):
-            return Message("done", facts={"status": "failed", "cause": "cancelled", "message": run, "exit_status": 1})
-
-        skips_waits = isinstance(engine.printer, KeepsTime) and not order.shares_clock
-        while isinstance(result := engine.work(run), Wait) and skips_waits and result.reason == "drying":
-            line.note(result.text)
-            engine.clock.sleep_until(result.until or 0.0)
-            run = engine.journal.run(engine.journal.sheet(result.sheet).run)
+        result = operation.act(engine, options) if operation.act else _work(order, engine, line)
         if supervision.has_printed:
             _report_ink(engine.printer, profile.printer.name, line)
         if isinstance(result, Wait):
@@ -167,14 +162,24 @@ def _run(order: Order, config: Config, line: Line) -> Message:
                 write_report_for_approval(engine, engine.journal.sheet(result.sheet).run)
             return Message("wait", wait=result)
         # Years of reports that all say "no news" would only fill the disk.
-        check = engine.journal.assessment(result) if result.outcome and result.outcome.exit_status == 0 else None
-        uneventful = order.automatic and check and check.state in ("steady", "watch")
-        return Message("done", facts=summarize(engine, result, with_report=not uneventful))
+        is_uneventful = isinstance(result, Run) and result.outcome and result.outcome.status == "in_tolerance"
+        return Message("done", facts=summary_of(engine, result, with_report=not (order.automatic and is_uneventful)))
 
 
-def _run_for(order: Order, engine: Engine) -> Run | str:
+def _work(order: Order, engine: Engine, line: Line) -> Run | Finding | Wait:
+    if isinstance(run := _run_for(order, engine), Finding):
+        return run
+    skips_waits = isinstance(engine.printer, KeepsTime) and not order.shares_clock
+    while isinstance(result := engine.work(run), Wait) and skips_waits and result.reason == "drying":
+        line.note(result.text)
+        engine.clock.sleep_until(result.until or 0.0)
+        run = engine.journal.run(engine.journal.sheet(result.sheet).run)
+    return result
+
+
+def _run_for(order: Order, engine: Engine) -> Run | Finding:
     """The run to work on, or why the job has come to nothing."""
-    assert order.kind not in ("ink", "clean", "accept", "rescan")
+    operation = OPERATIONS[order.kind]
     engine.catch_up()
     journal, now = engine.journal, engine.now()
     run = journal.run(order.run) if order.run and journal.has_run(order.run) else None
@@ -182,16 +187,16 @@ def _run_for(order: Order, engine: Engine) -> Run | str:
         if run.outcome.cause == "cancelled" or verdict_stands(journal, engine.profile, run, now):
             return run
         journal.mark_announced(run)
-        if order.kind != "check":
-            return f"Run {run.id} has ended, but its verdict no longer holds. `inkd history` has it."
+        if not operation.judges_the_curve:
+            return cancellation(f"Run {run.id} has ended, but its verdict no longer holds. The history has it.")
         run = None
     # Another run may have taken over from the job's own.
     latest = journal.latest_run(order.subject, order.kind)
     under_way = latest if run and latest and not latest.outcome else None
     if order.cancel:
-        return engine.cancel(under_way) if under_way else "It was cancelled."
-    if order.automatic and order.kind == "calibrate" and not under_way and not _has_drifted(engine, now):
-        return "The check that called for it no longer counts."
+        return engine.cancel(under_way) if under_way else cancellation()
+    if order.automatic and operation.makes_a_curve and not under_way and not _has_drifted(engine, now):
+        return cancellation("The check that called for it no longer counts.")
     if run and run.unattended is None:
         journal.set_unattended(run, order.automatic)  # Of an older journal, where only the job knew.
     anew = (order.automatic and not under_way) or (order.anew and not run)
@@ -201,24 +206,11 @@ def _run_for(order: Order, engine: Engine) -> Run | str:
 
 
 def _has_drifted(engine: Engine, now: float) -> bool:
-    standing = Standing.read(engine.journal, engine.profile.name)
-    if not (standing.check and standing.check.state == "drifted" and standing.last_sheet and standing.last_run):
+    state = ProfileState.read(engine.journal, engine.profile.name)
+    if not (state.check and state.check.state == "drifted" and state.last_sheet and state.last_run):
         return False
-    evidence = evidence_of(standing.last_sheet, standing.last_run, engine.profile, now)
-    return not standing.is_discredited and objection_to(evidence, engine.profile, standing.term, now) is None
-
-
-def _clean(order: Order, config: Config, line: Line) -> Message:
-    device = config.policy(order.subject).printer
-    if not isinstance(printer := device.open(), Maintains):
-        raise InputError(f"Printer '{device.name}' cannot be cleaned from here. Use its own panel or utility.")
-    with holding(config.state_dir, "printer", device.name):
-        if (reply := line.call(Message("may-print"))) and reply.wait:
-            return Message("wait", wait=reply.wait)
-        line.send(Message("step", step="printing"))
-        printer.maintain("clean", line)
-    _report_ink(printer, device.name, line)
-    return Message("done", facts={"status": "cleaned", "message": f"Sent {device.name} a head cleaning."})
+    evidence = evidence_of(state.last_sheet, state.last_run, engine.profile, now)
+    return not state.is_discredited and objection_to(evidence, engine.profile, state.term, now) is None
 
 
 def _report_ink(printer: object, name: str, line: Line) -> None:
@@ -231,9 +223,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     if hasattr(os, "nice"):
         os.nice(5)
-    from_service, outgoing = take_pipes()
-    incoming = os.fdopen(from_service, "rb", buffering=0)
-    if not (first := incoming.readline()).endswith(b"\n"):
+    service = Parent()
+    if not (first := next(incoming := service.lines(), b"")):
         return
     replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
     messages, main_thread = TypeAdapter(Message), threading.get_ident()
@@ -248,12 +239,7 @@ def main() -> None:
         os._exit(1)
 
     def send(message: Message) -> None:
-        content = messages.dump_json(message) + b"\n"
-        try:
-            while content:
-                content = content[os.write(outgoing, content) :]
-        except BrokenPipeError:
-            sys.exit(0)
+        service.send(messages.dump_json(message))
 
     threading.Thread(target=listen, daemon=True).start()
     send(perform(TypeAdapter(Order).validate_json(first), Line(send, replies)))

@@ -108,7 +108,7 @@ class Life:
         profile = self.service.profile()
         require(not self.service.service.ailment(), "service dead", self.service.service.status().problem)
         self._is_clock_seen = True
-        if not supervisor.stints:
+        if not supervisor.workers:
             self.oracle.judge_health(profile, self._working_keys)
 
     def _look(self):
@@ -135,7 +135,7 @@ class Life:
         def fatal(write):
             def counted(*arguments, **keywords):
                 # Not the service's writes beside a worker's, whose order no seed decides. tests/ordeal.py has those.
-                is_a_race = isinstance(arguments[0], Store) and self.service and self.service.supervisor.stints
+                is_a_race = isinstance(arguments[0], Store) and self.service and self.service.supervisor.workers
                 if self._writes_left is None or is_a_race:
                     return write(*arguments, **keywords)
                 self._writes_left -= 1
@@ -293,8 +293,9 @@ class Life:
             return
         # Without the service, a person learns of the curve from the command that refuses to release it.
         _, out = self._command("calibrate", "rag", "--json")
-        if "inkd approve" in (message := json.loads(out)["message"]):
-            self._shown(message, self.keys)
+        result = json.loads(out)
+        if any(action["answer"] == "approve" for action in result["findings"][0]["actions"]):
+            self._shown(result["message"], self.keys)
             self._command("approve")
 
     def _shown(self, text, keys):

@@ -1,4 +1,4 @@
-"""Any curve, corrected from a wedge: `inkd wedge` and `inkd linearize`."""
+"""Any curve, corrected from a wedge."""
 
 import base64
 import io
@@ -10,31 +10,39 @@ import numpy as np
 from pydantic import Field
 from scipy.interpolate import PchipInterpolator
 
+from inkd._findings import WARNINGS
+from inkd._limits import FEWEST_STEPS, LEAST_GAMMA, MOST_GAMMA, MOST_STEPS
 from inkd.colour.lab import L_STAR
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad, resample
-from inkd.curves.shift import linearize
 from inkd.curves.targets import Target
-from inkd.errors import InputError
 from inkd.formats.curves.correction import is_correction, read_correction
-from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.formats.curves.quad import format_quad
 from inkd.formats.readings.measurements import Hints
-from inkd.formats.readings.wedge import Wedge, read_wedge, upright
-from inkd.formats.scans import is_picture_file
-from inkd.procedures.offline.linearization import comments_for, note_on_correction, notes_on, with_correction
+from inkd.formats.readings.wedge import upright
+from inkd.procedures.offline._linearization import (
+    comments_for,
+    corrected_by,
+    curve_to_correct,
+    note_on_correction,
+    wedge_in,
+    with_correction,
+)
 from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_of
-from inkd.service.benches.tasks.context import Answer, Context, Upload, Wishes, inks_of, numbers
+from inkd.service.benches.tasks import _results
+from inkd.service.benches.tasks._context import Context, Request, Upload, inks_of, numbers
 from inkd.sheets.by_hand import step_wedge
 from inkd.sheets.chart import format_patch_list, format_ti2
-from inkd.sheets.layout import LayoutName
+from inkd.sheets.layout import PAGES, LayoutName
 from inkd.sheets.render import tiff_bytes
 
 
-class Correction(Wishes):
+class Correction(Request):
     curve: Upload | None = None
     readings: Upload | None = None
     reference: Upload | Literal["colorchecker"] | None = None
     target: Literal["linear", "g", "density", "gamma"] = "linear"
-    gamma: Annotated[float, Field(ge=0.3, le=3)] = 1.0
+    gamma: Annotated[float, Field(ge=LEAST_GAMMA, le=MOST_GAMMA)] = 1.0
     reverse: bool = False
     negative: bool = False
     scale: Literal["", "L", "density"] = ""
@@ -46,22 +54,20 @@ class Correction(Wishes):
         return Target(self.target, self.gamma if self.target == "gamma" else 1.0, negative=self.negative)
 
 
-class Blank(Wishes):
-    steps: Annotated[int, Field(ge=3, le=256)] = 21
+class Blank(Request):
+    steps: Annotated[int, Field(ge=FEWEST_STEPS, le=MOST_STEPS)] = 21
     layout: LayoutName = "spot"
-    page: Literal["A4", "Letter", "A3", "13x19"] = "A4"
+    page: Annotated[str, Field(pattern=f"^({'|'.join(PAGES)})$")] = "A4"
     mirror: bool = False
 
 
-def correct(wishes: Correction, context: Context) -> Answer:
+def correct(wishes: Correction, context: Context) -> _results.Corrected:
     """As much as the files given so far allow."""
     notes: list[str] = []
-    answer: Answer = {"notes": notes, "banding": {}}
+    answer: _results.Corrected = {"notes": notes, "banding": {}}
     base = corrected = None
     if wishes.curve:
-        base = read_quad(path := context.path_of(wishes.curve), notes)
-        if not base.counts.any():
-            raise InputError(f"{path}: every value is 0. Give the .quad that the wedge was printed through.")
+        base = curve_to_correct(context.path_of(wishes.curve), notes)
         answer["inks_before"] = inks_of(base)
         answer["banding"]["before"] = {"flaws": list(map(str, cliffs_of(base)))}
     if wishes.readings and is_correction(path := context.path_of(wishes.readings)):
@@ -74,17 +80,24 @@ def correct(wishes: Correction, context: Context) -> Answer:
     if corrected and wishes.curve and wishes.readings:
         after = answer["banding"].setdefault("after", {"flaws": []})
         after["flaws"] += map(str, cliffs_of(corrected))
+        notes += [WARNINGS["cliff"]] * bool(cliffs_of(corrected))
         answer["inks"] = inks_of(corrected)
         answer["quad"] = format_quad(corrected, comments_for(wishes.curve.name, wishes.readings.name))
     return answer | {"notes": list(map(context.worded, notes))}
 
 
-def _from_a_wedge(wishes: Correction, context: Context, path: Path, base: Quad | None, answer: Answer) -> Quad | None:
-    target, as_read = wishes.aim, _read(wishes, context, path)
+def _from_a_wedge(
+    wishes: Correction, context: Context, path: Path, base: Quad | None, answer: _results.Corrected
+) -> Quad | None:
+    given, hints = wishes.reference, Hints(wishes.scale, wishes.condition, wishes.columns)
+    reference = context.path_of(given) if isinstance(given, Upload) else Path(given) if given else None
+    target, as_read = (
+        wishes.aim,
+        wedge_in(path, reference, reverse=wishes.reverse, negative=wishes.negative, hints=hints),
+    )
     wedge = upright(as_read, target, str(path))
     steps, lightness = wedge.blackness, wedge.lab[:, L_STAR]
-    # A negative is worked on mirrored, and shown as it is printed.
-    sign = -1 if target.negative else 1
+    sign = polarity_of(target).sign
     answer["understood"] = context.worded(wedge.understood)
     answer["notes"] += [note.removeprefix(wedge.understood).strip() for note in wedge.notes]
     answer["steps"] = numbers(np.column_stack([100 * steps, as_read.lab]))
@@ -92,9 +105,8 @@ def _from_a_wedge(wishes: Correction, context: Context, path: Path, base: Quad |
     if not base:
         return None
 
-    result = linearize(base, steps, lightness, wedge.error, target)
+    result = corrected_by(wedge, base, target, answer["notes"])
     assert result.positions is not None and result.lightness is not None
-    answer["notes"] += notes_on(result, target)
     answer["worst"] = {"before": result.error_before, "after": result.error_after}
     answer["after"] = numbers(sign * (result.lightness - target.lightness(BLACKNESS, *result.lightness[[0, -1]])))
     kept = ~np.isin(steps, result.stray_blackness)
@@ -106,18 +118,7 @@ def _from_a_wedge(wishes: Correction, context: Context, path: Path, base: Quad |
     return result.quad
 
 
-def _read(wishes: Correction, context: Context, path: Path) -> Wedge:
-    if not is_picture_file(path):
-        hints = Hints(wishes.scale, wishes.condition, wishes.columns)
-        return read_wedge(path, reverse=wishes.reverse, negative=wishes.negative, hints=hints)
-    from inkd.procedures.offline.scanned_wedge import read_scanned_wedge  # Slow to import, and seldom needed.
-
-    if isinstance(wishes.reference, Upload):
-        return read_scanned_wedge(path, context.path_of(wishes.reference))
-    return read_scanned_wedge(path, Path(wishes.reference) if wishes.reference else None)
-
-
-def wedge(wishes: Blank, context: Context) -> Answer:
+def wedge(wishes: Blank, context: Context) -> dict[str, str]:
     made, content = step_wedge("wedge", wishes.steps, wishes.layout, wishes.page, mirror=wishes.mirror), io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("wedge.tif", tiff_bytes(made.page()))

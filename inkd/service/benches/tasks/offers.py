@@ -14,7 +14,7 @@ from inkd.config.choices import blacks_for, find_devices
 from inkd.devices import Found, Role
 from inkd.files import write_atomically
 from inkd.runs.locks import is_free
-from inkd.service.benches.tasks.context import Answer
+from inkd.service.benches.tasks._results import Keys
 
 Offers = dict[Role, list[tuple[str, Found]]]
 _OFFERS, _FILE = TypeAdapter(Offers), "offers.json"
@@ -48,7 +48,7 @@ def is_configured_as(driver: str, found: Found, table: dict[str, Any]) -> bool:
     return table.get("driver") == driver and table.get(key, value) == value
 
 
-def described(driver: str, found: Found, tables: dict[str, Any]) -> Answer:
+def described(driver: str, found: Found, tables: dict[str, Any]) -> Keys:
     """`tables` are the configured devices of its role."""
     keys = {key: value for key, (value, _) in found.keys.items()}
     return {

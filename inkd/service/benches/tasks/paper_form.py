@@ -14,7 +14,7 @@ from inkd.config.choices import COMMENTS, USUAL_GOALS, Keys
 from inkd.config.editing import edited, format_table
 from inkd.devices import Role
 from inkd.errors import InputError
-from inkd.service.benches.tasks.context import Context, Upload, Wishes
+from inkd.service.benches.tasks._context import Context, Request, Upload
 from inkd.service.benches.tasks.offers import Offers, devices_found, is_configured_as, offer_id
 from inkd.sheets.layout import LayoutName
 
@@ -31,12 +31,12 @@ VIRTUAL_ROOM = "virtual"
 _CURVES_FOLDER, _LONGEST_STEM = "curves", 30
 
 
-class Ink(Wishes):
+class Ink(Request):
     kind: _Word
     dilution: float = 100.0
 
 
-class PaperKeys(Wishes):
+class PaperKeys(Request):
     """None of these can hold a path. One that is left out stays as it is, and null takes it out of the file."""
 
     inks: _Word | dict[_Word, Ink] | None = None
@@ -55,7 +55,7 @@ class PaperKeys(Wishes):
     release: _Word | None = None
 
 
-class DeviceChoice(Wishes):
+class DeviceChoice(Request):
     """One that is configured, or else an `offer`, with what its driver could not tell."""
 
     existing: str | None = None
@@ -65,7 +65,7 @@ class DeviceChoice(Wishes):
     layout: LayoutName | None = None
 
 
-class Paper(Wishes):
+class Paper(Request):
     """`revision` is that of the file which the form was filled in from. `without` names keys to take out."""
 
     revision: str

@@ -1,10 +1,10 @@
-"""Stollnitz's interactive system (7.1), on the code of `inkd separate`.
+"""Stollnitz's interactive system (7.1).
 
 The page works on a reduced copy of the picture, but with the colours of the whole. The archive is at full size.
 """
 
 import zipfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from inkd._limits import LEAST_INK_LIMIT, MOST_INK_LIMIT, MOST_INKS, USUAL_KAPPA, GamutMapping
 from inkd.arrays import Floats, IntArray
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
@@ -23,7 +24,8 @@ from inkd.report.separations_folder import Separated, folder_of
 from inkd.runs.measured_inks import measured_inks
 from inkd.runs.releases.on_disk import MEASURED_INKS, profile_folder
 from inkd.separation import folder
-from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in, is_white, named
+from inkd.separation._ink_choice import on_offer
+from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in, named
 from inkd.separation.plates import in_pieces
 from inkd.separation.press import Press, solid_colour
 from inkd.separation.quantize import Palette, shades_of
@@ -31,24 +33,25 @@ from inkd.separation.selection import Candidate, Selection
 from inkd.separation.soft_proof import differences, on_screen, proof
 from inkd.separation.squeeze import Style
 from inkd.service.benches.orders import PLATES_ARCHIVE
-from inkd.service.benches.tasks.context import Answer, ClearedAwayError, Context, Upload, Wishes
+from inkd.service.benches.tasks import _results
+from inkd.service.benches.tasks._context import ClearedAwayError, Context, Request, Upload
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _WORKING_PIXELS, _CANDIDATE_PIXELS = 700_000, 70_000
-_MOST_INKS, _CANDIDATES_SHOWN = 8, 8
+_CANDIDATES_SHOWN = 8
 # A picked colour is the mean of the pixels this near, and is compared with these tints of each ink.
 _PICKED_RADIUS, _TINTS = 2, np.linspace(0.3, 1.0, 15, dtype=np.float32)
 _built_in = lru_cache(1)(built_in)
 
 
-class Stock(Wishes):
+class Stock(Request):
     """A profile's measured inks, or else the built-in ones and those of any `library`."""
 
     profile: str | None = None
     library: Upload | None = None
 
 
-class OfPicture(Wishes):
+class OfPicture(Request):
     picture: Upload
 
 
@@ -56,12 +59,12 @@ class Choice(Stock, OfPicture):
     """`paper` and `inks` are settled. A search makes them up to `count`, on any paper if none is named."""
 
     paper: str | None = None
-    inks: Annotated[tuple[str, ...], Field(max_length=_MOST_INKS)] = ()
-    count: Annotated[int, Field(ge=1, le=_MOST_INKS)] | None = None
+    inks: Annotated[tuple[str, ...], Field(max_length=MOST_INKS)] = ()
+    count: Annotated[int, Field(ge=1, le=MOST_INKS)] | None = None
     only_white: bool = False
-    mapping: Literal["cubic", "linear", "clamped", "chroma"] = "cubic"
-    kappa: _Share = 0.3
-    ink_limit: Annotated[float, Field(ge=10, le=800)] | None = None
+    mapping: GamutMapping = "cubic"
+    kappa: _Share = USUAL_KAPPA
+    ink_limit: Annotated[float, Field(ge=LEAST_INK_LIMIT, le=MOST_INK_LIMIT)] | None = None
 
 
 class Pick(Stock, OfPicture):
@@ -84,7 +87,7 @@ class _WorkingCopy:
     palette: Palette
 
 
-def stock(wishes: Stock, context: Context) -> Answer:
+def stock(wishes: Stock, context: Context) -> _results.InStock:
     library, config = _library(wishes, context), context.config
     white = library.whitest
     return {
@@ -97,24 +100,24 @@ def stock(wishes: Stock, context: Context) -> Answer:
     }
 
 
-def picture(wishes: OfPicture, context: Context) -> Answer:
+def picture(wishes: OfPicture, context: Context) -> _results.Picture:
     whole = read_colours(path := context.path_of(wishes.picture))
     palette, small = Palette.of(whole), reduced(whole, _WORKING_PIXELS)
     shades, places = shades_of(small)
     with staging_path(_copy_of(path)).open("wb") as file:
         np.savez(file, picture=small, shades=shades, places=places, **vars(palette))
     publish(_copy_of(path))
-    sizes = {"size": whole.shape[:0:-1], "shown": small.shape[:0:-1]}
-    return sizes | {"original": embedded_jpeg(on_screen(small)), "colours": gamut_points(palette.colours)}
+    original, colours = embedded_jpeg(on_screen(small)), gamut_points(palette.colours)
+    return {"size": whole.shape[:0:-1], "shown": small.shape[:0:-1], "original": original, "colours": colours}
 
 
-def preview(wishes: Choice, context: Context) -> Answer:
+def preview(wishes: Choice, context: Context) -> _results.Preview:
     copy, selection = _selection(wishes, context)
     chosen = selection.settled()
-    return _described(chosen, copy.shades, copy.places) | {"gamut": gamut_points(chosen.mapping.skin())}
+    return {**_described(chosen, copy.shades, copy.places), "gamut": gamut_points(chosen.mapping.skin())}
 
 
-def nearest(wishes: Pick, context: Context) -> Answer:
+def nearest(wishes: Pick, context: Context) -> dict[str, str]:
     library, small = _library(wishes, context), _working_copy(context, wishes.picture).picture
     row, column = round(wishes.down * (small.shape[1] - 1)), round(wishes.across * (small.shape[2] - 1))
     rows, columns = (slice(max(place - _PICKED_RADIUS, 0), place + _PICKED_RADIUS + 1) for place in (row, column))
@@ -130,7 +133,7 @@ def nearest(wishes: Pick, context: Context) -> Answer:
     return {"name": min(colours, key=lambda name: np.linalg.norm(xyz_to_lab(colours[name]) - wanted, axis=1).min())}
 
 
-def plates(wishes: Choice, context: Context) -> Answer:
+def plates(wishes: Choice, context: Context) -> _results.Plates:
     copy, selection = _selection(wishes, context)
     chosen = selection.settled()
     made = Separated.of(copy.picture, chosen, context.show_progress)
@@ -143,20 +146,20 @@ def plates(wishes: Choice, context: Context) -> Answer:
     }
 
 
-def search(wishes: Choice, context: Context) -> Answer:
+def search(wishes: Choice, context: Context) -> dict[str, list[_results.Ranked]]:
     """The ranking is also reported after each paper, so that a search that is stopped has something to show."""
     copy, selection = _selection(wishes, context, is_open=True)
     tiny = shades_of(reduced(copy.picture, _CANDIDATE_PIXELS))
     described = lru_cache(None)(lambda candidate: _described(candidate, *tiny))
 
-    def listed(ranking: list[Candidate]) -> Answer:
+    def listed(ranking: list[Candidate]) -> dict[str, list[_results.Ranked]]:
         return {"candidates": list(map(described, ranking[:_CANDIDATES_SHOWN]))}
 
     return listed(selection.best_first("auto", 0, context.show_progress, lambda best: context.report(listed(best))))
 
 
-def archive(wishes: Choice, context: Context) -> Answer:
-    """The folder that `inkd separate` would write for this paper and these inks."""
+def archive(wishes: Choice, context: Context) -> dict[str, float]:
+    """The folder that the terminal would write for this paper and these inks."""
     _, selection = _selection(wishes, context)
     chosen, path = selection.settled(), context.folder / PLATES_ARCHIVE
     made = Separated.of(read_colours(context.path_of(wishes.picture)), chosen, context.show_progress)
@@ -177,18 +180,9 @@ def _library(wishes: Stock, context: Context) -> InkLibrary:
 
 def _selection(wishes: Choice, context: Context, *, is_open: bool = False) -> tuple[_WorkingCopy, Selection]:
     whole, copy = _library(wishes, context), _working_copy(context, wishes.picture)
-    fixed = tuple(named(whole.inks, wishes.inks, "Ink"))
-    count = (wishes.count if is_open else None) or len(fixed)
-    if not max(len(fixed), 1) <= count <= len(whole.inks):
-        raise InputError(f"Choose from 1 to {min(len(whole.inks), _MOST_INKS)} inks.")
-    if wishes.paper:
-        papers = named(whole.papers, [wishes.paper], "Paper")
-    else:
-        papers = [paper for paper in whole.papers if is_open and (is_white(paper) or not wishes.only_white)]
-    total_ink = wishes.ink_limit / 100 if wishes.ink_limit else whole.total_ink
-    if wishes.profile and total_ink > whole.total_ink + 0.005:
-        raise InputError(f"The ink limit is above the profile's own of {whole.total_ink:.0%}. Give less.")
-    library = replace(whole, papers=tuple(papers or [whole.whitest]), total_ink=total_ink)
+    papers = [wishes.paper] if wishes.paper else ["white"] * wishes.only_white if is_open else [whole.whitest.name]
+    asked = (wishes.count if is_open else None, wishes.inks, papers, wishes.ink_limit)
+    library, count, fixed, _ = on_offer(whole, *asked, is_a_printers=bool(wishes.profile))
     style = Style.named(wishes.mapping, wishes.kappa)
     return copy, Selection(library, count, fixed, copy.palette, style, "balanced", pilot=whole.whitest)
 
@@ -210,7 +204,7 @@ def _loaded(copy: Path) -> _WorkingCopy:
     return _WorkingCopy(arrays.pop("picture"), arrays.pop("shades"), arrays.pop("places"), Palette(**arrays))
 
 
-def _described(candidate: Candidate, shades: Floats, places: IntArray) -> Answer:
+def _described(candidate: Candidate, shades: Floats, places: IntArray) -> _results.Ranked:
     mapped = on_screen(in_pieces(candidate.mapping, np.empty_like(shades), shades))[0]
     return {
         "paper": candidate.press.paper.name,

@@ -1,4 +1,4 @@
-"""The set-up page's work: `inkd init` and `inkd doctor`, and changing a paper."""
+"""The set-up page's work: finding devices, adding or changing a paper, and checking it."""
 
 import tomllib
 from collections.abc import Iterator
@@ -17,7 +17,8 @@ from inkd.runs.opening import sheets_to_start_from
 from inkd.runs.recall import configured_profile
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service.benches.orders import Change
-from inkd.service.benches.tasks.context import Answer, Context, Wishes
+from inkd.service.benches.tasks import _results
+from inkd.service.benches.tasks._context import Context, Request
 from inkd.service.benches.tasks.offers import described, look_for_devices
 from inkd.service.benches.tasks.paper_form import Draft, Paper, PaperKeys, draft_of
 from inkd.service.benches.tasks.versions import OfProfile
@@ -26,15 +27,15 @@ from inkd.sheets.layout import PAGES
 _KEYS_SHOWN = (*PaperKeys.model_fields, "printer", "instrument", "check_instrument", "base_curve", "curve")
 
 
-def papers(wishes: Wishes, context: Context) -> Answer:
+def papers(wishes: Request, context: Context) -> _results.Papers:
     """From the file as it is now, and with nothing of [service], which may hold secrets. No device is asked."""
     text, revision = read_for_editing(context.config_path)
     context.config_of(text)
     tables = tomllib.loads(text)
-    devices = {
-        role: [{"existing": name} | _told(table) for name, table in tables.get(role, {}).items()]
+    printers, instruments = (
+        [{"existing": name} | _told(table) for name, table in tables.get(role, {}).items()]
         for role in ("printers", "instruments")
-    }
+    )
     profiles = [
         {"name": name, "keys": {key: table[key] for key in _KEYS_SHOWN if key in table}}
         for name, table in tables.get("profiles", {}).items()
@@ -44,24 +45,34 @@ def papers(wishes: Wishes, context: Context) -> Answer:
         for name, words in INK_SETS.items()
     ]
     models = dict(sorted((MODELS | dict.fromkeys(MODELS_OF_UNKNOWN_CHANNELS, ())).items()))
-    choices = {"models": models, "ink_sets": ink_sets, "layouts": LAYOUTS, "looks": LOOKS, "pages": list(PAGES)}
-    return {"path": str(context.config_path), "revision": revision, "papers": profiles, **devices, **choices}
+    return {
+        "path": str(context.config_path),
+        "revision": revision,
+        "papers": profiles,
+        "printers": printers,
+        "instruments": instruments,
+        "models": models,
+        "ink_sets": ink_sets,
+        "layouts": LAYOUTS,
+        "looks": LOOKS,
+        "pages": list(PAGES),
+    }
 
 
-def _told(table: dict[str, Any]) -> Answer:
+def _told(table: dict[str, Any]) -> _results.Keys:
     model = model_name(str(table["model"])) if "model" in table else None
     return {"driver": table["driver"], "model": model, "channels": table.get("channels"), "layout": table.get("layout")}
 
 
-def find(wishes: Wishes, context: Context) -> Answer:
+def find(wishes: Request, context: Context) -> _results.Devices:
     text, _ = read_for_editing(context.config_path)
     config, tables = context.config_of(text), tomllib.loads(text)
-    offers, has_looked_for_instruments = look_for_devices(config, tables, context.folder)
-    found: Answer = {role: [described(*offer, tables.get(role, {})) for offer in offers[role]] for role in offers}
-    return found | {"has_looked_for_instruments": has_looked_for_instruments}
+    offers, has_looked = look_for_devices(config, tables, context.folder)
+    printers, instruments = ([described(*each, tables.get(role, {})) for each in offers[role]] for role in offers)
+    return {"printers": printers, "instruments": instruments, "has_looked_for_instruments": has_looked}
 
 
-def review(wishes: Paper, context: Context) -> Answer:
+def review(wishes: Paper, context: Context) -> _results.Review:
     """What would change, and what that would cost. Nothing is written."""
     before, draft = _checked(wishes, context)
     old, new = (tomllib.loads(text).get("profiles", {}).get(wishes.name, {}) for text in (before, draft.text))
@@ -81,7 +92,7 @@ def save(wishes: Paper, context: Context) -> Change:
     return Change(text=draft.text, revision=wishes.revision, curve=draft.curve, result={})
 
 
-def examine(wishes: OfProfile, context: Context) -> Answer:
+def examine(wishes: OfProfile, context: Context) -> _results.Examination:
     findings, policy = [], context.config.policy(wishes.profile)
     for finding in findings_of(context.config, policy.name):
         findings.append(finding)

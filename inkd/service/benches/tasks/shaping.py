@@ -33,8 +33,8 @@ from inkd.procedures.records import History, Print
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.solver import solve
 from inkd.procedures.twin.uncertainty import assure, cautions
+from inkd.procedures.verdicts._remarks import cast_in
 from inkd.procedures.verdicts.aims import as_judged
-from inkd.procedures.verdicts.remarks import cast_in
 from inkd.procedures.verdicts.wishes import wishes_unmet
 from inkd.report.templates import embedded
 from inkd.runs.journal.store import Journal
@@ -43,7 +43,8 @@ from inkd.runs.recall import configured_profile, history_ahead
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service.benches.orders import Change
-from inkd.service.benches.tasks.context import Answer, Context, Upload, Wishes, inks_of, numbers
+from inkd.service.benches.tasks import _results
+from inkd.service.benches.tasks._context import Context, Request, Upload, inks_of, numbers
 
 _Points = Annotated[list[tuple[float, float]], Field(max_length=64)]
 _LONGEST_SIDE = 1600
@@ -52,7 +53,7 @@ _DRAFT_ROUNDS, _DRAFT_STRIDE = 2, 5
 _REHEARSED_TONE = [(0.0, 0.0), (50.0, 1.0), (90.0, 0.0)]
 
 
-class Aims(Wishes):
+class Aims(Request):
     """What is left out stays as the file has it. `revision` is the file's, and is left out only to learn it."""
 
     profile: str
@@ -80,7 +81,7 @@ class Proof(Aims):
     curve: str
 
 
-class Photograph(Wishes):
+class Photograph(Request):
     picture: Upload
 
 
@@ -122,7 +123,7 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
         yield _Trial(text, revision, journal, profile, history, twin_of(profile, history.trusted()))
 
 
-def draft(wishes: Aims, context: Context) -> Answer:
+def draft(wishes: Aims, context: Context) -> _results.Draft:
     """The print alone, to follow a drag: without the hand-overs, and with the toners only roughly solved."""
     with _trial(wishes, context) as trial:
         profile = as_judged(trial.profile, trial.history)
@@ -131,11 +132,10 @@ def draft(wishes: Aims, context: Context) -> Answer:
         else:
             profile = replace(profile, recipe=replace(profile.recipe, handovers={}))
             curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(profile), _DRAFT_ROUNDS)
-        lab = trial.twin.lab(curve.quad.amounts)
-        return _print(lab) | {"aims": _aims(profile, lab)}
+        return _print(profile, trial.twin.lab(curve.quad.amounts))
 
 
-def shape(wishes: Aims, context: Context) -> Answer:
+def shape(wishes: Aims, context: Context) -> _results.Shape:
     if wishes.revision is None:
         # While the page opens, so that the first drag finds the ramps fitted already.
         with suppress(InputError):
@@ -151,12 +151,13 @@ def shape(wishes: Aims, context: Context) -> Answer:
         starts = handovers_of(quad, lab[:, L_STAR])
         can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
         notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]
-        return _print(lab) | {
-            "aims": _aims(profile, lab),
+        old = _print(profile, twin.lab(in_force.amounts))
+        return {
+            **_print(profile, lab),
             "revision": trial.revision,
             "curve": _digest(quad),
             "sheet": {"id": last, "printed_at": journal.sheet(last).printed_at},
-            "in_force": _print(twin.lab(in_force.amounts)) | {"version": released.version},
+            "in_force": {"lab": old["lab"], "srgb": old["srgb"], "version": released.version},
             "uncertainty": numbers(found.doubt),
             "inks": inks_of(quad),
             "handovers": {ink: starts[ink] for ink in design.greys[1:] if ink in starts and can_hand_over},
@@ -189,7 +190,7 @@ def prove(wishes: Proof, context: Context) -> Change:
     return Change(text=trial.text, revision=trial.revision, result={}, proves=name, milestone=milestone)
 
 
-def photograph(wishes: Photograph, context: Context) -> Answer:
+def photograph(wishes: Photograph, context: Context) -> dict[str, str]:
     """In the greys that the printer would be sent. The page looks each up in the prediction."""
     image = Image.fromarray(read_photograph(context.path_of(wishes.picture)).astype(np.float32))
     image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.BOX)
@@ -203,15 +204,10 @@ def _rough_lab(twin: Twin, path: FloatArray) -> FloatArray:
     return np.column_stack([np.interp(BLACKNESS, BLACKNESS[::_DRAFT_STRIDE], axis) for axis in lab.T])
 
 
-def _print(lab: FloatArray) -> Answer:
-    return {"lab": numbers(lab), "srgb": lab_to_srgb(lab).tolist()}
-
-
-def _aims(profile: Profile, lab: FloatArray) -> Answer:
-    return {
-        "lightness": numbers(profile.aim_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR])),
-        "tone": numbers(tone_aim(BLACKNESS, lab[0, B_STAR], profile.aim_b)),
-    }
+def _print(profile: Profile, lab: FloatArray) -> _results.Draft:
+    lightness = numbers(profile.aim_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR]))
+    tone = numbers(tone_aim(BLACKNESS, lab[0, B_STAR], profile.aim_b))
+    return {"lab": numbers(lab), "srgb": lab_to_srgb(lab).tolist(), "aims": {"lightness": lightness, "tone": tone}}
 
 
 def _tone_points(profile: Profile, lab: FloatArray) -> list[tuple[float, float]]:

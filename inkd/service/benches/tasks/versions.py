@@ -1,4 +1,4 @@
-"""A profile's curves and their proofs: `inkd history`, `inkd curve compare` and `inkd rollback`."""
+"""A profile's curves and their proofs, its history, and rolling back."""
 
 from contextlib import suppress
 
@@ -6,25 +6,29 @@ import numpy as np
 
 from inkd.config import Profile
 from inkd.config.profile import slug
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.evidence import stricter_goal
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._operations.definition import Situation
+from inkd.runs._results import result_of_run
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.store import Journal, ReleasedCurve
 from inkd.runs.recall import configured_profile, latest_sheets
 from inkd.runs.releases.curve_library import CurveLibrary, report_path
 from inkd.runs.releases.recovery import whole_journal
-from inkd.service.benches.tasks.context import Answer, Context, Wishes, inks_of, numbers
+from inkd.service.benches.tasks import _results
+from inkd.service.benches.tasks._context import Context, Request, inks_of, numbers
 from inkd.service.needs import report_url
 from inkd.service.sheet_view import screen_colours
 
 _RUNS_SHOWN = 100
 
 
-class OfProfile(Wishes):
+class OfProfile(Request):
     profile: str
 
 
@@ -32,19 +36,16 @@ class OfVersion(OfProfile):
     version: int
 
 
-def history(wishes: OfProfile, context: Context) -> Answer:
+def history(wishes: OfProfile, context: Context) -> _results.History:
     config = context.config
     name = config.policy(wishes.profile).name
     with whole_journal(config.state_dir, [name]) as journal:
-        terms, runs = journal.terms(name), []
+        terms, runs = journal.terms(name), list[_results.ListedRun]()
+        now = Situation(config.policy(name), has_curve=bool(terms))
         for run in journal.ended_runs(name, _RUNS_SHOWN):
             check, has_report = journal.assessment(run), report_path(config.state_dir, name, run.id).exists()
-            facts = ("ended_at", "status", "message", "sheets", "worst_lightness", "worst_tone")
-            runs.append(
-                {"id": run.id, "kind": run.kind, "drift": check and check.state}
-                | {fact: getattr(run.outcome, fact) for fact in facts}
-                | {"report": report_url(name, run.id) if has_report else None}
-            )
+            drift, report = check.state if check else None, report_url(name, run.id) if has_report else None
+            runs.append({**result_of_run(run, now), "id": run.id, "drift": drift, "report": report})
     versions = sorted({term.version: term.released_at for term in terms}.items(), reverse=True)
     return {
         "in_force": terms[0].version if terms else None,
@@ -54,7 +55,7 @@ def history(wishes: OfProfile, context: Context) -> Answer:
     }
 
 
-def version(wishes: OfVersion, context: Context) -> Answer:
+def version(wishes: OfVersion, context: Context) -> _results.Version:
     config = context.config
     name = config.policy(wishes.profile).name
     with whole_journal(config.state_dir, [name]) as journal:
@@ -80,11 +81,11 @@ def version(wishes: OfVersion, context: Context) -> Answer:
         }
 
 
-def _proof(journal: Journal, then: Profile, curve: ReleasedCurve) -> Answer:
+def _proof(journal: Journal, then: Profile, curve: ReleasedCurve) -> _results.ProofRead:
     """Against the aims of its own day."""
     first, proof = (journal.sheet(curve.basis[place]).measured() for place in (0, -1))
     verdict = judge_sheet(with_look(then, [first]), proof)
-    sign = -1 if then.target.negative else 1
+    sign = polarity_of(then.target).sign
     return {
         "sheet": proof.id,
         "blackness": numbers(100 * verdict.blackness),
@@ -95,7 +96,7 @@ def _proof(journal: Journal, then: Profile, curve: ReleasedCurve) -> Answer:
     }
 
 
-def _today(journal: Journal, profile: Profile, quad: Quad) -> Answer | None:
+def _today(journal: Journal, profile: Profile, quad: Quad) -> _results.PrintToday | None:
     """What the printer as it was last seen would make of the curve, if its twin can say."""
     with suppress(InputError):
         sheets = latest_sheets(journal, profile)
@@ -106,7 +107,7 @@ def _today(journal: Journal, profile: Profile, quad: Quad) -> Answer | None:
     return None
 
 
-def roll_back(wishes: OfVersion, context: Context) -> Answer:
+def roll_back(wishes: OfVersion, context: Context) -> dict[str, int]:
     config = context.config
     profile = config.profile(wishes.profile)
     context.require_idle(profile.name)

@@ -1,10 +1,10 @@
 // The printer room: what needs a person, and how each profile stands.
 
 import { driftChart } from "./chart.js";
+import { everydayButtons, moreToDo } from "./operations.js";
 import { chooseFiles } from "./parts/controls.js";
-import { box, button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
-import { HEALTH, KINDS, complain, openPage, post, readingsKind, sizeProblem } from "./parts/shell.js";
-import { FRESH, RESCAN } from "./parts/wording.js";
+import { button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
+import { complain, openPage, post, readingsKind, sizeProblem } from "./parts/shell.js";
 import { followSheets } from "./sheet.js";
 
 const POLL_MS = 1000;
@@ -54,7 +54,7 @@ function jobRow(profile, job, isFirst) {
     button("cancel", "Cancel", cancel),
     job.takes_upload && button("upload", "Upload readings", () => chooseFile(profile.id)),
   ];
-  const what = `${KINDS[job.kind]}${job.run ? ` ${job.run}` : ""}${job.automatic ? ", automatic" : ""}`;
+  const what = `${job.title}${job.run ? ` ${job.run}` : ""}${job.automatic ? ", automatic" : ""}`;
   return element(
     "div",
     { className: "job title" },
@@ -69,8 +69,8 @@ function records(profile) {
   const rows = [
     ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : ""}`)),
     ...profile.runs.map((run) => {
-      const name = `${KINDS[run.kind]} ${run.id}`;
-      return row(run.ended_at, run.report ? link(run.report, name) : name, `: ${run.status.replace("_", " ")}`);
+      const name = `${run.title} ${run.id}`;
+      return row(run.ended_at, run.report ? link(run.report, name) : name, `: ${run.headline.toLowerCase()}`);
     }),
   ];
   const items = rows.sort(([a], [b]) => b - a).map(([, item]) => item);
@@ -78,25 +78,8 @@ function records(profile) {
   return items.length > 0 && element("details", {}, summary, element("ul", {}, ...items));
 }
 
-function rareJobs(profile) {
-  const row = (label, order, purpose, question) => {
-    const start = () => (!question || confirm(question)) && post(`/api/profiles/${profile.id}/jobs`, order);
-    return box("buttons", button(label, label, start), text("soft", purpose));
-  };
-  const hasBegun = profile.curves.length > 0 || profile.health === "stopped";
-  const rows = [
-    hasBegun && row(FRESH, { kind: "calibrate", fresh: true }, "For another batch of paper, new inks or a new head.", `Calibrate ${profile.name} from nothing? That normally takes two sheets. Any curve in force stays until the new one is proved.`),
-    row("Test the drying time", { kind: "dry-test" }, "Finds the shortest safe wait.", `Test how ${profile.name} dries? One sheet is printed, and you read it seven times within a day, first after five minutes.`),
-    profile.curves.length > 0 && profile.check_instrument && row(RESCAN, { kind: "rescan" }, `Tells whether ${profile.check_instrument} or the printer has changed. Nothing is printed.`),
-    profile.can_clean && row("Clean the head", { kind: "clean" }, "For a nozzle that is clogged.", `Clean the head of ${profile.printer}? That uses ink.`),
-  ];
-  return element("details", {}, element("summary", { data: { key: "more" } }, "More to do"), box("stack", ...rows));
-}
-
 function profileCard(profile) {
-  const [health, mood] = HEALTH[profile.health];
   const [curve] = profile.curves;
-  const start = (kind) => () => post(`/api/profiles/${profile.id}/jobs`, { kind });
   const when = profile.next_check > clock.now ? "next check" : "check due since";
   const next = profile.next_check && ` · ${when} ${moment(profile.next_check, { weekday: "short", day: "numeric", month: "short" })}`;
   const remarks = profile.health !== "unknown" && profile.evidence?.remarks;
@@ -112,7 +95,7 @@ function profileCard(profile) {
     element(
       "div",
       {},
-      element("div", { className: "title" }, element("h2", {}, profile.name), text(`health ${mood}`, health)),
+      element("div", { className: "title" }, element("h2", {}, profile.name), text(`health ${profile.mood}`, profile.headline)),
       text("soft", `${profile.printer} · ${profile.instrument}`, profile.check_instrument && ` · checked by ${profile.check_instrument}`, next),
     ),
     ...profile.jobs.map((job, index) => jobRow(profile, job, index === 0)),
@@ -121,17 +104,16 @@ function profileCard(profile) {
     curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
     (curve || profile.health === "stopped") && text("soft", ...worded(profile.message)),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
-    profile.finding && text("", `${KINDS[profile.finding.kind]}, ${moment(profile.finding.ended_at)}: `, ...worded(profile.finding.message)),
+    profile.finding && text("", `${profile.finding.title}, ${moment(profile.finding.ended_at)}: `, ...worded(profile.finding.message)),
     element(
       "div",
       { className: "buttons" },
-      !profile.jobs.length && curve && button("check", "Check now", start("check")),
-      !profile.jobs.length && button("calibrate", curve ? "Recalibrate" : "Calibrate", start("calibrate")),
+      ...everydayButtons(profile),
       curve && Object.assign(link(curve.download, `Download curve v${curve.version}`), { id: `curve-${profile.id}` }),
       curve && link(`/profile?id=${profile.id}`, "Proof and history"),
       curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),
     ),
-    !profile.jobs.length && rareJobs(profile),
+    moreToDo(profile),
     records(profile),
   ];
 }

@@ -3,7 +3,7 @@
 import { hold, inTurn, task, watched } from "../parts/bench.js";
 import { fileButton, radios, takeDrops } from "../parts/controls.js";
 import { box, button, card, draw, element, fill, link, moment, notes, pause, sentence, text, worded } from "../parts/dom.js";
-import { HEALTH, complain } from "../parts/shell.js";
+import { complain } from "../parts/shell.js";
 import { handoverAim, targetAim, toneAim } from "./aims.js";
 import { UNSURE, markedByUncertainty, photographView } from "./photograph.js";
 
@@ -11,7 +11,7 @@ import { UNSURE, markedByUncertainty, photographView } from "./photograph.js";
 const REST_MS = 180;
 const SHOWN = [["print", "Predicted print"], ["before", "Curve in force"], ["uncertainty", "Uncertainty"]];
 
-export async function shapeCurve(page, { name, health, message }) {
+export async function shapeCurve(page, { name, health, headline, message }) {
   const [opening, work, outcome] = [box("work"), box("work"), element("div", { className: "card outcome", tabIndex: -1 })];
   const heading = `Shape ${name}`;
   const refuse = (error) => fill(page, card(heading, text("problem", ...worded(error.message)), text("", link("/", "Printer room"))));
@@ -47,7 +47,7 @@ export async function shapeCurve(page, { name, health, message }) {
       box("title", element("h2", { className: isExact ? mood : "" }, problem ? "No prediction" : isExact ? headline : "Solving…"), box("buttons", isEdited && button("undo", "Undo all", undo), Object.assign(button("prove", "Prove", () => canProve && prove(), "main"), { ariaDisabled: `${!canProve}` }))),
       problem ? element("p", { className: "problem", role: "alert" }, ...worded(problem)) : text("soft", `${sentence(view.verdict)}. 19 times in 20 its average print is within ${within} of the aims, if the printer is still as on sheet ${sheet.id} of ${moment(sheet.printed_at)}.`),
       !problem && notes("warn", view.notes.map((note) => note.replace("curve.handovers", "A hand-over"))),
-      !["steady", "watch"].includes(health) && text("warn", `${HEALTH[health][0]}: the printer may no longer be as the twin knows it. `, ...worded(message)),
+      !["steady", "watch"].includes(health) && text("warn", `${headline}: the printer may no longer be as the twin knows it. `, ...worded(message)),
       text("soft", hint),
       work,
     ];

@@ -1,7 +1,5 @@
 // Building blocks. Text reaches the document only as text nodes, never as markup.
 
-import { forThePage } from "./wording.js";
-
 export const byId = (id) => document.getElementById(id);
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -34,7 +32,7 @@ export const card = (title, ...children) => box("card", element("h2", {}, title)
 export const fill = (container, ...children) => container.replaceChildren(...children.filter(Boolean));
 
 // A message, with any command that is left between backticks set as one.
-export const worded = (message) => forThePage(message).split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+export const worded = (message) => message.split(/`([^`]*)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
 export function notes(className, messages) {
   const item = (message) => element("li", {}, ...worded(/^[a-z]+ /.test(message) ? sentence(message) : message));

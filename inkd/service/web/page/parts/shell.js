@@ -2,20 +2,6 @@
 
 import { byId, fill, pause, worded } from "./dom.js";
 
-export const HEALTH = {
-  steady: ["In tolerance", "good"],
-  watch: ["On the edge", "warn"],
-  drifted: ["Drifted", "bad"],
-  starved: ["Short of ink", "bad"],
-  paper: ["Another paper?", "bad"],
-  sudden: ["Sudden change", "bad"],
-  unread: ["Check failed", "warn"],
-  instrument: ["Another instrument", "warn"],
-  unknown: ["Not known lately", "warn"],
-  uncalibrated: ["No curve yet", "soft"],
-  stopped: ["Stopped", "bad"],
-};
-export const KINDS = { calibrate: "Calibration", check: "Check", "dry-test": "Drying test", clean: "Head cleaning", accept: "Acceptance", rescan: "Reading of the kept proof", trial: "Trial", inks: "Ink sheet" };
 const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000, curve: 1, library: 32 };
 
 let asked = 0;

@@ -2,9 +2,9 @@
 
 import { inTurn, task, watched } from "../parts/bench.js";
 import { select } from "../parts/controls.js";
-import { box, button, byId, card, draw, element, fill, link, moment, notes, sentence, table, text, worded } from "../parts/dom.js";
+import { box, button, byId, card, draw, element, fill, link, moment, notes, table, text, worded } from "../parts/dom.js";
 import { column, inksFacts, largest, plot, ramp } from "../parts/plot.js";
-import { HEALTH, KINDS, complain, openPage } from "../parts/shell.js";
+import { complain, openPage } from "../parts/shell.js";
 
 const DATE = { day: "numeric", month: "short", year: "numeric" };
 const id = new URLSearchParams(location.search).get("id");
@@ -60,8 +60,8 @@ function historyCard({ runs, rollbacks }) {
   const rows = [
     ...rollbacks.map(({ version, at }) => [at, "Rollback", `v${version} put in force`, "", "", ""]),
     ...runs.map((run) => {
-      const name = `${KINDS[run.kind]} ${run.id}`;
-      const result = HEALTH[run.drift]?.[0] ?? (run.status === "failed" ? run.message : sentence(run.status.replace("_", " ")));
+      const name = `${run.title} ${run.id}`;
+      const result = run.cause && run.cause !== "cancelled" ? `${run.headline}. ${run.message}` : run.headline;
       return [run.ended_at, run.report ? link(run.report, name) : name, result, `${run.sheets}`, figure(run.worst_lightness), figure(run.worst_tone)];
     }),
   ].sort(([one], [another]) => another - one);
@@ -106,8 +106,7 @@ function show({ profiles }) {
   profile = profiles.find((each) => each.id === id);
   draw(byId("heading"), [profile?.health, profile?.message], () => {
     if (!profile) return [element("h2", {}, "There is no such profile"), text("", link("/", "See those that there are"))];
-    const [health, mood] = HEALTH[profile.health];
-    return [box("", box("title", element("h2", { className: "headline large" }, profile.name), text(`health ${mood}`, health)), text("soft", ...worded(profile.message)))];
+    return [box("", box("title", element("h2", { className: "headline large" }, profile.name), text(`health ${profile.mood}`, profile.headline)), text("soft", ...worded(profile.message)))];
   });
   if (profile && before !== JSON.stringify([profile.curves, profile.runs])) load();
 }

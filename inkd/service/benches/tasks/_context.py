@@ -16,7 +16,6 @@ from inkd.curves.quad import Quad, inked_channels
 from inkd.errors import InputError
 from inkd.service.benches.orders import Order
 
-Answer = dict[str, Any]
 # In seconds.
 _PROGRESS_EVERY = 0.1
 # The page's control for each flag that a reader's message may advise.
@@ -27,17 +26,21 @@ _CONTROLS = {
     "--scale": "“Bare numbers are”",
     "--condition": "“Condition”",
     "--reference": "“Reference”",
+    "--ink-limit": "“Most ink”",
+    "--inks": "“Number of inks”",
+    "--use": "“Paper and inks”",
+    "--paper": "“Paper and inks”",
 }
 _parsed = lru_cache(4)(parse_config)
 
 
-class Wishes(BaseModel):
-    """Base of all that a page may send."""
+class Request(BaseModel):
+    """A page's request to a task. Each task has a subclass."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Upload(Wishes):
+class Upload(Request):
     """`name` is the user's, and is only ever shown."""
 
     id: Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]{16}(\.[a-z0-9]{1,8})?$")]

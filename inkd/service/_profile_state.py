@@ -1,10 +1,12 @@
-"""How a profile stands, and what its policy makes of that. Read from the journal, so that it is just as true of
-runs made without the service.
+"""A profile's state, and what its policy makes of that.
+
+It is read from the journal, so that it is just as true of runs made without the service.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, cast
 
+from inkd._findings import Finding, found
 from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
@@ -19,8 +21,8 @@ _PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "mi
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """`terms` and `runs` are latest first, `checks` oldest first.
+class ProfileState:
+    """A profile's curves, checks and runs. `terms` and `runs` are latest first, `checks` oldest first.
 
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
@@ -43,8 +45,8 @@ class Standing:
     is_discredited: bool = False
 
     @classmethod
-    def read(cls, journal: Journal, profile: str) -> "Standing":
-        standing = cls(
+    def read(cls, journal: Journal, profile: str) -> "ProfileState":
+        state = cls(
             journal.milestone(profile),
             journal.terms(profile, _TERMS_SHOWN),
             # Only a worker needs each step's change, which is most of a check.
@@ -53,18 +55,18 @@ class Standing:
             journal.latest_run(profile, "calibrate"),
             journal.term(profile),
         )
-        if standing.calibration and journal.was_checked_after(standing.calibration):
-            standing = replace(standing, is_checked_since_calibration=True)
-        if standing.terms:
-            run = journal.run(standing.checks[-1][0] if standing.check else standing.terms[0].run)
-            for sheet in journal.sheet_ids(run)[-1:] if standing.check else standing.terms[0].basis[-1:]:
+        if state.calibration and journal.was_checked_after(state.calibration):
+            state = replace(state, is_checked_since_calibration=True)
+        if state.terms:
+            run = journal.run(state.checks[-1][0] if state.check else state.terms[0].run)
+            for sheet in journal.sheet_ids(run)[-1:] if state.check else state.terms[0].basis[-1:]:
                 place = journal.place_of(sheet)
-                standing = replace(standing, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
-            if standing.last_sheet and standing.last_sheet.sheet.instrument:
-                standing = replace(standing, is_discredited=is_discredited(journal, profile, run))
-        offers = {term.version: journal.accepted_offer(term.run) for term in standing.terms}
+                state = replace(state, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
+            if state.last_sheet and state.last_sheet.sheet.instrument:
+                state = replace(state, is_discredited=is_discredited(journal, profile, run))
+        offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
         accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
-        return replace(standing, clog=journal.last_clog(profile, standing.last_place), accepted=accepted)
+        return replace(state, clog=journal.last_clog(profile, state.last_place), accepted=accepted)
 
     @property
     def check(self) -> Assessment | None:
@@ -95,23 +97,35 @@ class Standing:
         """Of the curve in force."""
         return self.accepted.get(self.terms[0].version) if self.terms else None
 
+    @property
+    def _stopped(self) -> Run | None:
+        """A calibration that has stopped, unless it was cancelled or a check has since shown how the printer is."""
+        failed = None if self.check and self.is_checked_since_calibration else self.failed_calibration
+        return failed if failed and failed.outcome and failed.outcome.cause != "cancelled" else None
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Of the run that has the last word on the profile."""
+        if (run := self._stopped or self.last_run) and run.outcome:
+            return run.outcome.findings
+        return (Finding("released", ""),) if self.terms else found("uncalibrated", "No curve has been released yet.")
+
     def health(self) -> tuple[Health, str, str]:
         """As the journal last had it, with the words for it and the run that showed it.
 
-        Whether that still holds is for `Healths.diagnose` to say.
+        Whether that still holds is for `HealthMonitor.diagnose` to say.
         """
-        failed, check = self.failed_calibration, self.check
-        outcome = failed and failed.outcome
-        if failed and outcome and outcome.cause != "cancelled" and not (check and self.is_checked_since_calibration):
-            return "stopped", outcome.message, failed.id
+        health, check = cast(Health, self.findings[0].meaning.health), self.check
+        if (stopped := self._stopped) and stopped.outcome:
+            return health, stopped.outcome.message, stopped.id
         if not self.terms:
-            return "uncalibrated", "No curve has been released yet.", ""
+            return health, self.findings[0].text, ""
         sheet = self.last_sheet.sheet.id if self.last_sheet else ""
         if not check:
             how = "Accepted, not proved, after" if self.accepted_within else "Proved on"
-            return "steady", f"{how} sheet {sheet}, and not checked since.", self.terms[0].run
+            return health, f"{how} sheet {sheet}, and not checked since.", self.terms[0].run
         message = check.message if sheet in check.message else f"Checked on sheet {sheet}. {check.message}"
-        return check.state, message, self.checks[-1][0]
+        return health, message, self.checks[-1][0]
 
     def after_check(self, policy: Policy, printer_is_clogged: bool) -> tuple[list[JobKind], str]:
         """What to do by itself about the latest check; and why not, if the policy asks for more."""

@@ -3,11 +3,13 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from inkd._findings import Finding
 from inkd.files import write_atomically
+from inkd.runs._operations import OPERATIONS
+from inkd.runs._operations.definition import Situation
+from inkd.runs._results import result_of_run, result_without_a_run
 from inkd.runs.engine import Engine
 from inkd.runs.journal.store import Run
-
-_FACTS = ("status", "message", "cause", "sheets", "patches", "worst_lightness", "worst_tone", "exit_status")
 
 
 def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str, Any]:
@@ -15,18 +17,25 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     outcome, released = run.outcome, engine.journal.in_force(engine.profile.name)
     assert outcome
     files = {"quad": outcome.quad, "best_quad": outcome.best_quad, "in_force": released and released.file}
-    summary = {fact: getattr(outcome, fact) for fact in _FACTS}
+    summary: dict[str, Any] = {**result_of_run(run, Situation(engine.profile, has_curve=bool(released)))}
     summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
-    summary |= {"report": None, "profile": engine.profile.name, "run": run.id, "kind": run.kind}
+    summary |= {"report": None, "profile": engine.profile.name, "patches": outcome.patches}
     summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
     summary |= {"offer": asdict(outcome.offer.tolerance) if outcome.offer else None, "accepted": outcome.is_accepted}
-    if run.kind == "dry-test":
+    if OPERATIONS[run.kind].reads_wet_sheets:
         summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
     elif with_report and outcome.cause != "cancelled":
         summary["report"] = write_report(engine, run)
     if check := engine.journal.assessment(run):
         summary["drift"] = {key: getattr(check, key) for key in ("state", "trend", "noise", "lost_at", "channels")}
     return summary
+
+
+def summary_of(engine: Engine, ending: Run | Finding, *, with_report: bool = True) -> dict[str, Any]:
+    if isinstance(ending, Run):
+        return summarize(engine, ending, with_report=with_report)
+    now = Situation(engine.profile, has_curve=bool(engine.journal.in_force(engine.profile.name)))
+    return result_without_a_run(ending, now) | {"profile": engine.profile.name}
 
 
 def write_report_for_approval(engine: Engine, run_id: str) -> str:

@@ -1,20 +1,23 @@
 """What a photographer would want to know of a curve, beyond whether it meets the tolerances."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
+from inkd._findings import WARNINGS, Finding, found
 from inkd.arrays import FloatArray
 from inkd.colour.difference import density_of
 from inkd.colour.lab import A_STAR, L_STAR
 from inkd.config import Profile
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.tones import TONE_JUDGED_UP_TO
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.faults.clogs import tone_moved
 from inkd.procedures.records import MeasuredSheet, Steps
-from inkd.procedures.verdicts.banding import Band, bands_in, cliffs_of, find_bands
+from inkd.procedures.verdicts.banding import Band, Cliff, bands_in, cliffs_of, find_bands
 from inkd.procedures.verdicts.wishes import wishes_unmet
 
 # L* of black, usual and weak. Kuhlmann reaches 18.7 with matte black and 24 with photo black on matte paper
@@ -59,44 +62,64 @@ def remarks_on(
 
     `quad` is the curve, if that is one on offer and not quite the wedge's.
     """
-    steps, quad = wedge.steps, quad or wedge.plan.quad
-    black = float(profile.target.as_printed(steps.lab)[:, L_STAR][0 if profile.target.negative else -1])
-    dmax, dmax_lost, warnings = _dmax(black), None, []
-    is_deepest = profile.black_point is None and not profile.target.negative
-    if is_deepest and black > _WEAK_BLACK[profile.finish]:
-        warnings.append(
-            f"That is weak for {profile.finish} paper, where Dmax {_dmax(_USUAL_BLACK[profile.finish]):.2f} is usual: "
-            "check the black ink, the paper's printing side and the ink limits."
-        )
-    if first and not profile.target.negative:
-        dmax_lost = _dmax(first.lightness) - dmax
-        if black - first.lightness >= _LEAST_BLACK_LOST:
-            warnings.append(f"Dmax has fallen by {dmax_lost:.2f} since v{first.version}.")
-    elif first and (white_lost := steps.lab[-1, L_STAR] - first.lightness) >= _LEAST_WHITE_LOST:
-        warnings.append(f"The print's white is {white_lost:.1f} L* darker than with v{first.version}.")
+    warnings = warnings_on(profile, wedge, levels, first, quad or wedge.plan.quad)
+    return replace(figures_of(profile, wedge, first), warnings=tuple(map(str, warnings)))
 
-    if wedge.trust and not wedge.taught_by:
-        warnings.append(wedge.trust)
 
+def figures_of(profile: Profile, wedge: MeasuredSheet, first: FirstBlack | None) -> Remarks:
+    steps, target = wedge.steps, profile.target
+    black = float(polarity_of(target).from_white_to_black(target.as_printed(steps.lab))[-1, L_STAR])
+    dmax_lost = _dmax(first.lightness) - _dmax(black) if first and not target.negative else None
+    return Remarks(black, _dmax(black), dmax_lost, cast_in(profile, BLACKNESS[steps.rows], steps.lab)[0], ())
+
+
+def warnings_on(
+    profile: Profile, wedge: MeasuredSheet, levels: FloatArray, first: FirstBlack | None, quad: Quad
+) -> Iterator[Finding]:
+    steps, design, is_proof = wedge.steps, wedge.plan.design, wedge.plan.kind == "proof"
+    yield from _on_the_most_ink(profile, float(steps.lab[-1, L_STAR]), first)
+    yield from found("scanner_alone", "" if wedge.taught_by else wedge.trust)
     a_cast, of_the_cast = cast_in(profile, BLACKNESS[steps.rows], steps.lab)
     # The release of a curve with several toners has its own words for this.
-    is_told = wedge.plan.kind == "proof" and wedge.plan.design and wedge.plan.design.more_toners
-    if of_the_cast and not is_told:
-        warnings.append(of_the_cast)
-
-    if wedge.plan.design and wedge.plan.kind == "proof" and (unlike := _unlike_twins(profile, wedge.plan.design)):
-        warnings.append(unlike)
-    if wedge.plan.kind == "check" and (moved := tone_moved(profile, wedge, steps.lab - levels[steps.rows])):
-        warnings.append(f"{moved} since the release, which moving rows cannot undo.")
-
-    if wedge.plan.kind == "proof":
-        warnings += wishes_unmet(profile, wedge.plan.design, quad, levels)
+    if not (is_proof and design and design.more_toners):
+        yield from found("colour_cast", of_the_cast, a_cast=a_cast)
+    if is_proof:
+        yield from found("unlike_inks", _unlike_twins(profile, design) if design else "")
+        yield from found("setting_unmet", *wishes_unmet(profile, design, quad, levels))
+        yield from banding_warnings(cliffs_of(quad), most=1)
+    elif moved := tone_moved(profile, wedge, steps.lab - levels[steps.rows]):
+        yield Finding("tone_moved", f"{moved} since the release, which moving rows cannot undo.")
     bands = sorted(bands_in(levels, profile.target) or _ripples_read(profile, steps), key=lambda band: -band.depth)
-    cliffs = cliffs_of(quad) if wedge.plan.kind == "proof" else ()
-    if named := [*cliffs[:1], *bands[:_MOST_BANDS_NAMED]]:
-        more = ", and more" if len(named) < len(bands) + len(cliffs) else ""
-        warnings.append(f"Banding is likely: {'; '.join(map(str, named))}{more}.")
-    return Remarks(black, dmax, dmax_lost, a_cast, tuple(warnings))
+    yield from banding_warnings(bands, _MOST_BANDS_NAMED)
+
+
+def banding_warnings(flaws: Sequence[Band] | Sequence[Cliff], most: int) -> tuple[Finding, ...]:
+    named = "; ".join(map(str, flaws[:most])) + ", and more" * (len(flaws) > most)
+    code = "cliff" if flaws and isinstance(flaws[0], Cliff) else "banding"
+    return found(code, named and f"Banding is likely: {named}.", flaws=[vars(flaw) for flaw in flaws])
+
+
+def advice_on(flaws: Sequence[Band | Cliff]) -> list[str]:
+    """A line for each flaw, and then the remedy for each kind of them."""
+    codes = dict.fromkeys("cliff" if isinstance(flaw, Cliff) else "banding" for flaw in flaws)
+    return [*(f"banding is likely: {flaw}" for flaw in flaws), *(WARNINGS[code] for code in codes)]
+
+
+def _on_the_most_ink(profile: Profile, lightness: float, first: FirstBlack | None) -> Iterator[Finding]:
+    lost = lightness - first.lightness if first else 0.0
+    if profile.target.negative:
+        if first and lost >= _LEAST_WHITE_LOST:
+            text = f"The print's white is {lost:.1f} L* darker than with v{first.version}."
+            yield Finding("white_lost", text, {"lightness_lost": lost, "version": first.version})
+        return
+    if profile.black_point is None and lightness > _WEAK_BLACK[profile.finish]:
+        usual = _dmax(_USUAL_BLACK[profile.finish])
+        text = f"Black is weak for {profile.finish} paper, where Dmax {usual:.2f} is usual."
+        yield Finding("weak_black", text, {"dmax": _dmax(lightness), "usual": usual})
+    if first and lost >= _LEAST_BLACK_LOST:
+        fall = _dmax(first.lightness) - _dmax(lightness)
+        text = f"Dmax has fallen by {fall:.2f} since v{first.version}."
+        yield Finding("black_lost", text, {"dmax_lost": fall, "version": first.version})
 
 
 def _unlike_twins(profile: Profile, design: Design) -> str:
@@ -111,7 +134,7 @@ def _unlike_twins(profile: Profile, design: Design) -> str:
         if b[warm] - b[cool] > _OTHER_HUE:
             return (
                 f"{cool} and {warm} are described as the same ink, but {warm} prints {b[warm] - b[cool]:.0f} b* "
-                'warmer, and the curve uses only one. Give each grey its family, "warm" or "cool", to blend them.'
+                "warmer, and the curve uses only one."
             )
     return ""
 

@@ -1,0 +1,51 @@
+"""What a person can do about a finding, in words. Outside `cli`, no other module spells a command."""
+
+import shlex
+from dataclasses import dataclass, replace
+
+# Only the terminal has these, so a message may name them wherever it is shown.
+ADD_INKS, FIT_INKS, SEPARATE = "`inkd inks add`", "`inkd inks fit`", "`inkd separate`"
+DESIGN_CHART, DESIGN_LITERAL_CHART, FIT_MODEL = "`inkd model chart`", "`inkd model chart --literal`", "`inkd model fit`"
+REMAP, LINEARIZE, BUG_REPORT = "`inkd curve remap`", "`inkd linearize`", "`inkd bug-report`"
+PRINT_A_TRIAL, READ_LATER = "`inkd doctor --print`", "`inkd dry-test PROFILE --at 30m,2h,6h,1d,2d,4d`"
+
+
+@dataclass(frozen=True)
+class Action:
+    """One answer to a finding. The page shows its `label` on a button, and the terminal gives its `command`.
+
+    `jobs` are the operations that it starts, in order. Without any, it is only for the terminal.
+    """
+
+    answer: str
+    label: str
+    command: str
+    jobs: tuple[str, ...] = ()
+    fresh: bool = False
+
+    def for_profile(self, profile: str, printer: str = "PRINTER") -> "Action":
+        names = {"{profile}": shlex.quote(profile), "{printer}": shlex.quote(printer)}
+        return replace(self, command=" ".join(names.get(word, word) for word in self.command.split(" ")))
+
+
+def starting(kind: str, label: str) -> Action:
+    """The action that starts an operation."""
+    return Action(kind, label, f"inkd {kind} {{profile}}", (kind,))
+
+
+CALIBRATE, CHECK_AGAIN = starting("calibrate", "Calibrate"), starting("check", "Check again")
+RECALIBRATE, CHECK = starting("calibrate", "Recalibrate"), starting("check", "Check now")
+ACCEPT, RESCAN = starting("accept", "Accept this curve"), starting("rescan", "Read the kept proof again")
+FRESH = Action("fresh", "Start from nothing", "inkd calibrate {profile} --fresh", ("calibrate",), fresh=True)
+CLEAN = Action("clean", "Clean the head and check again", "inkd printer {printer} clean", ("clean", "check"))
+APPROVE = Action("approve", "Release it", "inkd approve {profile}")
+HISTORY = Action("history", "See its history", "inkd history {profile}")
+EXAMINE = Action("doctor", "Check the set-up", "inkd doctor {profile}")
+COAT = Action("gloss", "Coat it", "inkd print gloss --profile {profile}")
+WEDGE = Action("wedge", "Make a wedge", "inkd wedge -o wedge.tif")
+SERVE, STATUS = Action("serve", "Start one", "inkd serve"), Action("status", "See what it is doing", "inkd status")
+SET_UP = (Action("open", "Set up in the browser", "inkd open"), Action("init", "Set up in the terminal", "inkd init"))
+
+
+def action_answered_by(answer: str) -> Action:
+    return {action.answer: action for action in (FRESH, CLEAN)}.get(answer) or starting(answer, "")

@@ -1,0 +1,36 @@
+"""A run's verdict, from what it came to. Also for the outcomes that were stored before they had findings."""
+
+from dataclasses import asdict, replace
+from typing import cast
+
+from inkd._findings import Finding
+from inkd.procedures.drift.assessment import Assessment
+from inkd.runs.outcome import Outcome, Status
+
+
+def with_verdict(outcome: Outcome, check: Assessment | None, *, is_calibration: bool) -> Outcome:
+    """The outcome with its verdict as the first finding, and the status that follows from that."""
+    facts = {
+        "cause": outcome.cause,
+        "sheet": outcome.sheet,
+        "out_of_tolerance": outcome.status == "drifted",
+        "channels": check and list(check.channels),
+        "tolerance": outcome.offer and asdict(outcome.offer.tolerance),
+    }
+    code = check.state if check else _code_of(outcome, is_calibration)
+    verdict = Finding(code, outcome.message, {name: fact for name, fact in facts.items() if fact})
+    return replace(outcome, status=cast(Status, verdict.meaning.status), findings=(verdict, *outcome.findings))
+
+
+def _code_of(outcome: Outcome, is_calibration: bool) -> str:
+    if outcome.status == "released":
+        return "accepted" if outcome.offer else "released"
+    if outcome.cause == "cancelled":
+        return "cancelled"
+    if outcome.dry_down:
+        return "not_dry" if outcome.cause else "dry"
+    if outcome.status != "failed":
+        return "passed"
+    if not is_calibration:
+        return "failed"
+    return "offer" if outcome.offer else "resumable" if outcome.resumable else "stopped"
