@@ -23,11 +23,12 @@ demo-lowest: .venv/installed-dev
 	.venv/lowest/bin/pip install --quiet --no-compile . $$($(BIN)/python .ci/lowest_versions.py)
 	cd .venv/lowest && bin/inkd demo
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev .venv/scripts
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	for platform in linux darwin win32; do $(BIN)/mypy --platform $$platform || exit; done
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/check_scripts.py
 
 # Every script runs, even if one before it has missed a goal.
 benchmark: .venv/installed-dev
@@ -40,6 +41,9 @@ clean:
 # For the browser tests, which are skipped without it.
 .venv/axe: | $(BIN)/pip
 	-npm install --silent --prefix $@ --no-save --no-audit --no-fund axe-core@4
+
+.venv/scripts: | $(BIN)/pip
+	npm install --silent --prefix $@ --no-save --no-audit --no-fund @biomejs/biome@2 typescript@5
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "inkd needs Python 3.11+: try make PYTHON=python3.12")'

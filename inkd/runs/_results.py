@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from inkd._actions import Action
-from inkd._findings import Finding, Mood
+from inkd._findings import VERDICTS, Finding, Mood
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
 
@@ -46,6 +46,14 @@ class RunResult(Result):
     sheets: int
     worst_lightness: float | None
     worst_tone: float | None
+
+
+class ListedRun(RunResult):
+    """A run as a history lists it. `drift` is the verdict of a check."""
+
+    id: str
+    drift: str | None
+    report: str | None
 
 
 def shown(findings: Iterable[Finding], now: Situation | None) -> list[ShownFinding]:
@@ -91,6 +99,16 @@ def result_of_run(run: Run, now: Situation) -> RunResult:
         "worst_lightness": outcome.worst_lightness,
         "worst_tone": outcome.worst_tone,
     }
+
+
+def listed_run(run: Run, now: Situation, report: str | None) -> ListedRun:
+    """A command has only four statuses to end with, but a list can tell a cancelled run from one that failed."""
+    result = result_of_run(run, now)
+    verdict = result["findings"][0]["code"]
+    if verdict == "cancelled":
+        result["status"] = verdict
+    is_a_check = OPERATIONS[run.kind].judges_the_curve and VERDICTS[verdict].health
+    return {**result, "id": run.id, "drift": verdict if is_a_check else None, "report": report}
 
 
 def result_without_a_run(verdict: Finding, now: Situation | None = None) -> dict[str, Any]:

@@ -8,13 +8,18 @@ from inkd.procedures.drift.assessment import Assessment
 from inkd.runs.outcome import Outcome, Status
 
 
-def with_verdict(outcome: Outcome, check: Assessment | None, *, is_calibration: bool) -> Outcome:
-    """The outcome with its verdict as the first finding, and the status that follows from that."""
+def with_verdict(
+    outcome: Outcome, check: Assessment | None, *, is_calibration: bool, channels: tuple[str, ...] = ()
+) -> Outcome:
+    """The outcome with its verdict as the first finding, and the status that follows from that.
+
+    `channels` are those that a stop blames.
+    """
     facts = {
         "cause": outcome.cause,
         "sheet": outcome.sheet,
         "out_of_tolerance": outcome.status == "drifted",
-        "channels": check and list(check.channels),
+        "channels": list(check.channels if check else channels),
         "tolerance": outcome.offer and asdict(outcome.offer.tolerance),
     }
     code = check.state if check else _code_of(outcome, is_calibration)

@@ -85,7 +85,11 @@ def _concluded(
         outcome = _of_a_wedge(outcome, judging, journal, history, ending, check)
     findings = [*_made_on_the_way(library, journal, run, history), *outcome.findings]
     outcome = replace(outcome, findings=tuple(_worth_saying(library.profile, journal, findings)))
-    outcome = with_verdict(outcome, check, is_calibration=not run or OPERATIONS[run.kind].makes_a_curve)
+    fault = history.sheets[-1].fault if history.sheets else None
+    blamed = fault.channels if fault and fault.kind == outcome.cause else ()
+    outcome = with_verdict(
+        outcome, check, is_calibration=not run or OPERATIONS[run.kind].makes_a_curve, channels=blamed
+    )
     warnings = [each for each in outcome.findings if each.level == "warning"]
     remarks = outcome.remarks and replace(outcome.remarks, warnings=tuple(map(str, warnings)))
     others = in_words(each for each in outcome.findings if each.level != "warning")

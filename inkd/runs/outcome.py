@@ -12,8 +12,9 @@ Status = Literal["released", "in_tolerance", "drifted", "failed"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """`quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder.
+    """How a run ended.
 
+    `quad` is the curve released or checked, `best_quad` a failed run's best. Both start at the state folder.
     A drying test gives `safe_wait`, and in `dry_down` each reading's age and the change then still to come.
     `sheet` is the proof or the check behind the verdict. A run with an `offer` has failed until that is accepted.
     The first of the `findings` is the verdict, from which `status` is read.

@@ -12,7 +12,7 @@ from inkd.config.profile import slug
 from inkd.devices import ANY_TEXT
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import actions_in
-from inkd.runs.releases.curve_library import report_path
+from inkd.service._links import report_link, report_url
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
 
@@ -53,10 +53,6 @@ class Need(BaseModel):
     report: str | None = None
     topic: str
     takes_text: bool = False
-
-
-def report_url(profile: str, run: str) -> str:
-    return f"/api/profiles/{slug(profile)}/reports/{run}"
 
 
 def all_needs(supervisor: Supervisor) -> list[Need]:
@@ -147,8 +143,8 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     if not (actions := supervisor.healths.answers_to(found, policy)):
         return None
     need = _need("concern", name, None, found.message, f"{found.run} {found.health}", **_labels(actions))
-    has_report = found.health != "unknown" and report_path(supervisor.config.state_dir, name, found.run).exists()
-    return need.model_copy(update={"report": report_url(name, found.run) if has_report else None})
+    report = None if found.health == "unknown" else report_link(supervisor.config.state_dir, name, found.run)
+    return need.model_copy(update={"report": report})
 
 
 def _labels(actions: list[Action]) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """The status that the page and the terminal show, as plain data. Times are seconds since the Unix epoch."""
 
-import os
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
@@ -15,12 +14,12 @@ from inkd.procedures.drift.assessment import State
 from inkd.procedures.verdicts._remarks import Remarks
 from inkd.runs._operations import JOBS, OPERATIONS
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import ShownFinding, result_of_run, shown
+from inkd.runs._results import ShownFinding, listed_run, shown
 from inkd.runs.outcome import Status as RunStatus
-from inkd.runs.releases.curve_library import report_path
 from inkd.runs.supervision import Reason, Step
+from inkd.service._links import report_link
 from inkd.service._profile_state import Health, ProfileState, can_be_cleaned
-from inkd.service.needs import Need, all_needs, report_url
+from inkd.service.needs import Need, all_needs
 from inkd.service.store import Event, Job
 from inkd.service.supervisor import Supervisor
 from inkd.service.workers.messages import JobKind
@@ -64,7 +63,7 @@ class Term(BaseModel):
 class EndedRun(BaseModel):
     id: str
     kind: str
-    status: RunStatus
+    status: RunStatus | Literal["cancelled"]
     ended_at: float
     message: str
     report: str | None
@@ -214,13 +213,9 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         evidence = EvidenceStatus(
             sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=outcome.remarks
         )
-    reports = report_path(supervisor.config.state_dir, name, "any").parent
     now = supervisor.healths.situation(policy)
     downloads = f"/api/profiles/{slug(name)}/curves"
-
-    def report_of(run: str) -> str | None:
-        return report_url(name, run) if os.access(f"{reports}/{run}.html", os.F_OK) else None
-
+    runs = (listed_run(run, now, report_link(supervisor.config.state_dir, name, run.id)) for run in state.runs)
     return ProfileStatus(
         name=name,
         id=slug(name),
@@ -247,10 +242,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
             for t in state.terms
         ],
         checks=_checks(state),
-        runs=[
-            EndedRun.model_validate({**result_of_run(run, now), "id": run.id, "report": report_of(run.id)})
-            for run in state.runs
-        ],
+        runs=list(map(EndedRun.model_validate, runs)),
     )
 
 

@@ -65,7 +65,9 @@ def texts_in(path):
 def test_only_the_terminal_and_the_actions_spell_a_command():
     commands = re.findall(r"\$ inkd ([\w-]+)", build_parser().parse_args(["--help-all"]).all_commands)
     spelt = re.compile(rf"\binkd ({'|'.join(commands)})(?![\w-])|`inkd ")
-    files = [p for top in ("inkd", "drivers") for p in (PROJECT / top).rglob("*") if p.suffix in (".py", ".js", ".html")]
+    files = [
+        p for top in ("inkd", "drivers") for p in (PROJECT / top).rglob("*") if p.suffix in (".py", ".js", ".html")
+    ]
     spelling = {p.relative_to(PROJECT).as_posix() for p in files if any(map(spelt.search, texts_in(p)))}
     assert {path for path in spelling if not path.startswith("inkd/cli/")} == {"inkd/_actions.py"}
 

@@ -1,13 +1,9 @@
 """The rarer jobs, and whatever a finding advises, can be done on the page."""
 
-import ast
-import re
-
 import pytest
 
 from support.browser import CHROMIUM, open_page
 from support.pages.visitor import DESKTOP, Visitor
-from support.places import PROJECT
 from support.printers.true_room import SMALL_INKS
 from support.served import Served
 from support.trials import run_virtual, write_config

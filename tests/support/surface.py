@@ -1,10 +1,10 @@
 """The names that a program can import from inkd. For a release: python -m support.surface > stored/names-COMMIT.txt"""
 
-import warnings
 import ast
 import inspect
 import json
 import pkgutil
+import warnings
 from importlib import import_module
 
 PACKAGES = ("inkd", "inkd_drivers")

@@ -5,7 +5,7 @@ from typing import Any
 
 from inkd.config import Config, load_config
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import result_of_run
+from inkd.runs._results import listed_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import report_path
 from inkd.runs.releases.recovery import whole_journal
@@ -31,9 +31,8 @@ def _history(config: Config, journal: Journal, name: str, most: int) -> dict[str
     ]
     runs, now = [], Situation(config.policy(name), has_curve=bool(curves))
     for ended in journal.ended_runs(name, most):
-        check, report = journal.assessment(ended), report_path(config.state_dir, name, ended.id)
-        runs.append({**result_of_run(ended, now), "drift": check and check.state})
-        runs[-1]["report"] = str(report) if report.exists() else None
+        report = report_path(config.state_dir, name, ended.id)
+        runs.append(listed_run(ended, now, str(report) if report.exists() else None))
     return {"profile": name, "curves": curves, "runs": runs}
 
 

@@ -23,6 +23,7 @@ HARMS = (
     "wrong curve in force",
     "released file changed",
     "service dead",
+    "contradiction",
 )
 DRYING, WET_BEFORE, STALE_AFTER = HOUR, HOUR - 2 * MINUTE - 1, 14 * DAY + HOUR + 1
 # Beyond the tolerance, in L* and b*. A sheet's noise can hide this much.

@@ -3,8 +3,8 @@
 from typing import Any, TypedDict
 
 from inkd.config import Tolerance
-from inkd.runs._results import RunResult
 from inkd.devices import Finding
+from inkd.runs._results import ListedRun
 
 Numbers = list[float]
 Rows = list[Numbers]
@@ -41,12 +41,6 @@ class Examination(TypedDict):
     findings: list[Finding]
     is_simulated: bool
     path: str
-
-
-class ListedRun(RunResult):
-    id: str
-    drift: str | None
-    report: str | None
 
 
 class History(TypedDict):

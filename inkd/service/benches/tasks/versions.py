@@ -14,15 +14,15 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.evidence import stricter_goal
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import result_of_run
+from inkd.runs._results import listed_run
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.store import Journal, ReleasedCurve
 from inkd.runs.recall import configured_profile, latest_sheets
-from inkd.runs.releases.curve_library import CurveLibrary, report_path
+from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
+from inkd.service._links import report_link
 from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Request, inks_of, numbers
-from inkd.service.needs import report_url
 from inkd.service.sheet_view import screen_colours
 
 _RUNS_SHOWN = 100
@@ -40,18 +40,14 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
     config = context.config
     name = config.policy(wishes.profile).name
     with whole_journal(config.state_dir, [name]) as journal:
-        terms, runs = journal.terms(name), list[_results.ListedRun]()
-        now = Situation(config.policy(name), has_curve=bool(terms))
-        for run in journal.ended_runs(name, _RUNS_SHOWN):
-            check, has_report = journal.assessment(run), report_path(config.state_dir, name, run.id).exists()
-            drift, report = check.state if check else None, report_url(name, run.id) if has_report else None
-            runs.append({**result_of_run(run, now), "id": run.id, "drift": drift, "report": report})
+        terms, ended = journal.terms(name), journal.ended_runs(name, _RUNS_SHOWN)
+    now = Situation(config.policy(name), has_curve=bool(terms))
     versions = sorted({term.version: term.released_at for term in terms}.items(), reverse=True)
     return {
         "in_force": terms[0].version if terms else None,
         "versions": [{"version": number, "released_at": moment} for number, moment in versions],
         "rollbacks": [{"version": t.version, "at": t.since} for t in terms if t.since != t.released_at],
-        "runs": runs,
+        "runs": [listed_run(run, now, report_link(config.state_dir, name, run.id)) for run in ended],
     }
 
 
