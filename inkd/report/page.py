@@ -37,10 +37,13 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "awaits_approval": awaits_approval,
         "check": journal.assessment(run),
         "simulated": profile.printer.is_simulated,
-        "sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets],
-        "inks": None,
-        "curve": None,
     }
+    return fill("report.html", facts | _illustrations(profile, journal, run, history))
+
+
+def _illustrations(profile: Profile, journal: Journal, run: Run, history: History) -> dict[str, Any]:
+    assert run.outcome
+    facts: dict[str, Any] = {"inks": None, "curve": None}
     # A check is of the released curve, whatever the profile says by now.
     is_check = OPERATIONS[run.kind].judges_the_curve
     method = method_of(profile, history)
@@ -54,7 +57,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None
-    return fill("report.html", facts)
+    return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
 
 
 def _moment(seconds: float) -> str:

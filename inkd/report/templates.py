@@ -7,10 +7,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from inkd import __version__
 
+_TEMPLATES = Environment(loader=PackageLoader("inkd.report", "."), autoescape=True, undefined=StrictUndefined)
+
 
 def fill(template: str, facts: dict[str, Any]) -> str:
-    templates = Environment(loader=PackageLoader("inkd.report", "."), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template(template).render(facts, version=__version__)
+    return _TEMPLATES.get_template(template).render(facts, version=__version__)
 
 
 def embedded(content: bytes, kind: str = "svg+xml") -> str:

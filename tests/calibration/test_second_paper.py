@@ -1,6 +1,5 @@
 """Bumps in the shadows, and what a second paper takes from the first."""
 
-import logging
 import shutil
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ import pytest
 from inkd.clock import SystemClock
 from inkd.procedures.twin.fit import twin_of
 from inkd.runs import recall
-from support.outcomes import assert_released_well
+from support.outcomes import answers_to, assert_released_well, found
 from support.printers.heads import press_with_head
 from support.trials import run_foreign, run_virtual
 
@@ -35,8 +34,7 @@ def first(tmp_path_factory):
 
 
 @pytest.fixture
-def second(first, tmp_path, caplog):
-    caplog.set_level(logging.INFO, logger="inkd")
+def second(first, tmp_path):
     shutil.copytree(first[0], tmp_path, dirs_exist_ok=True)
     return lambda press, name="other": run_foreign(tmp_path, press, name=name, paper="glossy")
 
@@ -46,11 +44,11 @@ def test_bumps_in_the_shadows_are_followed_from_two_sheets(first):
     assert first[1].outcome.patches <= 300 and first[1].truth().lightness < 0.6
 
 
-def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(second, caplog):
+def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(second):
     result = second(printer(paper=1))
     assert_released_well(result, sheets=2)
     assert result.outcome.patches == 150 and result.truth().lightness < 0.6
-    assert "do not print as" not in caplog.text and "weaker" not in caplog.text
+    assert not found(result).keys() & {"inks_differ", "weak_channel"}
     probe, amounts = result.history.sheets[0], result.quad.amounts
     alone = replace(probe, plan=replace(probe.plan, prior=None))
     with_prior, without = (
@@ -60,15 +58,17 @@ def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(s
     assert with_prior < 0.85 * without
 
 
-def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second, caplog):
+def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second):
     result = second(printer(seed=26, paper=1))
-    assert "The inks do not print as they did for rag" in caplog.text
+    assert found(result)["inks_differ"] == {"profile": "rag"} and "fresh" in answers_to(result)
     assert len(result.history.sheets[1].rows) == 120 and result.truth().lightness < 1
 
 
-def test_an_ink_that_has_weakened_since_is_named(second, caplog):
-    second(printer(paper=1, M=-33))
-    assert "Next to the other inks, M is 3" in caplog.text and caplog.text.count("weaker") == 1
+def test_an_ink_that_has_weakened_since_is_named_in_the_verdict(second):
+    outcome = second(printer(paper=1, M=-33)).outcome
+    (weak,) = [each for each in outcome.findings if each.code == "weak_channel"]
+    assert weak.facts["channel"] == "M" and 0.6 < weak.facts["strength"] <= 0.7
+    assert outcome.status == "released" and str(weak) in outcome.message and str(weak) in outcome.remarks.warnings
 
 
 def test_a_third_paper_learns_from_the_one_that_was_measured_in_full(second):

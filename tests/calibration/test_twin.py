@@ -25,7 +25,7 @@ from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import most_telling
 from inkd.procedures.twin.uncertainty import assure
 from inkd.procedures.verdicts.banding import find_bands
-from support.outcomes import assert_released_well, assert_stopped
+from support.outcomes import assert_released_well, assert_stopped, found
 from support.printers.foreign import ForeignPrinter
 from support.printers.presses import Press
 from support.trials import run_foreign, run_virtual, write_config
@@ -190,10 +190,9 @@ def test_aims_that_cannot_be_meant_are_refused(tmp_path, settings, words):
 
 @pytest.mark.parametrize(("tolerance", "warns"), [(0.15, True), (1, False)])
 @pytest.mark.slow
-def test_a_tolerance_below_the_repeatability_is_warned_of(tmp_path, caplog, tolerance, warns):
-    caplog.set_level(logging.INFO, logger="inkd")
-    run_virtual(tmp_path, tolerance={"lightness": tolerance}, max_sheets=2)
-    assert ("tighter than this printer and instrument repeat" in caplog.text) == warns
+def test_a_tolerance_below_the_repeatability_is_warned_of(tmp_path, tolerance, warns):
+    result = run_virtual(tmp_path, tolerance={"lightness": tolerance}, max_sheets=2)
+    assert ("tight_tolerance" in found(result)) == warns
 
 
 @pytest.mark.parametrize("paper", ["matte", "glossy"])

@@ -17,6 +17,7 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.method import refine
 from inkd.runs.releases.curve_library import open_journal
 from support.made_up import Calibration
+from support.outcomes import answers_to
 from support.printers.presses import Press
 from support.printers.true_room import SMALL_INKS
 from support.trials import run_foreign, run_virtual, write_config
@@ -47,7 +48,7 @@ def test_the_run_ends_within_four_sheets_with_a_better_curve_than_its_first(offe
     result = offered[1]
     outcome, first_proof = result.outcome, result.history.sheets[1].plan.quad
     assert (outcome.status, outcome.cause, outcome.exit_status, outcome.quad) == ("failed", "unsteady", 1, None)
-    assert outcome.sheets in (3, 4) and "`inkd accept rag`" in outcome.message
+    assert outcome.sheets in (3, 4) and "accept" in answers_to(outcome)
     assert np.array_equal(result.quad.counts, outcome.offer.quad.counts)
     assert result.truth().lightness < replace(result, quad=first_proof).truth().lightness
     assert 1 < outcome.offer.tolerance.lightness < 6 and result.truth().lightness < outcome.offer.tolerance.lightness
@@ -138,3 +139,11 @@ def test_a_sheet_that_passes_by_luck_proves_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(steadiness, "_PROVED", 1.0)
     assert made.decide(history, 1.05 * pooled, max_sheets=len(history.sheets)) is Release
     assert isinstance(refine(made.profile, History(made.sheets)), Release)
+
+
+def test_the_one_command_that_answers_accepts_it(ask, inkd, tmp_path):
+    config = "--config", tmp_path / "inkd.toml"
+    status, _, error = inkd("answer", *config)
+    assert status == 2 and "inkd answer rag accept" in error and not list(tmp_path.glob("state/profiles/*/curves/*"))
+    assert inkd("answer", "accept", *config)[0] == 0
+    assert "v1 (accepted, not proved)" in inkd("history", *config)[1]

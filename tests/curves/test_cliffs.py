@@ -15,6 +15,7 @@ from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_in
 from support.files.examples import ROOM
 from support.files.readings import STEPS, write_wedge
+from support.outcomes import found
 from support.published import BLACK, INKS, PAPER
 
 # The black comes too late, so that the print turns lighter between M and K.
@@ -52,7 +53,7 @@ def test_a_plain_curve_has_no_remark(build, ramps):
 def test_a_calibration_says_so_in_its_verdict_and_report(inkd, tmp_path):
     (tmp_path / "inkd.toml").write_text(ROOM.replace('tone = "cool"', f"curve = {{free={GAP}, overlap=20}}"))
     summary = json.loads(inkd("calibrate", "matte", "--config", tmp_path / "inkd.toml", "--json")[1])
-    assert summary["status"] == "released" and "Banding is likely: a cliff in" in summary["message"]
+    assert summary["status"] == "released" and "cliff" in found(summary)
     assert "curve.overlap has no effect" in summary["message"]
     assert '<p class="bad">Banding is likely: a cliff' in next(tmp_path.rglob("reports/*.html")).read_text()
 

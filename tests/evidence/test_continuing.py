@@ -7,6 +7,7 @@ import pytest
 from inkd.durations import DAY, HOUR
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
+from support.outcomes import answers_to
 
 TIGHT = {"max_sheets": 2, "tolerance": {"lightness": 0.01}}
 
@@ -127,4 +128,4 @@ def test_the_services_stopped_run_needs_approval_however_late_a_person_goes_on(s
     with studio.journal() as journal:
         assert journal.latest_run("rag", "calibrate").outcome.resumable
     studio.wait(later).room.clog = {}
-    assert "inkd approve" in studio.run("calibrate")["message"] and studio.versions() == [1]
+    assert "approve" in answers_to(studio.run("calibrate")) and studio.versions() == [1]

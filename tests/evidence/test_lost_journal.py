@@ -9,6 +9,7 @@ import pytest
 
 from inkd.durations import DAY, HOUR
 from inkd.runs.journal.store import Journal
+from support.outcomes import found
 
 pytestmark = pytest.mark.slow
 
@@ -84,9 +85,9 @@ def test_a_changed_file_is_not_taken_back_on_its_provenance(studio):
 def test_a_check_says_when_the_file_is_no_longer_the_curve(studio):
     path = studio.calibrated().state / "profiles/rag/curves/rag-v1.quad"
     path.write_text(path.read_text().replace("\n", "\r\n") + "# a note\n")
-    assert not any("changed since" in warning for warning in studio.run("check")["warnings"])
+    assert "file_altered" not in found(studio.run("check"))
     path.write_text(edited := path.read_text().replace("\n0\n", "\n9\n", 1))
-    assert "rag-v1.quad has been changed since its release" in studio.run("check")["message"]
+    assert found(studio.run("check"))["file_altered"]["file"].endswith("rag-v1.quad")
     assert path.read_text() == edited
 
 
@@ -116,7 +117,10 @@ def test_an_older_journal_has_forgotten_the_bad_news(studio):
     studio.room.clog = {"C": 0.3}
     studio.run("check")
     put_back()
-    assert studio.serve().profile().health == "unknown" and "restored" in studio.service.profile().message
+    assert (
+        studio.serve().profile().health == "unknown"
+        and found(studio.service.profile())["unknown"]["ground"] == "restored"
+    )
 
 
 @pytest.mark.parametrize("how", ["deleted", "emptied"])

@@ -12,6 +12,7 @@ from inkd.durations import DAY, HOUR
 from inkd.errors import DeviceError, InputError
 from inkd.runs.journal.store import Journal
 from inkd.service.store import Job
+from support.outcomes import answers_to, blamed, found
 from support.studio import open_studio
 from support.trials import run_virtual, write_config
 
@@ -36,7 +37,7 @@ def test_a_recent_proof_is_released_when_the_tolerance_is_loosened(studio, metho
     assert studio.edit(method=method, **TIGHT).run("calibrate")["status"] == "failed"
     proof = studio.last_sheet
     result = studio.wait(13 * DAY).edit(**USUAL).run("calibrate")
-    assert (result["status"], result["sheet"]) == ("released", proof) and "printed 13 days ago" in result["message"]
+    assert (result["status"], result["sheet"]) == ("released", proof) and "read_late" in found(result)
 
 
 def test_an_old_proof_is_not_but_its_run_is_built_on(studio, method):
@@ -119,7 +120,7 @@ def test_an_approval_left_for_months_proves_again_and_finds_the_clog(studio):
     (need,) = studio.service.status().needs
     assert "too old" in need.text and need.choices[0].label == "Print a new proof"
     assert not studio.service.commands.approve("rag").approved
-    assert studio.wait(DAY).versions() == [1] and "channel C " in studio.service.profile().message
+    assert studio.wait(DAY).versions() == [1] and blamed(studio.service.profile()) == ["C"]
 
 
 def test_an_approval_does_not_carry_over_to_a_new_proof(studio):
@@ -165,7 +166,7 @@ def test_nor_does_the_command_but_approving_needs_no_service(tmp_path, inkd):
 def test_a_lapsed_run_still_needs_approval_when_the_command_takes_it_over(studio):
     studio.awaiting_approval()
     studio.stop()
-    assert "inkd approve" in studio.wait(30 * DAY).run("calibrate")["message"] and studio.versions() == [1]
+    assert "approve" in answers_to(studio.wait(30 * DAY).run("calibrate")) and studio.versions() == [1]
 
 
 def test_a_persons_own_calibration_needs_no_approval(studio):
@@ -188,7 +189,7 @@ def test_taking_over_the_services_run_keeps_its_stricter_limits(studio, by):
     assert [(job.kind, job.automatic) for job in studio.service.profile().jobs] == [("calibrate", True)]
     if by == "service":
         studio.service.commands.start("rag", "calibrate")
-        assert "channel C " in studio.wait(DAY).service.profile().message
+        assert blamed(studio.wait(DAY).service.profile()) == ["C"]
     else:
         studio.stop()
         assert studio.run("calibrate")["cause"] == "dead_channel"

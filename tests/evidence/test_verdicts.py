@@ -7,6 +7,7 @@ import pytest
 
 from inkd.durations import DAY
 from inkd.procedures.verdicts._remarks import remarks_on
+from support.outcomes import found
 from support.trials import run_virtual
 
 pytestmark = pytest.mark.slow
@@ -40,11 +41,11 @@ def test_a_verdict_gives_black_and_what_has_been_lost_since_the_first_curve(stud
     assert first["black"] == pytest.approx(true_black(studio), abs=0.3) and first["dmax_lost"] is None
     assert first["dmax"] == pytest.approx(-np.log10(((first["black"] + 16) / 116) ** 3), abs=0.001)
     assert f"Black is L* {first['black']:.1f}, Dmax {first['dmax']:.2f}." in first["message"]
-    assert "fallen" not in studio.run("check")["message"]
+    assert "black_lost" not in found(studio.run("check"))
     studio.drift(-7).calibrated().drift(-14)
     for later in (studio.run("calibrate"), studio.run("check")):
         assert later["dmax_lost"] == pytest.approx(first["dmax"] - later["dmax"], abs=0.001)
-        assert f"Dmax has fallen by {later['dmax_lost']:.2f} since v1." in later["message"]
+        assert found(later)["black_lost"] == {"dmax_lost": later["dmax_lost"], "version": 1}
     assert studio.edit(black_point=30).run("calibrate")["dmax_lost"] is None
 
 
@@ -55,7 +56,7 @@ def test_a_verdict_gives_black_and_what_has_been_lost_since_the_first_curve(stud
 )
 def test_a_weak_black_is_remarked_on_unless_it_was_asked_for(studio, keys, is_weak):
     result = studio.edit(**keys).run("calibrate")
-    assert result["status"] == "released" and ("weak for" in result["message"]) is is_weak
+    assert result["status"] == "released" and ("weak_black" in found(result)) is is_weak
 
 
 @pytest.fixture(scope="module")
@@ -85,5 +86,5 @@ def test_likely_banding_reaches_the_verdict(studio):
     physics = studio.room.sheets[studio.last_sheet].physics
     spectra, physics.spectra = physics.spectra, ripple
     result = studio.edit(tolerance={"lightness": 5, "tone": 5}).run("calibrate")
-    assert result["status"] == "released" and "Banding is likely: a ripple of" in result["message"]
-    assert "Banding is likely" in studio.run("check")["message"]
+    assert result["status"] == "released" and "banding" in found(result)
+    assert "banding" in found(studio.run("check"))

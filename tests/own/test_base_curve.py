@@ -21,6 +21,7 @@ from inkd.formats.curves.quad import format_quad, read_quad
 from inkd.formats.readings.wedge import read_wedge
 from inkd.inks import PRESETS
 from inkd_drivers.virtual.physics import Physics
+from support.outcomes import blamed, found
 from support.printers.owned import CHANNELS, off_its_mixtures, press_holding, vendors_curve
 from support.printers.presses import Clog, Press
 from support.trials import run_foreign, write_config
@@ -64,7 +65,7 @@ def test_a_curve_that_is_six_off_is_linear_after_two_sheets_on_its_own_mixtures(
     assert (result.outcome.status, result.story) == ("released", ["proof", "proof"])
     assert np.abs(owner.bend(result.quad)).max() < 0.6 and off_its_mixtures(result.quad, owner.base) <= 1
     assert (result.quad.counts[[0, -1]] == owner.base.counts[[0, -1]]).all()
-    assert "its mixtures kept" in result.outcome.message and "no toner holds" not in result.outcome.message
+    assert found(result).keys() & {"base_curve_moved", "light_base_curve"} and "colour_cast" not in found(result)
 
 
 @pytest.mark.parametrize("off", [0.0, 0.65])
@@ -72,7 +73,7 @@ def test_a_curve_that_passes_is_released_unchanged_whatever_its_ink_load(tmp_pat
     owner = Owner(tmp_path, off=off)
     result = owner.run(total_ink=100)
     assert owner.base.amounts.sum(axis=1).max() > 1.05
-    assert (result.outcome.status, result.outcome.sheets) == ("released", 1) and "unchanged" in result.outcome.message
+    assert (result.outcome.status, result.outcome.sheets) == ("released", 1) and "base_curve_kept" in found(result)
     assert (result.quad.counts == owner.base.counts).all()
 
 
@@ -116,7 +117,7 @@ def test_a_clog_is_named_though_no_ink_was(tmp_path, channel):
     owner.run()
     owner.press.clog = Clog(channel, 0.5)
     outcome = owner.run("check").outcome
-    assert outcome.cause == "dead_channel" and f"channel {channel} " in outcome.message
+    assert outcome.cause == "dead_channel" and channel in blamed(outcome)
     assert owner.run().outcome.cause == "dead_channel"
 
 
@@ -124,8 +125,8 @@ def test_the_loss_of_an_unnamed_toner_is_not_taken_for_drift(tmp_path):
     owner = Owner(tmp_path, "ultrachrome", physics="virtual")
     owner.run()
     owner.press.clog = Clog("LC", 0.4)
-    message = owner.run("check").outcome.message
-    assert "may be failing" in message and "moving rows cannot undo" in message
+    outcome = owner.run("check").outcome
+    assert "may be failing" in outcome.message and "tone_moved" in found(outcome)
 
 
 @pytest.mark.parametrize(("preset", "dead"), [("ultrachrome", "LK"), ("piezography-k7", "all")])
@@ -134,14 +135,15 @@ def test_a_dead_ink_on_the_first_wedge_is_not_calibrated_over(tmp_path, preset, 
     owner.press.drift(**dict.fromkeys(["K", "C", "LC", "M"] if dead == "all" else [dead], -100))
     outcome = owner.run().outcome
     assert outcome.cause == "dead_channel" and "nozzle check" in outcome.message
-    assert dead == "all" or f"channel {dead} " in outcome.message
+    assert dead == "all" or dead in blamed(outcome)
 
 
 @pytest.mark.parametrize("off", [-7.0, 7.0])
 def test_only_a_curve_that_is_far_too_light_gets_a_word_on_clogs(tmp_path, off):
     owner = Owner(tmp_path, off=off)
-    is_light, message = owner.bend(owner.base).max() > 6, owner.run().outcome.message
-    assert ("too light" if is_light else "too dark") in message and ("nozzle check" in message) == is_light
+    is_light, outcome = owner.bend(owner.base).max() > 6, owner.run().outcome
+    assert (found(outcome)["light_base_curve" if is_light else "base_curve_moved"]["error"] > 0) == is_light
+    assert ("nozzle check" in outcome.message) == is_light
 
 
 def test_a_black_point_ends_the_curve_early_and_one_out_of_reach_stops(tmp_path):

@@ -12,6 +12,7 @@ from inkd.curves.quad import BLACKNESS
 from inkd.errors import InputError
 from inkd.formats.curves.quad import read_quad
 from inkd.inks import MODELS, PRESETS, Ink
+from support.outcomes import blamed, found
 from support.printers.owned import CHANNELS, press_holding
 from support.printers.presses import Clog
 from support.trials import run_foreign, write_config
@@ -73,9 +74,9 @@ def described(with_families):
 
 
 def test_warm_and_cool_greys_that_are_described_alike_get_a_warning_whose_advice_works(tmp_path):
-    assert "its family" in calibrated(tmp_path, "piezography-pro", inks=described(False)).outcome.message
+    assert "unlike_inks" in found(calibrated(tmp_path, "piezography-pro", inks=described(False)))
     result = calibrated(tmp_path, "piezography-pro", inks=described(True))
-    assert "its family" not in result.outcome.message and np.abs(tint(result)[JUDGED, 1]).max() < 0.8
+    assert "unlike_inks" not in found(result) and np.abs(tint(result)[JUDGED, 1]).max() < 0.8
 
 
 def test_a_toner_takes_two_families_further(tmp_path):
@@ -133,7 +134,7 @@ def test_a_dead_channel_is_not_put_down_to_another_preset(tmp_path, preset, chan
         return press
 
     outcome = run_foreign(tmp_path, make_press, inks=preset).outcome
-    assert outcome.cause == "dead_channel" and f"channel {channel} " in outcome.message
+    assert outcome.cause == "dead_channel" and channel in blamed(outcome)
 
 
 def test_gloss_optimiser_in_the_same_pass_is_on_every_sheet_and_on_bare_paper(tmp_path):
@@ -141,7 +142,7 @@ def test_gloss_optimiser_in_the_same_pass_is_on_every_sheet_and_on_bare_paper(tm
     result = calibrated(tmp_path, "piezography-pro", **keys)
     check = run_foreign(tmp_path, lambda _: result.press, "check", **keys)
     probe, proof, checked = (sheet.quad for sheet in result.press.sheets.values())
-    assert check.outcome.status == "in_tolerance" and "has been changed" not in check.outcome.message
+    assert check.outcome.status == "in_tolerance" and "file_altered" not in found(check)
     assert (result.quad.counts == proof.counts).all() and (checked.counts == proof.counts).all()
     assert [probe.amounts[0, LLK], *result.quad.amounts[[0, -1], LLK]] == pytest.approx([0.47, 0.47, 0], abs=0.002)
     assert np.abs(np.diff(result.quad.amounts[:, LLK])).max() < 0.03

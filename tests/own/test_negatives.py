@@ -12,6 +12,7 @@ from inkd.errors import InputError
 from inkd.formats.curves.quad import format_quad
 from inkd.models.grey.blocking import fit_blocking
 from inkd.sheets.render import render
+from support.outcomes import blamed, found
 from support.printers.owned import CHANNELS, darkroom
 from support.trials import run_foreign, run_virtual, write_config
 
@@ -35,7 +36,7 @@ def test_platinum_in_three_sheets_from_several_inks_that_just_give_paper_white(t
     assert result.press.lab(densest)[0, 0] > process.white() - 0.6 > result.press.lab(0.9 * densest)[0, 0]
     sky = result.quad.amounts[220] * process.blocking
     assert sky.max() < 0.6 * sky.sum() and sky[CHANNELS.index("Y")] > 0.15 * sky.sum() and not sky[CHANNELS.index("LM")]
-    assert "the inks block" in caplog.text and "falls short" not in result.outcome.message
+    assert "the inks block" in caplog.text and "short_of_white" not in found(result)
 
 
 def test_blocking_is_measured_through_a_process_of_any_shape():
@@ -54,13 +55,13 @@ def test_a_negative_is_checked_and_brought_back(tmp_path):
     again = run_foreign(tmp_path, lambda _: press, **NEGATIVE)
     assert again.story in (["proof"], ["proof", "proof"]) and off_line(again) < 1
     press.drift(K=-40)
-    message = run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome.message
-    assert "The print's white is" in message and "correcting" not in message
+    outcome = run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome
+    assert "white_lost" in found(outcome) and "correcting" not in outcome.message
 
 
 def test_ink_that_cannot_give_paper_white_is_said(tmp_path):
     result = run_foreign(tmp_path, darkroom(1, 0.25), **NEGATIVE, total_ink=20)
-    assert "falls short of paper white" in result.outcome.message and result.quad.amounts.sum(axis=1).max() <= 0.2
+    assert "short_of_white" in found(result) and result.quad.amounts.sum(axis=1).max() <= 0.2
 
 
 def test_the_inks_may_be_chosen_and_a_negatives_curve_may_be_the_base(tmp_path):
@@ -130,4 +131,4 @@ def test_a_changed_exposure_is_never_named_as_a_clog(tmp_path):
     for percent in (-4, -9, -20):
         press.drift(**dict.fromkeys(CHANNELS, percent))
         outcome = run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome
-        assert outcome.status == "drifted" and "hannel" not in outcome.message
+        assert outcome.status == "drifted" and not blamed(outcome)

@@ -1,6 +1,7 @@
 """A scanner paired with a spectrophotometer, and a scanner alone."""
 
 import copy
+import json
 import logging
 import shutil
 
@@ -16,11 +17,12 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.recall import latest_sheets
 from inkd.service.store import Job
 from inkd.sheets.by_hand import step_wedge
-from support.outcomes import assert_released_well
+from support.outcomes import answers_to, assert_released_well, blamed, found
 from support.pages.bench import Bench
 from support.printers.darkroom import wait_for
 from support.printers.scanned import SRGB, ScannedPress, save_scan
 from support.printers.true_room import SMALL_INKS
+from support.served import Served
 from support.trials import run_foreign, run_virtual, write_config
 from support.workroom import Workroom
 
@@ -58,7 +60,7 @@ def test_a_check_is_one_scan_of_all_256_levels_and_reads_as_the_spectrophotomete
     sheet = result.history.sheets[0]
     assert result.outcome.status == "in_tolerance" and not room.read_by_hand and len(sheet.steps.rows) == 256
     assert np.abs(sheet.inspection.lab - room.printed_lab(sheet.id)).max() < 0.6
-    assert f"by sheet {room.proof}" in result.outcome.message
+    assert found(result)["paired_reading"] == {"proof": room.proof}
 
 
 def test_small_drift_is_found_and_corrected_with_no_spectrophotometer(room):
@@ -74,15 +76,15 @@ def test_a_large_change_asks_for_the_spectrophotometer_and_is_paired_anew(room, 
     again = room.run("calibrate")
     assert_released_well(again)
     assert "too far for a scan" in caplog.text and again.outcome.sheet in room.read_by_hand
-    assert f"by sheet {again.outcome.sheet}" in room.run().outcome.message
+    assert found(room.run())["paired_reading"] == {"proof": again.outcome.sheet}
 
 
 def test_a_clog_and_another_paper_are_told_apart(room):
     room.drift(C=-35)
-    assert "hannel C" in room.run().outcome.message
+    assert blamed(room.run()) == ["C"]
     room.drift()
     room.other_paper = (1.0, -0.08)
-    assert "paper" in room.run().outcome.message.split("agrees with")[-1]
+    assert "paper" in found(room.run())
 
 
 def s_curve(values):
@@ -118,12 +120,12 @@ def test_the_kept_proof_tells_a_changed_scanner_from_a_changed_printer(room, ink
         room.flatbed.gamma *= 1.12
     else:
         room.drift(K=-8, C=-8, M=-8)
-    assert "`inkd rescan` tells" in room.run().outcome.message
+    assert "rescan" in answers_to(room.run())
     room.scan(room.proof)
     status, out, _ = inkd("rescan", "rag", "--config", tmp_path / "inkd.toml")
     assert status == 0 and ("second has changed" if has_changed else "is the printer's") in out
     after = room.run().outcome
-    assert (after.status, "`inkd rescan`" in after.message) == (
+    assert (after.status, "rescan" in answers_to(after)) == (
         ("in_tolerance", False) if has_changed else ("drifted", True)
     )
 
@@ -188,7 +190,7 @@ def test_the_service_does_not_call_a_scanner_paired_before_it_has_read_the_proof
 def test_a_proof_that_is_scanned_again_is_picked_up_by_the_next_check(room, caplog):
     room.flatbed.gamma *= 1.12
     room.scan(room.proof)
-    assert room.run().outcome.status == "in_tolerance" and "second has changed" in caplog.text
+    assert {"steady", "instrument_changed"} <= found(room.run()).keys() and "second has changed" in caplog.text
 
 
 def test_a_lost_pairing_is_made_again_from_the_kept_proof(room, tmp_path):
@@ -246,7 +248,7 @@ def profiled(profile):
 def test_a_whole_calibration_by_scanner_says_how_far_it_can_be_trusted(tmp_path):
     result = run_foreign(tmp_path, profiled, **KEYS, instrument={"driver": "scanner"})
     assert result.outcome.status == "released" and result.outcome.sheets == 2 and not result.press.read_by_hand
-    assert result.truth().lightness < 1 and "on the word of the scan's ICC profile" in result.outcome.message
+    assert result.truth().lightness < 1 and "scanner_alone" in found(result)
     assert judge_sheet(result.profile, result.history.sheets[-1]).blackness.size == 256
 
 
@@ -295,3 +297,14 @@ def test_linearize_and_the_page_take_the_scan_of_a_wedge(paired, inkd, tmp_path,
 def test_what_cannot_work_is_refused_in_the_configuration(tmp_path, keys, words):
     with pytest.raises(InputError, match=words):
         load_config(write_config(tmp_path, **keys))
+
+
+@pytest.mark.integration
+def test_rescan_hands_over_to_a_running_service(room, inkd, tmp_path):
+    path = write_config(tmp_path, drying="0s", service={"listen": "127.0.0.1:0"}, **PAIRED)
+    room.flatbed.gamma *= 1.12
+    room.scan(room.proof)
+    with Served(path) as served:
+        status, out, log = inkd("rescan", "rag", "--json", "--config", path)
+        assert served.status()["profiles"][0]["finding"]["kind"] == "rescan"
+    assert status == 0 and "The service at" in log and found(json.loads(out))["compared"]["has_changed"]

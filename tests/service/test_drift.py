@@ -14,6 +14,7 @@ from inkd.durations import DAY, HOUR
 from inkd.formats.curves.quad import read_quad
 from inkd.models.drift.trend import follow
 from inkd.procedures.drift.forecast import look_ahead
+from support.outcomes import blamed
 from support.printers.presses import Clog
 from support.workroom import MONDAY, open_room, write_room
 
@@ -162,7 +163,7 @@ def test_a_clog_that_strikes_during_a_recalibration_stops_it(room_with):
     drift_all(press := room.presses["rag"], -7)
     press.before_printing = lambda sheet: setattr(press, "clog", Clog("M", 0.75) if sheet.kind != "check" else None)
     assert versions(room.pass_time(WEEK + DAY)) == [1]
-    assert room.profile().health == "stopped" and "channel M " in room.profile().message
+    assert room.profile().health == "stopped" and blamed(room.profile()) == ["M"]
 
 
 @pytest.mark.parametrize(("uptake", "tint", "state"), [(1.05, 0.04, "paper"), (1.3, 0.0, "sudden")])

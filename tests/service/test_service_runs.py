@@ -99,7 +99,7 @@ def test_a_cancelled_run_is_not_continued(room_with):
     assert not room.pass_time(DAY).profile().jobs and not room.status().needs
     assert [(run.id == cancelled, run.status) for run in calibrated(room).profile().runs] == [
         (False, "released"),
-        (True, "failed"),
+        (True, "cancelled"),
     ]
     with pytest.raises(InputError, match="nothing under way"):
         room.commands.pause("rag")

@@ -1,8 +1,31 @@
 """What many tests expect of a calibration."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 CLEAN = {"twin": ["probe", "proof"], "classic": ["separation", "survey", "proof"]}
+
+
+def _findings(told):
+    told = getattr(told, "outcome", told)
+    if isinstance(told, dict):
+        return told["findings"]
+    return [asdict(each) | {"actions": list(map(asdict, each.actions))} for each in told.findings]
+
+
+def found(told):
+    """Each finding's facts by its code: of a result, an outcome, a profile's status, or what --json printed."""
+    return {finding["code"]: finding["facts"] for finding in _findings(told)}
+
+
+def blamed(told):
+    """The channels that the verdict names."""
+    return _findings(told)[0]["facts"].get("channels", [])
+
+
+def answers_to(told):
+    return [action["answer"] for finding in _findings(told) for action in finding["actions"]]
 
 
 def assert_released_well(result, sheets=7):

@@ -12,6 +12,8 @@ from support.printers.true_room import SMALL_INKS, TrueRoom
 from support.trials import write_tables
 from support.workroom import Workroom
 
+NO_PICTURES = {"sheets": [], "inks": None, "curve": None}
+
 
 class Studio:
     def __init__(self, folder, inkd, stack):
@@ -105,8 +107,8 @@ class Studio:
 
 @contextmanager
 def open_studio(folder, inkd, *, with_reports=False):
-    """Reports take longer to draw than the runs that they tell of."""
+    """A report's pictures take longer to draw than the runs that they tell of."""
     with ExitStack() as stack:
         if not with_reports:
-            stack.enter_context(mock.patch("inkd.report.page.render_report", return_value=""))
+            stack.enter_context(mock.patch("inkd.report.page._illustrations", return_value=NO_PICTURES))
         yield Studio(folder, inkd, stack)

@@ -7,23 +7,28 @@ import re
 import shutil
 import sys
 import tarfile
+from argparse import Namespace
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from unittest import mock
 
 from inkd.cli import main
+from inkd.cli.records import history
 from inkd.durations import DAY, HOUR, MINUTE
 from inkd.errors import InkdError
 from inkd.report import page
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
+from support.lives import agreement
 from support.lives.moves import EDITS, IN_EVERY_LIFE, MOVES
 from support.lives.oracle import Harm, Oracle, require, version_of
 from support.printers.true_room import SMALL_INKS, TrueRoom
+from support.studio import NO_PICTURES
 from support.trials import write_tables
 from support.workroom import Workroom
 
+_RUNS_JUDGED = 3
 _WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"), (Store, "save"), (Path, "replace")]
 
 
@@ -40,7 +45,7 @@ class _ClosedPipe(io.StringIO):
 
 
 class Life:
-    """One profile. Only `share_of_reports` are drawn, since each takes longer than ten moves."""
+    """One profile. Only `share_of_reports` have their pictures, which take longer than ten moves."""
 
     def __init__(self, folder, seed, share_of_reports=0.0):
         self.folder, self.state, self.dice = folder.resolve(), folder.resolve() / "state", random.Random(seed)
@@ -50,7 +55,7 @@ class Life:
         self.keys |= {"tolerance": {"lightness": 1.0}, "instrument": self.dice.choice(["munki", "files"])}
         self._method = self.dice.choice(["twin", "twin", "twin", "classic"])
         self._working_keys, self._writes_left, self._share_of_reports = self.keys, None, share_of_reports
-        self._old_journal = self._backup = None
+        self._old_journal = self._backup = self._last_judged = None
         self._diligence = self.dice.choice([0.1, 0.7, 0.7])
         self._is_clock_seen = True
         self.clock.before_passing = self._look
@@ -110,6 +115,9 @@ class Life:
         self._is_clock_seen = True
         if not supervisor.workers:
             self.oracle.judge_health(profile, self._working_keys)
+            if (seen := (profile.health, profile.runs[:1], profile.curves[:1])) != self._last_judged:
+                self._last_judged = seen
+                agreement.judge_profile(profile, self._history())
 
     def _look(self):
         self.oracle.look(self._working_keys)
@@ -155,10 +163,12 @@ class Life:
             yield
 
     def _few_reports(self):
-        render, dice = page.render_report, random.Random(0)
-        return mock.patch.object(
-            page, "render_report", lambda *given: render(*given) if dice.random() < self._share_of_reports else ""
-        )
+        illustrate, dice = page._illustrations, random.Random(0)
+
+        def sometimes(*given):
+            return illustrate(*given) if dice.random() < self._share_of_reports else NO_PICTURES
+
+        return mock.patch.object(page, "_illustrations", sometimes)
 
     def _command(self, *words, closed_pipe=False):
         """Its exit status and output."""
@@ -176,9 +186,27 @@ class Life:
             self.reload()
             self.service.commands.start("rag", kind, fresh)
             return
-        _, out = self._command(kind, "rag", "--json", *["--fresh"] * fresh, closed_pipe=self.dice.random() < 0.2)
+        status, out = self._command(kind, "rag", "--json", *["--fresh"] * fresh, closed_pipe=self.dice.random() < 0.2)
         if out:
             self.oracle.judge_verdict(json.loads(out), self.keys)
+            agreement.judge_command(status, json.loads(out), self._history())
+
+    def _history(self):
+        """As the terminal lists it, with each run judged against its report and the sheets that came out."""
+        armed, self._writes_left, out = self._writes_left, None, io.StringIO()
+        with redirect_stdout(out):
+            history.run(Namespace(config=self.path, profile="rag", lines=_RUNS_JUDGED, json=True))
+        self._writes_left, runs = armed, json.loads(out.getvalue())["profiles"][0]["runs"]
+        with open_journal(self.state) as journal:
+            for run in runs:
+                recorded = journal.run(run["run"])
+                printed = sum(sheet in self.room.sheets for sheet in journal.sheet_ids(recorded))
+                # After a kill, nobody may know that the last sheet came out.
+                counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
+                agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
+                run["is_of_this_term"] = journal.term("rag") == recorded.term
+                self.oracle.tally[f"listed {agreement.codes_of(run)[0]}"] += 1
+        return runs
 
     def _pass(self, seconds):
         end = self.clock.true + seconds
