@@ -17,11 +17,11 @@ def listed(studio):
 
 
 def other_paper(room):
-    room.other_paper = True
+    room.other_paper = 0.28
 
 
 def slight_clog(room):
-    room.clog = {"Y": 0.0}
+    room.clog = {"C": 0.8}
 
 
 @pytest.mark.parametrize(("spoil", "state"), [(other_paper, "paper"), (slight_clog, "starved")])

@@ -17,8 +17,12 @@ from inkd.service.workers.messages import Message, Reply
 
 
 class MessageHandler:
-    def __init__(self, board: JobBoard) -> None:
-        self._board = board
+    def __init__(self, supervisor: JobBoard) -> None:
+        self._board = supervisor
+
+    def hear(self, number: int, stint: RunningWorker, message: Message) -> None:
+        """`handle`, by its released name and keywords."""
+        self.handle(number, stint, message)
 
     def handle(self, number: int, running: RunningWorker, message: Message) -> None:
         board = self._board
