@@ -11,7 +11,7 @@ from importlib import import_module
 
 from inkd._findings import Finding, finding_of
 from inkd.cli.parser import build_parser
-from inkd.cli.support._verdict import as_commands, print_last
+from inkd.cli.support._verdict import as_command, print_last
 from inkd.errors import EXPECTED_ERRORS, explained
 from inkd.runs._results import result_without_a_run
 
@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _fail(arguments: argparse.Namespace, error: Finding) -> int:
     actions = tuple(action.for_profile(getattr(arguments, "profile", None) or "PROFILE") for action in error.actions)
-    message = "\n".join([error.text, *as_commands(actions)])
+    message = (" " if len(actions) == 1 else "\n  ").join([error.text, *map(as_command, actions)])
     print_last(f"inkd: {message}", sys.stderr)
     if getattr(arguments, "json", False):
         result = result_without_a_run(replace(error, more_actions=actions))

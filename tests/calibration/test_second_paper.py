@@ -1,5 +1,7 @@
 """Bumps in the shadows, and what a second paper takes from the first."""
 
+import json
+from inkd.config._stored_settings import Setup
 import shutil
 from dataclasses import replace
 
@@ -83,6 +85,8 @@ def test_fresh_takes_no_readings(first, tmp_path):
 
 
 def test_only_settings_that_choose_drops_keep_readings_from_another_paper():
-    drops = recall._drop_settings
+    def drops(settings):
+        return Setup(json.dumps({"channels": []} | settings)).drop_sizes
+
     assert drops({"resolution": "1440", "media_type": "Luster"}) == drops({"resolution": "1440", "media_type": "Matte"})
     assert drops({"options": {"Resolution": "1440"}}) != drops({"options": {"Resolution": "2880"}})

@@ -102,7 +102,7 @@ def test_a_dialogue_that_cannot_be_written_stops_nothing_and_one_without_end_is_
     ("printer", "words"),
     [
         ({"driver": "folder"}, "Print the TIFF untagged"),
-        ({"driver": "qtr", "queue": "Quad3880"}, "run `inkd doctor`"),
+        ({"driver": "qtr", "queue": "Quad3880"}, "check the set-up"),
         ({"driver": "gutenprint", "queue": "Epson"}, "inkd applies the curve itself"),
     ],
 )

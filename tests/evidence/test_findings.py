@@ -21,7 +21,7 @@ def other_paper(room):
 
 
 def slight_clog(room):
-    room.clog = {"C": 0.8}
+    room.clog = {"C": 0.87}
 
 
 @pytest.mark.parametrize(("spoil", "state"), [(other_paper, "paper"), (slight_clog, "starved")])

@@ -28,7 +28,7 @@ class Death(BaseException):
 
 def unannounced(studio, kind):
     """Killed between its end and its verdict."""
-    with mock.patch("inkd.cli.support.foreground.summarize", side_effect=Death), pytest.raises(Death):
+    with mock.patch("inkd.cli.support.foreground.summary_of", side_effect=Death), pytest.raises(Death):
         studio.run(kind)
     return studio.last_sheet
 

@@ -1,5 +1,6 @@
 """Calibrating from a curve that someone owns."""
 
+from inkd._findings import WARNINGS
 import io
 import json
 import re
@@ -209,7 +210,9 @@ def test_reports_history_rollback_prediction_and_backup(inkd, room, tmp_path, ta
     assert "base curve" in Path(first["report"]).read_text() and inkd("doctor", "--print", *room(target=target))[0] == 0
     status, _, remarks = inkd("predict", first["quad"], "--profile", "rag", *room(target=target))
     # This vendor's curve leaps to its deepest black in the last row, and there is nothing else to say of it.
-    assert status == 0 and [line.endswith("between levels 254 and 255") for line in remarks.splitlines()] == [True] * 2
+    *cliffs, remedy = remarks.splitlines()
+    assert status == 0 and [line.endswith("between levels 254 and 255") for line in cliffs] == [True] * 2
+    assert remedy.endswith(WARNINGS["cliff"])
     drifted = room(-8, target=target)
     assert inkd("check", "rag", *drifted)[0] == 1 and inkd("calibrate", "rag", *drifted)[0] == 0
     assert "v2" in inkd("history", *drifted)[1] and inkd("rollback", "rag", *drifted)[0] == 0

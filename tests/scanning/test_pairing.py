@@ -122,8 +122,8 @@ def test_the_kept_proof_tells_a_changed_scanner_from_a_changed_printer(room, ink
         room.drift(K=-8, C=-8, M=-8)
     assert "rescan" in answers_to(room.run())
     room.scan(room.proof)
-    status, out, _ = inkd("rescan", "rag", "--config", tmp_path / "inkd.toml")
-    assert status == 0 and ("second has changed" if has_changed else "is the printer's") in out
+    status, out, _ = inkd("rescan", "rag", "--json", "--config", tmp_path / "inkd.toml")
+    assert status == 0 and found(json.loads(out))["compared"] == {"has_changed": has_changed}
     after = room.run().outcome
     assert (after.status, "rescan" in answers_to(after)) == (
         ("in_tolerance", False) if has_changed else ("drifted", True)
@@ -214,8 +214,9 @@ def test_a_proof_whose_scan_is_bad_holds_the_release_until_a_good_one_comes(tmp_
 
 def test_a_curve_from_before_the_scanner_cannot_be_checked_by_it(tmp_path):
     run_virtual(tmp_path, **KEYS)
-    with pytest.raises(InputError, match="Run `inkd calibrate`, which pairs it"):
+    with pytest.raises(InputError, match="cannot be paired") as refusal:
         run_virtual(tmp_path, "check", **PAIRED)
+    assert [action.answer for action in refusal.value.actions] == ["calibrate"]
 
 
 def test_any_second_instrument_can_be_paired(tmp_path):

@@ -112,7 +112,7 @@ def test_status_and_logs_in_the_terminal(served, inkd):
     config = ("--config", served.config.path)
     assert "curve v1" in inkd("status", *config)[1]
     assert "calibrate released" in inkd("logs", *config)[1]
-    assert "another `inkd serve`" in inkd("serve", *config)[2]
+    assert "another inkd service is using it" in inkd("serve", *config)[2]
 
 
 def test_a_bad_reload_keeps_the_service_and_its_secrets(served):

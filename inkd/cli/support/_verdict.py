@@ -26,13 +26,13 @@ def print_last(text: str, stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def as_commands(actions: Iterable[Action]) -> list[str]:
-    return [f"  {action.label}: {action.command}" for action in actions]
+def as_command(action: Action) -> str:
+    return f"{action.label}: `{action.command}`"
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
     message = textwrap.wrap(summary["message"], 100, break_on_hyphens=False)
-    advice = as_commands(actions_in(summary.get("findings", ())))
+    advice = [f"  {as_command(action)}" for action in actions_in(summary.get("findings", ()))]
     if "run" not in summary:
         return [*message, *advice]
     name, sheets = summary["profile"], f"{summary['sheets']} sheet{'s' * (summary['sheets'] != 1)}"

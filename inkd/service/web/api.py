@@ -141,7 +141,7 @@ def _add_commands(app: FastAPI, service: Service) -> None:
     @app.post("/api/profiles/{profile}/jobs", summary="Start a job, or take over the one of that kind")
     def start(profile: str, order: Start) -> JobStatus:
         if order.kind not in JOBS:
-            raise InputError(one_line(f"kind: is no operation. {suggest(order.kind, JOBS)}"))
+            raise InputError(one_line(f"body.kind: is no operation. {suggest(order.kind, JOBS)}"))
         options = JOBS[order.kind].checked(order.model_dump(exclude={"kind"}, exclude_defaults=True))
         return service.call(lambda: job_status(supervisor, commands.start(profile, order.kind, **options)))
 

@@ -22,7 +22,8 @@ def codes_of(result):
 def judge_result(result):
     """Of a command, or of one run in a history."""
     verdict, status, exit_status = codes_of(result)[0], result["status"], result["exit_status"]
-    is_good = verdict in _GOOD
+    # On the edge, it is the sheet itself that decides.
+    is_good = status != "drifted" if verdict == "watch" else verdict in _GOOD
     _agrees((status in ("released", "in_tolerance")) == is_good == (exit_status == 0), result)
     _agrees((result["mood"] == "good") == (_GOOD.get(verdict) == "steady"), result)
     _agrees(status != "drifted" or exit_status == 1, result)
@@ -61,8 +62,8 @@ def judge_profile(profile, history):
     _agrees((profile.mood == "good") == (profile.health == "steady"), f"{profile.health} is {profile.mood}")
     if profile.health in ("unknown", "uncalibrated"):
         return
-    # Only what has happened since the curve came into force can speak of it.
-    run = next((run for run in history if run["status"] != "cancelled"), None)
+    # The last word is the last sheet's, if that came after the curve in force.
+    run = max((run for run in history if run["status"] != "cancelled"), key=lambda run: run["place"], default=None)
     if run and run["is_of_this_term"]:
         _agrees(profile.health == _HEALTH_AFTER[codes_of(run)[0]], f"{profile.health} after {run}")
         _agrees([finding.code for finding in profile.findings] == codes_of(run), f"{profile.findings} after {run}")

@@ -28,7 +28,7 @@ from support.studio import NO_PICTURES
 from support.trials import write_tables
 from support.workroom import Workroom
 
-_RUNS_JUDGED = 3
+_RUNS_JUDGED = 6
 _WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"), (Store, "save"), (Path, "replace")]
 
 
@@ -204,6 +204,7 @@ class Life:
                 # After a kill, nobody may know that the last sheet came out.
                 counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
                 agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
+                run["place"] = max(map(journal.place_of, journal.sheet_ids(recorded)), default=0)
                 run["is_of_this_term"] = journal.term("rag") == recorded.term
                 self.oracle.tally[f"listed {agreement.codes_of(run)[0]}"] += 1
         return runs
