@@ -11,7 +11,7 @@ demo-rig: .venv/installed
 	PYTHONPATH=tests $(BIN)/python -m rig inkd-demo-rig
 
 test: .venv/installed-dev .venv/axe
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 4 --dist worksteal
 
 test-quick: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not integration and not slow"
@@ -26,7 +26,8 @@ demo-lowest: .venv/installed-dev
 lint: .venv/installed-dev .venv/scripts
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	for platform in linux darwin win32; do $(BIN)/mypy --platform $$platform || exit; done
+	$(BIN)/mypy --platform linux
+	for platform in darwin win32; do $(BIN)/mypy --platform $$platform --cache-dir=/dev/null || exit; done
 	$(BIN)/lint-imports
 	$(BIN)/python .ci/check_scripts.py
 

@@ -23,11 +23,19 @@ def shared():
 
 
 @pytest.fixture(autouse=True, scope="session")
-def keep_twins():
-    """Many tests begin with the very same probe, and need not fit it again."""
-    from inkd.procedures.twin import fit as twins
+def pure_work_is_done_once():
+    from support.remembering import remember_pure_work
 
-    twins._TWINS_KEPT = 80
+    with pytest.MonkeyPatch.context() as patch:
+        remember_pure_work(patch)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def charts_are_drawn_only_to_be_looked_at(request, monkeypatch):
+    """All of inkd's own work on a chart is done. Only matplotlib's drawing of it is left out."""
+    if not request.node.get_closest_marker("charts"):
+        monkeypatch.setattr("inkd.report.plots._svg", lambda _: b"<svg/>")
 
 
 @pytest.fixture(params=["twin", "classic"])

@@ -1,7 +1,6 @@
 """Bumps in the shadows, and what a second paper takes from the first."""
 
 import json
-from inkd.config._stored_settings import Setup
 import shutil
 from dataclasses import replace
 
@@ -9,8 +8,8 @@ import numpy as np
 import pytest
 
 from inkd.clock import SystemClock
+from inkd.config._stored_settings import Setup
 from inkd.procedures.twin.fit import twin_of
-from inkd.runs import recall
 from support.outcomes import answers_to, assert_released_well, found
 from support.printers.heads import press_with_head
 from support.trials import run_foreign, run_virtual

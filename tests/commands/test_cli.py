@@ -1,3 +1,4 @@
+import base64
 import json
 import os
 import re
@@ -31,6 +32,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.charts
 def test_the_demo_releases_a_curve_with_a_self_contained_report(inkd, tmp_path):
     status, out, err = inkd("demo", "--out", tmp_path / "new folder", "--json")
     result = json.loads(out)
@@ -41,10 +43,13 @@ def test_the_demo_releases_a_curve_with_a_self_contained_report(inkd, tmp_path):
 
     page = Page(result["report"])
     assert len(page.links) >= 9 and all(link.startswith("data:image/") for link in page.links)
+    charts = [base64.b64decode(link.partition(",")[2]) for link in page.links if "svg" in link[:30]]
+    assert len(charts) >= 6 and all(b"<path" in chart for chart in charts)
     places = [page.text.index(words) for words in ("Your curve is ready", "The inks", "The curve\n", "Bull's eye")]
     assert places == sorted(places)
 
 
+@pytest.mark.charts
 @pytest.mark.slow
 def test_the_bad_day_example_ends_well_and_reports_each_fault(inkd, tmp_path):
     config = shutil.copy(PROJECT / "config/virtual.toml", tmp_path)

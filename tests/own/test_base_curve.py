@@ -1,6 +1,5 @@
 """Calibrating from a curve that someone owns."""
 
-from inkd._findings import WARNINGS
 import io
 import json
 import re
@@ -12,6 +11,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import PchipInterpolator
 
+from inkd._findings import WARNINGS
 from inkd.clock import SystemClock
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import load_config

@@ -4,7 +4,6 @@ import json
 import os
 import sys
 import textwrap
-from collections.abc import Iterable
 from typing import Any, TextIO
 
 from inkd._actions import Action

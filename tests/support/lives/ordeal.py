@@ -134,6 +134,12 @@ def full_disk(folder):
     return Counter({name: int(n) for name, _, n in (line.rpartition(" ") for line in done.stdout.splitlines())})
 
 
+def _fill(ballast):
+    with suppress(OSError), ballast.open("ab", buffering=0) as file:
+        while True:
+            file.write(bytes(4096))
+
+
 def _fill_and_free(folder):
     (state := folder / "state").mkdir()
     subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", state], check=True)
@@ -142,10 +148,8 @@ def _fill_and_free(folder):
         ordeal.keep_busy()
         for stage in ("-1 is the", "-1.ti3", "-2 is the", "is the proof"):
             wait_for(lambda stage=stage: stage in served.log)
-            with suppress(OSError), ballast.open("wb", buffering=0) as file:
-                while True:
-                    file.write(bytes(4096))
-            wait_for(lambda: served.request("GET", "/healthz")[0] == 503)
+            # Again and again, since a file that was being replaced may give some space back.
+            wait_for(lambda: _fill(ballast) or served.request("GET", "/healthz")[0] == 503)
             assert "free space" in served.status()["problem"]
             ballast.unlink()
             wait_for(lambda: served.request("GET", "/healthz")[0] == 200)

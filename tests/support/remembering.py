@@ -1,0 +1,57 @@
+"""Many tests begin with the very same sheets. Each process of the suite works out what follows from them only once.
+
+Only pure functions are remembered, by all their arguments, and each caller gets a copy of the result.
+"""
+
+import hashlib
+import pickle
+from collections import OrderedDict
+from threading import Lock
+from types import SimpleNamespace
+from weakref import WeakKeyDictionary
+
+from inkd.models.twin.model import Twin
+from inkd.procedures.pairing import scans
+from inkd.procedures.twin import fit
+from inkd.runs.journal import store
+
+_TWINS_KEPT, _RESULTS_KEPT = 80, 400
+
+
+def remembered(function):
+    results, lock = OrderedDict(), Lock()
+
+    def call(*arguments):
+        key = hashlib.sha1(pickle.dumps(arguments)).digest()
+        result = results.get(key) or pickle.dumps(function(*arguments))
+        with lock:
+            results[key] = result
+            results.move_to_end(key)
+            if len(results) > _RESULTS_KEPT:
+                results.popitem(last=False)
+        return pickle.loads(result)
+
+    return call
+
+
+def _remembered_by_each_twin(method):
+    of_twin = WeakKeyDictionary()
+
+    def call(twin, amounts):
+        known, key = of_twin.setdefault(twin, {}), hashlib.sha1(amounts.tobytes()).digest()
+        if key not in known:
+            known[key] = method(twin, amounts)
+        return known[key].copy(order="K")
+
+    return call
+
+
+def remember_pure_work(patch):
+    patch.setattr(fit, "_TWINS_KEPT", _TWINS_KEPT)
+    patch.setattr(Twin, "lab", _remembered_by_each_twin(Twin.lab))
+    patch.setattr(scans, "fit_scanner", remembered(scans.fit_scanner))
+    for name in ("_PLAN", "_SHEET", "_READINGS", "_INSPECTION"):
+        record = getattr(store, name)
+        patch.setattr(
+            store, name, SimpleNamespace(dump_json=record.dump_json, validate_json=remembered(record.validate_json))
+        )
