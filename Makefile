@@ -17,7 +17,7 @@ test-quick: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not integration and not slow"
 
 # The demo from a wheel, on the oldest release of each library that pyproject.toml allows.
-demo-lowest: .venv/installed-dev
+demo-lowest: | $(BIN)/pip
 	rm -rf .venv/lowest
 	$(PYTHON) -m venv .venv/lowest
 	.venv/lowest/bin/pip install --quiet --no-compile . $$($(BIN)/python .ci/lowest_versions.py)

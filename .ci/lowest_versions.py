@@ -3,9 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from packaging.requirements import Requirement
-
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-for requirement in map(Requirement, project["dependencies"]):
-    (lowest,) = (specifier.version for specifier in requirement.specifier if specifier.operator == ">=")
-    print(f"{requirement.name}=={lowest}")
+for requirement in project["dependencies"]:
+    name, lowest = requirement.partition(",")[0].split(">=")
+    print(f"{name}=={lowest}")

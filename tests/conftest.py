@@ -1,4 +1,5 @@
 import ctypes.util
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -28,6 +29,7 @@ def pure_work_is_done_once():
 
     with pytest.MonkeyPatch.context() as patch:
         remember_pure_work(patch)
+        gc.freeze()  # Or each full collection would go through every library again.
         yield
 
 

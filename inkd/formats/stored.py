@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -26,8 +27,12 @@ class StoredKind(Generic[_Content]):
     is_sound: Callable[[_Content], bool]
     maker: str
 
+    @cached_property
+    def _adapter(self) -> TypeAdapter[_Content]:
+        return TypeAdapter(self.content)
+
     def dump(self, content: _Content) -> str:
-        fields = TypeAdapter(self.content).dump_python(content, mode="json")
+        fields = self._adapter.dump_python(content, mode="json")
         return json.dumps({"inkd": self.name, "format": self.format} | fields) + "\n"
 
     def write(self, path: Path, content: _Content) -> None:
@@ -39,9 +44,7 @@ class StoredKind(Generic[_Content]):
             fields = json.loads(text)
             if fields["inkd"] == self.name and fields["format"] > self.format:
                 raise InputError(f"{path}: is in format {fields['format']}, of a newer inkd. Upgrade inkd.")
-            if fields["inkd"] == self.name and self.is_sound(
-                found := TypeAdapter(self.content).validate_python(fields)
-            ):
+            if fields["inkd"] == self.name and self.is_sound(found := self._adapter.validate_python(fields)):
                 return found
         except json.JSONDecodeError as error:
             place = f", line {error.lineno}, column {error.colno}"

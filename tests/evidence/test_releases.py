@@ -156,7 +156,7 @@ def test_nor_does_the_command_but_approving_needs_no_service(tmp_path, inkd):
         printed = len(studio.room.sheets)
         status, _, errors = studio.command("calibrate", "rag")
         assert status == 3 and "`inkd approve rag`" in errors and studio.versions() == [1]
-        assert "awaits your approval" in Path(errors.rpartition("Report: ")[2].strip()).read_text(encoding="utf-8")
+        assert "awaits your approval" in Path(errors.rpartition("Report: ")[2].split()[0]).read_text(encoding="utf-8")
         status, out, _ = studio.command("approve")
         assert status == 0 and "Released" in out and len(studio.room.sheets) == printed
         assert "nothing to approve" in studio.command("approve")[2]

@@ -4,16 +4,24 @@ Only pure functions are remembered, by all their arguments, and each caller gets
 """
 
 import hashlib
+import os
 import pickle
 from collections import OrderedDict
+from copy import copy
+from functools import cache, wraps
 from threading import Lock
 from types import SimpleNamespace
 from weakref import WeakKeyDictionary
 
+from inkd import cli
+from inkd.cli.parser import build_parser
+from inkd.models.grey import mixture
 from inkd.models.twin.model import Twin
 from inkd.procedures.pairing import scans
 from inkd.procedures.twin import fit
 from inkd.runs.journal import store
+from inkd.sheets.layout import Layout
+from inkd_drivers.virtual.physics import Physics
 
 _TWINS_KEPT, _RESULTS_KEPT = 80, 400
 
@@ -21,9 +29,10 @@ _TWINS_KEPT, _RESULTS_KEPT = 80, 400
 def remembered(function):
     results, lock = OrderedDict(), Lock()
 
-    def call(*arguments):
-        key = hashlib.sha1(pickle.dumps(arguments)).digest()
-        result = results.get(key) or pickle.dumps(function(*arguments))
+    @wraps(function)
+    def call(*arguments, **keywords):
+        key = hashlib.sha1(pickle.dumps((arguments, keywords))).digest()
+        result = results.get(key) or pickle.dumps(function(*arguments, **keywords))
         with lock:
             results[key] = result
             results.move_to_end(key)
@@ -37,6 +46,7 @@ def remembered(function):
 def _remembered_by_each_twin(method):
     of_twin = WeakKeyDictionary()
 
+    @wraps(method)
     def call(twin, amounts):
         known, key = of_twin.setdefault(twin, {}), hashlib.sha1(amounts.tobytes()).digest()
         if key not in known:
@@ -46,10 +56,30 @@ def _remembered_by_each_twin(method):
     return call
 
 
+def _remembered_construction(kind):
+    construct = kind.__init__
+
+    @remembered
+    def fields(arguments, keywords):
+        construct(instance := object.__new__(kind), *arguments, **keywords)
+        return vars(instance)
+
+    @wraps(construct)
+    def call(instance, *arguments, **keywords):
+        vars(instance).update(fields(arguments, keywords))
+
+    return call
+
+
 def remember_pure_work(patch):
     patch.setattr(fit, "_TWINS_KEPT", _TWINS_KEPT)
     patch.setattr(Twin, "lab", _remembered_by_each_twin(Twin.lab))
     patch.setattr(scans, "fit_scanner", remembered(scans.fit_scanner))
+    patch.setattr(mixture, "fit_response", remembered(mixture.fit_response))
+    patch.setattr(Layout, "arrange", remembered(Layout.arrange))
+    patch.setattr(Physics, "__init__", _remembered_construction(Physics))
+    parser_for = cache(lambda _config: build_parser())
+    patch.setattr(cli, "build_parser", lambda: copy(parser_for(os.environ.get("INKD_CONFIG"))))
     for name in ("_PLAN", "_SHEET", "_READINGS", "_INSPECTION"):
         record = getattr(store, name)
         patch.setattr(

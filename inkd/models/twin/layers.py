@@ -145,11 +145,14 @@ def fit_layers(
             return float(loss + (trial - mean) @ precision @ (trial - mean))
 
         layers, flows = unpack(values)
-        weights = np.repeat(np.sqrt(_READINGS_A_PATCH / bands / (1 + (distance / scale) ** 2)) / _MISFIT, bands)
-        jacobian = _jacobian(layers, amounts * flows[age], since)
-        jacobian *= weights[:, None]
-        hessian = jacobian.T @ jacobian + precision
-        gradient = precision @ (values - mean) - jacobian.T @ (residuals.ravel() * weights)
+        weights = np.sqrt(_READINGS_A_PATCH / bands / (1 + (distance / scale) ** 2)) / _MISFIT
+        hessian, gradient = precision.copy(), precision @ (values - mean)
+        jacobians = _jacobians(layers, amounts * flows[age], since) * weights[:, None]
+        for band, jacobian in enumerate(jacobians):
+            # Of all the absorptions and floors, a band depends only on its own.
+            own = np.r_[band : edges[1] : bands, edges[1] : len(values)]
+            hessian[np.ix_(own, own)] += jacobian.T @ jacobian
+            gradient[own] -= jacobian.T @ (residuals[:, band] * weights)
         return Linearisation(cost_of, gradient, hessian, damping_matrix=precision)
 
     values = levenberg_marquardt(linearise, mean, _DAMPING, _TOLERANCE, _MOST_STEPS, free_damping=_FREE_DAMPING)
@@ -159,14 +162,13 @@ def fit_layers(
     return replace(layers, covariance=covariance), flows, np.sqrt(np.mean(residuals_of(values) ** 2, axis=1))
 
 
-def _jacobian(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray:
-    """Of `rough_lightness` reflectance (rows × bands) by every fitted value."""
+def _jacobians(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArray:
+    """Of `rough_lightness` reflectance by the fitted values that act on each band: (bands, rows, values)."""
     pigment, total = layers.pigment(amounts), amounts.sum(axis=1)
     now = _Pass(layers, pigment, total)
     rows, bands = now.reflectance.shape
     to_lightness = (LIGHTNESS_SCALE / 3 * (now.reflectance + TOE) ** (-2 / 3))[:, None]
     by_absorption, by_floor = (np.swapaxes(slope * to_lightness, 1, 2) for slope in now.derivatives())
-    own_band = np.eye(bands)[:, None, :]
     elasticity = np.log((layers.pigment(_AMOUNT_STEP * amounts) + TINY) / (pigment + TINY)) / np.log(_AMOUNT_STEP)
     by_optics = [
         rough_lightness(_Pass(replace(layers, optics=layers.optics + step), pigment, total).reflectance)
@@ -174,13 +176,13 @@ def _jacobian(layers: Layers, amounts: FloatArray, since: BoolArray) -> FloatArr
         for step in _OPTICS_STEP * np.eye(len(_OPTICS))
     ]
     parts = (
-        by_absorption[..., None] * own_band,
-        by_floor[..., None] * own_band,
+        by_absorption,
+        by_floor,
         by_absorption[..., None] * bells(log_amount(amounts), _GAIN_CENTRES)[:, None],
         np.stack(by_optics, axis=-1) / _OPTICS_STEP,
         since[:, None, :, None] * (by_absorption * elasticity[:, None])[:, :, None],
     )
-    return np.concatenate([part.reshape(rows * bands, -1) for part in parts], axis=1)
+    return np.concatenate([np.swapaxes(part.reshape(rows, bands, -1), 0, 1) for part in parts], axis=2)
 
 
 def _prior(inks: Sequence[Ink], bands: int, ages: int, darkest: float) -> tuple[FloatArray, FloatArray]:

@@ -64,6 +64,6 @@ def judge_profile(profile, history):
         return
     # The last word is the last sheet's, if that came after the curve in force.
     run = max((run for run in history if run["status"] != "cancelled"), key=lambda run: run["place"], default=None)
-    if run and run["is_of_this_term"]:
+    if run and run["still_speaks"]:
         _agrees(profile.health == _HEALTH_AFTER[codes_of(run)[0]], f"{profile.health} after {run}")
         _agrees([finding.code for finding in profile.findings] == codes_of(run), f"{profile.findings} after {run}")

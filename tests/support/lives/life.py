@@ -205,7 +205,9 @@ class Life:
                 counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
                 agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
                 run["place"] = max(map(journal.place_of, journal.sheet_ids(recorded)), default=0)
-                run["is_of_this_term"] = journal.term("rag") == recorded.term
+                # A calibration that is begun after a stop, even if it is cancelled, puts that stop aside.
+                is_last = recorded.kind == "check" or journal.latest_run("rag", "calibrate").id == recorded.id
+                run["still_speaks"] = is_last and journal.term("rag") == recorded.term
                 self.oracle.tally[f"listed {agreement.codes_of(run)[0]}"] += 1
         return runs
 
