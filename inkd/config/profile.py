@@ -17,6 +17,7 @@ from inkd.curves.targets import LINEAR, Target
 from inkd.curves.tones import ToneAim, ToneCurve
 from inkd.devices import Context, KeepsTime, Options, Role, Stock, load_driver
 from inkd.inks import Finish, Ink
+from inkd.sheets._scanning import readable_by
 from inkd.sheets.layout import Layout
 
 Method = Literal["twin", "classic"]
@@ -114,8 +115,7 @@ class Settings:
     @property
     def proof_layout(self) -> Layout:
         """With marks, if a scanner is to read the proof too."""
-        is_scanned = self.check_layout is not None and self.check_layout.name == "scanner"
-        return replace(self.layout, is_marked=True) if is_scanned else self.layout
+        return readable_by(self.check_layout, self.layout)
 
     @property
     def inks_for_paper(self) -> dict[str, Ink]:

@@ -18,6 +18,7 @@ from inkd.curves.targets import Target
 from inkd.curves.tones import NAMED_TONES, SEPIA_A
 from inkd.errors import InputError, suggest
 from inkd.inks import PRESETS_COATED_IN_A_SECOND_PASS, Ink, blackest_first, preset_inks
+from inkd.sheets._scanning import is_scanned
 from inkd.sheets.layout import Layout, LayoutName
 
 _SHORTEST_REREAD_WAIT = 10.0
@@ -42,7 +43,7 @@ def with_check_instrument(profile: Profile, table: ProfileTable, instrument: Dev
     key = f"profiles.{profile.name}"
     if instrument.name == profile.instrument.name:
         raise BadKeyError(f"{key}.check_instrument", "is the profile's own instrument. Leave it out")
-    if profile.layout.name == "scanner":
+    if is_scanned(profile.layout):
         raise BadKeyError(f"{key}.check_instrument", "is taught by `instrument`, which cannot be a scanner. Swap them")
     check_layout = _layout_of(instrument, layout, table, profile, key)
     return replace(profile, check_instrument=instrument, check_layout=check_layout)
@@ -50,13 +51,13 @@ def with_check_instrument(profile: Profile, table: ProfileTable, instrument: Dev
 
 def _layout_of(instrument: Device, name: LayoutName, table: ProfileTable, settings: Settings, key: str) -> Layout:
     own, layout = instrument.options.own_layout(), Layout.of(name, table.page)
-    if (own == "scanner") != (name == "scanner"):
+    if (own == "scanner") != is_scanned(layout):
         raise BadKeyError(
             f"instruments.{instrument.name}.layout", '"scanner" is for scanners, and theirs. Leave it out'
         )
     if settings.is_toned and not instrument.options.reads_tone():
         raise BadKeyError(f"{key}.tone", f"is steered by b*, which '{instrument.name}' does not give. Write \"none\"")
-    if name == "scanner" and settings.checks_share_sheets:
+    if is_scanned(layout) and settings.checks_share_sheets:
         raise BadKeyError(
             f"{key}.check_sheet", "a check for a scanner has all 256 levels, and fills its sheet. Leave it out"
         )

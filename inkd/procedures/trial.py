@@ -1,6 +1,7 @@
 """One small sheet that shows whether pixel values and channel order survive the print path."""
 
 from inkd.config import Profile
+from inkd.procedures._start import start_of
 from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.procedures.records import Decision, History, Passed, Print, Stop
 
@@ -14,5 +15,5 @@ def trial(profile: Profile, history: History) -> Decision:
     if sheet.fault:
         return Stop(sheet.fault.kind, sheet.problem)
     inks = ", ".join(profile.inks_used)
-    order = "" if profile.base_curve else " in the order configured"
+    order = " in the order configured" if start_of(profile).trusts_labels else ""
     return Passed(f"Sheet {sheet.id}: pixel values arrive unchanged, and {inks} print{order}.")

@@ -10,6 +10,8 @@ from inkd.config import Profile
 from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin.model import Twin
+from inkd.procedures._grounds import Grounds
+from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
@@ -50,10 +52,8 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
     design = history.earlier[-1].plan.design if is_check else method.current_design(profile, history)
     if design:
         facts["inks"] = None if design.is_base else _inks(profile, design)
-        if run.outcome.offer:
-            quad: Quad | None = run.outcome.offer.quad
-        elif run.outcome.status != "failed" or run.outcome.sheet:
-            quad = history.sheets[-1].plan.quad
+        if run.outcome.status != "failed" or run.outcome.sheet or run.outcome.offer:
+            quad: Quad | None = Grounds(history.sheets[-1], run.outcome.offer).quad
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None
@@ -112,7 +112,7 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
         readable and kind not in ("separation", "probe", "blocking test") and not (sheet.fault and kind == "survey")
     )
     # Several toners at once make a survey a tangle.
-    charted &= not (kind == "survey" and sheet.plan.design and sheet.plan.design.is_base)
+    charted &= not (kind == "survey" and keeps_to_one_curve(sheet))
     charted &= profile.target.kind != "as-is" or bool(profile.target.points)
     return {
         "id": sheet.id,

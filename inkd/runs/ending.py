@@ -8,13 +8,13 @@ from inkd._findings import WARNINGS, Finding, found, in_words
 from inkd.config import Profile
 from inkd.config._stored_settings import Goals
 from inkd.durations import DAY
+from inkd.procedures._grounds import Grounds
 from inkd.procedures.drift.assessment import Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts._remarks import FirstBlack, figures_of, warnings_on
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
-from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._verdict import with_verdict
 from inkd.runs.dating import dry_by
@@ -117,14 +117,11 @@ def _of_a_wedge(
         outcome = replace(outcome, status=status, message=f"{ending.message} {check.message}", quad=curve.file)
     findings += found("paired_reading", wedge.trust if wedge.taught_by else "", proof=wedge.taught_by)
     findings += found("read_late", _lateness(library, journal, wedge, outcome.ended_at))
-    quad, first = outcome.offer.quad if outcome.offer else wedge.plan.quad, _first_black(library, journal, wedge)
-    levels = wedge.plan.expected if check else twin_of(profile, history.trusted()).lab(quad.amounts)
-    findings += warnings_on(profile, wedge, levels, first, quad)
+    grounds, first = Grounds(wedge, outcome.offer), _first_black(library, journal, wedge)
+    levels = wedge.plan.expected if check else twin_of(profile, history.trusted()).lab(grounds.quad.amounts)
+    findings += warnings_on(profile, wedge, levels, first, grounds.quad)
     outcome = replace(outcome, sheet=wedge.id, remarks=figures_of(profile, wedge, first), findings=tuple(findings))
-    if outcome.offer:
-        return outcome  # The sheet's errors are those of another curve.
-    verdict = judge_sheet(profile, wedge)
-    return replace(outcome, worst_lightness=verdict.worst_lightness, worst_tone=verdict.worst_tone)
+    return replace(outcome, **grounds.worst_errors(profile))
 
 
 def _made_on_the_way(library: CurveLibrary, journal: Journal, run: Run | None, history: History) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ from inkd._actions import CALIBRATE
 from inkd.config import Profile
 from inkd.durations import HOUR
 from inkd.errors import InputError
+from inkd.procedures._start import start_of
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
@@ -183,8 +184,7 @@ def _start(
     if released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")
     else:
-        start = "the base curve" if profile.base_curve else "nothing"
-        say(f"run {run.id} starts from {start}" + (f": {why_not}" if why_not else ""))
+        say(f"run {run.id} starts from {start_of(profile).name}" + (f": {why_not}" if why_not else ""))
     if profile.tone == "paper" and not profile.is_toned:
         say("the inks hold no toner, so only lightness is calibrated and judged")
     return run

@@ -16,6 +16,7 @@ from inkd.runs.dating import dated, wet_fault
 from inkd.runs.journal.entries import Reading, Run
 from inkd.runs.locks import holding
 from inkd.runs.supervision import Wait
+from inkd.sheets._scanning import can_read
 from inkd.sheets.sheet import Readings, Sheet
 
 
@@ -60,8 +61,7 @@ class Pairer:
         return sheet
 
     def _can_read(self, sheet: Sheet) -> bool:
-        layout = self._engine.profile.check_layout
-        return not sheet.instrument and (sheet.layout.is_marked or not (layout and layout.name == "scanner"))
+        return not sheet.instrument and can_read(self._engine.profile.check_layout, sheet.layout)
 
     def reads(self, run: Run, history: History, plan: Plan) -> bool:
         """Whether the next sheet is for the check instrument."""

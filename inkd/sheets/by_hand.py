@@ -11,6 +11,7 @@ import numpy as np
 from inkd.arrays import ByteArray, FloatArray, IntArray
 from inkd.curves.quad import BLACKNESS, FULL, ROWS, Quad
 from inkd.errors import InputError
+from inkd.sheets._scanning import is_scanned
 from inkd.sheets.layout import PAGES, Layout, LayoutName
 from inkd.sheets.render import render
 from inkd.sheets.sheet import Sheet, Stock
@@ -125,7 +126,7 @@ def _sheet(
 def _fitting(name: LayoutName, page: str, count: int, is_marked: bool = False) -> Layout | None:
     """With the largest patches that fit, in strips of about equal length."""
     usual = Layout.of(name, page)
-    if name == "scanner":
+    if is_scanned(usual):
         return usual
     usual = replace(usual, is_marked=is_marked)
     geometries = [replace(usual.geometry, most_patches=_ANY_NUMBER)]

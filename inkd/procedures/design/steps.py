@@ -7,6 +7,7 @@ import numpy as np
 from inkd.curves.quad import ROWS
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.records import Plan
+from inkd.sheets._scanning import is_scanned
 from inkd.sheets.layout import Layout
 
 _ENDS_OF_A_SHORT_CHECK = (0, 0, 0, ROWS - 1)
@@ -14,7 +15,7 @@ _ENDS_OF_A_SHORT_CHECK = (0, 0, 0, ROWS - 1)
 
 def for_layout(plan: Plan, layout: Layout) -> Plan:
     """A scanner reads every level for nothing. By hand, each patch of a check is read once."""
-    if plan.kind in ("proof", "check") and layout.name == "scanner":
+    if plan.kind in ("proof", "check") and is_scanned(layout):
         return replace(plan, rows=np.repeat(np.arange(ROWS), 2))
     if plan.kind == "check" and layout.is_short:
         return replace(plan, rows=np.concatenate([CHECK_ROWS, _ENDS_OF_A_SHORT_CHECK]))

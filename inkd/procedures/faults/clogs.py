@@ -9,6 +9,7 @@ from inkd.colour.lab import A_STAR, B_STAR, L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS, resample
 from inkd.models.drift.flows import fit_flows
+from inkd.procedures._start import keeps_to_one_curve, start_of
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 
@@ -61,7 +62,7 @@ def flow_effect(
 
 def tells_inks_apart(profile: Profile, sheet: MeasuredSheet) -> bool:
     """In a negative of inkd's own, all the inks grow together, so the loss of any one looks like drift."""
-    return not (profile.blockers and sheet.plan.design and sheet.plan.design.is_base)
+    return not (profile.blockers and keeps_to_one_curve(sheet))
 
 
 def judged_axes(profile: Profile) -> list[int]:
@@ -70,7 +71,7 @@ def judged_axes(profile: Profile) -> list[int]:
 
 def tone_moved(profile: Profile, sheet: MeasuredSheet, change: FloatArray) -> str:
     """In words, if it has. A base curve may hold toners that nobody has named, whose loss hardly shows in L*."""
-    if not profile.base_curve or profile.is_toned or not sheet.steps.lab[:, B_STAR].any():
+    if not start_of(profile).keeps_its_colour or not sheet.steps.lab[:, B_STAR].any():
         return ""
     tints = (change - change[0])[:, [A_STAR, B_STAR]]
     step, axis = np.unravel_index(np.abs(tints).argmax(), tints.shape)

@@ -9,6 +9,7 @@ from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.inks import blackest_first
 from inkd.models.grey.mixture import MeasuredInk
+from inkd.procedures._start import start_of
 from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, least_darkening, living_greys, strengths
 from inkd.procedures.records import Fault
 
@@ -54,8 +55,8 @@ def diagnose_inks(profile: Profile, inks: dict[str, MeasuredInk]) -> tuple[Fault
         if label.kind != "matte-black" or not spares:
             return clog(channel, 0.0), []
         remarks.append(f"channel {channel} is dead; {spares[0]} holds the same ink and is used instead")
-    if profile.base_curve:
-        return None, remarks  # Its mixtures do not depend on the labels.
+    if not start_of(profile).trusts_labels:
+        return None, remarks
     misplaced = _misplaced_toner(profile, inks, greys) or _misplaced_grey(profile, greys)
     return misplaced or _misplaced_black(profile, greys) or _misplaced_family(profile, greys), remarks
 

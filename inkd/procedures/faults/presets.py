@@ -7,6 +7,7 @@ import numpy as np
 from inkd.config import Profile
 from inkd.inks import PRESETS, Ink, preset_inks
 from inkd.models.grey.mixture import MeasuredInk
+from inkd.procedures._start import start_of
 from inkd.procedures.design.ink_path import DEAD_INK_DARKENING, living_greys, strengths
 from inkd.procedures.faults.ink_order import diagnose_inks, tint_per_darkening
 from inkd.procedures.records import Fault
@@ -19,7 +20,7 @@ _LEAST_COLOUR = 0.55
 
 def naming_a_preset(profile: Profile, inks: dict[str, MeasuredInk], fault: Fault) -> Fault:
     """`fault`, unless another preset explains the sheet. A reprint could not tell the two apart."""
-    if profile.base_curve:
+    if not start_of(profile).trusts_labels:
         return fault
     misfits = {name: _misfit(profile, inks, preset_inks(name, profile.channels)) for name in PRESETS}
     names = [name for name in sorted(misfits, key=misfits.__getitem__) if misfits[name] <= np.log(_MOST_OFF_LABEL)]

@@ -8,6 +8,7 @@ from inkd._findings import Finding, found, in_words
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.models.twin.model import Twin
+from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
@@ -139,9 +140,7 @@ def basis_of(history: History) -> tuple[str, ...]:
     sheets = history.trusted()
     starts = [index for index, sheet in enumerate(sheets) if sheet.plan.kind in ("probe", "separation")]
     first, *rest = teaching_a_twin(sheets[max(starts, default=0) :])
-    surveys = [
-        sheet for sheet in rest if sheet.plan.kind == "survey" and sheet.plan.design and sheet.plan.design.is_base
-    ]
+    surveys = [sheet for sheet in rest if sheet.plan.kind == "survey" and keeps_to_one_curve(sheet)]
     # The first wedge stays too: it shows how the curve printed before any channel could starve.
     kept = [first, *rest[:1], *surveys, *rest[-_WEDGES_KEPT:]]
     return tuple(sheet.id for sheet in sheets if sheet in kept)

@@ -14,6 +14,7 @@ from inkd.config import Profile
 from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.curves.tones import TONE_JUDGED_UP_TO
+from inkd.procedures._start import start_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.faults.clogs import tone_moved
 from inkd.procedures.records import MeasuredSheet, Steps
@@ -154,8 +155,7 @@ def cast_in(profile: Profile, blackness: FloatArray, lab: FloatArray) -> tuple[f
     casts = (lab[:, A_STAR] - lab[0, A_STAR])[blackness <= TONE_JUDGED_UP_TO]
     worst = int(np.abs(casts).argmax())
     a_cast = float(casts[worst])
-    # A base curve's colour is its maker's choice.
-    is_chosen = profile.judges_a or (profile.base_curve and not profile.is_toned)
+    is_chosen = profile.judges_a or start_of(profile).keeps_its_colour
     if is_chosen or not abs(a_cast) > profile.tolerance.tone:
         return a_cast, ""
     return a_cast, (

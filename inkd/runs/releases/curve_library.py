@@ -3,7 +3,7 @@
 import hashlib
 import json
 from contextlib import closing, suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from inkd.curves.quad import Quad
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.procedures._grounds import Grounds
 from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.records import Offer, Release
 from inkd.procedures.verdicts.tolerance import judge_sheet
@@ -94,6 +95,7 @@ class CurveLibrary:
         aims = with_look(self.profile, [journal.sheet(release.basis[0]).measured()])
         verdict, design = judge_sheet(aims, release.proof), release.proof.plan.design
         readings = journal.sheet(release.proof.id).readings[-1].readings
+        grounds = Grounds(release.proof, release.accepted)
         assert design
         provenance = {
             "format": PROVENANCE_FORMAT,
@@ -104,8 +106,7 @@ class CurveLibrary:
             "released_at": _timestamp(now),
             "sha256": hashlib.sha256(text.encode()).hexdigest(),
             "run": run.id,
-            "proof": None if release.accepted else release.proof.id,
-            "accepted_within": asdict(release.accepted.tolerance) if release.accepted else None,
+            **grounds.provenance,
             "based_on": release.basis,
             "setup": Setup(self.profile.setup).keys,
             "goals": Goals(self.profile.goals).keys,
@@ -114,8 +115,7 @@ class CurveLibrary:
             "ink_limits": {channel: round(design.limit_of(channel), 4) for channel in design.used},
             "paper_lab": verdict.lab[0].round(2).tolist(),
             "black_lab": verdict.lab[-1].round(2).tolist(),
-            "worst_lightness": None if release.accepted else verdict.worst_lightness,
-            "worst_tone": None if release.accepted else verdict.worst_tone,
+            **grounds.worst_errors(aims),
         }
         if outcome:
             self._keep_sheets(journal, curve, replace(outcome, quad=curve.file), self.profile.goals)

@@ -7,6 +7,7 @@ import numpy as np
 import zxingcpp
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray, IntArray
+from inkd.sheets._scanning import is_scanned
 from inkd.sheets.layout import MARK_CLEARANCE, MARK_SIZE, Layout
 
 _PAYLOAD = re.compile(r"INKD:([0-9A-Z.-]+):([0-5])")
@@ -55,7 +56,7 @@ def flare_ground(layout: Layout, patches: int) -> tuple[FloatArray, FloatArray] 
     no room.
     """
     left = mark_centres(layout, patches)[-1, 0] + MARK_SIZE / 2 + 2 * MARK_CLEARANCE
-    if layout.name == "scanner" or left + _GROUND_WIDTH > layout.right_edge:
+    if is_scanned(layout) or left + _GROUND_WIDTH > layout.right_edge:
         return None
     ground = np.array([(left, layout.top), (left + _GROUND_WIDTH, layout.top + _WITNESS_PITCH * (_WITNESSES + 0.5))])
     heights = layout.top + _WITNESS_PITCH * (np.arange(_WITNESSES) + 0.75)

@@ -1,0 +1,32 @@
+"""How an accepted curve differs from a proved one."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from inkd.config import Profile
+from inkd.curves.quad import Quad
+from inkd.procedures.records import MeasuredSheet, Offer
+from inkd.procedures.verdicts.tolerance import judge_sheet
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What a curve rests on: a sheet that was printed through it, or else an offer that followed that sheet."""
+
+    sheet: MeasuredSheet
+    offer: Offer | None
+
+    @property
+    def quad(self) -> Quad:
+        return self.offer.quad if self.offer else self.sheet.plan.quad
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        if self.offer:
+            return {"proof": None, "accepted_within": asdict(self.offer.tolerance)}
+        return {"proof": self.sheet.id, "accepted_within": None}
+
+    def worst_errors(self, profile: Profile) -> dict[str, Any]:
+        """An offer has none, since the sheet's are those of another curve."""
+        verdict = None if self.offer else judge_sheet(profile, self.sheet)
+        return {"worst_lightness": verdict and verdict.worst_lightness, "worst_tone": verdict and verdict.worst_tone}
