@@ -23,9 +23,8 @@ class Action:
     jobs: tuple[str, ...] = ()
     fresh: bool = False
 
-    def for_profile(self, profile: str, printer: str = "PRINTER") -> "Action":
-        names = {"{profile}": shlex.quote(profile), "{printer}": shlex.quote(printer)}
-        return replace(self, command=" ".join(names.get(word, word) for word in self.command.split(" ")))
+    def for_profile(self, profile: str) -> "Action":
+        return replace(self, command=self.command.replace("{profile}", shlex.quote(profile)))
 
 
 def starting(kind: str, label: str) -> Action:
@@ -37,7 +36,7 @@ CALIBRATE, CHECK_AGAIN = starting("calibrate", "Calibrate"), starting("check", "
 RECALIBRATE, CHECK = starting("calibrate", "Recalibrate"), starting("check", "Check now")
 ACCEPT, RESCAN = starting("accept", "Accept this curve"), starting("rescan", "Read the kept proof again")
 FRESH = Action("fresh", "Start from nothing", "inkd calibrate {profile} --fresh", ("calibrate",), fresh=True)
-CLEAN = Action("clean", "Clean the head and check again", "inkd printer {printer} clean", ("clean", "check"))
+CLEAN = Action("clean", "Clean the head and check again", "inkd answer {profile} clean", ("clean", "check"))
 APPROVE = Action("approve", "Release it", "inkd approve {profile}")
 HISTORY = Action("history", "See its history", "inkd history {profile}")
 EXAMINE = Action("doctor", "Check the set-up", "inkd doctor {profile}")

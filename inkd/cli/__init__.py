@@ -51,7 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _fail(arguments: argparse.Namespace, error: Finding) -> int:
     actions = tuple(action.for_profile(getattr(arguments, "profile", None) or "PROFILE") for action in error.actions)
-    message = f"{error.text} {'; '.join(map(as_command, actions))}".rstrip()
+    ways = f"Run `{actions[0].command}`." if len(actions) == 1 else "; ".join(map(as_command, actions))
+    message = f"{error.text} {ways}".rstrip()
     print_last(f"inkd: {message}", sys.stderr)
     if getattr(arguments, "json", False):
         result = result_without_a_run(replace(error, more_actions=actions))

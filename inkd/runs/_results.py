@@ -64,7 +64,7 @@ def _open_to(now: Situation | None, finding: Finding) -> tuple[Action, ...]:
     if now is None:
         return finding.actions
     possible = (each for each in finding.actions if not any(OPERATIONS[kind].refusal(now) for kind in each.jobs))
-    return tuple(action.for_profile(now.profile.name, now.profile.printer.name) for action in possible)
+    return tuple(action.for_profile(now.profile.name) for action in possible)
 
 
 def actions_in(findings: Iterable[Mapping[str, Any]]) -> list[Action]:

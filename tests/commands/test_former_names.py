@@ -10,7 +10,7 @@ from importlib import import_module
 import pytest
 
 from support.places import STORED
-from support.surface import parameters_of
+from support.surface import module_names, parameters_of
 
 RELEASED = [line.split(" ", 1) for path in STORED.glob("names-*.txt") for line in path.read_text().splitlines()]
 
@@ -35,7 +35,9 @@ def test_which_changes_of_parameters_break_a_call(then, now, fits):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_every_released_name_imports_and_takes_the_same_arguments():
     broken = []
-    for path, names in RELEASED:
+    # A former path lends its names to the module that it leads to, which would hide a loss there.
+    present = set(module_names())
+    for path, names in sorted(RELEASED, key=lambda released: released[0] not in present):
         module = import_module(path)
         for name, parameters in json.loads(names).items():
             value = reduce(lambda owner, part: getattr(owner, part, broken), name.split("."), module)

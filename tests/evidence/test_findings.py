@@ -1,6 +1,8 @@
 """What a run has found reaches the command, the report, the history and the service alike."""
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -94,3 +96,18 @@ def test_a_button_is_offered_only_for_what_can_be_started(studio):
     studio.service.commands.start("rag", "calibrate")
     studio.wait(DAY)
     assert kinds() == {"calibrate", "check", "dry-test", "clean"}
+
+
+def test_runs_that_were_stored_without_findings_are_listed_alike(studio):
+    other_paper(studio.calibrated().room)
+    studio.run("check")
+    studio.serve().commands.start("rag", "calibrate")
+    studio.wait(10 * MINUTE).service.commands.cancel("rag")
+    studio.service.settle()
+    studio.stop()
+    with closing(sqlite3.connect(studio.state / "journal.sqlite")) as journal, journal:
+        journal.execute("UPDATE runs SET outcome = json_remove(outcome, '$.findings')")
+        journal.execute("UPDATE runs SET outcome = json_set(outcome, '$.status', 'in_tolerance') WHERE rowid = 2")
+        journal.execute("UPDATE runs SET outcome = json_set(outcome, '$.sheets', 0) WHERE rowid = 3")
+    told = [(run["status"], run["sheets"], *found(run)) for run in listed(studio)]
+    assert told == [("cancelled", 1, "cancelled"), ("failed", 1, "paper"), ("released", 2, "released")]

@@ -1,4 +1,5 @@
 import json
+import shlex
 import textwrap
 from argparse import Namespace
 from datetime import datetime
@@ -55,7 +56,7 @@ def _profile(profile: dict[str, Any], status: dict[str, Any]) -> list[str]:
     for need in needs:
         lines += _indented(f"NEEDS YOU: {need['text']}")
         for choice in need["choices"]:
-            command = f"inkd answer {profile['id']} {choice['answer']}".rstrip()
+            command = f"inkd answer {shlex.quote(profile['name'])} {choice['answer']}".rstrip()
             lines.append(f"    {choice['label']}: {command}")
     return lines
 
