@@ -200,7 +200,7 @@ class Life:
         with open_journal(self.state) as journal:
             for run in runs:
                 recorded = journal.run(run["run"])
-                printed = sum(sheet in self.room.sheets for sheet in journal.sheet_ids(recorded))
+                printed = sum(sheet.startswith(f"{recorded.id}-") for sheet in self.room.sheets)
                 # After a kill, nobody may know that the last sheet came out.
                 counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
                 agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
