@@ -22,11 +22,12 @@ from inkd.procedures.twin import fit
 from inkd.runs.journal import store
 from inkd.sheets.layout import Layout
 from inkd_drivers.virtual.physics import Physics
+from inkd_drivers.virtual.scanner import Flatbed
 
-_TWINS_KEPT, _RESULTS_KEPT = 80, 400
+_TWINS_KEPT, _RESULTS_KEPT, _LARGE_RESULTS_KEPT = 80, 400, 12
 
 
-def remembered(function):
+def remembered(function, most=_RESULTS_KEPT):
     results, lock = OrderedDict(), Lock()
 
     @wraps(function)
@@ -36,22 +37,24 @@ def remembered(function):
         with lock:
             results[key] = result
             results.move_to_end(key)
-            if len(results) > _RESULTS_KEPT:
+            if len(results) > most:
                 results.popitem(last=False)
         return pickle.loads(result)
 
     return call
 
 
-def _remembered_by_each_twin(method):
+def _remembered_by_each_twin(method, most=None):
     of_twin = WeakKeyDictionary()
 
     @wraps(method)
     def call(twin, amounts):
         known, key = of_twin.setdefault(twin, {}), hashlib.sha1(amounts.tobytes()).digest()
-        if key not in known:
-            known[key] = method(twin, amounts)
-        return known[key].copy(order="K")
+        if (result := known.get(key)) is None:
+            if len(known) == most:
+                known.clear()
+            result = known[key] = method(twin, amounts)
+        return result.copy(order="K")
 
     return call
 
@@ -74,6 +77,8 @@ def _remembered_construction(kind):
 def remember_pure_work(patch):
     patch.setattr(fit, "_TWINS_KEPT", _TWINS_KEPT)
     patch.setattr(Twin, "lab", _remembered_by_each_twin(Twin.lab))
+    patch.setattr(Twin, "spread", _remembered_by_each_twin(Twin.spread, most=1))
+    patch.setattr(Flatbed, "scan", remembered(Flatbed.scan, _LARGE_RESULTS_KEPT))
     patch.setattr(scans, "fit_scanner", remembered(scans.fit_scanner))
     patch.setattr(mixture, "fit_response", remembered(mixture.fit_response))
     patch.setattr(Layout, "arrange", remembered(Layout.arrange))
