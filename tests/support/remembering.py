@@ -44,17 +44,15 @@ def remembered(function, most=_RESULTS_KEPT):
     return call
 
 
-def _remembered_by_each_twin(method, most=None):
+def _remembered_by_each_twin(method):
     of_twin = WeakKeyDictionary()
 
     @wraps(method)
     def call(twin, amounts):
         known, key = of_twin.setdefault(twin, {}), hashlib.sha1(amounts.tobytes()).digest()
-        if (result := known.get(key)) is None:
-            if len(known) == most:
-                known.clear()
-            result = known[key] = method(twin, amounts)
-        return result.copy(order="K")
+        if key not in known:
+            known[key] = method(twin, amounts)
+        return known[key].copy(order="K")
 
     return call
 
@@ -77,7 +75,6 @@ def _remembered_construction(kind):
 def remember_pure_work(patch):
     patch.setattr(fit, "_TWINS_KEPT", _TWINS_KEPT)
     patch.setattr(Twin, "lab", _remembered_by_each_twin(Twin.lab))
-    patch.setattr(Twin, "spread", _remembered_by_each_twin(Twin.spread, most=1))
     patch.setattr(Flatbed, "scan", remembered(Flatbed.scan, _LARGE_RESULTS_KEPT))
     patch.setattr(scans, "fit_scanner", remembered(scans.fit_scanner))
     patch.setattr(mixture, "fit_response", remembered(mixture.fit_response))
