@@ -5,6 +5,7 @@ from typing import Any
 
 from inkd.config import Profile
 from inkd.curves.quad import Quad
+from inkd.procedures.design.curve import Curve
 from inkd.procedures.records import MeasuredSheet, Offer
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
@@ -19,6 +20,10 @@ class Grounds:
     @property
     def quad(self) -> Quad:
         return self.offer.quad if self.offer else self.sheet.plan.quad
+
+    @property
+    def curve(self) -> Curve:
+        return Curve(self.offer.quad, self.offer.position) if self.offer else Curve.of(self.sheet.plan)
 
     @property
     def provenance(self) -> dict[str, Any]:

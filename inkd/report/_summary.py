@@ -21,7 +21,8 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
     summary |= {"report": None, "profile": engine.profile.name, "patches": outcome.patches}
     summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
-    summary |= {"offer": asdict(outcome.offer.tolerance) if outcome.offer else None, "accepted": outcome.is_accepted}
+    verdict = outcome.findings[0]
+    summary |= {"offer": verdict.facts.get("tolerance"), "accepted": verdict.code == "accepted"}
     if OPERATIONS[run.kind].reads_wet_sheets:
         summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
     elif with_report and outcome.cause != "cancelled":

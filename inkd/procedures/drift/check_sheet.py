@@ -3,7 +3,7 @@
 import numpy as np
 
 from inkd.config import Profile
-from inkd.procedures.design.curve import Curve
+from inkd.procedures._grounds import Grounds
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.records import History, Plan
 from inkd.procedures.twin.fit import twin_of
@@ -14,5 +14,5 @@ def plan_check(profile: Profile, history: History) -> Plan:
     proof = history.earlier[-1].plan
     assert proof.design
     twin = twin_of(profile, history.earlier)
-    curve = Curve(history.accepted.quad, history.accepted.position) if history.accepted else Curve.of(proof)
+    curve = Grounds(history.earlier[-1], history.accepted).curve
     return plan_through_curve("check", history, twin, proof.design, curve, np.repeat(CHECK_ROWS, 2))
