@@ -39,6 +39,8 @@ def end_run(library: CurveLibrary, journal: Journal, run: Run, history: History,
     elif isinstance(ending, Release):
         release = library.add(journal, run, ending, now, outcome)
         outcome = replace(outcome, quad=release.file)
+    # One from an earlier stop, or for an approval, would contradict this outcome if no other came to be written.
+    library.report_path(run).unlink(missing_ok=True)
     ended = journal.end_run(run, library.profile.goals, outcome, release, assessment)
     library.leave_trace(journal)
     return ended

@@ -111,3 +111,11 @@ def test_runs_that_were_stored_without_findings_are_listed_alike(studio):
         journal.execute("UPDATE runs SET outcome = json_set(outcome, '$.sheets', 0) WHERE rowid = 3")
     told = [(run["status"], run["sheets"], *found(run)) for run in listed(studio)]
     assert told == [("cancelled", 1, "cancelled"), ("failed", 1, "paper"), ("released", 2, "released")]
+
+
+def test_a_report_that_asked_for_approval_does_not_outlast_the_refusal(studio):
+    need = studio.awaiting_approval()
+    assert len(list(studio.state.glob(f"profiles/rag/reports/{need.report.rpartition('/')[2]}.html"))) == 1
+    studio.service.commands.answer(need.id, "cancel")
+    studio.service.settle()
+    assert (listed(studio)[0]["status"], listed(studio)[0]["report"]) == ("cancelled", None)

@@ -48,8 +48,7 @@ def judge_listed(run, report, printed):
     judge_result(run)
     _agrees((run["status"] == "cancelled") == (run["cause"] == "cancelled"), run)
     _agrees(run["sheets"] in printed, f"{printed} sheets came out: {run}")
-    # One that was written for an approval stands until the run's verdict is announced.
-    if report and "awaits your approval" not in report:
+    if report:
         mood, message = re.search(r'<h1 class="(\w+)">.*?<p class="lead">(.*?)</p>', report, re.DOTALL).groups()
         _agrees((mood, html.unescape(message)) == (run["mood"], run["message"]), f"{mood}, {message}: {run}")
 
