@@ -20,7 +20,7 @@ class Emulator(threading.Thread):
         tty.setraw(self._slave)
         self.port, self.paper = os.ttyname(self._slave), None
         self.faults, self.requests, self.silent = {}, [], False
-        self._closing = threading.Event()
+        self._closing, self._wire = threading.Event(), threading.Lock()
 
     def __enter__(self):
         self.start()
@@ -40,8 +40,9 @@ class Emulator(threading.Thread):
                 *lines, pending = (pending + os.read(self._master, 4096)).split(b"\r")
                 for line in lines:
                     self._handle(line.decode("latin-1").strip())
-        os.close(self._master)
-        os.close(self._slave)
+        with self._wire:
+            os.close(self._master)
+            os.close(self._slave)
 
     def _handle(self, request):
         self.requests.append(request)
@@ -53,8 +54,10 @@ class Emulator(threading.Thread):
             self.send(reply)
 
     def send(self, reply):
-        # Argyll waits a tenth of a second for more after any reply shorter than 64 bytes.
-        os.write(self._master, (reply + "\r\n").encode().ljust(64, b"\0"))
+        with self._wire:
+            if not self._closing.is_set():
+                # Argyll waits a tenth of a second for more after any reply shorter than 64 bytes.
+                os.write(self._master, (reply + "\r\n").encode().ljust(64, b"\0"))
 
 
 def _text(words, length):
@@ -147,6 +150,8 @@ class Dtp41(Emulator):
 
     def press_button(self):
         """Argyll prompts first, and listens only once it has described the strip."""
+        if self._closing.is_set():
+            return  # Argyll may ask for the strip once more before it finds the instrument gone.
         assert self._expects_strip.wait(60), self.requests[-9:]
         self._expects_strip.clear()
         self.send("<00>")
