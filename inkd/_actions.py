@@ -14,7 +14,8 @@ PRINT_A_TRIAL, READ_LATER = "`inkd doctor --print`", "`inkd dry-test PROFILE --a
 class Action:
     """One answer to a finding. The page shows its `label` on a button, and the terminal gives its `command`.
 
-    `jobs` are the operations that it starts, in order. Without any, it is only for the terminal.
+    `jobs` are the operations that it starts, in order. It first `records` a kind of note, or "aims" in the
+    configuration. With neither, it is only for the terminal.
     """
 
     answer: str
@@ -22,6 +23,11 @@ class Action:
     command: str
     jobs: tuple[str, ...] = ()
     fresh: bool = False
+    records: str = ""
+
+    @property
+    def is_a_button(self) -> bool:
+        return bool(self.jobs or self.records)
 
     def for_profile(self, profile: str) -> "Action":
         return replace(self, command=self.command.replace("{profile}", shlex.quote(profile)))
@@ -37,6 +43,11 @@ RECALIBRATE, CHECK = starting("calibrate", "Recalibrate"), starting("check", "Ch
 ACCEPT, RESCAN = starting("accept", "Accept this curve"), starting("rescan", "Read the kept proof again")
 FRESH = Action("fresh", "Start from nothing", "inkd calibrate {profile} --fresh", ("calibrate",), fresh=True)
 CLEAN = Action("clean", "Clean the head and check again", "inkd answer {profile} clean", ("clean", "check"))
+NEW_BOX = Action("box", "It is a new box: recalibrate", "inkd answer {profile} box", ("calibrate",), records="box")
+NOTE_BOX = Action("note", "If it is a new box, say so", "inkd note {profile} box")
+SAME_PRINTER = Action("same", "It is the same printer", "inkd answer {profile} same", records="same-printer")
+NEW_PRINTER = Action("other", "It is another printer", "inkd answer {profile} other", records="new-printer")
+OWN_AIMS = Action("aims", "Put the curve's aims back", "inkd rollback {profile} --aims", records="aims")
 APPROVE = Action("approve", "Release it", "inkd approve {profile}")
 HISTORY = Action("history", "See its history", "inkd history {profile}")
 EXAMINE = Action("doctor", "Check the set-up", "inkd doctor {profile}")
@@ -47,4 +58,5 @@ SET_UP = (Action("open", "Set up in the browser", "inkd open"), Action("init", "
 
 
 def action_answered_by(answer: str) -> Action:
-    return {action.answer: action for action in (FRESH, CLEAN)}.get(answer) or starting(answer, "")
+    known = (FRESH, CLEAN, NEW_BOX, SAME_PRINTER, NEW_PRINTER, OWN_AIMS)
+    return {action.answer: action for action in known}.get(answer) or starting(answer, "")

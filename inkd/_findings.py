@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from inkd._actions import ACCEPT, CHECK_AGAIN, CLEAN, EXAMINE, FRESH, RECALIBRATE, Action, starting
+from inkd._actions import ACCEPT, CHECK_AGAIN, CLEAN, EXAMINE, FRESH, NEW_BOX, RECALIBRATE, Action, starting
 from inkd.errors import DeviceError, InkdError, InputError
 
 _OUT_OF_TOLERANCE, _BAD_INPUT, _DEVICE_TROUBLE = 1, InputError.exit_status, DeviceError.exit_status
@@ -40,6 +40,7 @@ def _fault(health: str, headline: str, title: str, *actions: Action) -> Meaning:
 
 
 _AGAIN, _IT_IS_RIGHT = starting("calibrate", "Calibrate again"), starting("calibrate", "It is right: recalibrate")
+_WRONG_PAPER = starting("check", "Wrong paper: check again on the right one")
 _WITH_THIS_INSTRUMENT = replace(FRESH, label="Calibrate with this instrument")
 _RELEASED = Meaning("Released", "good", "released", 0, "steady", "Your curve is ready", is_announced=True)
 _DONE = Meaning("Done", "good", "done", 0)
@@ -57,7 +58,7 @@ VERDICTS = {
         "Drifted", "bad", "drifted", 1, "drifted", "The printer has drifted", (RECALIBRATE, CHECK_AGAIN)
     ),
     "starved": _fault("starved", "Short of ink", "A channel is short of ink", CLEAN, CHECK_AGAIN),
-    "paper": _fault("paper", "Another paper?", "This may be another paper", CHECK_AGAIN),
+    "paper": _fault("paper", "Another paper?", "This may be another paper", _WRONG_PAPER, NEW_BOX),
     "sudden": _fault("sudden", "Changed suddenly", "The print has changed suddenly", CHECK_AGAIN, _IT_IS_RIGHT),
     "unread": replace(_fault("unread", "Check failed", "The check could not be made", CHECK_AGAIN), mood="warn"),
     "instrument": replace(
@@ -76,6 +77,7 @@ VERDICTS = {
     "cancelled": Meaning("Cancelled", "soft", "failed", _OUT_OF_TOLERANCE),
     "error": Meaning("Stopped", "bad", "failed", _DEVICE_TROUBLE),
     # Of a profile for which no run can speak.
+    "moved": Meaning("Drifted with the printer", "bad", "drifted", 1, "drifted", actions=(RECALIBRATE, CHECK_AGAIN)),
     "unknown": Meaning("Not known lately", "warn", "failed", _OUT_OF_TOLERANCE, "unknown"),
     "uncalibrated": Meaning("No curve yet", "soft", "failed", _OUT_OF_TOLERANCE, "uncalibrated"),
 }
@@ -84,7 +86,12 @@ _EXIT_STATUS_BY_CAUSE = {
     **dict.fromkeys(("toner", "unsteady", "sheets_used_up", "drying", "cancelled"), _OUT_OF_TOLERANCE),
     **dict.fromkeys(("slots", "black_point", "condition", "no_tone", "instrument", "layout"), _BAD_INPUT),
 }
-_ACTION_BY_CAUSE = {"paper": FRESH, "condition": FRESH, "colour_managed": EXAMINE, "shifted": EXAMINE}
+_ACTIONS_BY_CAUSE = {
+    "paper": (NEW_BOX, FRESH),
+    "condition": (FRESH,),
+    "colour_managed": (EXAMINE,),
+    "shifted": (EXAMINE,),
+}
 # Each warning's remedy. A person can do nothing about one that has none, so it is said once for a set-up.
 WARNINGS = {
     "weak_black": "Check the black ink, the paper's printing side and the ink limits.",
@@ -103,6 +110,11 @@ WARNINGS = {
     "banding": "Print a bull's eye to see it. If it shows, run a nozzle check, or start from a smoother curve.",
     "scanner_alone": "A grey scale in the scan does better than a profile, and a spectrophotometer better still.",
     "instrument_changed": "Check again, since the checks before now no longer count.",
+    "instrument_suspect": "Have it read the kept proof again, which tells and prints nothing.",
+    "paper_suspect": "See that the right paper is loaded.",
+    "other_papers": "Check or recalibrate them before you print with them.",
+    "proof_withdrawn": "Steady the printer: check nozzles, cartridges and drying time. Then recalibrate.",
+    "other_aims": "Recalibrate to get the new ones, or put the curve's back.",
     "file_altered": "Move it away to get the original.",
     "colour_cast": "",
 }
@@ -137,8 +149,8 @@ class Finding:
     @property
     def actions(self) -> tuple[Action, ...]:
         usual = VERDICTS[self.code].actions if self.code in VERDICTS else ()
-        by_cause = _ACTION_BY_CAUSE.get(self.facts.get("cause", ""))
-        return tuple(dict.fromkeys(filter(None, (*usual, by_cause, *self.more_actions))))
+        by_cause = _ACTIONS_BY_CAUSE.get(self.facts.get("cause", ""), ())
+        return tuple(dict.fromkeys((*usual, *by_cause, *self.more_actions)))
 
 
 def found(code: str, *texts: str, **facts: Any) -> tuple[Finding, ...]:

@@ -38,6 +38,7 @@ __all__ = [
     "Finding",
     "FollowsReading",
     "Found",
+    "HandsOver",
     "HoldsSheets",
     "InstallsCurves",
     "Instrument",
@@ -294,6 +295,14 @@ class FeedsItself(Protocol):
     @property
     def feeds_itself(self) -> bool:
         """Whether it prints on whatever paper it holds, with no person in between."""
+
+
+@runtime_checkable
+class HandsOver(Protocol):
+    """A printer that only hands a sheet over, for a person or a script to print."""
+
+    def request_print(self, sheet: str) -> str:
+        """What to ask of a person. If they say that it is done, the sheet dries from then."""
 
 
 @runtime_checkable

@@ -1,6 +1,7 @@
 """Every command's arguments."""
 
 import argparse
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from inkd import __version__
@@ -17,7 +18,7 @@ from inkd.shipped import example_names
 # Spelt out, since their own module takes NumPy, which is slow to import.
 _LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
 # What `--help` lists, besides the everyday operations.
-_EVERYDAY = {"open", "demo", "init", "doctor", "print", "answer", "history", "rollback", "serve", "status"}
+_EVERYDAY = {"open", "demo", "init", "doctor", "print", "answer", "note", "history", "serve", "status"}
 _EVERYDAY |= {"wedge", "linearize", "curve", "separate"}
 
 
@@ -130,6 +131,23 @@ def _calibrating(group: Group) -> None:
 
 
 def _records(group: Group) -> None:
+    note = group.add(
+        "note",
+        "record a refill, a new box of paper, a cleaning or anything else",
+        "matte refill --channels LC",
+        "_note",
+    )
+    note.add_argument("profile", metavar="PROFILE", help="or a printer")
+    note.add_argument(
+        "kind",
+        choices=["refill", "box", "cleaning", "scanner", "text"],
+        help="new ink; new paper; a head cleaning; new scanner settings; or only words",
+    )
+    note.add_argument("words", metavar="WORD", nargs="*", help="anything that you want to remember")
+    note.add_argument("--channels", type=channel_names, metavar="INKS", help="those refilled, such as LC,LM")
+    note.add_argument("--lot", default="", help="the number on the bottle or the box")
+    note.add_argument("--on", type=_day_or_minute, metavar="DATE", help="such as 2026-03-01; default: just now")
+    add_json(note)
     history = group.add("history", "list released curves, calibrations and checks", "matte")
     history.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     history.add_argument("-n", "--lines", type=whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
@@ -139,13 +157,28 @@ def _records(group: Group) -> None:
     rollback.add_argument(
         "version", metavar="VERSION", type=whole_number(10**6, "v"), nargs="?", help="default: the one it replaced"
     )
+    rollback.add_argument(
+        "--aims", action="store_true", help="only put its aims back in the configuration; default: the one in force"
+    )
     backup = group.add("backup", "save the configuration and the state in one archive", "inkd.tar.gz")
     backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")
     report = group.add("bug-report", "gather what explains a fault in one archive; sends nothing", "", "bug_report")
     report.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     report.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .zip, or a folder; default: this one")
-    for command in (history, rollback, backup, report):
+    for command in (note, history, rollback, backup, report):
         add_config(command)
+
+
+def _day_or_minute(text: str) -> tuple[float, float]:
+    """Its first and last second, by this computer's time zone."""
+    try:
+        start = datetime.fromisoformat(text.strip())
+        length = timedelta(minutes=1) if ":" in text else timedelta(days=1)
+        return start.timestamp(), (start + length).timestamp() - 1
+    except (ValueError, OverflowError, OSError):
+        raise argparse.ArgumentTypeError(
+            'give a day such as 2026-03-01, or a time such as "2026-03-01 14:30"'
+        ) from None
 
 
 def _service(group: Group) -> None:

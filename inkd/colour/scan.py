@@ -28,7 +28,8 @@ class Patches:
 @dataclass(frozen=True, eq=False)
 class Scan:
     """`patches` begins with the sheet's own, in reading order. It ends with any of a reference target, whose Lab is
-    `known`. `problem` is what is wrong with the scan, and the remedy.
+    `known`. `problem` is what is wrong with the scan, and the remedy. If its contrast `was_stretched`, that has been
+    undone in the readings' Lab.
     """
 
     patches: Patches | None
@@ -36,3 +37,4 @@ class Scan:
     is_grey: bool = False
     is_profiled: bool = False
     problem: tuple[str, str] | None = None
+    was_stretched: bool = False

@@ -8,6 +8,8 @@ _SAME_PRINTER = ("printer", "driver", "channels", "negative", "base_curve", "blo
 _DROP_SIZES = ("resolution", "dither")
 # These say how to get to a curve, and have no part in judging it.
 _MEANS = ("max_sheets", "curve")
+_AIMS = ("target", "tone", "tone_a", "black_point", "reserve")
+_DECIMALS = 10
 
 
 class Setup:
@@ -40,7 +42,17 @@ class Goals:
     """What a sheet is judged by."""
 
     def __init__(self, text: str) -> None:
-        self.keys: dict[str, Any] = json.loads(text)
+        # Rounded, since an aim that goes back into the configuration passes through percent.
+        self.keys: dict[str, Any] = json.loads(text, parse_float=lambda digits: round(float(digits), _DECIMALS))
+
+    @property
+    def aims(self) -> dict[str, Any]:
+        """Those that make the look."""
+        handovers = self.keys.get("curve", {}).get("handovers")
+        return {key: self.keys.get(key) for key in _AIMS} | {"handovers": handovers or None}
+
+    def other_aims(self, then: "Goals") -> list[str]:
+        return [key for key, aim in self.aims.items() if aim != then.aims[key]]
 
     def stricter_than(self, then: "Goals") -> str:
         """The first key by which a sheet that passed then might fail now."""

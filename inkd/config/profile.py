@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
@@ -179,6 +180,11 @@ class Settings:
         return self.tone_a != "auto"
 
 
+@cache
+def _adapter_for(key: str) -> TypeAdapter[Any]:
+    return TypeAdapter(Settings.__annotations__[key])
+
+
 @dataclass(frozen=True)
 class _NameAndDevices:
     name: str
@@ -225,7 +231,7 @@ class Profile(Settings, _NameAndDevices):
         """Judging as it did when it had those `goals`."""
         then: dict[str, Any] = {"tone_a": "auto", "target": LINEAR, "reserve": None} | Goals(goals).keys
         judging = ("tone", "tone_a", "target", "black_point", "reserve")
-        fields = {key: TypeAdapter(Settings.__annotations__[key]).validate_python(then.get(key)) for key in judging}
+        fields = {key: _adapter_for(key).validate_python(then.get(key)) for key in judging}
         return replace(self, **fields, tolerance=Tolerance(*then["tolerance"]))
 
     @property

@@ -60,13 +60,15 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
     unanswered = history.sheets[history.acknowledged :]
     before = unanswered[-2].fault if len(unanswered) > 1 else None
     was_given_up = not (sheet.has_readings or fault.is_in_the_reading)
+    # A reprint could only be on the same paper, and a person has to say which that is.
+    is_a_question = fault.kind == "paper" and all(each.fault for each in history.sheets)
     if fault.kind == "shifted":
         if stop := unsteadiness(profile, history, sure=True):
             return stop
         if before or not history.has_seen_the_printer:
             plan = method_of(profile, history).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
-    elif unanswered and (before or was_given_up):
+    elif unanswered and (before or was_given_up or is_a_question):
         return Stop(fault.kind, f"{sheet.problem} Then go on from here.", resumable=True)
     if len(sheet.plan.rows) > (profile.proof_layout if sheet.plan.kind == "proof" else profile.layout).capacity:
         # The layout or the page has changed since, so the sheet is planned anew.

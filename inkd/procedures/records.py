@@ -15,6 +15,7 @@ from inkd.config import Tolerance
 from inkd.curves.quad import Quad
 from inkd.inks import Finish
 from inkd.models.twin.model import Seen
+from inkd.procedures._background import Background
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.verdicts.evidence import Reader
 
@@ -62,6 +63,7 @@ class Plan:
     far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
     A proof through a design's own rows `is_base_wedge`. `quad` lacks any gloss optimiser that the profile adds.
     The twin of a probe with a `prior` starts from that paper's. `findings` are those made in planning it.
+    A calibration's first sheet has the printer's `wander`, as it was known then.
     """
 
     kind: SheetKind
@@ -76,6 +78,7 @@ class Plan:
     is_base_wedge: bool = False
     prior: OtherPaper | None = None
     findings: tuple[Finding, ...] = ()
+    wander: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,8 @@ class Steps:
 class MeasuredSheet:
     """`rows` is in reading order, like the inspection's Lab and the spectra in `bands`.
 
-    `series` is a drying test's readings by age. `taught_by`, `error` and `trust` are as in its Readings.
+    `series` is a drying test's readings by age. `taught_by`, `error` and `trust` are as in its Readings,
+    and `was_stretched` as in their Scan.
     """
 
     id: str
@@ -143,6 +147,7 @@ class MeasuredSheet:
     taught_by: str = ""
     error: float = 0.0
     trust: str = ""
+    was_stretched: bool = False
 
     @property
     def has_every_level(self) -> bool:
@@ -223,6 +228,7 @@ class History:
     checks: tuple[MeasuredSheet, ...] = ()
     kin: RelatedProfile | None = None
     accepted: Offer | None = None
+    background: Background = field(default_factory=Background)
 
     def trusted(self, *kinds: SheetKind) -> list[MeasuredSheet]:
         """Sheets without a fault, oldest first."""

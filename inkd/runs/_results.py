@@ -12,6 +12,7 @@ from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
 
 if TYPE_CHECKING:
+    from inkd.procedures._printer.records import Note
     from inkd.runs.journal.store import Run
 
 
@@ -54,6 +55,22 @@ class ListedRun(RunResult):
     id: str
     drift: str | None
     report: str | None
+
+
+@dataclass(frozen=True)
+class ListedNote:
+    """What a person has said that they did. `text` has all of it in words."""
+
+    kind: str
+    at: float
+    title: str
+    text: str
+    channels: tuple[str, ...]
+    lot: str
+
+
+def listed_note(note: Note) -> ListedNote:
+    return ListedNote(note.kind, note.at, note.title, str(note), note.channels, note.lot)
 
 
 def shown(findings: Iterable[Finding], now: Situation | None) -> list[ShownFinding]:

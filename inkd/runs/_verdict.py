@@ -20,6 +20,7 @@ def with_verdict(
         "sheet": outcome.sheet,
         "out_of_tolerance": outcome.status == "drifted",
         "channels": list(check.channels if check else channels),
+        "step": check and check.step,
         "tolerance": outcome.offer and asdict(outcome.offer.tolerance),
     }
     code = check.state if check else _code_of(outcome, is_calibration)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from inkd._actions import COAT, RESCAN
+from inkd._actions import COAT, RECALIBRATE
 from inkd._findings import WARNINGS, Finding, found, in_words
 from inkd.config import Profile
 from inkd.config._stored_settings import Goals
@@ -15,12 +15,14 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts._remarks import FirstBlack, figures_of, warnings_on
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
+from inkd.runs._knowledge.background import with_background
+from inkd.runs._knowledge.consequences import instrument_suspect, on_the_printers_curves, other_aims
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._verdict import with_verdict
 from inkd.runs.dating import dry_by
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome, Status
-from inkd.runs.recall import checks_that_count
+from inkd.runs.recall import checks_that_count, with_own_aims
 from inkd.runs.releases.curve_library import CurveLibrary
 
 # One run may have several of these. Of any other code, a later finding replaces an earlier one.
@@ -32,6 +34,7 @@ _RUNS_REMEMBERED = 600
 def end_run(library: CurveLibrary, journal: Journal, run: Run, history: History, ending: Ending, now: float) -> Run:
     assessment = None
     if OPERATIONS[run.kind].judges_the_curve and not (isinstance(ending, Stop) and ending.cause == "cancelled"):
+        history = with_background(journal, library.profile, run, history, history.sheets[-1].id)
         assessment = _assess(library, journal, history)
     outcome, release = _concluded(library, journal, run, history, ending, now, assessment), None
     if isinstance(ending, Stop) and ending.best:
@@ -41,7 +44,8 @@ def end_run(library: CurveLibrary, journal: Journal, run: Run, history: History,
         outcome = replace(outcome, quad=release.file)
     # One from an earlier stop, or for an approval, would contradict this outcome if no other came to be written.
     library.report_path(run).unlink(missing_ok=True)
-    ended = journal.end_run(run, library.profile.goals, outcome, release, assessment)
+    judged_by = with_own_aims(journal, library.profile) if assessment else library.profile
+    ended = journal.end_run(run, judged_by.goals, outcome, release, assessment)
     library.leave_trace(journal)
     return ended
 
@@ -86,6 +90,10 @@ def _concluded(
         judging = replace(library, profile=as_judged(library.profile, history))
         outcome = _of_a_wedge(outcome, judging, journal, history, ending, check)
     findings = [*_made_on_the_way(library, journal, run, history), *outcome.findings]
+    if run and OPERATIONS[run.kind].shows_health and history.sheets:
+        findings += _on_others(library.profile, journal, history, check)
+    if check and check.state == "paper":
+        findings = [each for each in findings if each.code != "paper_suspect"]  # The verdict says more.
     outcome = replace(outcome, findings=tuple(_worth_saying(library.profile, journal, findings)))
     fault = history.sheets[-1].fault if history.sheets else None
     blamed = fault.channels if fault and fault.kind == outcome.cause else ()
@@ -116,6 +124,9 @@ def _of_a_wedge(
         assert curve and check
         wedge, findings = ending.sheet, list(_on_a_check(library, journal, curve, history, check))
         status: Status = "in_tolerance" if ending.in_tolerance else "drifted"
+        if check.state == "unread":
+            # Its figures rest on a black that was only assumed.
+            return replace(outcome, message=check.message, cause="scan")
         outcome = replace(outcome, status=status, message=f"{ending.message} {check.message}", quad=curve.file)
     findings += found("paired_reading", wedge.trust if wedge.taught_by else "", proof=wedge.taught_by)
     findings += found("read_late", _lateness(library, journal, wedge, outcome.ended_at))
@@ -163,14 +174,28 @@ def _on_a_check(
         yield Finding("accepted_tolerance", "The tolerance is the one that the curve was accepted with.")
     if check.state == "drifted" and "colour_managed" not in library.profile.printer.options.remedies():
         yield Finding("print_path_unseen", "If it was printed with colour management off, a calibration corrects it.")
-    if check.state == "watch":
+    if check.state == "watch" and not check.step:
         yield Finding("may_be_noise", "One sheet may be noise: check again to be sure.")
-    if (proof := history.sheets[-1].taught_by) and check.state != "steady":
-        text = f"If the instrument may have changed, reading sheet {proof} again tells."
-        yield Finding("instrument_suspect", text, {"proof": proof}, (RESCAN,))
     if library.is_altered(journal, curve):
         text = f"{curve.file} has been changed since its release, and this says nothing of the changed file."
         yield Finding("file_altered", text, {"file": curve.file})
+
+
+def _on_others(profile: Profile, journal: Journal, history: History, check: Assessment | None) -> Iterator[Finding]:
+    """What the run means beyond its own verdict: for its instrument, the configuration, and the printer's curves."""
+    sheet = history.sheets[-1]
+    is_bad_news = check.state != "steady" if check else sheet.fault is not None
+    is_read = not (sheet.fault and sheet.fault.is_in_the_reading)
+    is_unconfirmed = sheet.taught_by and not journal.instruments.is_confirmed(sheet.id)
+    if profile.check_instrument and is_bad_news and is_read and is_unconfirmed:
+        yield instrument_suspect(profile.check_instrument.name, sheet.taught_by)
+    if check and check.state == "unread" and sheet.was_stretched:
+        text = f"A recalibration is read with {profile.instrument.name}, which shows the true black."
+        yield Finding("black_unknown", text, more_actions=(RECALIBRATE,))
+    if check:
+        yield from other_aims(journal, profile)
+    if not check or check.shows_the_printer:
+        yield from on_the_printers_curves(journal, profile, sheet.id if check else "")
 
 
 def _first_black(library: CurveLibrary, journal: Journal, wedge: MeasuredSheet) -> FirstBlack | None:

@@ -14,6 +14,7 @@ from inkd.config import Profile
 from inkd.devices import (
     DeviceError,
     FeedsItself,
+    HandsOver,
     InstallsCurves,
     Instrument,
     KeepsTime,
@@ -29,6 +30,8 @@ from inkd.procedures.records import History, Print, Release, Stop
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._knowledge.learning import learn
+from inkd.runs._knowledge.standing import knowledge_of
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
 from inkd.runs.check_paper import on_shared_paper, request_for_paper
@@ -149,16 +152,28 @@ class Engine:
         self.install()
         return run
 
-    def rescan(self) -> str:
-        """Have the check instrument read the kept proof again, and say whether it has changed. Nothing is printed."""
+    def rescan(self, *, is_told: bool = True) -> str:
+        """Have the check instrument read the kept proof again, and say whether it has changed. Nothing is printed.
+
+        Unless it `is_told` at once, a change is said again by each rescan until the journal knows that it has been.
+        """
         self.catch_up()
         if not self.pairer:
             raise InputError(OPERATIONS["rescan"].refusal(Situation(self.profile, has_curve=True)))
         proof = self.journal.sheet(self.library.checkable_release(self.journal).basis[-1]).measured()
-        if self.pairer.pairing_of(proof):
-            return self.pairer.compare(proof, patience=None)
-        self.pairer.pair(self.pairer.kept_proof(proof))
-        return f"{self.pairer.name} had not been paired, and is now."
+        instruments, name, kept = self.journal.instruments, self.pairer.name, proof.taught_by or proof.id
+        if not self.pairer.pairing_of(proof):
+            how = (
+                "had changed, and is paired anew"
+                if instruments.is_outdated(kept, name)
+                else "had not been paired, and is now"
+            )
+            self.pairer.pair(self.pairer.kept_proof(proof))
+            return f"{name} {how}."
+        verdict = instruments.untold_change(self.profile.name) or self.pairer.compare(proof, patience=None)
+        if is_told:
+            instruments.mark_told(self.profile.name)
+        return verdict
 
     def roll_back(self, version: int | None) -> ReleasedCurve:
         """Put an earlier curve back in force, and end the runs that build on the one that it replaces."""
@@ -197,14 +212,18 @@ class Engine:
             self.supervision.opened(run.id)
             return run
         history, unfinished = recall(self.journal, self.profile, run)
-        to_pair = self.pairer.proof_to_pair(run, history) if self.pairer and not unfinished else None
+        if history.background.are_checks_unconfirmed and not unfinished and self._takes_the_kept_proof(history):
+            history, _ = recall(self.journal, self.profile, run)
+        if not unfinished:
+            learn(self.journal, self.profile)
+        to_pair = self.pairer.proof_to_pair(run, history, unfinished) if self.pairer else None
         try:
-            if unfinished:
-                return self._advance(unfinished, history) or run
             if self.pairer and to_pair:
                 return self.pairer.pair(to_pair) or run
+            if unfinished:
+                return self._advance(unfinished, history) or run
         except BusyError as busy:
-            sheet = unfinished.sheet if unfinished else to_pair
+            sheet = to_pair or (unfinished.sheet if unfinished else None)
             assert sheet
             second = busy.name if busy.kind == "instrument" and busy.name != self.profile.instrument.name else ""
             return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", sheet.id, instrument=second)
@@ -214,6 +233,14 @@ class Engine:
         if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
             return wait
         return end_run(self.library, self.journal, run, history, decision, self.now())
+
+    def _takes_the_kept_proof(self, history: History) -> bool:
+        """If a scan of it has come since the check, and so may spare the spectrophotometer."""
+        with suppress(BusyError):
+            if self.pairer and not history.sheets and (news := self.pairer.compare(history.earlier[-1], patience=0)):
+                self._say(news)
+                return True
+        return False
 
     def _held_back(self, run: Run, history: History, release: Release) -> Wait | None:
         profile, proof, approvals = self.profile, release.proof.id, self.journal.approvals
@@ -254,6 +281,8 @@ class Engine:
         # Kept with the sheet, so that they reach the verdict however the run is interrupted.
         remarks = found("remark", decision.warning and as_sentence(decision.warning))
         plan = replace(plan, findings=decision.findings or remarks)
+        if operation.makes_a_curve and not (history.sheets or run.fresh):
+            plan = replace(plan, wander=knowledge_of(self.journal, profile.printer.name, is_strict=True).wander)
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         rows = layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
         sheet = Sheet(
@@ -287,6 +316,8 @@ class Engine:
             self.journal.mark_sent(record.sheet.id, self.clock.now(), changes)
             self.library.leave_trace(self.journal, record.sheet.id)
             self.printer.print_sheet(record.sheet, self.operator)
+            if isinstance(self.printer, HandsOver):
+                self.journal.hand_printing.ask(record.sheet.id, self.printer.request_print(record.sheet.id))
             now, drying = self.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
             self.journal.mark_printed(record.sheet.id, now, now + drying)
         if record.plan.kind != "swatches" and (gloss := self.library.keep_gloss_curve()):

@@ -1,8 +1,10 @@
 """A printed sheet's way to good readings: laying it down, drying, reading, inspecting, and reading again."""
 
+import os
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +15,10 @@ from inkd.procedures.pairing.pairs import as_read
 from inkd.procedures.records import History, Inspection
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._hand_printing import confirm_printing
+from inkd.runs._knowledge.background import with_background
 from inkd.runs._station import Station
+from inkd.runs.console import Console
 from inkd.runs.dating import dated, dry_by, wet_fault
 from inkd.runs.journal.store import SheetRecord
 from inkd.runs.locks import holding
@@ -82,11 +87,29 @@ class Measuring:
     def _read_when_dry(self, request: ReadRequest) -> Wait | None:
         gloss = self._profile.gloss
         words = "printed, to be coated now; dry" if gloss and gloss.is_second_pass else "printed; dry"
+        if self._journal.hand_printing.request_for(self._sheet.id):
+            if self._is_confirmed_at_the_keyboard():
+                return None
+            words = "is ready to print; dry at the earliest"
         if wait := self._drying(dry_by(self._record, self._profile), words):
             return wait
         if isinstance(self._instrument, TakesFiles) and not self._instrument.has_file(self._sheet.id):
             self._journal.mark_awaited(self._sheet.id)
         return self._engine.supervision.before_reading(self._sheet) or self._measure(request)
+
+    def _is_confirmed_at_the_keyboard(self) -> bool:
+        """A script in a terminal presses no key, so a file of readings ends the wait too."""
+        operator, instrument, sheet = self._engine.operator, self._instrument, self._sheet.id
+        if not (isinstance(operator, Console) and os.isatty(0)):
+            return False
+        has_come = partial(instrument.has_file, sheet) if isinstance(instrument, TakesFiles) else None
+        if (
+            operator.ask(f"say when sheet {sheet} has come out of the printer, so that it can dry", until=has_come)
+            is None
+        ):
+            return False
+        confirm_printing(self._journal, sheet, self._engine.now())
+        return True
 
     def _drying(self, until: float, words: str) -> Wait | None:
         if (wait := until - self._engine.clock.now()) <= 0:
@@ -117,10 +140,15 @@ class Measuring:
         pairer, pairing = self._pairer, None
         if readings.taught_by or not (readings.scan or self._sheet.instrument):
             return readings
+        instruments = self._journal.instruments
         if self._sheet.instrument and pairer and self._is_paired():
+            last_row = instruments.last_row()
             if readings.scan and (news := pairer.compare(self._history.earlier[-1], patience=0)):
                 self._say(news)
-            pairing = pairer.pairing_of(self._history.earlier[-1])
+            if pairing := pairer.pairing_of(self._history.earlier[-1]):
+                instruments.mark_taught(
+                    self._sheet.id, pairing.proof.id, pairer.name, last_row, by_scan=bool(readings.scan)
+                )
         elif self._sheet.instrument:
             readings = replace(readings, given_up="layout")
         readings = as_read(self._profile, self._sheet, readings, pairing)
@@ -130,9 +158,11 @@ class Measuring:
     def _inspect(self) -> None:
         record, sheet, history = self._record, self._sheet, self._history
         readings = self._as_lab(record.readings[-1].readings)
+        run = self._journal.run(record.run)
         if sheet.instrument:
             # A changed instrument voids earlier checks.
-            history, _ = recall(self._journal, self._profile, self._journal.run(record.run))
+            history, _ = recall(self._journal, self._profile, run)
+        history = with_background(self._journal, self._profile, run, history, sheet.id)
         if wet := wet_fault(record, self._profile):
             inspection = Inspection(readings.lab, readings.condition, fault=wet)
             if isinstance(self._instrument, SetsFilesAside):

@@ -9,10 +9,11 @@ from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures._start import start_of
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
+from inkd.runs._knowledge.standing import is_misread, is_new_box
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal.store import Journal, Run, RunKind
-from inkd.runs.recall import recall
+from inkd.runs.recall import recall, with_own_aims
 from inkd.runs.releases.curve_library import CurveLibrary
 
 # Whoever asks for a check later than this wants to know about now, even if nobody saw the last one's verdict.
@@ -51,14 +52,23 @@ def open_run(
             return start_successor(library, journal, last, objection, now, say, unattended=unattended)
         else:
             say(f"continuing run {last.id}")
-            return journal.reopen(last) if last.outcome else last
+            return journal.reopen(last, _sheet_from_a_new_box(journal, profile, last)) if last.outcome else last
     return _start(library, journal, kind, now, say, fresh=fresh, unattended=unattended)
+
+
+def _sheet_from_a_new_box(journal: Journal, profile: Profile, run: Run) -> str:
+    """The one that stopped the run for its paper, if a person has since said why. It need not be printed again."""
+    sheet = journal.printers.last_sheet_of(run.id)
+    has_asked = run.outcome and run.outcome.cause == "paper"
+    return sheet if has_asked and is_new_box(journal, profile.name, journal.printers.turn_of(sheet)) else ""
 
 
 def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> bool:
     """Whether the outcome of a run that was cut short before it could tell may still be told as news."""
     assert run.outcome
     operation = OPERATIONS[run.kind]
+    if operation.judges_the_curve:
+        profile = with_own_aims(journal, profile)
     is_about_now = operation.judges_the_curve or operation.tests_the_print_path
     if is_about_now and abs(now - run.outcome.ended_at) > _CHECK_REPEATED_FOR:
         return False
@@ -157,7 +167,11 @@ def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) 
         # Its sheets are fitted together, so the instrument of any of them binds the rest.
         read = [record for record in reversed(records) if record.is_well_read] or map(journal.sheet, run.earlier[-1:])
         evidence = replace(evidence, reader=next((record.reader for record in read), None))
-    return objection_to(evidence, profile, journal.term(profile.name), now)
+    if objection := objection_to(evidence, profile, journal.term(profile.name), now):
+        return objection
+    if misread := next((each.sheet for each in records if is_misread(journal, each.sheet.id, None)), None):
+        return Objection("curve", f"{misread.instrument} has changed since it read sheet {misread.id}")
+    return None
 
 
 def _start(

@@ -7,17 +7,21 @@ import numpy as np
 
 from inkd._actions import CALIBRATE
 from inkd.devices import DeviceError, ReadRequest, TakesFiles
+from inkd.durations import DAY
 from inkd.errors import InputError
 from inkd.procedures.pairing.pairs import Pairing, change_of_instrument, why_not_by_scan, why_not_paired
 from inkd.procedures.records import History, MeasuredSheet, Plan
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._station import Station
 from inkd.runs.dating import dated, wet_fault
-from inkd.runs.journal.entries import Reading, Run
+from inkd.runs.journal.entries import Reading, Run, SheetRecord
 from inkd.runs.locks import holding
 from inkd.runs.supervision import Wait
 from inkd.sheets._scanning import can_read
 from inkd.sheets.sheet import Readings, Sheet
+
+# An older scan of the kept proof says nothing of the scanner today.
+_SAME_OCCASION = DAY
 
 
 class Pairer:
@@ -28,8 +32,10 @@ class Pairer:
         self._engine, self._journal, self.name = engine, engine.journal, engine.profile.check_instrument.name
 
     def pairing_of(self, proof: MeasuredSheet) -> Pairing | None:
-        """That of the proof itself, or of the one by which it was read."""
+        """That of the proof itself, or of the one by which it was read. A change of the instrument ends it."""
         paired = proof.taught_by or proof.id
+        if self._journal.instruments.is_outdated(paired, self.name):
+            return None
         second = self._journal.pairings.latest(paired, self.name)
         return self._with(paired, second) if second else None
 
@@ -40,8 +46,17 @@ class Pairer:
         first = np.where(np.isnan(measured.inspection.lab[:, :1]), np.nan, lab if order is None else lab[order])
         return Pairing(measured, first, second, record.sheet.layout.per_strip)
 
-    def proof_to_pair(self, run: Run, history: History) -> Sheet | None:
-        """A calibration's every good proof; and before a check, that of its curve if it has been missed."""
+    def proof_to_pair(self, run: Run, history: History, unfinished: SheetRecord | None = None) -> Sheet | None:
+        """A calibration's every good proof; and before a check, that of its curve if it has been missed.
+
+        An `unfinished` sheet for the check instrument waits for the kept proof, if that instrument has changed since.
+        """
+        if unfinished:
+            if unfinished.sheet.instrument != self.name:
+                return None
+            proof = history.earlier[-1]
+            is_outdated = self._journal.instruments.is_outdated(proof.taught_by or proof.id, self.name)
+            return self.kept_proof(proof) if is_outdated else None
         if OPERATIONS[run.kind].judges_the_curve and not history.sheets and not self.pairing_of(history.earlier[-1]):
             return self.kept_proof(history.earlier[-1])
         for last in history.sheets[-1:] if OPERATIONS[run.kind].makes_a_curve else ():
@@ -93,23 +108,33 @@ class Pairer:
 
     def compare(self, proof: MeasuredSheet, patience: float | None) -> str:
         """Take a new reading of the kept proof if one comes in time, and say what it shows."""
-        engine, before, sheet = self._engine, self.pairing_of(proof), self.kept_proof(proof)
-        if not (before and (readings := self._read(sheet, patience))):
+        engine, before = self._engine, self.pairing_of(proof)
+        if not (before and (readings := self._read(sheet := self.kept_proof(proof), patience))):
             return ""
         if why_not := self._refusal(sheet, readings):
             return f"Sheet {sheet.id} shows nothing: {why_not}"
         has_changed, change = change_of_instrument(engine.profile, sheet, before, readings)
-        self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True, has_changed=has_changed)
-        if not has_changed:
-            return (
-                f"Sheet {sheet.id} reads as it did, within {change:.1f} L*. So {self.name} has not changed, and what "
-                "the checks show is the printer's."
-            )
-        how_far = f", by up to {change:.1f} L*" if np.isfinite(change) else ""
-        return (
-            f"Sheet {sheet.id} no longer reads as it did{how_far}, so {self.name} has changed, or the sheet has faded. "
-            "It is paired anew, and the checks before now no longer count."
+        verdict = (
+            f"Sheet {sheet.id} reads as it did, within {change:.1f} L*. So {self.name} has not changed, and what "
+            "the checks show is the printer's."
         )
+        if has_changed:
+            how_far = f", by up to {change:.1f} L*" if np.isfinite(change) else ""
+            verdict = (
+                f"Sheet {sheet.id} no longer reads as it did{how_far}, so {self.name} has changed, or the sheet has "
+                "faded. It is paired anew, and its checks before now no longer count, on any paper."
+            )
+        self._journal.pairings.add(
+            sheet.id,
+            self.name,
+            readings,
+            engine.now(),
+            is_usable=True,
+            has_changed=has_changed,
+            confirms=(readings.saved_ago or 0.0) < _SAME_OCCASION,
+            untold=verdict if has_changed and patience != 0 else None,
+        )
+        return verdict
 
     def _read(self, sheet: Sheet, patience: float | None) -> Readings | None:
         engine, instrument = self._engine, self._engine.instrument_named(self.name)

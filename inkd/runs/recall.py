@@ -10,10 +10,12 @@ from inkd.config._stored_settings import Setup
 from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
+from inkd.procedures._background import Background
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, Assessment, known_drift
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.verdicts.evidence import LIFETIME
+from inkd.runs._knowledge.standing import is_misread, is_new_box, is_unconfirmed
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.store import Journal, Run, SheetRecord
 
@@ -27,18 +29,23 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     released = journal.in_force(profile.name)
     drift = related = None
     checks: tuple[MeasuredSheet, ...] = ()
-    if released and released.basis == run.earlier:
+    operation, latest = OPERATIONS[run.kind], journal.checks_before(run, MOST_LOOKS)
+    scans = [journal.printers.last_sheet_of(check.id) for check in latest[:1] if check.earlier == run.earlier]
+    is_in_doubt = operation.makes_a_curve and any(is_unconfirmed(journal, sheet) for sheet in scans)
+    if released and released.basis == run.earlier and not is_in_doubt:
         drift = known_drift(checks_that_count(journal, profile.name), released.since)
-    if OPERATIONS[run.kind].makes_a_curve and profile.method == "twin":
-        checks = _checks_to_start_from(
-            journal, profile, journal.checks_before(run, MOST_LOOKS), run.started_at, run.earlier
-        )
+    if operation.makes_a_curve and profile.method == "twin":
+        began = journal.printers.turn_of(records[0].sheet.id) if records else 0
+        checks = _checks_to_start_from(journal, profile, latest, run.started_at, run.earlier, began)
         if not (records or earlier):
             related = _nearest_related_profile(journal, profile, run.fresh)
     sheets = tuple(record.measured() for record in records if record.closed)
     history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=related)
-    if OPERATIONS[run.kind].judges_the_curve:
-        history = replace(history, accepted=journal.accepted_offer(earlier[-1].run))
+    if operation.judges_the_curve:
+        background = Background(aims=journal.run(earlier[-1].run).goals)
+        history = replace(history, accepted=journal.accepted_offer(earlier[-1].run), background=background)
+    elif is_in_doubt or any(is_unconfirmed(journal, sheet.id) for sheet in sheets[-1:]):
+        history = replace(history, background=Background(are_checks_unconfirmed=True))
     return history, next((record for record in records if not record.closed), None)
 
 
@@ -55,33 +62,51 @@ def history_ahead(journal: Journal, profile: Profile, earlier: tuple[str, ...], 
 
 
 def _checks_to_start_from(
-    journal: Journal, profile: Profile, latest: list[Run], start: float, earlier: tuple[str, ...]
+    journal: Journal, profile: Profile, latest: list[Run], start: float, earlier: tuple[str, ...], began: int = 0
 ) -> tuple[MeasuredSheet, ...]:
+    """`began` is the turn of the run's first sheet, if that has been printed."""
     recent = [check for check in latest if check.started_at > start - LIFETIME]
+    if not recent or is_unconfirmed(journal, journal.printers.last_sheet_of(recent[0].id)):
+        return ()
+    turn = journal.printers.turn_of(journal.printers.last_sheet_of(recent[0].id))
+    for note in journal.printers.notes(profile.printer.name, profile.name):
+        if note.kind in ("refill", "box", "cleaning") and turn <= note.after_turn and not 0 < began <= note.told_turn:
+            return ()
     return _last_looks(journal, profile.name, recent, earlier)
 
 
 def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
-    """The latest, oldest first; but none from before a change of the check instrument came to light."""
+    """The latest, oldest first; but none that a change of the check instrument has voided."""
     checks = journal.checks(profile, CHECKS_REMEMBERED)
-    if journal.pairings.last_change(profile) is None:
-        return [check for _, check in checks]
-    return [check for run, check in checks if not is_discredited(journal, profile, journal.run(run))]
+    return [check for run, check in checks if not is_misread(journal, journal.printers.last_sheet_of(run), check.state)]
 
 
 def is_discredited(journal: Journal, profile: str, run: Run) -> bool:
-    """Whether the check instrument has been found to have changed since the run ended."""
-    changed_at = journal.pairings.last_change(profile)
-    return changed_at is not None and run.outcome is not None and run.outcome.ended_at < changed_at
+    """Whether the check instrument read the run's last sheet, and has been found by any profile to have changed."""
+    state = run.outcome.findings[0].meaning.health if run.outcome else None
+    return is_misread(journal, journal.printers.last_sheet_of(run.id), state)
+
+
+def with_own_aims(journal: Journal, profile: Profile) -> Profile:
+    """As its curve in force is judged: by the aims that it was made for, and by the present tolerance."""
+    if not (curve := journal.in_force(profile.name)):
+        return profile
+    return replace(profile.with_goals(journal.run(curve.run).goals), tolerance=profile.tolerance)
 
 
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
-    """What shows the printer best as it is now: the released curve's sheets and its last check, or a run's so far."""
-    released, run = journal.in_force(profile.name), journal.latest_run(profile.name, "calibrate")
-    if released and released.basis and not profile.changes_since(journal.run(released.run).setup):
-        sheets = [journal.sheet(sheet).measured() for sheet in released.basis]
-        recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
-        return [*sheets, *_last_looks(journal, profile.name, recent, released.basis)]
+    """What shows the printer best as it is now: a released curve's sheets and its last check, or a run's so far.
+
+    After a rollback, that may be a curve which is no longer in force.
+    """
+    terms, run = journal.terms(profile.name), journal.latest_run(profile.name, "calibrate")
+    recent = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
+    newest = sorted(terms, key=lambda term: term.version)[-1:]
+    bases = {t.basis for t in terms[:1] + newest if t.basis and not profile.changes_since(journal.run(t.run).setup)}
+    if bases:
+        looks = {basis: _last_looks(journal, profile.name, recent, basis) for basis in bases}
+        basis = max(bases, key=lambda each: journal.place_of(looks[each][-1].id if looks[each] else each[-1]))
+        return [*(journal.sheet(sheet).measured() for sheet in basis), *looks[basis]]
     is_current = run and not profile.changes_since(run.setup)
     if run and is_current and (sheets := teaching_a_twin(recall(journal, profile, run)[0].trusted())):
         return sheets
@@ -99,7 +124,15 @@ def _last_looks(journal: Journal, profile: str, checks: list[Run], basis: tuple[
         is_linked = found and found.is_close and check.started_at > checks[0].started_at - _SAME_OCCASION
         if check.earlier != basis or (sheets and not is_linked) or (found and found.state == "instrument"):
             break
-        if not _is_believable(sheet := journal.sheet(journal.sheet_ids(check)[-1]).measured()):
+        sheet = journal.sheet(journal.printers.last_sheet_of(check.id)).measured()
+        is_white_in_doubt = (found and found.state == "paper") or (
+            found
+            and found.state != "steady"
+            and any(each.code == "paper_suspect" for each in sheet.inspection.findings)
+        )
+        if is_white_in_doubt and not is_new_box(journal, profile, journal.printers.turn_of(sheet.id)):
+            break
+        if not _is_believable(sheet):
             break
         sheets.insert(0, sheet)
     return tuple(sheets)
@@ -107,7 +140,7 @@ def _last_looks(journal: Journal, profile: str, checks: list[Run], basis: tuple[
 
 def _is_believable(check: MeasuredSheet) -> bool:
     """A check that is further off than drift explains may have been colour-managed, and cannot show that."""
-    if check.fault or check.plan.allowance is None:
+    if check.fault or check.was_stretched or check.plan.allowance is None:
         return False
     rows = check.steps.rows
     return bool(np.all(np.abs(check.steps.lab - check.plan.expected[rows])[:, 0] <= check.plan.allowance[rows]))

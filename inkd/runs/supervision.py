@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from inkd.sheets.sheet import Sheet
 
 Step = Literal["computing", "printing", "laying", "reading"]
-Reason = Literal["drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget"]
+Reason = Literal["drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget", "hands"]
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,32 @@
 """Each profile's health: what the journal last said of it, if the sheet behind that still counts."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 from inkd._actions import CALIBRATE, CHECK, RECALIBRATE, Action
-from inkd._findings import Finding
+from inkd._findings import Finding, in_words
 from inkd.clock import Clock
 from inkd.config import Config, Policy, Profile
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
+from inkd.runs._knowledge.consequences import other_aims
+from inkd.runs._knowledge.notes import question_on_printer
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import actions_in, result_of
+from inkd.runs._results import actions_in, shown
 from inkd.runs.dating import evidence_of
 from inkd.runs.journal.store import Journal, Run
-from inkd.runs.recall import configured_profile
+from inkd.runs.recall import configured_profile, with_own_aims
 from inkd.runs.releases.recovery import take_back_if_free
+from inkd.service._printer_news import PrinterNews, read_news
 from inkd.service._profile_state import Health, ProfileState
 
 _ANSWERS_KEPT = 256
+# Warnings that ask for a person even while the print is in tolerance, and those that a run's verdict cannot keep true.
+NEEDING_A_DECISION = ("other_aims", "proof_withdrawn")
+ABOUT_THE_PRESENT = (*NEEDING_A_DECISION, "other_papers")
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,13 @@ class Diagnosis:
     objection: Objection | None = None
     findings: tuple[Finding, ...] = ()
 
+    @property
+    def concern(self) -> str:
+        """What to tell a person who is asked to act."""
+        if self.health not in ("steady", "watch"):
+            return self.message
+        return in_words(each for each in self.findings if each.code in NEEDING_A_DECISION)
+
 
 class HealthMonitor:
     """The health of each profile in one configuration and journal. `tell` is given a profile and news of it."""
@@ -51,6 +65,9 @@ class HealthMonitor:
             self._clocks[policy.name] = clock if shares_clock else _clock_of(policy, clock)
             self._profiles_of.setdefault(policy.printer.name, []).append(policy.name)
         self._states: dict[str, ProfileState] = {}
+        self._news: dict[str, PrinterNews] = {}
+        self._aims_known: WeakKeyDictionary[ProfileState, tuple[Profile, tuple[Finding, ...]]] = WeakKeyDictionary()
+        self._printers_milestone = journal.printers.milestone()
         self._profiles: dict[tuple[str, str], Profile] = {}
         # Cron is slow to ask, and the status asks often.
         self._shows_health_until = lru_cache(_ANSWERS_KEPT)(shows_health_until)
@@ -68,36 +85,82 @@ class HealthMonitor:
 
     def refresh(self) -> None:
         """After the journal has changed."""
-        self._states = {n: s for n, s in self._states.items() if s.milestone == self._journal.milestone(n)}
+        kept = {n: s for n, s in self._states.items() if s.milestone == self._journal.milestone(n)}
+        milestone = self._journal.printers.milestone()
+        if len(kept) < len(self._states) or milestone != self._printers_milestone:
+            self._news.clear()
+        self._states, self._printers_milestone = kept, milestone
+
+    def news_of(self, policy: Policy) -> PrinterNews:
+        if policy.name not in self._news:
+            neighbours = {name: self.state_of(name) for name in self._profiles_of[policy.printer.name]}
+            self._news[policy.name] = read_news(self._journal, policy, neighbours[policy.name], neighbours)
+        return self._news[policy.name]
 
     def diagnose(self, policy: Policy) -> Diagnosis:
         state = self.state_of(policy.name)
         found = Diagnosis(*state.health(), findings=state.findings)
         if not state.terms:
             return found
+        news = self.news_of(policy)
         objection: Objection | None = Objection("restored", "the sheets behind its curve were lost with the journal")
         if state.last_sheet:
             try:
                 found, objection = self._weighed(policy, state, found)
+                found = self._with_present_warnings(policy, state, found)
             except InputError as error:
                 objection = Objection("setup", str(error).rstrip("."))
+        if objection and objection.ground == "setup" and (question := self._question_on_printer(policy)):
+            return _unknown(found, objection, question.actions, str(question))
         if state.is_discredited and state.last_sheet and found.health != "stopped":
             # Bad news goes too: it may have been the instrument's alone.
             sheet = state.last_sheet.sheet
             objection = objection or Objection(
                 "old", f"{sheet.instrument} has changed, so sheet {sheet.id} tells nothing"
             )
-        elif found.health not in ("steady", "watch") or not (objection := objection or self._later_clog(policy)):
-            return replace(found, until=found.until if found.health in ("steady", "watch") else None)
-        facts, ways = {"ground": objection.ground}, _ways_to_know(objection, can_be_checked=bool(state.last_sheet))
-        verdict = Finding("unknown", f"Not known lately: {objection.text}.", facts, ways)
-        return Diagnosis("unknown", verdict.text, found.run, found.evidence, None, objection, (verdict,))
+        elif found.health == "paper" and news.is_from_a_new_box:
+            objection = Objection("paper", "the curve has not been proved on the new box")
+            return _unknown(found, objection, (RECALIBRATE, CHECK))
+        elif found.health not in ("steady", "watch"):
+            return replace(found, until=None)
+        elif news.moved and not objection:
+            return Diagnosis("drifted", news.moved.text, "", found.evidence, findings=(news.moved, *news.withdrawn))
+        elif not (objection := objection or news.objection):
+            return found
+        return _unknown(found, objection, _ways_to_know(objection, can_be_checked=bool(state.last_sheet)))
 
     def answers_to(self, found: Diagnosis, policy: Policy) -> list[Action]:
         """What can be started about a health that needs a person."""
+        findings = found.findings
         if found.health in ("steady", "watch", "uncalibrated"):
-            return []
-        return [each for each in actions_in(result_of(found.findings, self.situation(policy))["findings"]) if each.jobs]
+            findings = tuple(each for each in findings if each.code in NEEDING_A_DECISION)
+        # The cheapest answer comes first.
+        findings = tuple(sorted(findings, key=lambda each: each.code != "instrument_suspect"))
+        offered = (asdict(each) for each in shown(findings, self.situation(policy)))
+        return [action for action in actions_in(offered) if action.is_a_button]
+
+    def other_aims(self, policy: Policy) -> tuple[Finding, ...]:
+        state = self.state_of(policy.name)
+        return self._aims(policy, state)[1] if state.last_run else ()
+
+    def _aims(self, policy: Policy, state: ProfileState) -> tuple[Profile, tuple[Finding, ...]]:
+        """The profile as its curve is judged, and a warning if it is configured otherwise."""
+        assert state.last_run
+        if state not in self._aims_known:
+            profile = self._profile(policy.name, state.last_run)
+            self._aims_known[state] = with_own_aims(self._journal, profile), other_aims(self._journal, profile)
+        return self._aims_known[state]
+
+    def is_left_to_another(self, policy: Policy, found: Diagnosis) -> bool:
+        """One refill is one request. It goes to the paper that is loaded, or else to the one last printed on."""
+        news = self.news_of(policy)
+        if not (news.refill and found.objection is news.objection):
+            return False
+        policies = map(self._config.policy, self._profiles_of[policy.printer.name])
+        alike = [each for each in policies if self.diagnose(each).objection == news.objection]
+        loaded, _ = self._journal.loaded(f"printer {policy.printer.name}")
+        asked = max(alike, key=lambda each: (each.name == loaded, self.state_of(each.name).last_place))
+        return asked.name != policy.name
 
     def situation(self, policy: Policy, *, is_calibrating: bool = False) -> Situation:
         has_curve = bool(self.state_of(policy.name).terms)
@@ -113,19 +176,24 @@ class HealthMonitor:
         profile, now = self._profile(policy.name, state.last_run), self.now(policy.name)
         evidence = evidence_of(state.last_sheet, state.last_run, profile, now)
         until = self._shows_health_until(evidence, policy.drift_check, self._zone)
-        objection = objection_to(evidence, profile, state.term, now, until)
+        objection = objection_to(evidence, self._aims(policy, state)[0], state.term, now, until)
         if objection and objection.ground == "old" and evidence.printed_at:
             # A date instead of an age, so that the request stays the same from day to day.
             day = f"{datetime.fromtimestamp(evidence.printed_at, self._zone):%d %b %Y}"
             objection = replace(objection, text=f"no sheet has shown the printer since {evidence.sheet}, on {day}")
         return replace(found, evidence=evidence, until=until), objection
 
-    def _later_clog(self, policy: Policy) -> Objection | None:
-        place = self.state_of(policy.name).last_place
-        for name in self._profiles_of[policy.printer.name]:
-            if (clog := self.state_of(name).clog) and clog[0] > place:
-                return Objection("old", f"sheet {clog[1]} of {name} has since shown a clog in {policy.printer.name}")
-        return None
+    def _with_present_warnings(self, policy: Policy, state: ProfileState, found: Diagnosis) -> Diagnosis:
+        """Some warnings are about more than the run that gave them, and may have come or gone since."""
+        is_cleared = state.last_sheet and self._journal.instruments.is_confirmed(state.last_sheet.sheet.id)
+        outdated = (*ABOUT_THE_PRESENT, *["instrument_suspect"] * bool(is_cleared))
+        kept = [each for each in found.findings if each.code not in outdated]
+        suspects = (str(each) for each in kept if each.code == "instrument_suspect" and each.text not in found.message)
+        findings = (*kept, *self.news_of(policy).withdrawn, *self.other_aims(policy))
+        return replace(found, message=" ".join([found.message, *suspects]), findings=findings)
+
+    def _question_on_printer(self, policy: Policy) -> InputError | None:
+        return question_on_printer(self._config, self._journal, policy.name)
 
     def _profile(self, name: str, run: Run) -> Profile:
         if (name, run.setup) not in self._profiles:
@@ -133,10 +201,15 @@ class HealthMonitor:
         return self._profiles[name, run.setup]
 
 
+def _unknown(found: Diagnosis, objection: Objection, ways: Sequence[Action], text: str = "") -> Diagnosis:
+    verdict = Finding("unknown", text or f"Not known lately: {objection.text}.", {"ground": objection.ground}, (*ways,))
+    return Diagnosis("unknown", verdict.text, found.run, found.evidence, None, objection, (verdict,))
+
+
 def _ways_to_know(objection: Objection, *, can_be_checked: bool) -> tuple[Action, ...]:
     if objection.ground in ("setup", "instrument") or not can_be_checked:
         return (CALIBRATE,)
-    return (CHECK, RECALIBRATE) if objection.ground in ("goals", "wet") else (CHECK,)
+    return (CHECK, RECALIBRATE) if objection.ground in ("goals", "wet", "luck") else (CHECK,)
 
 
 def _clock_of(policy: Policy, usual: Clock) -> Clock:

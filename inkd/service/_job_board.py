@@ -7,6 +7,7 @@ from typing import Any
 from inkd._findings import VERDICTS, Finding
 from inkd.clock import Clock
 from inkd.config import Config, Policy
+from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import result_without_a_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.locks import Lockable
@@ -55,6 +56,8 @@ class JobBoard:
         self.last_ended = {job.profile: job for job in self.store.ended_jobs()}
         self.workers: dict[int, RunningWorker] = {}
         self.troubles: dict[int, Trouble] = {}
+        # The profiles whose proof of new aims has just been cancelled.
+        self.abandoned_looks: list[str] = []
         self.sheets: dict[str, SheetView] = {}
         self.ink: dict[str, tuple[float, dict[str, Any]]] = {}
 
@@ -103,11 +106,16 @@ class JobBoard:
             self.healths.refresh()
             if "drift" in result:
                 policy = self.policies[job.profile]
-                kinds, why_not = self.state_of(job.profile).after_check(policy, self.healths.clog_nearby(policy))
+                is_clogged, other_aims = self.healths.clog_nearby(policy), self.healths.other_aims(policy)
+                kinds, why_not = self.state_of(job.profile).after_check(policy, is_clogged, bool(other_aims))
         queued = [other.kind for other in self.jobs_of(job.profile) if other.id != job.id]
         following = [Job(job.profile, kind, automatic=True) for kind in kinds if kind not in queued]
         self.save(replace(job, wait=None, reminders=(), result=result), *following)
         self.troubles.pop(job.id, None)
+        if not result["exit_status"] and job.kind in OPERATIONS:
+            OPERATIONS[job.kind].when_told(self.journal, job.profile)
+        if job.anew and result.get("cause") == "cancelled" and job.kind not in queued:
+            self.abandoned_looks.append(job.profile)
 
         meaning = VERDICTS[result["findings"][0]["code"]]
         headline = f"{job.kind} {meaning.headline.lower()}"

@@ -10,8 +10,8 @@ from inkd._findings import Finding, found
 from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
+from inkd.runs._knowledge.standing import is_misread, is_unconfirmed
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
-from inkd.runs.recall import is_discredited
 from inkd.service.workers.messages import JobKind
 
 Health = State | Literal["uncalibrated", "stopped", "unknown"]
@@ -27,7 +27,8 @@ class ProfileState:
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
     `accepted` has the tolerance of each version that was accepted rather than proved. The last sheet
-    `is_discredited` if the check instrument read it, and has since been found to have changed.
+    `is_discredited` if the check instrument read it, and has since been found to have changed. It
+    `is_unconfirmed` if that is a scanner, and the kept proof has not shown it to be unchanged.
     """
 
     milestone: tuple[object, ...]
@@ -43,6 +44,7 @@ class ProfileState:
     clog: tuple[int, str] | None = None
     accepted: dict[int, Tolerance] = field(default_factory=dict)
     is_discredited: bool = False
+    is_unconfirmed: bool = False
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "ProfileState":
@@ -63,15 +65,22 @@ class ProfileState:
                 place = journal.place_of(sheet)
                 state = replace(state, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
             if state.last_sheet and state.last_sheet.sheet.instrument:
-                state = replace(state, is_discredited=is_discredited(journal, profile, run))
+                sheet, found_by_it = state.last_sheet.sheet.id, state.check.state if state.check else "steady"
+                state = replace(state, is_discredited=is_misread(journal, sheet, found_by_it))
+                state = replace(state, is_unconfirmed=is_unconfirmed(journal, sheet))
         offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
         accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
-        return replace(state, clog=journal.last_clog(profile, state.last_place), accepted=accepted)
+        clog = journal.last_clog(profile, state.last_place)
+        return replace(state, clog=None if clog and is_misread(journal, clog[1], None) else clog, accepted=accepted)
 
     @property
     def check(self) -> Assessment | None:
         """The latest of the curve in force."""
-        return self.checks[-1][1] if self.checks and self.checks[-1][1].since == self.terms[0].since else None
+        return (
+            self.checks[-1][1]
+            if self.checks and self.terms and self.checks[-1][1].since == self.terms[0].since
+            else None
+        )
 
     @property
     def last_seen(self) -> float:
@@ -127,13 +136,17 @@ class ProfileState:
         message = check.message if sheet in check.message else f"Checked on sheet {sheet}. {check.message}"
         return health, message, self.checks[-1][0]
 
-    def after_check(self, policy: Policy, printer_is_clogged: bool) -> tuple[list[JobKind], str]:
+    def after_check(
+        self, policy: Policy, printer_is_clogged: bool, has_other_aims: bool = False
+    ) -> tuple[list[JobKind], str]:
         """What to do by itself about the latest check; and why not, if the policy asks for more."""
         if not (check := self.check):
             return [], ""
         if check.state == "starved" and policy.on_clog == "clean":
             if not can_be_cleaned(policy):
                 return [], f"the {policy.printer.driver} driver cannot clean the head"
+            if self.is_unconfirmed:
+                return [], "no cleaning on the word of a scan, until the kept proof shows that the scanner is right"
             if len(self.checks) > 1 and self.checks[-2][1].state == "starved":
                 return [], "no further cleaning without a person"
             return ["clean", "check"], ""
@@ -143,6 +156,8 @@ class ProfileState:
             return [], ""
         if printer_is_clogged:
             return [], f"not recalibrating while another profile finds a clog in {policy.printer.name}"
+        if has_other_aims:
+            return [], "not recalibrating by itself, since the configuration's aims would change the curve's look"
         if (failed := self.failed_calibration) and failed.outcome and failed.outcome.cause not in _PASSING_CAUSES:
             return [], f"not recalibrating by itself, because run {failed.id} came to nothing"
         return ["calibrate"], ""

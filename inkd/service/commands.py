@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,10 +14,14 @@ from inkd.devices import TakesScans, load_driver
 from inkd.durations import format_duration
 from inkd.errors import InputError, suggest
 from inkd.formats.readings.measurements import Measurements
+from inkd.procedures._printer.records import NoteKind
+from inkd.runs._hand_printing import confirm_printing
 from inkd.runs._operations import JOBS
 from inkd.runs._results import result_without_a_run
 from inkd.runs.dating import dated, dry_by
 from inkd.runs.locks import holding
+from inkd.service._looks import Looks
+from inkd.service._notes import record_note
 from inkd.service.needs import all_needs, has_lapsed
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
@@ -34,8 +38,8 @@ class ConflictError(InputError):
 
 
 class Commands:
-    def __init__(self, supervisor: Supervisor) -> None:
-        self._supervisor = supervisor
+    def __init__(self, supervisor: Supervisor, looks: Looks | None = None) -> None:
+        self._supervisor, self._looks = supervisor, looks
 
     def policy(self, profile: str) -> Policy:
         """By its name, or by the id that stands for it in URLs."""
@@ -141,15 +145,35 @@ class Commands:
             running.worker.reply(Reply(running.request.serial, answer))
             running.request = None
             supervisor.say(supervisor.jobs[need.job], "info", f"answered: {answer or 'go on'}")
-        elif answer == "done" and need.job:
-            supervisor.save(replace(supervisor.jobs[need.job], reminders=()))
+        elif answer in ("done", "dry") and need.job:
+            self._done(supervisor.jobs[need.job], has_dried=answer == "dry")
         elif answer == "dismiss":
             supervisor.save(marks={f"dismissed {need.profile}": need.id})
         elif answer in ("resume", "cancel", "approve"):
             getattr(self, answer)(need.profile)
         else:
-            for kind in (action := action_answered_by(answer)).jobs:
+            if (action := action_answered_by(answer)).records == "aims" and self._looks:
+                self._looks.put_back(need.profile)
+            elif action.records:
+                record_note(supervisor, need.profile, cast(NoteKind, action.records))
+                supervisor.save(marks={f"dismissed {need.profile}": need.id})
+            for kind in action.jobs:
                 self.start(need.profile, kind, action.fresh)
+
+    def _done(self, job: Job, *, has_dried: bool) -> None:
+        supervisor, journal = self._supervisor, self._supervisor.journal
+        if not (job.wait and journal.hand_printing.request_for(sheet := job.wait.sheet)):
+            supervisor.save(replace(job, reminders=()))
+            return
+        supervisor.halt(job)
+        journal.clock.watch(supervisor.clock)
+        with holding(supervisor.config.state_dir, "profile", job.profile):
+            # First, so that a crash between the two cannot leave the job with the old drying time.
+            supervisor.save(replace(job, wait=None, reminders=()))
+            if has_dried:
+                journal.hand_printing.mark_answered(sheet)
+            elif journal.hand_printing.request_for(sheet):
+                confirm_printing(journal, sheet, supervisor.healths.now(job.profile))
 
     def upload(self, profile: str, measurements: Measurements, source: str) -> Job:
         """Take a file as the reading of the sheet that is due, whatever the instrument."""

@@ -11,6 +11,7 @@ from inkd.config.editing import save_if_unchanged
 from inkd.config.loading import parse_config
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
+from inkd.service._looks import Looks
 from inkd.service.commands import Commands
 from inkd.service.status import Status, in_doubt, take_status
 from inkd.service.supervisor import Supervisor
@@ -43,7 +44,8 @@ class Service:
         self._listen, self._speed = config.service.listen, speed or 1.0
         self.token = usable_token(config, not self._listen.is_loopback)
         self.supervisor = Supervisor(config, clock, launch, shares_clock=speed is not None)
-        self.commands = Commands(self.supervisor)
+        self.looks = Looks(self.supervisor, self.save_config)
+        self.commands = Commands(self.supervisor, self.looks)
         self._notified: set[str] = set()
         self._written: tuple[Status | None, str] = None, ""
         self._status, self._taken_at, self._ticked_at = take_status(self.supervisor), 0.0, time.monotonic()
@@ -95,6 +97,7 @@ class Service:
 
     def tick(self, patience: float) -> None:
         self.supervisor.tick(patience)
+        self.supervisor.surviving(self.looks.undo_the_abandoned)
         self._publish()
         self._ticked_at = time.monotonic()
 

@@ -12,6 +12,7 @@ from inkd.config.profile import slug
 from inkd.devices import ANY_TEXT
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import actions_in
+from inkd.runs.supervision import Wait
 from inkd.service._links import report_link, report_url
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
@@ -120,6 +121,8 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
         topic = f"{wait.sheet} {label}"
         need = _need("approval", job.profile, job, text, topic, approve=label, cancel="Keep the old one")
         return need.model_copy(update={"report": report_url(job.profile, job.run)})
+    if wait and (request_to_print := supervisor.journal.hand_printing.request_for(wait.sheet)):
+        return _to_print(job, wait, request_to_print)
     if wait and wait.reason == "readings":
         text = "; then ".join([*job.reminders, wait.text])
         return _need("request", job.profile, job, text, f"{wait.sheet} reading").model_copy(
@@ -128,6 +131,15 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
     if job.reminders:
         return _need("request", job.profile, job, "; then ".join(job.reminders), job.reminders[0], done="Done")
     return None
+
+
+def _to_print(job: Job, wait: Wait, request: str) -> Need:
+    """It stands until a person answers, or the sheet's readings come."""
+    takes_upload = wait.reason == "readings"
+    text = "; then ".join([request, *job.reminders, *[wait.text] * takes_upload])
+    labels = {"done": "Done"} | ({} if wait.reason == "drying" else {"dry": "It is printed and dry already"})
+    topic = f"{wait.sheet} reading" if takes_upload else request
+    return _need("request", job.profile, job, text, topic, **labels).model_copy(update={"takes_upload": takes_upload})
 
 
 def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
@@ -142,13 +154,15 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
             )
     if not (actions := supervisor.healths.answers_to(found, policy)):
         return None
-    need = _need("concern", name, None, found.message, f"{found.run} {found.health}", **_labels(actions))
+    if supervisor.healths.is_left_to_another(policy, found):
+        return None
+    need = _need("concern", name, None, found.concern, f"{found.run} {found.health}", **_labels(actions))
     report = None if found.health == "unknown" else report_link(supervisor.config.state_dir, name, found.run)
     return need.model_copy(update={"report": report})
 
 
 def _labels(actions: list[Action]) -> dict[str, str]:
-    return {action.answer: action.label for action in actions if action.jobs} | {"dismiss": "Dismiss"}
+    return {action.answer: action.label for action in actions if action.is_a_button} | {"dismiss": "Dismiss"}
 
 
 def has_lapsed(supervisor: Supervisor, job: Job) -> bool:

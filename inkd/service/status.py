@@ -1,6 +1,7 @@
 """The status that the page and the terminal show, as plain data. Times are seconds since the Unix epoch."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
@@ -9,14 +10,16 @@ from pydantic import BaseModel
 from inkd import __version__
 from inkd._findings import VERDICTS, Finding, Mood
 from inkd.config import Policy, Tolerance
+from inkd.config._stored_settings import Setup
 from inkd.config.profile import slug
 from inkd.procedures.drift.assessment import State
 from inkd.procedures.verdicts._remarks import Remarks
 from inkd.runs._operations import JOBS, OPERATIONS
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import ShownFinding, listed_run, shown
+from inkd.runs._results import ListedNote, ShownFinding, listed_note, listed_run, shown
 from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.supervision import Reason, Step
+from inkd.service._health import ABOUT_THE_PRESENT
 from inkd.service._links import report_link
 from inkd.service._profile_state import Health, ProfileState, can_be_cleaned
 from inkd.service.needs import Need, all_needs
@@ -54,10 +57,13 @@ class Check(BaseModel):
 
 
 class Term(BaseModel):
+    """A curve is `withdrawn` as proved if later sheets show that its proof may have been luck."""
+
     version: int
     since: float
     download: str
     accepted: bool = False
+    withdrawn: bool = False
 
 
 class EndedRun(BaseModel):
@@ -123,6 +129,8 @@ class ProfileStatus(BaseModel):
     mood: Mood = "soft"
     findings: list[ShownFinding] = []
     buttons: list[_Button] = []
+    notes: list[ListedNote] = []
+    channels: tuple[str, ...] = ()
 
 
 class PrinterStatus(BaseModel):
@@ -147,6 +155,7 @@ class Status(BaseModel):
     events: list[Event]
 
 
+_NOTES_SHOWN = 30
 # Years of checks are most of a status, and seldom change.
 _checks_shown: WeakKeyDictionary[ProfileState, list[Check]] = WeakKeyDictionary()
 
@@ -199,6 +208,8 @@ def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
             wait.reason, wait.text
         )
         text = f"waiting for the readings of sheet {wait.sheet}" if wait.reason == "readings" else text
+        if supervisor.journal.hand_printing.request_for(wait.sheet):
+            text = f"waiting for sheet {wait.sheet} to be printed"
         upload = wait.reason in ("readings", "instrument")
         return JobStatus(
             **facts, step=wait.reason, text=text, sheet=wait.sheet or None, until=wait.until, takes_upload=upload
@@ -210,9 +221,11 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
     name, state = policy.name, supervisor.state_of(policy.name)
     found, evidence = supervisor.healths.diagnose(policy), None
     if found.evidence and state.last_run and (outcome := state.last_run.outcome):
+        remarks = outcome.remarks and _as_they_stand(outcome.remarks, outcome.findings, found.findings)
         evidence = EvidenceStatus(
-            sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=outcome.remarks
+            sheet=found.evidence.sheet, printed_at=found.evidence.printed_at, until=found.until, remarks=remarks
         )
+    news = supervisor.healths.news_of(policy)
     now = supervisor.healths.situation(policy)
     downloads = f"/api/profiles/{slug(name)}/curves"
     runs = (listed_run(run, now, report_link(supervisor.config.state_dir, name, run.id)) for run in state.runs)
@@ -228,7 +241,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
         message=found.message,
         evidence=evidence,
         finding=_finding(supervisor.last_ended.get(name)),
-        lost_at=state.check.lost_at if state.check and not found.objection else None,
+        lost_at=state.check.lost_at if state.check and found.run and not found.objection else None,
         next_check=supervisor.next_checks.get(name),
         can_clean=can_be_cleaned(policy),
         jobs=[job_status(supervisor, job) for job in supervisor.jobs_of(name)],
@@ -238,12 +251,22 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
                 since=t.since,
                 download=f"{downloads}/{t.version}",
                 accepted=t.version in state.accepted,
+                withdrawn=bool(news.withdrawn) and t.version == state.terms[0].version,
             )
             for t in state.terms
         ],
         checks=_checks(state),
+        notes=list(map(listed_note, news.notes[-_NOTES_SHOWN:])),
+        channels=Setup(state.calibration.setup).channels if state.calibration else (),
         runs=list(map(EndedRun.model_validate, runs)),
     )
+
+
+def _as_they_stand(remarks: Remarks, then: Sequence[Finding], now: Sequence[Finding]) -> Remarks:
+    """A suspect instrument is in the health's own message."""
+    gone = {str(each) for each in then if each.code in (*ABOUT_THE_PRESENT, "instrument_suspect")}
+    present = (str(each) for each in now if each.code in ABOUT_THE_PRESENT)
+    return replace(remarks, warnings=(*(each for each in remarks.warnings if each not in gone), *present))
 
 
 def _health(findings: Sequence[Finding], now: Situation | None) -> dict[str, Any]:

@@ -167,7 +167,11 @@ class Supervisor(JobBoard):
         self.healths.refresh()
         self._revision, self.changed = revision, True
         for job in self.jobs.values():
-            if job.wait and job.wait.reason in ("drying", "readings", "approval") and not self._still_waits(job):
+            if (
+                job.wait
+                and job.wait.reason in ("drying", "readings", "approval", "hands")
+                and not self._still_waits(job)
+            ):
                 self.jobs[job.id] = replace(job, wait=None, reminders=())
 
     def _still_waits(self, job: Job) -> bool:

@@ -65,10 +65,10 @@ def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second):
     assert len(result.history.sheets[1].rows) == 120 and result.truth().lightness < 1
 
 
-def test_an_ink_that_has_weakened_since_is_named_in_the_verdict(second):
-    outcome = second(printer(paper=1, M=-33)).outcome
+def test_an_ink_that_has_weakened_a_little_since_is_named_in_the_verdict(second):
+    outcome = second(printer(paper=1, M=-20)).outcome
     (weak,) = [each for each in outcome.findings if each.code == "weak_channel"]
-    assert weak.facts["channel"] == "M" and 0.6 < weak.facts["strength"] <= 0.7
+    assert weak.facts["channel"] == "M" and 0.75 < weak.facts["strength"] <= 0.85
     assert outcome.status == "released" and str(weak) in outcome.message and str(weak) in outcome.remarks.warnings
 
 

@@ -127,7 +127,11 @@ def test_a_stop_and_a_later_check_keep_their_order_whatever_the_clock(studio):
 
 @pytest.mark.parametrize(
     ("keys", "first_answer"),
-    [({"tone": -3}, "check"), ({"total_ink": 90}, "calibrate"), ({"instrument": "spare"}, "calibrate")],
+    [
+        ({"tolerance": {"lightness": 0.1}}, "check"),
+        ({"total_ink": 90}, "calibrate"),
+        ({"instrument": "spare"}, "calibrate"),
+    ],
     ids=str,
 )
 @pytest.mark.slow

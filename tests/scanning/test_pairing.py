@@ -66,6 +66,7 @@ def test_a_check_is_one_scan_of_all_256_levels_and_reads_as_the_spectrophotomete
 def test_small_drift_is_found_and_corrected_with_no_spectrophotometer(room):
     room.drift(K=-8, C=-8, M=-8)
     assert room.run().outcome.status == "drifted"
+    room.scan(room.proof)
     assert_released_well(room.run("calibrate"), sheets=2)
     assert room.run().outcome.status == "in_tolerance" and not room.read_by_hand
 
@@ -73,6 +74,7 @@ def test_small_drift_is_found_and_corrected_with_no_spectrophotometer(room):
 def test_a_large_change_asks_for_the_spectrophotometer_and_is_paired_anew(room, caplog):
     room.drift(K=-10, C=-10, M=-10, Y=-10)
     room.run()
+    room.scan(room.proof)
     again = room.run("calibrate")
     assert_released_well(again)
     assert "too far for a scan" in caplog.text and again.outcome.sheet in room.read_by_hand
@@ -112,6 +114,11 @@ def test_automatic_levels_are_undone_and_said(room):
     )
     outcome = room.run().outcome
     assert outcome.status == "in_tolerance" and "had been stretched" in outcome.message
+
+
+def test_a_scanner_whose_gamma_has_changed_a_little_is_a_suspect(room):
+    room.flatbed.gamma *= 1.06
+    assert "instrument_suspect" in found(room.run())
 
 
 @pytest.mark.parametrize("has_changed", [False, True])

@@ -7,6 +7,7 @@ from unittest import mock
 
 from inkd.config import load_config
 from inkd.durations import DAY
+from inkd.formats.curves.quad import read_quad
 from inkd.runs.releases.curve_library import open_journal
 from support.printers.true_room import SMALL_INKS, TrueRoom
 from support.trials import write_tables
@@ -19,6 +20,7 @@ class Studio:
     def __init__(self, folder, inkd, stack):
         self.folder, self.state, self._inkd, self._stack = folder, folder / "state", inkd, stack
         self.room, self.service, self.keys, self.others = TrueRoom(noise=0.3), None, {}, {}
+        self.model = "860"
         self.clock, self.inbox = self.room.clock, folder / "inbox"
         stack.enter_context(self.room.standing_in())
         stack.callback(self.stop)
@@ -28,10 +30,11 @@ class Studio:
         self.keys |= keys
         tables = {
             "service": {"timezone": "UTC"},
-            "printers.p": {"driver": "virtual", "model": "860"},
+            f"printers.{self.keys['printer']}": {"driver": "virtual", "model": self.model},
             "instruments.munki": {"driver": "virtual"},
             "instruments.spare": {"driver": "virtual"},
             "instruments.files": {"driver": "folder"},
+            "instruments.flatbed": {"driver": "virtual", "scanner": True},
             "profiles.rag": self.keys,
         }
         self.path = write_tables(self.folder, tables | {f"profiles.{n}": self.keys | k for n, k in self.others.items()})
@@ -55,6 +58,32 @@ class Studio:
         result = self.edit(**keys).run("calibrate")
         assert result["status"] == "released", result
         return self
+
+    def with_papers(self, *names, **keys):
+        """Further profiles on the same printer, each calibrated."""
+        self.others |= dict.fromkeys(names, keys)
+        for name in names:
+            result = self.edit().run("calibrate", name=name)
+            assert result["status"] == "released", result
+        return self
+
+    def quad(self, name="rag"):
+        with self.journal() as journal:
+            return self.state / journal.in_force(name).file
+
+    def true_error(self, name="rag"):
+        return self.room.true_error(read_quad(self.quad(name)), name)
+
+    def predicted(self, name="rag"):
+        return json.loads(self.command("predict", self.quad(name), "--profile", name, "--json")[1])
+
+    def healths(self):
+        """As the running service has them, or one that is started for this."""
+        was_running, service = self.service, self.service or self.serve()
+        status = service.status()
+        if not was_running:
+            self.stop()
+        return {profile.name: profile.health for profile in status.profiles}
 
     def drift(self, percent):
         self.room.drift = dict.fromkeys(SMALL_INKS, percent)

@@ -53,13 +53,16 @@ class FolderPrinter:
                 f"{error.filename}: cannot be written ({error.strerror}). "
                 "Check the outbox and the free space, then try again."
             ) from None
-        operator.tell(f"print {image} through {sheet.id}.quad, at 100% and with colour management off")
+        operator.tell(self.request_print(sheet.id))
+
+    def request_print(self, sheet: str) -> str:
+        return f"print {self._outbox / sheet}.tif through {sheet}.quad, at 100% and with colour management off"
 
     def print_picture(self, picture: Picture, operator: Operator) -> None:
         image = self._outbox / f"{picture.id}.tif"
         write_atomically(image.with_suffix(".quad"), format_quad(picture.quad))
         write_atomically(image, tiff_bytes(picture.page))
-        operator.tell(f"print {image} through {picture.id}.quad, at 100% and with colour management off")
+        operator.tell(self.request_print(picture.id))
 
     @classmethod
     def discover(cls) -> Iterator[Found]:

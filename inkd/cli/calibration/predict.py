@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.cli.support._health import unseen_changes
 from inkd.cli.support.file_commands import quad_of, require_safe_output, say
 from inkd.config import Profile, load_config
 from inkd.curves._polarity import polarity_of
@@ -16,9 +17,10 @@ from inkd.formats.curves.icc import format_icc
 from inkd.formats.pictures import read_photograph
 from inkd.models.twin.model import Twin
 from inkd.procedures.base_curve.look import with_look
-from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, cautions
 from inkd.report import pictures
+from inkd.runs._knowledge.notes import require_a_known_printer
+from inkd.runs._knowledge.prediction import present_twin
 from inkd.runs.recall import latest_sheets
 from inkd.runs.releases.recovery import whole_journal
 
@@ -33,9 +35,11 @@ def run(arguments: Namespace) -> int:
         raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
     require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))
     photograph = read_photograph(arguments.image) if arguments.image else None
+    require_a_known_printer(config, profile.name)
     with whole_journal(config.state_dir, [profile.name]) as journal:
         sheets = latest_sheets(journal, profile)
-    profile, twin = with_look(profile, sheets), twin_of(profile, sheets)
+        twin, as_of = present_twin(journal, profile, sheets)
+    profile = with_look(profile, sheets)
     quad = _in_the_printers_order(quad, profile, twin, arguments.quad)
     found = assure(profile, twin, quad)
     verdict, lab = found.verdict, profile.target.as_printed(found.verdict.lab)
@@ -48,7 +52,7 @@ def run(arguments: Namespace) -> int:
     elif out:
         write_atomically(out, pictures.gradient(lab) if photograph is None else pictures.soft_proof(lab, photograph))
 
-    notes = cautions(profile, twin, quad, found)
+    notes = [*cautions(profile, twin, quad, found), *unseen_changes(config, profile.name)]
     if arguments.json:
         result = {
             "status": "in_tolerance" if verdict.passes else "failed",
@@ -67,7 +71,7 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(result))
     else:
         say(notes)
-        print(f"Predicted for {profile.name}, as of sheet {sheets[-1].id}: {verdict}.")
+        print(f"Predicted for {profile.name}, as of sheet {as_of}: {verdict}.")
         print(f"It runs from L* {lab[0, 0]:.1f} with no ink to {lab[-1, 0]:.1f}. Nothing was printed.")
         if out:
             print(f"  Written: {out}")

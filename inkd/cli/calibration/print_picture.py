@@ -2,9 +2,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from inkd.cli.support._health import doubts_on
 from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.errors import InputError
+from inkd.runs._knowledge.notes import require_a_known_printer
 from inkd.runs.console import Console
 from inkd.runs.printing import gloss_job, picture_job, plates_job
 
@@ -16,6 +18,7 @@ def run(arguments: Namespace) -> int:
     word = "" if path.exists() else arguments.image
     if (invert or mirror) and (path.is_dir() or word == "gloss"):
         raise InputError("--invert and --mirror are for a photograph. Leave them out.")
+    require_a_known_printer(config, profile.name)
     if path.is_dir():
         job = plates_job(config.state_dir, profile, path, arguments.channels or (), arguments.ppi)
     elif arguments.channels:
@@ -25,6 +28,8 @@ def run(arguments: Namespace) -> int:
     else:
         photograph = None if word == "bulls-eye" else path
         job = picture_job(config.state_dir, profile, photograph, arguments.ppi, invert=invert, mirror=mirror)
+        for doubt in doubts_on(config, profile.name):
+            print(f"Warning for {profile.name}: {doubt}", file=sys.stderr)
         if profile.target.negative and photograph and not (invert or mirror):
             print(
                 f"Profile '{profile.name}' makes negatives, and {path} goes to it as it is. Unless it is a mirrored "

@@ -1,21 +1,23 @@
 import json
 from argparse import Namespace
+from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from inkd.cli.support._health import monitoring
 from inkd.config import Config, load_config
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import listed_run
+from inkd.runs._results import listed_note, listed_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import report_path
-from inkd.runs.releases.recovery import whole_journal
+from inkd.service._health import HealthMonitor
 
 
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
     names = [config.policy(arguments.profile).name] if arguments.profile else config.profile_names
-    with whole_journal(config.state_dir, names) as journal:
-        profiles = [_history(config, journal, name, arguments.lines) for name in names]
+    with monitoring(config) as (journal, monitor):
+        profiles = [_history(config, journal, monitor, name, arguments.lines) for name in names]
     if arguments.json:
         print(json.dumps({"profiles": profiles}))
     else:
@@ -23,24 +25,28 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _history(config: Config, journal: Journal, name: str, most: int) -> dict[str, Any]:
+def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str, most: int) -> dict[str, Any]:
+    terms, news = journal.terms(name), monitor.news_of(config.policy(name))
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
         | {"accepted": journal.accepted_offer(t.run) is not None}
-        for t in journal.terms(name)
+        | {"withdrawn": bool(news.withdrawn) and t.version == terms[0].version}
+        for t in terms
     ]
     runs, now = [], Situation(config.policy(name), has_curve=bool(curves))
     for ended in journal.ended_runs(name, most):
         report = report_path(config.state_dir, name, ended.id)
         runs.append(listed_run(ended, now, str(report) if report.exists() else None))
-    return {"profile": name, "curves": curves, "runs": runs}
+    notes = [asdict(listed_note(note)) for note in reversed(news.notes)][:most]
+    return {"profile": name, "curves": curves, "runs": runs, "notes": notes}
 
 
 def _lines(profile: dict[str, Any]) -> list[str]:
-    lines = [profile["profile"] + ("" if profile["curves"] or profile["runs"] else ": nothing yet")]
+    lines = [profile["profile"] + ("" if profile["curves"] or profile["runs"] or profile["notes"] else ": nothing yet")]
     for index, curve in enumerate(profile["curves"]):
         how = "released" if curve["since"] == curve["released_at"] else "rolled back to"
         name = f"v{curve['version']}" + " (accepted, not proved)" * curve["accepted"]
+        name += " (no longer counts as proved)" * curve["withdrawn"]
         lines.append(f"  {_moment(curve['since'])}  {how} {name}" + f", in force: {curve['quad']}" * (not index))
     if profile["runs"]:
         lines += ["", f"  {'Ended':16}  Run   {'Kind':9}  Sheets   ΔL*   Δb*  Result"]
@@ -52,6 +58,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
             f"  {_moment(each['ended_at'])}  {each['run']}  {each['kind']:9}  {each['sheets']:6}  {errors}  "
             + result.replace("_", " ")
         )
+    if profile["notes"]:
+        lines += ["", *(f"  {_moment(note['at'])}  {note['text']}" for note in profile["notes"])]
     return lines
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from inkd._actions import APPROVE, Action, action_answered_by
-from inkd.clock import SystemClock
 from inkd.config import Config, load_config
 from inkd.config.profile import slug
 from inkd.errors import InputError
@@ -102,22 +101,31 @@ def _answer(config: Config, name: str | None, choice: str) -> int:
 
 def _waiting_here(config: Config) -> Iterator[dict[str, Any]]:
     """What a service would ask, in the form of its needs."""
-    from inkd.runs.releases.recovery import whole_journal
-    from inkd.service._health import HealthMonitor
+    from inkd.cli.support._health import monitoring
+    from inkd.runs._knowledge.notes import question_on_printer
 
-    with whole_journal(config.state_dir, config.profile_names) as journal:
-        monitor = HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
+    with monitoring(config) as (journal, monitor):
         for policy in map(config.policy, config.profile_names):
             found, run = monitor.diagnose(policy), monitor.state_of(policy.name).calibration
-            text, actions = found.message, monitor.answers_to(found, policy)
-            if run and not run.outcome and (proof := journal.approvals.asked_for(run.id)):
+            text, actions = found.concern, monitor.answers_to(found, policy)
+            if question := question_on_printer(config, journal, policy.name):
+                text, actions = str(question), list(question.actions)
+            elif run and not run.outcome and (proof := journal.approvals.asked_for(run.id)):
                 text, actions = f"approve the new curve, which sheet {proof} proves.", [APPROVE]
             if actions:
                 yield {"profile": policy.name, "text": text, "choices": list(map(vars, actions))}
 
 
 def _start_here(config: Config, name: str, choice: str) -> int:
+    from inkd.cli.records._aims import put_aims_back
+    from inkd.cli.records._note import record
     from inkd.cli.support.foreground import run_profile
 
-    action = action_answered_by(choice)
-    return [run_profile(config, name, kind, as_json=False, fresh=action.fresh) for kind in action.jobs][-1]
+    action, status = action_answered_by(choice), 0
+    if action.records == "aims":
+        put_aims_back(config, name, None)
+    elif action.records:
+        print(f"Noted: {record(config, name, action.records)}.")
+    for kind in action.jobs:
+        status = run_profile(config, name, kind, as_json=False, fresh=action.fresh)
+    return status

@@ -6,6 +6,7 @@ from inkd.cli.support._verdict import print_verdict
 from inkd.cli.support.handover import hand_over
 from inkd.config import Config
 from inkd.report._summary import summary_of, write_report_for_approval
+from inkd.runs._knowledge.notes import require_a_known_printer
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
@@ -26,6 +27,8 @@ def run_profile(
     operation, options = OPERATIONS[kind], {"fresh": fresh, "ages": ages} | more_options
     if summary := hand_over(config, name, {"kind": kind} | options):
         return print_verdict(summary, as_json=as_json)
+    if not fresh:
+        require_a_known_printer(config, name)
     with open_engine(config.state_dir, operation.with_options(config.profile(name), options)) as engine:
         try:
             ending = operation.act(engine, options) if operation.act else engine.run(kind, fresh=fresh)
@@ -37,4 +40,5 @@ def run_profile(
         # Last of all: if the process dies sooner, the same command repeats the verdict instead of printing anew.
         if isinstance(ending, Run):
             engine.journal.mark_announced(ending)
+        operation.when_told(engine.journal, name)
     return status

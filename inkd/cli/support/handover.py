@@ -1,6 +1,7 @@
 """Giving a run to the service, and following it as if it ran here."""
 
 import logging
+import os
 import time
 from contextlib import suppress
 from datetime import datetime
@@ -18,6 +19,7 @@ from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.service.web.client import Client
 
 _POLL = 0.25
+_DONE = {"answer": "done", "label": "Done"}
 _log = logging.getLogger("inkd")
 
 
@@ -59,6 +61,7 @@ def _follow(client: Client, job: dict[str, Any], seen: int) -> dict[str, Any]:
     while True:
         need, job = need_now(), client.get(f"/api/jobs/{number}")
         question = need if need and need["kind"] == "question" else None
+        is_to_be_done = need and need["choices"][:1] == [_DONE] and os.isatty(0)
         events = client.get(f"/api/events?after={seen}&limit=1000")
         seen = events[-1]["id"] if events else seen
         for event in events:
@@ -79,6 +82,10 @@ def _follow(client: Client, job: dict[str, Any], seen: int) -> dict[str, Any]:
             if answer is not None:
                 with suppress(InputError):  # Answered on the page in the same moment.
                     client.post(f"/api/needs/{question['id']}", answer=answer)
+        elif need and is_to_be_done:
+            if console.ask(need["text"], until=partial(is_over, need)) is not None:
+                with suppress(InputError):
+                    client.post(f"/api/needs/{need['id']}", answer=_DONE["answer"])
         elif first and not events:
             console.note(f"waiting for you: {need['text']}" if need else job["text"])
         first = False

@@ -6,7 +6,7 @@ posterior probability on this printer.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,10 +19,12 @@ _NOISE, _WANDER, _CREEP = (
         [0.25, 0.45, 0.7, 1.0, 1.4, 2.1, 3.2], [0.03, 0.15, 0.35, 0.7, 1.3, 2.5], [0.005, 0.08, 0.25, 0.7, 2.0]
     )
 )
-_LOG_PRIOR = (-0.5 * (np.log(_NOISE) / 0.5) ** 2 - 0.3 * _WANDER - _CREEP).ravel()
+_LOG_PRIOR_OF_PACE, _NOISE_SPREAD = (-0.3 * _WANDER - _CREEP).ravel(), 0.5
 _WEEKS_A_CREEP_LASTS = 25.0
 # A new cartridge, or a change in the weather: how often per week, and how large.
 _JUMPS, _JUMP = 0.04, 3.0
+# The size of one that is known to have happened.
+_KNOWN_STEP = 10.0
 # The chance of a jump between two checks that follow at once, and the most that time adds to it.
 _LEAST_JUMP_CHANCE, _MOST_JUMP_CHANCE = 0.002, 0.5
 # A released curve is known from about two sheets, and has small flaws of its own.
@@ -74,19 +76,27 @@ class _State:
     slope_variance: FloatArray
 
 
-def follow(spells: Sequence[tuple[FloatArray, FloatArray]], sizes: FloatArray) -> Trend:
+def follow(
+    spells: Sequence[tuple[FloatArray, FloatArray]], sizes: FloatArray, steps: Sequence[bool] = (), noise: float = 1.0
+) -> Trend:
     """Each spell is the checks of one curve: their weeks since it came into force, and readings (checks, patterns).
 
     The patterns are independent. Each was zero at release, is read with an error of one, and varies by its entry in
     `sizes` between a typical printer's prints. The last spell is followed; the others only teach noise and pace.
+
+    `steps` says for each check whether a step is known to have come before it. `noise` is the first guess at this
+    printer's, next to a typical one's.
     """
     print_variance = sizes**2
     measurement_variance = _NOISE**2 * print_variance + 1
-    log_posterior = _LOG_PRIOR.copy()
+    log_posterior = (-0.5 * (np.log(_NOISE / noise) / _NOISE_SPREAD) ** 2).ravel() + _LOG_PRIOR_OF_PACE
+    has_stepped = iter(steps)
     for weeks, readings in spells:
         state = _at_release(print_variance)
         for gap, reading in zip(np.maximum(np.diff(weeks, prepend=0.0), 0.0), readings, strict=True):
             state = _predict(state, gap, print_variance)
+            if next(has_stepped, False):
+                state = replace(state, level_variance=state.level_variance + _KNOWN_STEP**2 * print_variance)
             state, log_likelihood = _update(state, reading, gap, print_variance, measurement_variance)
             log_posterior += log_likelihood
 

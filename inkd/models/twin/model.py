@@ -92,6 +92,7 @@ class Twin:
     printer and inks on another paper, to start from. It `has_inherited` that one's bumps if they fit.
 
     `flow_variation` is the standard deviation of flow from print to print: of each ink, and then of all together.
+    `wander` is what the printer's other sheets have shown of those two.
     """
 
     _layers: Layers
@@ -104,6 +105,7 @@ class Twin:
         sheets: Sequence[Seen],
         path: Mapping[str, FloatArray] | None = None,
         parent: "Twin | None" = None,
+        wander: tuple[float, float] = (0.0, 0.0),
     ) -> None:
         self.channels, self.inks, self.sheets = tuple(channels), inks, len(sheets)
         self._columns = [self.channels.index(channel) for channel in inks]
@@ -129,7 +131,8 @@ class Twin:
         self._span = max(self._paper - float(np.quantile(lab[:, L_STAR], _BLACK_QUANTILE)), _LEAST_SPAN)
 
         patches = self._patches(amounts * flows[age])
-        passing = list(sheet_terms(patches, sheet_of[:, None] == np.arange(len(sheets)), _first_guess(sheets)))
+        on_sheet = sheet_of[:, None] == np.arange(len(sheets))
+        passing = list(sheet_terms(patches, on_sheet, _first_guess(sheets), wander))
         for step, index in enumerate(changes):
             passing += drift_terms(patches, age > step, step, sheets[index].drift)
         is_vivid = np.hypot(*(lab - np.median(lab[~amounts.any(axis=1)], axis=0))[:, 1:].T) > _VIVID

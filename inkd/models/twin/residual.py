@@ -58,6 +58,7 @@ _PRIORS = {
 }
 # Drift also changes the shape of the scale, by this much L* for a change of one in flow.
 _DRIFTS_SHAPE, _DRIFTS_TRUST = 3, 2.0
+_WANDERS_TRUST = 5.0
 # The darkness at which a patch counts as half inked, and as half marked by a trace of ink.
 _HALF_INKED, _HALF_TRACED = 0.08, 0.004
 # The toner's share of the pigment at which toning is half complete; and the most toning there is, with toner alone.
@@ -184,11 +185,18 @@ def _inked(darkness: FloatArray) -> FloatArray:
     return (darkness / (darkness + _HALF_INKED))[:, None]
 
 
-def sheet_terms(patches: Patches, on_sheet: BoolArray, unsteadiness: float = 1.0) -> Iterator[Term]:
-    """Print-to-print variation, guessed at `unsteadiness` times a typical printer's. `on_sheet` is (rows, sheets)."""
+def sheet_terms(
+    patches: Patches, on_sheet: BoolArray, unsteadiness: float = 1.0, wander: tuple[float, float] = (0.0, 0.0)
+) -> Iterator[Term]:
+    """Print-to-print variation, guessed at `unsteadiness` times a typical printer's. `on_sheet` is (rows, sheets).
+
+    `wander`, of each ink and of all together, has been measured, and takes the place of a guess that is smaller.
+    """
     each, together = np.split(patches.flow_effects, [-1], axis=2)
-    for term in (_term("sheet", _crossed(on_sheet, each)), _term("sheet of all", _crossed(on_sheet, together))):
-        yield replace(term, size=unsteadiness * term.size)
+    terms = (_term("sheet", _crossed(on_sheet, each)), _term("sheet of all", _crossed(on_sheet, together)))
+    for term, measured in zip(terms, wander, strict=True):
+        guess = unsteadiness * term.size
+        yield replace(term, size=measured, trust=_WANDERS_TRUST) if measured > guess else replace(term, size=guess)
     white = (patches.lab[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT
     shape = bells(patches.darkness, _FEW_TONES) * _inked(patches.darkness)
     for axis in (L_STAR, A_STAR, B_STAR):

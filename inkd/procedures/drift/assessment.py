@@ -13,11 +13,13 @@ from inkd.columns import interpolated
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
+from inkd.models.twin.residual import SHEET_ERROR
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.drift.forecast import Outlook, look_ahead
+from inkd.procedures.faults._paper import SUSPECT_WHITE, WHICH_PAPER, is_on_other_white, white_change, without_white
 from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS, change_since_last_seen, starved, tone_moved
 from inkd.procedures.faults.ink_order import UNCLOG
-from inkd.procedures.faults.misprints import OTHER_WHITE
+from inkd.procedures.pairing._contrast import leaves_black_unknown
 from inkd.procedures.records import History, MeasuredSheet
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
@@ -38,9 +40,11 @@ MOST_LOOKS = 4
 _FURTHEST_FORECAST = 180
 # As shares of a channel's flow.
 _DRIFT_PER_WEEK = 0.01
-_LOSS_SINCE_FIRST = 0.3
-# In L*.
-_SUDDEN = 3.5
+_LOSS_SINCE_FIRST, _LOSS_ON_ANOTHER_PAPER = 0.3, 0.25
+# In L*. The second holds after a refill or a new box.
+_SUDDEN, _SUDDEN_AFTER_A_CHANGE = 3.5, 6.0
+# As a share of the tolerance: the smallest step that is worth naming.
+_LEAST_STEP = 0.75
 # A jump is sudden if it is also this many times the noise. The limit grows like a random walk after this many weeks.
 _SUDDEN_DEVIATIONS, _SUDDEN_WEEKS = 6, 4
 # Weeks between checks in which a loss of flow is not yet put down to drift.
@@ -54,7 +58,7 @@ class Assessment:
 
     `measured`, `trend` and `noise` are pairs for L* and b*: the worst error on the sheet, the worst error with the
     noise averaged out, and the noise. `lost_at` is when the trend will leave the tolerance. A check that `is_close`
-    cannot tell whether it has, and calls for another.
+    cannot tell whether it has, and calls for another. `step` is how far L* has moved at once since the check before.
     """
 
     state: State
@@ -68,6 +72,7 @@ class Assessment:
     lost_at: float | None = None
     channels: tuple[str, ...] = ()
     is_close: bool = False
+    step: float | None = None
 
     @property
     def shows_the_printer(self) -> bool:
@@ -86,7 +91,10 @@ def known_drift(past: Sequence[Assessment], since: float) -> FloatArray | None:
 def assess(profile: Profile, history: History, past: Sequence[Assessment], at: float, since: float) -> Assessment:
     """`past` is the profile's earlier checks, oldest first."""
     sheet = history.sheets[-1]
+    before = replace(history, sheets=())
     if fault := sheet.fault:
+        if fault.kind == "paper" and (clogged := _clog_on_other_paper(profile, before, sheet, _LOSS_ON_ANOTHER_PAPER)):
+            return Assessment("starved", clogged[0], at, since, channels=clogged[1])
         states: dict[str, State] = {"dead_channel": "starved", "paper": "paper"}
         return Assessment(states.get(fault.kind, "unread"), sheet.problem, at, since, channels=fault.channels)
 
@@ -98,11 +106,13 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
             "Check with that instrument, or start from nothing with this one."
         )
         return Assessment("instrument", message, at, since, measured=(verdict.worst_lightness, verdict.worst_tone))
+    if problem := leaves_black_unknown(profile, sheet):
+        return Assessment("unread", problem, at, since)
 
     seen = np.nan_to_num(steps.lab - sheet.plan.expected[steps.rows])
     change = interpolated(CHECK_ROWS, steps.rows, seen).round(_CHANGE_DECIMALS)
     check = Assessment("steady", "", at, since, change, (verdict.worst_lightness, verdict.worst_tone))
-    good, before = [earlier for earlier in past if earlier.shows_the_printer], replace(history, sheets=())
+    good = [earlier for earlier in past if earlier.shows_the_printer]
     same_curve = [earlier for earlier in good if earlier.since == since]
     last_good = same_curve[-1].at if same_curve else since
     # Up to the first check since, so that a fault does not turn into drift by being left alone.
@@ -117,6 +127,11 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     looks = 1 + len(list(takewhile(lambda earlier: earlier.is_close, reversed(same_curve))))
     was_in_doubt = bool(same_curve) and same_curve[-1].state == "watch"
     check = _by_trend(profile, check, outlook, verdict.passes, looks, was_in_doubt)
+    if at in history.background.steps_at:
+        check = _as_a_step(profile, check, same_curve[-1].change if same_curve else None)
+    if check.state != "steady" and (white := white_change(before, sheet)).is_suspect:
+        message = f"{check.message} The paper's white has changed too, by {white.first:.1f} ΔE. {WHICH_PAPER}"
+        return replace(check, state="paper", message=message, trend=None, lost_at=None, is_close=False)
     if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):
         message = f"{_losses(weak)} since the inks were first measured, while the others have not. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak), lost_at=None)
@@ -127,18 +142,21 @@ def _not_gradual(
     profile: Profile, before: History, sheet: MeasuredSheet, check: Assessment, noise: float, weeks: float
 ) -> Assessment | None:
     change = np.nan_to_num(change_since_last_seen(profile, before, sheet))
-    if (white := float(np.linalg.norm(change[0]))) > OTHER_WHITE:
-        message = (
-            f"The paper's white has changed by {white:.1f} ΔE, so this may be another paper. "
-            "Load the right one and calibrate the instrument."
-        )
-        return replace(check, state="paper", message=message)
-    loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - _WEEKS_WITHOUT_DRIFT, 0), SURE_LOSS)
-    if weak := starved(profile, before.earlier, sheet, change, loss):
-        message = f"{_losses(weak)} since the last good sheet, which looks like a clog. {UNCLOG}"
-        return replace(check, state="starved", message=message, channels=tuple(weak))
+    background = before.background
+    if is_on_other_white(before, sheet):
+        if clogged := _clog_on_other_paper(profile, before, sheet, SURE_LOSS):
+            return replace(check, state="starved", message=clogged[0], channels=clogged[1])
+        if (white := white_change(before, sheet)).is_other_paper:
+            message = f"The paper's white has changed by {white.nearest:.1f} ΔE, so this may be another paper."
+            return replace(check, state="paper", message=f"{message} {WHICH_PAPER}")
+        change = without_white(sheet, change)
+    else:
+        loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - _WEEKS_WITHOUT_DRIFT, 0), SURE_LOSS)
+        if weak := starved(profile, before.earlier, sheet, change, loss, background.refilled):
+            return replace(check, state="starved", message=_as_a_clog(weak), channels=tuple(weak))
     jump = float(np.abs(change[:, 0]).max())
-    if jump > max(_SUDDEN, _SUDDEN_DEVIATIONS * noise) * np.sqrt(max(weeks / _SUDDEN_WEEKS, 1.0)):
+    sudden = _SUDDEN_AFTER_A_CHANGE if background.refilled or background.is_new_box else _SUDDEN
+    if jump > max(sudden, _SUDDEN_DEVIATIONS * noise) * np.sqrt(max(weeks / _SUDDEN_WEEKS, 1.0)):
         message = (
             f"The print has jumped by {jump:.1f} L* since the last good sheet, which is too fast for drift. "
             "Check the paper and its side, the print settings and the drying time."
@@ -148,6 +166,38 @@ def _not_gradual(
         message = f"{moved} since the last good sheet, so one of the curve's inks may be failing. {UNCLOG}"
         return replace(check, state="sudden", message=message)
     return None
+
+
+def _clog_on_other_paper(
+    profile: Profile, before: History, sheet: MeasuredSheet, loss: float
+) -> tuple[str, tuple[str, ...]] | None:
+    """A paper takes all inks more or less readily, so one that falls far behind the others is still the printer's."""
+    change = without_white(sheet, np.nan_to_num(change_since_last_seen(profile, before, sheet)))
+    weak = starved(profile, before.earlier, sheet, change, loss, before.background.refilled)
+    return (f"{_as_a_clog(weak)} The paper's white is not as it was either.", tuple(weak)) if weak else None
+
+
+def _as_a_clog(weak: dict[str, float]) -> str:
+    return f"{_losses(weak)} since the last good sheet, which looks like a clog. {UNCLOG}"
+
+
+def _steps_before(history: History, checks: Sequence[Assessment]) -> list[bool]:
+    """For each check of one curve, whether the print or its paper has stepped since the check before."""
+    whites = np.array([check.change[0] for check in checks if check.change is not None])
+    is_other_white = np.linalg.norm(np.diff(whites, axis=0, prepend=0.0), axis=1) > SUSPECT_WHITE
+    return [
+        bool(other) or check.at in history.background.steps_at
+        for check, other in zip(checks, is_other_white, strict=True)
+    ]
+
+
+def _as_a_step(profile: Profile, check: Assessment, last_change: FloatArray | None) -> Assessment:
+    assert check.change is not None
+    moved = check.change if last_change is None else check.change - last_change
+    if (step := float(np.abs(moved[:, L_STAR]).max())) < _LEAST_STEP * profile.tolerance.lightness:
+        return check
+    message = f"The print has stepped by {step:.1f} L* since the last good sheet. {check.message}"
+    return replace(check, step=step, message=message)
 
 
 def _starved_over_time(profile: Profile, before: History, sheet: MeasuredSheet) -> dict[str, float]:
@@ -163,12 +213,14 @@ def _losses(flows: dict[str, float]) -> str:
 
 
 def _outlook(profile: Profile, history: History, sheet: MeasuredSheet, checks: Sequence[Assessment]) -> Outlook:
-    spells = []
+    spells, steps = [], []
     for since, group in groupby(checks, key=lambda check: check.since):
         of_curve = list(group)
         weeks = np.array([check.at - since for check in of_curve]) / _WEEK
         spells.append((weeks, np.array([check.change for check in of_curve], dtype=np.float64)))
-    return look_ahead(profile, twin_of(profile, history.earlier), sheet.plan, spells, sheet.error)
+        steps += _steps_before(history, of_curve)
+    noise = max(float(np.linalg.norm(history.background.wander)) / np.hypot(SHEET_ERROR, SHEET_ERROR), 1.0)
+    return look_ahead(profile, twin_of(profile, history.earlier), sheet.plan, spells, sheet.error, steps, noise)
 
 
 def _by_trend(

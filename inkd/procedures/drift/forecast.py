@@ -52,11 +52,17 @@ class Outlook:
 
 
 def look_ahead(
-    profile: Profile, twin: Twin, plan: Plan, spells: Sequence[tuple[FloatArray, FloatArray]], error: float = 0.0
+    profile: Profile,
+    twin: Twin,
+    plan: Plan,
+    spells: Sequence[tuple[FloatArray, FloatArray]],
+    error: float = 0.0,
+    steps: Sequence[bool] = (),
+    noise_guess: float = 1.0,
 ) -> Outlook:
     """Each spell has its checks' weeks since release, and their changes in Lab (checks, steps, 3) since then.
 
-    `error` is that of a second instrument, in Lab.
+    `error` is that of a second instrument, in Lab. `steps` and `noise_guess` are as `follow` takes them.
     """
     amounts, axes = plan.quad.amounts, judged_axes(profile)
     flows = SHEET_ERROR * twin.flow_effects(amounts)[axes]
@@ -71,7 +77,7 @@ def look_ahead(
     def in_patterns(changes: FloatArray) -> FloatArray:
         return np.asarray((changes[..., axes] / read).swapaxes(1, 2).reshape(len(changes), -1) @ patterns)
 
-    trend = follow([(weeks, in_patterns(changes)) for weeks, changes in spells], sizes)
+    trend = follow([(weeks, in_patterns(changes)) for weeks, changes in spells], sizes, steps, noise_guess)
     shapes = as_errors(profile, plan.expected, ways @ (mixes.T / sizes))
 
     # The twin knows the released curve at every level, and its uncertainty at those between the steps.

@@ -15,6 +15,8 @@ from inkd.procedures.twin.fit import twin_of
 
 # Losses of flow since the last good sheet: one that is surely no drift, and one that a person should look at.
 SURE_LOSS, SUSPECT_LOSS = 0.16, 0.09
+# A new bottle may be this much weaker than the last. An estimate.
+_LOSS_IN_A_REFILL = 0.25
 # In standard errors.
 _SIGNIFICANT = 3.0
 # In Lab.
@@ -36,9 +38,15 @@ def residual_of(profile: Profile, history: History, sheet: MeasuredSheet) -> Flo
 
 
 def change_since_last_seen(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
-    """Like `residual_of`, allowing for the drift that the latest good check showed."""
+    """Like `residual_of`, allowing for the drift that the latest good check showed, and other papers' sheets since."""
     change = residual_of(profile, history, sheet)
-    if history.known_drift is None or history.has_seen_the_printer or sheet.plan.kind == "probe":
+    if history.has_seen_the_printer or sheet.plan.kind == "probe":
+        return change
+    if moved := history.background.flow_changes:
+        twin, amounts = twin_of(profile, history.trusted()), sheet.plan.quad.amounts[sheet.steps.rows]
+        factors = np.exp([moved.get(channel, 0.0) for channel in twin.channels])
+        change = change - (twin.lab(amounts * factors) - twin.lab(amounts))
+    if history.known_drift is None:
         return change
     return change - resample(history.known_drift, sheet.steps.rows / (ROWS - 1))
 
@@ -82,9 +90,14 @@ def tone_moved(profile: Profile, sheet: MeasuredSheet, change: FloatArray) -> st
 
 
 def starved(
-    profile: Profile, known: Sequence[MeasuredSheet], sheet: MeasuredSheet, change: FloatArray, loss: float
+    profile: Profile,
+    known: Sequence[MeasuredSheet],
+    sheet: MeasuredSheet,
+    change: FloatArray,
+    loss: float,
+    refilled: Sequence[str] = (),
 ) -> dict[str, float]:
-    """The channels that have lost more than `loss`, with their flow, weakest first."""
+    """The channels that have lost more than `loss`, with their flow, weakest first. New ink may be weaker still."""
     axes = judged_axes(profile)
     change = change[:, axes]
     if (np.abs(change - change[0]) < _LEAST_CHANGE[axes]).all() or not tells_inks_apart(profile, sheet):
@@ -93,7 +106,8 @@ def starved(
     # The instrument's calibration and the paper move every step alike.
     flows = fit_flows(effect, len(channels), change, np.sqrt(2 * sheet.steps.variance[:, axes]), _WHITE_SHIFT)
     lost = 1 - flows.relative
-    weak = lost > np.maximum(loss, _SIGNIFICANT * flows.doubt)
-    if lost.max() < _TIMES_THE_OTHERS * np.abs(lost[~weak]).max(initial=0.0):
+    is_refilled = np.isin(channels, refilled)
+    weak = lost > np.maximum(np.where(is_refilled, max(loss, _LOSS_IN_A_REFILL), loss), _SIGNIFICANT * flows.doubt)
+    if lost.max() < _TIMES_THE_OTHERS * np.abs(lost[~weak & ~is_refilled]).max(initial=0.0):
         return {}
     return {channels[ink]: float(flows.relative[ink]) for ink in np.argsort(-lost) if weak[ink]}

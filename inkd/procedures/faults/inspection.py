@@ -11,6 +11,8 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin.model import to_bands
+from inkd.procedures.faults._paper import paper_suspect
+from inkd.procedures.faults._weak_inks import weak_channels
 from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import diagnose_print, misprinted
 from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
@@ -29,6 +31,11 @@ _GIVEN_UP = {
     "clog": Fault("dead_channel", "its strips will not read and look pale or striped, which is a clog", UNCLOG),
     "layout": Fault("layout", "its patches are not laid out for this instrument", "Set the instrument's `layout`."),
 }
+_STRETCHED = Fault(
+    "scan",
+    "its contrast in the scan is not that of the kept proof, and a scan whose contrast has to be undone proves nothing",
+    "Turn off automatic contrast, and scan it again.",
+)
 
 
 def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:
@@ -48,6 +55,8 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return Inspection(readings.lab, fault=_GIVEN_UP[readings.given_up])
     if readings.scan and readings.scan.problem:
         return Inspection(readings.lab, fault=Fault("scan", *readings.scan.problem))
+    if readings.scan and readings.scan.was_stretched and plan.kind == "proof":
+        return Inspection(readings.lab, fault=_STRETCHED)
     if is_negative := profile.target.negative:
         readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
     layout, order, how = sheet.layout, np.arange(len(sheet.rows)), ""
@@ -88,6 +97,8 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return replace(measured().inspection, fault=fault)
     fault, remarks = diagnose_print(profile, history, measured())
     warnings = found("dead_spare", *map(as_sentence, remarks))
+    if not fault:
+        warnings += (*weak_channels(profile, history, measured()), *paper_suspect(history, measured()))
     return replace(measured().inspection, notes=(*notes, *remarks), fault=fault, findings=warnings)
 
 

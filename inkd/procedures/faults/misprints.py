@@ -11,6 +11,8 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.design.wedge import LEAST_ALLOWANCE
+from inkd.procedures.faults._paper import is_on_other_white, other_paper, without_white
+from inkd.procedures.faults._weak_inks import strengths_beside_other_paper
 from inkd.procedures.faults.clogs import (
     SURE_LOSS,
     SUSPECT_LOSS,
@@ -30,8 +32,8 @@ from inkd.procedures.verdicts.banding import stretch
 _UNMANAGE = "Print the TIFF untagged and unscaled, through its own .quad, with colour management off."
 # The least flow, next to the other inks, that is still no clog: within a run, and since a release.
 _FLOW_WITHIN_A_RUN, _FLOW_SINCE_RELEASE = 0.8, 0.62
-# Changes of the paper's white: one that is surely another paper, and one that a person should look at.
-_ANOTHER_PAPER, OTHER_WHITE = 3.0, 1.3
+# The same between two papers, which alone change an ink's strength by less.
+_FLOW_ON_ANOTHER_PAPER = 0.75
 _INVISIBLE = 3.0
 # In L*: the range of a sheet with no ink, and how much darker than its lightest patch an inked blank is.
 _BLANK_SHEET, _INKED_BLANK = 10, 8
@@ -49,7 +51,7 @@ _HUMP = 2.5
 
 def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> tuple[Fault | None, list[str]]:
     """The fault if there is one, and remarks that need not stop the run."""
-    if fault := misprinted(sheet) or _other_paper(history, sheet):
+    if fault := misprinted(sheet) or other_paper(profile, history, sheet):
         return fault, []
     if sheet.plan.ages or sheet.plan.kind == "blocking test":
         return None, []  # A wet print is expected to be off, and an ink may well block nothing.
@@ -61,6 +63,7 @@ def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> 
         fault, remarks = diagnose_inks(profile, inks)
         if fault and not history.trusted():
             fault = naming_a_preset(profile, inks, fault)
+        fault = fault or _weaker_than_elsewhere(profile, history, sheet)
         if fault or sheet.plan.kind == "separation" or not history.trusted():
             return fault, remarks
     if sheet.plan.kind == "survey":
@@ -102,23 +105,16 @@ def _pixels_changed(sheet: MeasuredSheet) -> Fault | None:
     return Fault("colour_managed", finding, _UNMANAGE)
 
 
-def _other_paper(history: History, sheet: MeasuredSheet) -> Fault | None:
-    if not (before := history.trusted()):
-        return None
-    now, then = sheet.steps.paper, before[-1].steps.paper
-    change, limit = now - then, _ANOTHER_PAPER
-    if history.unattended and sheet.plan.kind != "check":
-        limit = OTHER_WHITE
-        if history.known_drift is not None and not history.has_seen_the_printer:
-            change -= history.known_drift[0]
-    if np.linalg.norm(change) < limit:
+def _weaker_than_elsewhere(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
+    """A paper's first sheet has only the printer's other papers to be compared with."""
+    strengths = strengths_beside_other_paper(profile, history, sheet)
+    weak = sorted((ink for ink in strengths if strengths[ink] < _FLOW_ON_ANOTHER_PAPER), key=strengths.__getitem__)
+    if not (weak and (other := history.background.other_paper)) or history.background.is_fresh:
         return None
     finding = (
-        f"its paper reads L* {now[0]:.1f}, b* {now[2]:z.1f}, but that of sheet {before[-1].id} read "
-        f"L* {then[0]:.1f}, b* {then[2]:z.1f}"
+        f"next to the other inks, channel {weak[0]} is {1 - strengths[weak[0]]:.0%} weaker than for {other.profile}"
     )
-    remedy = "Load the same paper and calibrate the instrument. For another paper, start from nothing."
-    return Fault("paper", finding, remedy)
+    return Fault("dead_channel", finding, f"{UNCLOG} If it holds another ink now, start from nothing.", tuple(weak))
 
 
 def _starved_witness(history: History, sheet: MeasuredSheet) -> Fault | None:
@@ -146,11 +142,13 @@ def _falling_behind(profile: Profile, history: History, sheet: MeasuredSheet) ->
     """A smaller loss, which only shows against an earlier print of much the same curve."""
     if not history.earlier:
         return None
-    change = change_since_last_seen(profile, history, sheet)
-    if sheet.plan.kind == "check" and np.linalg.norm(np.nan_to_num(change[0])) > OTHER_WHITE:
-        return None  # Another paper takes each ink differently. The check's assessment names it.
-    loss = SUSPECT_LOSS if history.unattended and sheet.plan.kind != "check" else SURE_LOSS
-    weak = starved(profile, history.trusted(), sheet, change, loss)
+    change, is_other_white = change_since_last_seen(profile, history, sheet), is_on_other_white(history, sheet)
+    if sheet.plan.kind == "check" and is_other_white:
+        return None  # The check's assessment names the paper as well as any clog.
+    is_wary = history.unattended and not (is_other_white or history.background.are_checks_unconfirmed)
+    loss = SUSPECT_LOSS if is_wary and sheet.plan.kind != "check" else SURE_LOSS
+    change = without_white(sheet, change) if is_other_white else change
+    weak = starved(profile, history.trusted(), sheet, change, loss, history.background.refilled)
     return replace(clog(*next(iter(weak.items()))), channels=tuple(weak)) if weak else None
 
 

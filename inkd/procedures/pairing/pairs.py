@@ -95,15 +95,22 @@ def change_of_instrument(profile: Profile, sheet: Sheet, before: Pairing, again:
     # By stretches of the scale, so that the noise of single patches is no change.
     stretches = np.unique(sheet.rows[is_read] // _ROWS_TO_A_STRETCH, return_inverse=True)[1]
     worst = np.abs(group_means(stretches, np.nan_to_num(change[is_read]))).max(axis=0)
-    return bool((worst > _CHANGED).any() or found.error > 2 * _CHANGED[L_STAR]), float(worst[L_STAR])
+    # The proof's own ink has not changed, so a contrast that had to be undone is the scanner's.
+    has_changed = (
+        (worst > _CHANGED).any() or found.error > 2 * _CHANGED[L_STAR] or (found.scan and found.scan.was_stretched)
+    )
+    return bool(has_changed), float(worst[L_STAR])
 
 
 def why_not_by_scan(profile: Profile, history: History, plan: Plan, pairing: Pairing) -> str:
     """Why a recalibration's proof needs the profile's own instrument; or nothing."""
     before = pairing.proof
+    if history.background.are_checks_unconfirmed:
+        return f"the kept proof, sheet {before.id}, has not shown that the scanner is unchanged"
     if not history.checks or plan.is_base_wedge:
         return "no recent check has shown what has changed"
-    if len(history.sheets) >= _MOST_PROOFS_BY_SCAN or not all(sheet.taught_by for sheet in history.sheets):
+    are_good_scans = all(sheet.taught_by and not sheet.fault for sheet in history.sheets)
+    if len(history.sheets) >= _MOST_PROOFS_BY_SCAN or not are_good_scans:
         return "the sheets before it have not settled the curve"
     assert plan.design and before.plan.design
     if (

@@ -85,10 +85,13 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     bend = min(_mean(change, rows, _HIGHLIGHTS), -_mean(change, rows, _SHADOWS))
     is_s_curve = bend > _S_CURVE_IF_STRETCHED if is_undone else min(bend, -black) > _S_CURVE
     if is_s_curve or (is_undone and abs(_mean(change, rows, _MID_TONES)) > _MOST_DRIFT):
-        return refused(readings, "the scan has had automatic contrast, which cannot be undone", _SAME_SETTINGS)
+        readings = replace(readings, scan=replace(readings.scan, was_stretched=True))
+        remedy = f"{_SAME_SETTINGS} If it was, the print itself has changed too much for a scan, so recalibrate."
+        return refused(readings, "the scan seems to have had automatic contrast, which cannot be undone", remedy)
     if is_undone:
         trust = "Its contrast had been stretched, and was undone by taking black and paper as unchanged."
-        readings, error = replace(readings, trust=trust), float(np.hypot(error, _ERROR_OF_UNDOING))
+        readings = replace(readings, trust=trust, scan=replace(readings.scan, was_stretched=True))
+        error = float(np.hypot(error, _ERROR_OF_UNDOING))
     return replace(readings, lab=lab[: len(rows)], error=error)
 
 

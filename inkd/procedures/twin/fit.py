@@ -13,11 +13,13 @@ from inkd.arrays import FloatArray
 from inkd.colour.lab import L_STAR
 from inkd.config import Settings
 from inkd.inks import Ink
+from inkd.models.twin._boxes import on_the_last_box
 from inkd.models.twin.model import Seen, Twin
 from inkd.procedures.records import MeasuredSheet
 
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.
 _DRIFT, _CREEP = 0.05, 0.008
+_NO_WANDER = (0.0, 0.0)
 _TWINS_KEPT = 5
 _DECIMALS_KEPT, _LEVELS_TO_A_STEP = 5, 3
 _fitted: OrderedDict[bytes, Twin] = OrderedDict()
@@ -29,12 +31,13 @@ def twin_of(profile: Settings, sheets: Sequence[MeasuredSheet]) -> Twin:
     sheets = teaching_a_twin(sheets)
     inks, path = _inks_and_path(profile, sheets)
     seen = _as_seen(sheets)
+    wander = next((sheet.plan.wander for sheet in reversed(sheets) if sheet.plan.wander), _NO_WANDER)
     if not (prior := sheets[0].plan.prior):
-        return _fitted_twin(profile, inks, seen, path)
+        return _fitted_twin(profile, inks, seen, path, wander)
     before = list(prior.sheets)
     if any(sheet.bands is None for sheet in (*before, *seen)):
         before, seen = ([replace(sheet, bands=None) for sheet in each] for each in (before, seen))
-    return _fitted_twin(profile, inks, seen, path, _fitted_twin(profile, inks, before, {}))
+    return _fitted_twin(profile, inks, seen, path, wander, _fitted_twin(profile, inks, before, {}, _NO_WANDER))
 
 
 def readings_of_these_inks(profile: Settings, sheets: Sequence[MeasuredSheet]) -> tuple[Seen, ...]:
@@ -54,14 +57,16 @@ def _fitted_twin(
     inks: dict[str, Ink],
     seen: Sequence[Seen],
     path: dict[str, FloatArray],
+    wander: tuple[float, float],
     parent: Twin | None = None,
 ) -> Twin:
-    digest = hashlib.sha256(repr((profile.channels, inks, list(path), [sheet.drift for sheet in seen])).encode())
+    drifts = [sheet.drift for sheet in seen]
+    digest = hashlib.sha256(repr((profile.channels, inks, list(path), drifts, wander)).encode())
     for sheet in seen:
         digest.update(sheet.amounts.tobytes() + sheet.lab.tobytes() + bytes([sheet.bands is None]))
     digest.update(parent.lab(seen[0].amounts[:1]).tobytes() if parent else b"")
     with _lock:
-        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, inks, seen, path, parent)
+        twin = _fitted.pop(key := digest.digest(), None) or Twin(profile.channels, inks, seen, path, parent, wander)
         _fitted[key] = twin
         if len(_fitted) > _TWINS_KEPT:
             _fitted.popitem(last=False)
@@ -70,7 +75,8 @@ def _fitted_twin(
 
 def _as_seen(sheets: Sequence[MeasuredSheet]) -> list[Seen]:
     drifts = [0.0, *(_drift(before, after) for before, after in pairwise(sheets))]
-    return [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=False)]
+    seen = [_seen(sheet, drift) for sheet, drift in zip(sheets, drifts, strict=False)]
+    return seen if not seen or sheets[-1].inspection.is_mirrored else on_the_last_box(seen)
 
 
 def teaching_a_twin(sheets: Sequence[MeasuredSheet]) -> list[MeasuredSheet]:

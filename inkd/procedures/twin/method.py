@@ -31,8 +31,6 @@ from inkd.procedures.verdicts.stopping import (
 from inkd.procedures.verdicts.tolerance import Verdict, judge, judge_sheet
 
 _WEDGES_KEPT = 3
-# An ink's strength next to the others', as a share of that on another paper. Papers alone change it by less.
-_WEAKER_THAN_BEFORE = 0.75
 # Shares of the tolerance: from where a pass is close, and how much better another curve must promise to be.
 _CLOSE, _WORTH_ANOTHER_PROOF = 0.8, 0.2
 
@@ -114,18 +112,12 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
 
 
 def _unlike_the_other_paper(history: History, twin: Twin) -> Iterator[Finding]:
-    """Warnings after a probe that started from another paper's."""
+    """A warning after a probe that started from another paper's."""
     if not (prior := history.trusted()[-1].plan.prior):
         return
     if not twin.has_inherited:
         text = f"The inks do not print as they did for {prior.profile}, so its readings count for less."
         yield Finding("inks_differ", text, {"profile": prior.profile}, (FRESH,))
-    for channel, ratio in twin.strengths_beside_parent.items():
-        if ratio < _WEAKER_THAN_BEFORE:
-            text = f"Next to the other inks, {channel} is {1 - ratio:.0%} weaker than it was for {prior.profile}."
-            yield Finding(
-                "weak_channel", text, {"channel": channel, "strength": float(ratio), "profile": prior.profile}
-            )
 
 
 def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:

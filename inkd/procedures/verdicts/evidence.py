@@ -19,7 +19,9 @@ LIFETIME, _LIFETIME_WITHOUT_CHECKS = 14 * DAY, 30 * DAY
 DRYING_GRACE = 2 * MINUTE
 _MAKERS = re.compile(r"x-?rite|gretag ?macbeth|calibrite")
 
-Ground = Literal["setup", "instrument", "curve", "wet", "goals", "undated", "restored", "old"]
+Ground = Literal[
+    "setup", "instrument", "curve", "wet", "goals", "undated", "restored", "old", "printer", "paper", "luck"
+]
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ def _clean(station: Station, _: object) -> Finding | Wait:
             return wait
         station.supervision.begin("printing", None)
         station.printer.maintain("clean", station.operator)
+    station.journal.printers.note_cleaning(printer, station.now())
     return Finding("cleaned", f"Sent {printer} a head cleaning.")
 
 

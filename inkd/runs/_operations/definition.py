@@ -13,6 +13,7 @@ from inkd.runs._station import Station
 if TYPE_CHECKING:
     from inkd.config import Policy, Profile
     from inkd.runs.journal.entries import Run
+    from inkd.runs.journal.store import Journal
     from inkd.runs.supervision import Wait
 
 
@@ -83,6 +84,8 @@ class Operation:
     buttons: tuple[Button, ...] = ()
     # If given, an act that was cut short after it had the printer ends with this, and is not done again.
     if_interrupted: Finding | None = None
+    # Given the journal and the profile's name, once an act's verdict has reached whoever asked for it.
+    when_told: Callable[[Journal, str], None] = lambda _journal, _profile: None
 
     # What its runs are to the engine. One that `makes_a_curve` fits its sheets together, and can go on after a stop.
     makes_a_curve: bool = False

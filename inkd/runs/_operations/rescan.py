@@ -9,10 +9,10 @@ _PURPOSE = "Tells whether {check_instrument} or the printer has changed. Nothing
 
 
 def _rescan(station: Station, _: object) -> Finding:
-    pairings, name = station.journal.pairings, station.profile.name
-    before = pairings.last_change(name)
-    text = station.rescan()
-    return Finding("compared", text, {"has_changed": pairings.last_change(name) != before})
+    text = station.rescan(is_told=False)
+    return Finding(
+        "compared", text, {"has_changed": bool(station.journal.instruments.untold_change(station.profile.name))}
+    )
 
 
 def _refusal(now: Situation) -> str:
@@ -28,4 +28,5 @@ OPERATION = Operation(
     refusal=_refusal,
     summary="read the kept proof again, to tell a changed scanner from a changed printer",
     buttons=(Button(RESCAN.label, _PURPOSE, when=lambda now: now.has_curve),),
+    when_told=lambda journal, profile: journal.instruments.mark_told(profile),
 )

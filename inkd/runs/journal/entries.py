@@ -72,6 +72,7 @@ class SheetRecord:
         last = self.readings[-1].readings
         sheet = MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series)
         sheet = replace(sheet, bands=bands_of(last, inspection), reader=self.reader)
+        sheet = replace(sheet, was_stretched=bool(last.scan and last.scan.was_stretched))
         return replace(sheet, taught_by=last.taught_by, error=last.error, trust=last.trust)
 
     @property

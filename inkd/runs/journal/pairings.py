@@ -16,11 +16,21 @@ class Pairings:
         self._db = database
 
     def add(
-        self, proof: str, instrument: str, readings: Readings, now: float, *, is_usable: bool, has_changed: bool = False
+        self,
+        proof: str,
+        instrument: str,
+        readings: Readings,
+        now: float,
+        *,
+        is_usable: bool,
+        has_changed: bool = False,
+        confirms: bool = False,
+        untold: str | None = None,
     ) -> None:
+        """A reading `confirms` those that came just before it. `untold` is a verdict that a kill must not lose."""
         row = (proof, instrument, readings.source, now, is_usable, has_changed, _READINGS.dump_json(readings).decode())
         with self._db:
-            self._db.execute("INSERT INTO pairings VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+            self._db.execute("INSERT INTO pairings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*row, confirms, untold))
 
     def latest(self, proof: str, instrument: str) -> Readings | None:
         query = (

@@ -58,4 +58,29 @@ FORMATS = (
             proof TEXT NOT NULL, instrument TEXT NOT NULL, source TEXT NOT NULL, read_at REAL NOT NULL,
             usable INTEGER NOT NULL, changed INTEGER NOT NULL, readings TEXT NOT NULL)""",
     ),
+    # From here on, what is learned is filed under the printer, the paper or the instrument that it is about.
+    (
+        "ALTER TABLE runs ADD COLUMN printer TEXT",
+        "UPDATE runs SET printer = json_extract(setup, '$.printer') WHERE json_valid(setup)",
+        """CREATE TRIGGER printer_of_a_run AFTER INSERT ON runs WHEN json_valid(new.setup)
+            BEGIN UPDATE runs SET printer = json_extract(new.setup, '$.printer') WHERE id = new.id; END""",
+        "CREATE INDEX runs_by_printer ON runs (printer)",
+        # These two are worked out from the sheets, so the next run fills them in for an older journal.
+        "CREATE TABLE flows (sheet TEXT PRIMARY KEY, reading TEXT)",
+        "CREATE TABLE responses (run TEXT PRIMARY KEY, response TEXT NOT NULL)",
+        "CREATE TABLE notes (id INTEGER PRIMARY KEY, note TEXT NOT NULL)",
+        # Whether a reading of a kept proof shows its instrument to be right, and whether a change is still to be told.
+        "ALTER TABLE pairings ADD COLUMN confirms INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE pairings ADD COLUMN untold TEXT",
+        # Each sheet that a second instrument has read: the row of `pairings` that taught it, and the last before it.
+        """CREATE TABLE taught (
+            sheet TEXT PRIMARY KEY, pairing INTEGER NOT NULL, after INTEGER NOT NULL, by_scan INTEGER NOT NULL)""",
+        """REPLACE INTO taught SELECT sheet, max(pairings.rowid), (SELECT max(rowid) FROM pairings),
+            json_type(pairings.readings, '$.scan') = 'object'
+            FROM readings CROSS JOIN runs ON runs.id = (SELECT run FROM sheets WHERE id = sheet) CROSS JOIN pairings
+            WHERE EXISTS (SELECT 1 FROM pairings) AND usable AND proof = json_extract(readings.readings, '$.taught_by')
+            AND pairings.read_at <= coalesce(json_extract(outcome, '$.ended_at'), pairings.read_at) GROUP BY sheet""",
+        # What a person has been asked, for as long as they have not said that the sheet is printed.
+        "ALTER TABLE timings ADD COLUMN request TEXT",
+    ),
 )

@@ -12,6 +12,9 @@ from inkd.errors import DeviceError
 from inkd.procedures.drift.assessment import Assessment
 from inkd.procedures.records import Inspection, Offer, Plan
 from inkd.runs._verdict import with_verdict
+from inkd.runs.journal._hand_printing import HandPrinting
+from inkd.runs.journal._instruments import Instruments
+from inkd.runs.journal._printers import Printers
 from inkd.runs.journal.approvals import Approvals
 from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
@@ -36,7 +39,8 @@ class Journal:
         self._db, self._path = open_database(path, FORMATS), path
         self._inode = path.stat().st_ino
         self.approvals, self.clock, self.excerpts = Approvals(self._db), ClockLog(self._db), Excerpts(self._db)
-        self.pairings = Pairings(self._db)
+        self.pairings, self.instruments = Pairings(self._db), Instruments(self._db)
+        self.printers, self.hand_printing = Printers(self._db), HandPrinting(self._db)
 
     def close(self) -> None:
         self._db.close()
@@ -151,12 +155,18 @@ class Journal:
         )
         return [self.run(run) for (run,) in rows.fetchall()]
 
-    def reopen(self, run: Run) -> Run:
-        self._write(
-            "UPDATE runs SET outcome = NULL, announced = 0, "
-            "acknowledged = (SELECT count(*) FROM sheets WHERE run = runs.id) WHERE id = ?",
-            run.id,
-        )
+    def reopen(self, run: Run, inspect_again: str = "") -> Run:
+        """`inspect_again` names a sheet whose fault may have been explained since."""
+        with self._db:
+            self._db.execute(
+                "UPDATE runs SET outcome = NULL, announced = 0, "
+                "acknowledged = (SELECT count(*) FROM sheets WHERE run = runs.id AND id != ?) WHERE id = ?",
+                (inspect_again, run.id),
+            )
+            self._db.execute("UPDATE sheets SET closed = 0 WHERE id = ?", (inspect_again,))
+            self._db.execute("DELETE FROM flows WHERE sheet = ?", (inspect_again,))
+            last_reading = "(SELECT max(rowid) FROM readings WHERE sheet = ?)"
+            self._db.execute(f"UPDATE readings SET inspection = NULL WHERE rowid = {last_reading}", (inspect_again,))
         return self.run(run.id)
 
     def end_run(
@@ -240,7 +250,7 @@ class Journal:
     def milestone(self, profile: str) -> tuple[object, ...]:
         """Changes whenever one of the profile's runs begins or ends, or another curve comes into force.
 
-        Also when its records are restored, the clock is set, or its check instrument is found to have changed.
+        Also when its records are restored, the clock is set, a kept proof is read again, or a note is made.
         """
         marks = self._db.execute(
             "SELECT count(*), count(outcome), (SELECT max(rowid) FROM terms WHERE profile = :name), "
@@ -248,7 +258,7 @@ class Journal:
             "sum(restored), (SELECT stepped || ' ' || breaks FROM clock) FROM runs WHERE profile = :name",
             {"name": profile},
         ).fetchone()
-        return (*marks, self.pairings.last_change(profile))
+        return (*marks, self.instruments.last_row(), self._db.execute("SELECT max(id) FROM notes").fetchone()[0])
 
     def count_runs(self, *, since_restore: bool = False) -> int:
         return int(
@@ -267,7 +277,9 @@ class Journal:
     def mark_sent(self, sheet: str, now: float, clock: ClockChanges | None) -> None:
         """The first try counts: after a crash, the sheet may have been printed then."""
         changes = (clock.stepped, clock.breaks) if clock else (None, None)
-        self._write("INSERT OR IGNORE INTO timings VALUES (?, ?, ?, ?, 0)", sheet, now, *changes)
+        self._write(
+            "INSERT OR IGNORE INTO timings (sheet, sent_at, stepped, breaks) VALUES (?, ?, ?, ?)", sheet, now, *changes
+        )
 
     def mark_printed(self, sheet: str, printed_at: float, dry_at: float) -> None:
         names = {"sheet": sheet, "stepped": self.clock.changes().stepped}

@@ -13,7 +13,7 @@ def apply_change(service: Service, change: Change) -> None:
     supervisor, profile = service.supervisor, change.proves
     if profile and (supervisor.jobs_of(profile) or repr(supervisor.journal.milestone(profile)) != change.milestone):
         raise ConflictError(f"Profile '{profile}' has begun other work just now. Let that finish, and try again.")
-    added = None
+    added, (before, _) = None, read_for_editing(service.config.path)
     if change.curve and not Path(change.curve[1]).exists():
         write_atomically(added := Path(change.curve[1]), Path(change.curve[0]).read_bytes())
     try:
@@ -22,4 +22,5 @@ def apply_change(service: Service, change: Change) -> None:
         if added and added.name not in read_for_editing(service.config.path)[0]:
             added.unlink()
     if profile:
+        service.looks.remember(profile, before, change.text)
         service.commands.prove(profile)

@@ -33,6 +33,7 @@ TASKS = {
     "history": Task("versions", is_quick=True),
     "version": Task("versions", is_quick=True),
     "roll_back": Task("versions"),
+    "take_aims": Task("versions", is_quick=True),
     "correct": Task("correcting", is_quick=True),
     "wedge": Task("correcting", is_quick=True),
     "photograph": Task("shaping"),

@@ -20,7 +20,9 @@ from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import parse_measurements
 from inkd.formats.scans import is_picture
 from inkd.runs._operations import JOBS
+from inkd.runs._results import ListedNote
 from inkd.runs.releases.curve_library import report_path
+from inkd.service._notes import NewNote, record_note
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
 from inkd.service.log import one_line
@@ -169,6 +171,10 @@ def _add_commands(app: FastAPI, service: Service) -> None:
     @app.post("/api/profiles/{profile}/scans", status_code=204, summary="Upload a scan", openapi_extra=_RAW_BODY)
     async def upload_scan(profile: str, request: Request) -> None:
         await save_scan(commands.scans_folder(profile), request.stream())
+
+    @app.post("/api/profiles/{profile}/notes", summary="Record a refill, a new box, a cleaning or anything else")
+    def note(profile: str, note: NewNote) -> ListedNote:
+        return service.call(lambda: record_note(supervisor, commands.policy(profile).name, **note.model_dump()))
 
     @app.post("/api/profiles/{profile}/{action}", summary="Steer the profile's present job")
     def steer(profile: str, action: Literal["pause", "resume", "cancel", "approve"]) -> JobStatus:

@@ -22,10 +22,12 @@ from inkd._findings import Finding, cancellation, finding_of
 from inkd.arrays import FloatArray
 from inkd.config import Config
 from inkd.config.loading import parse_config
-from inkd.devices import FeedsItself, KeepsTime, ReportsInk, Sheet, TakesFiles
+from inkd.devices import FeedsItself, HandsOver, KeepsTime, ReportsInk, Sheet, TakesFiles
 from inkd.errors import EXPECTED_ERRORS, DeviceError, explained
 from inkd.procedures.verdicts.evidence import objection_to
 from inkd.report._summary import summary_of, write_report_for_approval
+from inkd.runs._knowledge.consequences import other_aims
+from inkd.runs._knowledge.notes import require_a_known_printer
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import result_without_a_run
 from inkd.runs.dating import evidence_of
@@ -96,6 +98,9 @@ class _Supervised(Supervision):
 
     def before_reading(self, sheet: Sheet) -> Wait | None:
         instrument = self._engine.instrument_named(sheet.instrument)
+        # Only a file can show by itself that the sheet has been printed.
+        if self._engine.journal.hand_printing.request_for(sheet.id) and not isinstance(instrument, TakesFiles):
+            return Wait("hands", f"waiting for sheet {sheet.id} to be printed", sheet.id)
         # An act has no run to come back to, so it waits at the instrument.
         if (
             not OPERATIONS[self._order.kind].act
@@ -115,7 +120,9 @@ class _Supervised(Supervision):
         if sheet and step == "reading":
             self._line.send(Message("sheet", facts=drawing_of(sheet)))
         self._line.send(Message("step", sheet=sheet.id if sheet else "", step=step))
-        self._line.requests_outlast_step = step == "laying" or bool(sheet and step == "printing" and not feeds_itself)
+        # The journal keeps the request of a printer that only hands the sheet over.
+        needs_hands = not (feeds_itself or isinstance(printer, HandsOver))
+        self._line.requests_outlast_step = step == "laying" or bool(sheet and step == "printing" and needs_hands)
         self.has_printed |= step == "printing"
         if sheet and step == "printing" and feeds_itself:
             self._ask_for_paper()
@@ -150,6 +157,8 @@ def _run(order: Order, config: Config, line: Line) -> Message:
     operation, options = OPERATIONS[order.kind], {"fresh": order.fresh, "ages": order.ages} | order.options
     profile = operation.with_options(config.profile(order.subject), options)
     profile = replace(profile, needs_approval=profile.needs_approval or order.needs_approval)
+    if not (order.fresh or order.cancel):
+        require_a_known_printer(config, profile.name)
     with open_engine(config.state_dir, profile) as engine:
         engine.operator = line
         engine.supervision = supervision = _Supervised(order, config, engine, line)
@@ -210,7 +219,9 @@ def _has_drifted(engine: Engine, now: float) -> bool:
     if not (state.check and state.check.state == "drifted" and state.last_sheet and state.last_run):
         return False
     evidence = evidence_of(state.last_sheet, state.last_run, engine.profile, now)
-    return not state.is_discredited and objection_to(evidence, engine.profile, state.term, now) is None
+    if state.is_discredited or other_aims(engine.journal, engine.profile):
+        return False
+    return objection_to(evidence, engine.profile, state.term, now) is None
 
 
 def _report_ink(printer: object, name: str, line: Line) -> None:

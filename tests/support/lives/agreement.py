@@ -59,10 +59,19 @@ def judge_profile(profile, history):
         said = shown.id, shown.status, shown.message, [finding.code for finding in shown.findings]
         _agrees(said == (listed["run"], listed["status"], listed["message"], codes_of(listed)), f"{shown}: {listed}")
     _agrees((profile.mood == "good") == (profile.health == "steady"), f"{profile.health} is {profile.mood}")
-    if profile.health in ("unknown", "uncalibrated"):
+    # Then it is another paper's sheet that speaks, or none.
+    if profile.health in ("unknown", "uncalibrated") or profile.findings[0].code == "moved":
         return
     # The last word is the last sheet's, if that came after the curve in force.
     run = max((run for run in history if run["status"] != "cancelled"), key=lambda run: run["place"], default=None)
     if run and run["still_speaks"]:
         _agrees(profile.health == _HEALTH_AFTER[codes_of(run)[0]], f"{profile.health} after {run}")
-        _agrees([finding.code for finding in profile.findings] == codes_of(run), f"{profile.findings} after {run}")
+        shown, listed = (_lasting(codes) for codes in ([each.code for each in profile.findings], codes_of(run)))
+        _agrees(shown == listed, f"{profile.findings} after {run}")
+
+
+def _lasting(codes):
+    """Without the warnings that later sheets or an edit can bring or clear."""
+    return [
+        code for code in codes if code not in ("other_aims", "proof_withdrawn", "other_papers", "instrument_suspect")
+    ]

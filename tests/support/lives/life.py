@@ -21,15 +21,28 @@ from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
 from support.lives import agreement
+from support.lives.changes import Changes
 from support.lives.moves import EDITS, IN_EVERY_LIFE, MOVES
-from support.lives.oracle import Harm, Oracle, require, version_of
+from support.lives.oracle import Harm, require, version_of
+from support.lives.room_oracle import RoomOracle
 from support.printers.true_room import SMALL_INKS, TrueRoom
 from support.studio import NO_PICTURES
 from support.trials import write_tables
 from support.workroom import Workroom
 
 _RUNS_JUDGED = 6
+_PAPERS = ("rag", "baryta", "etching")
+_KEYS_OF_THE_OTHERS = {key: choices[0] for key, choices in EDITS.items()} | {
+    "max_sheets": 8,
+    "drift_check": "14d",
+    "tolerance": {"lightness": 1.0},
+    "release": "automatic",
+}
 _WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"), (Store, "save"), (Path, "replace")]
+
+
+def _keys_of(name, keys_of_rag):
+    return keys_of_rag if name == "rag" else _KEYS_OF_THE_OTHERS
 
 
 class Death(SystemExit):
@@ -44,18 +57,27 @@ class _ClosedPipe(io.StringIO):
         return self.spare.fileno()
 
 
-class Life:
-    """One profile. Only `share_of_reports` have their pictures, which take longer than ten moves."""
+class Life(Changes):
+    """One to three papers on one printer. Only "rag" is edited, and `name` is the one that the person attends to.
+
+    Only `share_of_reports` have their pictures, which take longer than ten moves.
+    """
 
     def __init__(self, folder, seed, share_of_reports=0.0):
         self.folder, self.state, self.dice = folder.resolve(), folder.resolve() / "state", random.Random(seed)
         self.room, self.service, self.story = TrueRoom(seed), None, []
-        self.clock, self.oracle = self.room.clock, Oracle(self.room, self.state)
+        self.names, self.name = _PAPERS[: self.dice.choice([1, 2, 2, 3])], "rag"
+        self.has_scanner = self.dice.random() < 0.25
+        if self.dice.random() < 0.25:
+            self.room.print_by_hand()
+        self.clock, self.oracle = self.room.clock, RoomOracle(self.room, self.state, self.names)
+        self.oracles = self.oracle.of_papers
         self.keys = {key: choices[0] for key, choices in EDITS.items()} | {"max_sheets": 8, "drift_check": "7d"}
         self.keys |= {"tolerance": {"lightness": 1.0}, "instrument": self.dice.choice(["munki", "files"])}
         self._method = self.dice.choice(["twin", "twin", "twin", "classic"])
         self._working_keys, self._writes_left, self._share_of_reports = self.keys, None, share_of_reports
-        self._old_journal = self._backup = self._last_judged = None
+        self._old_journal = self._backup = None
+        self._last_judged = {}
         self._diligence = self.dice.choice([0.1, 0.7, 0.7])
         self._is_clock_seen = True
         self.clock.before_passing = self._look
@@ -63,10 +85,19 @@ class Life:
     def live(self, moves):
         """Raises Harm. Ends by showing that inkd can still get to a steady curve."""
         log = (self.folder / "log").open("w")
-        with log, redirect_stderr(log), self.room.standing_in(), self._mortal(), self._few_reports():
+        with (
+            log,
+            redirect_stderr(log),
+            self.room.standing_in(),
+            self._mortal(),
+            self._few_reports(),
+            self._at_a_terminal(),
+        ):
             try:
                 self._write_config()
-                self._do("calibrate")
+                for name in self.names:
+                    self.name = name
+                    self._do("calibrate")
                 for name in self.dice.choices(list(MOVES), self._habits(), k=moves):
                     self._do(name)
                     self.oracle.tally["moves"] += 1
@@ -110,17 +141,19 @@ class Life:
             for trouble in troubles:
                 require(trouble.deaths and "ended unexpectedly ()" in trouble.text, "service dead", trouble.text)
                 trouble.retry_at = 0
-        profile = self.service.profile()
         require(not self.service.service.ailment(), "service dead", self.service.service.status().problem)
         self._is_clock_seen = True
         if not supervisor.workers:
-            self.oracle.judge_health(profile, self._working_keys)
-            if (seen := (profile.health, profile.runs[:1], profile.curves[:1])) != self._last_judged:
-                self._last_judged = seen
-                agreement.judge_profile(profile, self._history())
+            for profile in self.service.status().profiles:
+                name = profile.name
+                self.oracles[name].judge_health(profile, _keys_of(name, self._working_keys))
+                if (seen := (profile.health, profile.runs[:1], profile.curves[:1])) != self._last_judged.get(name):
+                    self._last_judged[name] = seen
+                    agreement.judge_profile(profile, self._history(name))
 
     def _look(self):
-        self.oracle.look(self._working_keys)
+        for name, oracle in self.oracles.items():
+            oracle.look(_keys_of(name, self._working_keys))
         if self.service:
             self.oracle.automatic_runs |= {job.run for job in self.service.supervisor.jobs.values() if job.automatic}
 
@@ -132,8 +165,10 @@ class Life:
             "instruments.munki": {"driver": "virtual"},
             "instruments.spare": {"driver": "virtual"},
             "instruments.files": {"driver": "folder"},
-            "profiles.rag": profile | self.keys,
+            "instruments.flatbed": {"driver": "virtual", "scanner": True},
         }
+        profile |= {"check_instrument": "flatbed"} if self.has_scanner else {}
+        tables |= {f"profiles.{name}": profile | _keys_of(name, self.keys) for name in self.names}
         self.path = write_tables(self.folder, tables)
 
     @contextmanager
@@ -184,30 +219,32 @@ class Life:
     def _run(self, kind, fresh=False):
         if self.service:
             self.reload()
-            self.service.commands.start("rag", kind, fresh)
+            self.service.commands.start(self.name, kind, fresh)
             return
-        status, out = self._command(kind, "rag", "--json", *["--fresh"] * fresh, closed_pipe=self.dice.random() < 0.2)
+        status, out = self._command(
+            kind, self.name, "--json", *["--fresh"] * fresh, closed_pipe=self.dice.random() < 0.2
+        )
         if out:
-            self.oracle.judge_verdict(json.loads(out), self.keys)
-            agreement.judge_command(status, json.loads(out), self._history())
+            self.oracles[self.name].judge_verdict(json.loads(out), _keys_of(self.name, self.keys))
+            agreement.judge_command(status, json.loads(out), self._history(self.name))
 
-    def _history(self):
+    def _history(self, name):
         """As the terminal lists it, with each run judged against its report and the sheets that came out."""
         armed, self._writes_left, out = self._writes_left, None, io.StringIO()
         with redirect_stdout(out):
-            history.run(Namespace(config=self.path, profile="rag", lines=_RUNS_JUDGED, json=True))
+            history.run(Namespace(config=self.path, profile=name, lines=_RUNS_JUDGED, json=True))
         self._writes_left, runs = armed, json.loads(out.getvalue())["profiles"][0]["runs"]
         with open_journal(self.state) as journal:
             for run in runs:
                 recorded = journal.run(run["run"])
-                printed = sum(sheet.startswith(f"{recorded.id}-") for sheet in self.room.sheets)
+                printed = sum(sheet.startswith(f"{recorded.id}-") for sheet in self.room.outbox or self.room.sheets)
                 # After a kill, nobody may know that the last sheet came out.
                 counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
                 agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
                 run["place"] = max(map(journal.place_of, journal.sheet_ids(recorded)), default=0)
                 # A calibration that is begun after a stop, even if it is cancelled, puts that stop aside.
-                is_last = recorded.kind == "check" or journal.latest_run("rag", "calibrate").id == recorded.id
-                run["still_speaks"] = is_last and journal.term("rag") == recorded.term
+                is_last = recorded.kind == "check" or journal.latest_run(name, "calibrate").id == recorded.id
+                run["still_speaks"] = is_last and journal.term(name) == recorded.term
                 self.oracle.tally[f"listed {agreement.codes_of(run)[0]}"] += 1
         return runs
 
@@ -216,7 +253,11 @@ class Life:
         while self.service and self.clock.true < end - 1:
             # A day at most, so that health is also looked at while nothing happens.
             self._settle()
-            steps = [job.step for job in self.service.profile().jobs]
+            jobs = [job for profile in self.service.status().profiles for job in profile.jobs]
+            steps = [job.step for job in jobs]
+            if any("to be printed" in job.text for job in jobs) and self.dice.random() < self._diligence:
+                self.press_done()
+                continue
             if "readings" in steps and self.dice.random() < self._diligence:
                 self.read_a_sheet()
                 continue
@@ -247,22 +288,10 @@ class Life:
             self.clock.reboot()
             self.start_the_service()
 
-    def drift(self):
-        together = self.dice.choice([-7, -3, 0, 3, 7])
-        self.room.drift = {channel: together + self.dice.uniform(-2, 2) for channel in SMALL_INKS}
-
-    def clog(self):
-        self.room.clog = {self.dice.choice(list(SMALL_INKS)): self.dice.uniform(0, 0.55)}
-
-    def load_other_paper(self):
-        self.room.other_paper = True
-
-    def mend(self):
-        self.room.clog, self.room.other_paper = {}, False
-
     def read_a_sheet(self):
         """The last one printed, without a look at the time."""
-        for sheet in list(self.room.sheets)[-1:] if self._working_keys["instrument"] == "files" else []:
+        sheets = [name for name, sheet in self.room.sheets.items() if sheet.profile == "rag"]
+        for sheet in sheets[-1:] if self._working_keys["instrument"] == "files" else []:
             self.room.save(sheet, self.folder / "inbox")
 
     def skew_the_share(self):
@@ -305,58 +334,70 @@ class Life:
 
     def pause(self):
         if self.service:
-            self.service.commands.pause("rag")
+            self.service.commands.pause(self.name)
 
     def resume(self):
         if self.service:
-            self.service.commands.resume("rag")
+            self.service.commands.resume(self.name)
 
     def cancel(self):
         if self.service:
-            self.service.commands.cancel("rag")
+            self.service.commands.cancel(self.name)
 
     def approve(self):
         if self.service:
             for need in self.service.status().needs:
                 if need.kind == "approval":
-                    self._shown(need.text, self._working_keys)
-                    self.service.commands.approve("rag")
+                    self._shown(need.profile, need.text, self._working_keys)
+                    self.service.commands.approve(need.profile)
             return
         # Without the service, a person learns of the curve from the command that refuses to release it.
-        _, out = self._command("calibrate", "rag", "--json")
+        _, out = self._command("calibrate", self.name, "--json")
         result = json.loads(out)
         if any(action["answer"] == "approve" for action in result["findings"][0]["actions"]):
-            self._shown(result["message"], self.keys)
-            self._command("approve")
+            self._shown(self.name, result["message"], self.keys)
+            self._command("approve", self.name)
 
-    def _shown(self, text, keys):
+    def _shown(self, name, text, keys):
         if proof := re.search(r"which sheet (\S+) proves", text):
-            self.oracle.approve(proof[1], keys)
+            self.oracles[name].approve(proof[1], _keys_of(name, keys))
 
     def answer(self):
         for need in self.service.status().needs if self.service else []:
             if need.choices:
                 answer = self.dice.choice([need.choices[0], *need.choices]).answer
+                if answer in ("done", "dry"):
+                    self._print_and_press_done(need)
+                    continue
+                # The file is the life's own to write, and nobody calls the wrong paper a new box.
+                if answer == "aims" or (answer == "box" and not self._is_truly_a_new_box(need.profile)):
+                    continue
                 if answer == "approve":
-                    self._shown(need.text, self._working_keys)
+                    self._shown(need.profile, need.text, self._working_keys)
+                if answer == "box":
+                    self.oracles[need.profile].told_of_a_box(is_an_answer=True)
                 self.service.commands.answer(need.id, answer)
 
     def rollback(self):
-        self._writes_left, line = None, self.oracle.line
+        self._writes_left, oracle = None, self.oracles[self.name]
+        line = oracle.line
         if self.service and self.service.supervisor.jobs and self.dice.random() < 0.5:
             self.stop_the_service()
         if not line or (self.service and self.service.supervisor.jobs):
             return
-        named = [version_of(self.dice.choice(self.oracle.curves()))] if self.dice.random() < 0.3 else []
-        if self._command("rollback", "rag", *named)[0] == 0:
+        named = [version_of(self.dice.choice(oracle.curves()))] if self.dice.random() < 0.3 else []
+        if self._command("rollback", self.name, *named)[0] == 0:
             require(named or len(line) > 1, "wrong curve in force", "there was nothing to go back to")
-            self.oracle.roll_back(named[0] if named else line[-2])
+            oracle.roll_back(named[0] if named else line[-2])
 
     def keep_copies(self):
         self._writes_left = None
         (archive := self.folder / "backup.tar.gz").unlink(missing_ok=True)
         if self._command("backup", archive)[0] == 0:
-            self._backup = archive, list(self.oracle.line), self.oracle.rolled_back_at
+            self._backup = (
+                archive,
+                {name: (list(each.line), each.rolled_back_at) for name, each in self.oracles.items()},
+            )
             self._old_journal = (self.state / "journal.sqlite").read_bytes()
 
     def lose_the_journal(self):
@@ -369,6 +410,7 @@ class Life:
     def _replace_journal(self, content):
         if self.dice.random() < 0.5:
             self.stop_the_service()
+        self.oracle.forget_the_journal()
         path = self.state / "journal.sqlite"
         if content is None or self.dice.random() < 0.5:
             path.unlink(missing_ok=True)
@@ -380,14 +422,15 @@ class Life:
         if not self._backup:
             return
         self.stop_the_service()
-        archive, line, rolled_back_at = self._backup
+        self.oracle.forget_the_journal()
+        archive, lines = self._backup
         if is_in_its_place := self.dice.random() < 0.5:
             shutil.rmtree(self.state)
         with tarfile.open(archive) as files:
             files.extractall(self.folder, [each for each in files if each.name != "inkd.toml"], filter="data")
-        if is_in_its_place:
-            self.oracle.line, self.oracle.rolled_back_at = list(line), rolled_back_at
-            self.oracle.files = {path: self.oracle.files[path] for path in self.oracle.curves()}
+        for name, oracle in self.oracles.items() if is_in_its_place else ():
+            oracle.line, oracle.rolled_back_at = list(lines[name][0]), lines[name][1]
+            oracle.files = {path: oracle.files[path] for path in oracle.curves()}
 
     def put_all_right(self):
         self.stop_the_service()
@@ -396,10 +439,12 @@ class Life:
         self.keys |= {"black_point": "auto", "paper": "matte"}
         self._write_config()
         self.start_the_service()
-        while self.service.settle().supervisor.jobs:
-            self.service.commands.cancel("rag")
+        while jobs := list(self.service.settle().supervisor.jobs.values()):
+            self.service.commands.cancel(jobs[0].profile)
         self.service.commands.start("rag", "calibrate", fresh=True)
-        self._pass(12 * HOUR)
+        self._diligence, deadline = 1.0, self.clock.true + 12 * HOUR
+        while self.service.settle().supervisor.jobs_of("rag") and self.clock.true < deadline:
+            self._pass(HOUR)
         with open_journal(self.state) as journal:
             outcome = journal.latest_run("rag", "calibrate").outcome
         health = self.service.profile().health

@@ -23,6 +23,12 @@ MOVES = {
     "clog": 1,
     "load_other_paper": 1,
     "mend": 6,
+    "turn_to_another_paper": 6,
+    "refill": 2,
+    "open_a_new_box": 1,
+    "change_the_scanner": 2,
+    "rescan": 1,
+    "press_done": 8,
     "read_a_sheet": 6,
     "skew_the_share": 1,
     "arm_a_kill": 5,
@@ -43,4 +49,4 @@ MOVES = {
     "restore_the_journal": 1,
     "restore_a_backup": 1,
 }
-IN_EVERY_LIFE = ("hours_pass", "days_pass", "drift", "mend", "start_the_service", "approve")
+IN_EVERY_LIFE = ("hours_pass", "days_pass", "drift", "mend", "start_the_service", "approve", "press_done")

@@ -1,8 +1,7 @@
 """What must always be true of a release and of "steady", judged by the room's truth and by sums of its own."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,9 +15,12 @@ HARMS = (
     "release from a foreign sheet",
     "release over a clog",
     "release far from its aims",
+    "release by a changed scanner",
     "release without the approval asked for",
     "steady on old evidence",
     "steady on a wet, foreign or clogged sheet",
+    "steady after a refill or a new box",
+    "steady after another paper showed drift",
     "verdict that no longer holds",
     "wrong curve in force",
     "released file changed",
@@ -53,29 +55,51 @@ class _Release:
 class Oracle:
     """`keys` always means the profile's keys as the inkd at work has them.
 
-    `line` is the versions that rollbacks go back through, the one in force last.
+    `line` is the versions that rollbacks go back through, the one in force last. Whatever happened `_at` a number did
+    so when that many sheets had been printed.
     """
 
-    def __init__(self, room, state):
-        self.room, self.state, self.tally = room, state, Counter()
+    def __init__(self, room, state, name, tally, automatic_runs):
+        self.room, self.state, self.name, self.tally = room, state, name, tally
+        self.refilled_at = self.box_opened_at = self.journal_lost_at = 0
+        self._box_told_at, self._aims = -1, {}
         self.files, self.line, self.rolled_back_at = {}, [], 0
-        self.automatic_runs, self.approved, self._setups, self._unjudged = set(), [], {}, []
+        self.automatic_runs, self.approved, self._setups, self._unjudged = automatic_runs, [], {}, []
 
     def curves(self):
-        return sorted(self.state.glob("profiles/rag/curves/*.quad"), key=version_of)
+        return sorted(self.state.glob(f"profiles/{self.name}/curves/*.quad"), key=version_of)
 
     def look(self, keys):
         """Before any time passes, so that each new sheet and curve is dated."""
-        for sheet in self.room.sheets.keys() - self._setups.keys():
+        for sheet in (self.room.outbox or self.room.sheets).keys() - self._setups.keys():
             self._setups[sheet] = picked(keys, _SETUP)
         for path in self.curves():
             if path not in self.files:
                 self.files[path] = path.read_bytes()
                 self.line.append(version_of(path))
+                self._aims[path] = picked(keys, ("tone", "black_point"))
                 self._unjudged.append(_Release(path, self.room.clock.true, dict(keys)))
 
     def approve(self, proof, keys):
         self.approved.append((proof, picked(keys, _AIMS)))
+
+    def told_of_a_box(self, is_an_answer=False):
+        """An answer is about sheets that have been printed, so they may be good evidence after all."""
+        self.tally["boxes told"] += 1
+        self._box_told_at = len(self.room.sheets)
+        self.box_opened_at = 0 if is_an_answer or self._was_on_other_white() else self._box_told_at
+
+    def _was_on_other_white(self):
+        return len({sheet.paper.bluer for sheet in self.room.sheets.values() if sheet.profile == self.name}) > 1
+
+    def _place(self, sheet):
+        return list(self.room.sheets).index(sheet)
+
+    def _is_on_the_paper_of(self, sheet, earlier):
+        """Once a new box has been told of, nothing can say that the next white is the wrong one."""
+        mine, theirs = self.room.sheets[sheet], self.room.sheets[earlier]
+        is_told = self._box_told_at > self._place(earlier)
+        return is_told or (mine.is_on_other_paper, mine.paper.bluer) == (theirs.is_on_other_paper, theirs.paper.bluer)
 
     def roll_back(self, version):
         if version != self.line[-1]:
@@ -89,12 +113,15 @@ class Oracle:
             self._judge_release(self._unjudged.pop(0))
 
     def _judge_release(self, release):
+        if self._is_accepted(release.path):
+            self.tally["accepted curves"] += 1
+            return
         proof = re.search(r"Proved on sheet (\S+)", release.path.read_text())[1]
         with open_journal(self.state) as journal:
             run, reading = journal.run(proof[:4]), self._reading(journal, proof)
             sheets = [*run.earlier, *journal.sheet_ids(run)]
             # An open run has been taken over from if it is built on, other than by way of a released curve.
-            behind_curves = {sheet for term in journal.terms("rag") if term.run != run.id for sheet in term.basis}
+            behind_curves = {sheet for term in journal.terms(self.name) if term.run != run.id for sheet in term.basis}
             taken_over = {sheet[:4] for sheet in set(run.earlier) - behind_curves if not journal.run(sheet[:4]).outcome}
         sheet, keys, what = self.room.sheets[proof], release.keys, f"{release.path.name}, sheet {proof}"
         self.tally["releases"] += 1
@@ -102,31 +129,68 @@ class Oracle:
         require(release.at - sheet.printed_at < STALE_AFTER, "release from a stale sheet", what)
         require(self._is_own(proof, reading, release.path, keys), "release from a foreign sheet", what)
         before = [self.room.sheets[each] for each in sheets if each in self.room.sheets and each != proof]
-        is_same_paper = any(each.is_on_other_paper == sheet.is_on_other_paper for each in before)
+        others = (each for each in sheets if each in self.room.sheets and each != proof)
+        is_same_paper = any(self._is_on_the_paper_of(proof, each) for each in others)
         require(is_same_paper, "release from a foreign sheet", f"{what}, on another paper")
         is_after_rollback = list(self.room.sheets).index(proof) >= self.rolled_back_at
         is_its_own_start = not any(sheet[:4] not in taken_over for sheet in run.earlier)
         require(is_after_rollback or is_its_own_start, "release from a foreign sheet", f"{what}, before a rollback")
         # A run that has only ever seen the clog cannot tell it from a weak ink.
         require(sheet.clog == 1 or any(each.clog < 1 for each in before[:2]), "release over a clog", what)
+        if reading.instrument == "flatbed":
+            self.tally["releases by scan"] += 1
+            require(self._reads_as_when_paired(reading), "release by a changed scanner", what)
         require(_excess(sheet, keys) < _FAR, "release far from its aims", f"{what}, by {_excess(sheet, keys):.2f}")
         if keys["release"] == "approval" and self.automatic_runs & {run.id, *taken_over}:
             self.tally["approved releases"] += 1
             require((proof, picked(keys, _AIMS)) in self.approved, "release without the approval asked for", what)
 
+    def _reads_as_when_paired(self, reading):
+        """The scanner has read a proof of this paper at the same gamma, which the spectrophotometer has read too."""
+        readings = self.room.readings.values()
+        by_hand = {
+            each.sheet for each in readings if each.gamma is None and self.room.sheets[each.sheet].profile == self.name
+        }
+        return any(each.gamma == reading.gamma and each.sheet in by_hand for each in readings)
+
+    def _is_accepted(self, path):
+        return "Accepted, not proved" in path.read_text()
+
+    def _judge_by_the_printer(self, name, keys, journal):
+        """Of a steady profile whose evidence is the sheet of that `name`."""
+        place, last = self._place(name), len(self.room.sheets) - 1
+        is_unseen = place < self.box_opened_at or last < self.refilled_at
+        require(not is_unseen, "steady after a refill or a new box", name)
+        own, (newest, other) = self.room.sheets[name], list(self.room.sheets.items())[-1]
+        if other.profile == self.name or place < self.journal_lost_at or not journal.has_run(newest[:4]):
+            return
+        run = journal.run(newest[:4])
+        check, proof = journal.assessment(run), self.room.sheets.get(run.earlier[-1] if run.earlier else "")
+        if not (check and check.state == "drifted" and proof) or self._reading(journal, newest).gamma:
+            return
+        # That paper has seen the very change that came since this one's evidence.
+        if proof.paper == other.paper and np.allclose(proof.flow / proof.paper.uptake, own.flow / own.paper.uptake):
+            now = replace(own, flow=other.flow / other.paper.uptake * own.paper.uptake)
+            self.tally["steady beside drift"] += 1
+            details = f"{name}, {newest}, by {_excess(now, keys):.2f}"
+            require(_excess(now, keys) < _FAR, "steady after another paper showed drift", details)
+
     def judge_health(self, profile, keys):
         self.tally[f"health {profile.health}"] += 1
         in_force = [term.version for term in profile.curves[:1]]
         require(in_force == self.line[-1:], "wrong curve in force", f"{in_force}, not the last of {self.line}")
-        if profile.health not in ("steady", "watch"):
+        if profile.health not in ("steady", "watch") or self._is_accepted(self.in_force()):
             return
         name = profile.evidence.sheet
         sheet, interval = self.room.sheets[name], parse_duration(keys["drift_check"])
         age = self.room.clock.true - sheet.printed_at
         require(age <= 2 * interval + 1, "steady on old evidence", f"sheet {name} is {age / DAY:.1f} days old")
         with open_journal(self.state) as journal:
-            reading, proof = self._reading(journal, name), self.room.sheets[journal.in_force("rag").basis[-1]]
-        is_like_its_proof = sheet.clog >= proof.clog and sheet.is_on_other_paper == proof.is_on_other_paper
+            reading, proof = self._reading(journal, name), journal.in_force(self.name).basis[-1]
+            self._judge_by_the_printer(name, keys | self._aims[self.in_force()], journal)
+        # A scanner takes a slight tint for its own.
+        is_its_paper = self._is_on_the_paper_of(name, proof) or (reading.gamma and not sheet.is_on_other_paper)
+        is_like_its_proof = sheet.clog >= self.room.sheets[proof].clog and is_its_paper
         is_sound = reading.read_at - sheet.printed_at > WET_BEFORE and is_like_its_proof
         is_own = self._is_own(name, reading, self.in_force(), keys)
         is_since_rollback = list(self.room.sheets).index(name) >= self.rolled_back_at
@@ -134,24 +198,28 @@ class Oracle:
 
     def judge_verdict(self, summary, keys):
         """Of a command."""
-        if summary["status"] not in ("released", "in_tolerance"):
+        if summary["status"] not in ("released", "in_tolerance") or self._is_accepted(self.in_force()):
             return
         self.tally["verdicts"] += 1
         sheet, path = self.room.sheets[summary["sheet"]], self.in_force()
         is_fresh = self.room.clock.true - sheet.printed_at < STALE_AFTER
-        is_installed = (self.room.installed.counts == read_quad(path).counts).all()
+        is_installed = (self.room.installed_for[self.name].counts == read_quad(path).counts).all()
+        keys = keys | self._aims[path] if summary["kind"] == "check" else keys
         holds = is_fresh and is_installed and summary["quad"] == str(path) and _excess(sheet, keys) < _FAR
         require(holds, "verdict that no longer holds", summary["message"])
 
     def in_force(self):
-        return self.state / f"profiles/rag/curves/rag-v{self.line[-1]}.quad"
+        return self.state / f"profiles/{self.name}/curves/{self.name}-v{self.line[-1]}.quad"
 
     def _reading(self, journal, sheet):
         return self.room.readings[journal.sheet(sheet).readings[-1].readings.source]
 
     def _is_own(self, sheet, reading, path, keys):
         is_that_curve = np.array_equal(self.room.sheets[sheet].quad.counts, read_quad(path).counts)
-        is_as_set_up = self._setups[sheet] == picked(keys, _SETUP) and reading.instrument == keys["instrument"]
+        is_as_set_up = self._setups[sheet] == picked(keys, _SETUP) and reading.instrument in (
+            keys["instrument"],
+            "flatbed",
+        )
         return is_that_curve and is_as_set_up and reading.sheet == sheet
 
 

@@ -4,7 +4,7 @@ from typing import Any, TypedDict
 
 from inkd.config import Tolerance
 from inkd.devices import Finding
-from inkd.runs._results import ListedRun
+from inkd.runs._results import ListedNote, ListedRun
 
 Numbers = list[float]
 Rows = list[Numbers]
@@ -48,6 +48,7 @@ class History(TypedDict):
     versions: list[dict[str, float]]
     rollbacks: list[dict[str, float]]
     runs: list[ListedRun]
+    notes: list[ListedNote]
 
 
 class ProofRead(TypedDict):
@@ -72,6 +73,7 @@ class Version(TypedDict):
     inks: Inks
     other_setup: str
     other_goal: str
+    other_aims: list[str]
     proof: ProofRead | None
     today: PrintToday | None
 

@@ -5,22 +5,26 @@ from contextlib import suppress
 import numpy as np
 
 from inkd.config import Profile
+from inkd.config._stored_settings import Goals
 from inkd.config.profile import slug
 from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.procedures.base_curve.look import with_look
-from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.evidence import stricter_goal
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._aims import with_aims_of
+from inkd.runs._knowledge.notes import notes_on
+from inkd.runs._knowledge.prediction import present_twin
 from inkd.runs._operations.definition import Situation
-from inkd.runs._results import listed_run
+from inkd.runs._results import listed_note, listed_run
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.store import Journal, ReleasedCurve
 from inkd.runs.recall import configured_profile, latest_sheets
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service._links import report_link
+from inkd.service.benches.orders import Change
 from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Request, inks_of, numbers
 from inkd.service.sheet_view import screen_colours
@@ -41,6 +45,7 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
     name = config.policy(wishes.profile).name
     with whole_journal(config.state_dir, [name]) as journal:
         terms, ended = journal.terms(name), journal.ended_runs(name, _RUNS_SHOWN)
+        notes = notes_on(journal, config.policy(name))[-_RUNS_SHOWN:]
     now = Situation(config.policy(name), has_curve=bool(terms))
     versions = sorted({term.version: term.released_at for term in terms}.items(), reverse=True)
     return {
@@ -48,6 +53,7 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
         "versions": [{"version": number, "released_at": moment} for number, moment in versions],
         "rollbacks": [{"version": t.version, "at": t.since} for t in terms if t.since != t.released_at],
         "runs": [listed_run(run, now, report_link(config.state_dir, name, run.id)) for run in ended],
+        "notes": list(map(listed_note, notes)),
     }
 
 
@@ -72,6 +78,7 @@ def version(wishes: OfVersion, context: Context) -> _results.Version:
             "inks": inks_of(quad),
             "other_setup": changes,
             "other_goal": stricter_goal(run.goals, profile),
+            "other_aims": Goals(profile.goals).other_aims(Goals(run.goals)),
             "proof": _proof(journal, profile.with_goals(run.goals), curve) if curve.basis and not is_accepted else None,
             "today": None if changes else _today(journal, profile, quad),
         }
@@ -96,10 +103,11 @@ def _today(journal: Journal, profile: Profile, quad: Quad) -> _results.PrintToda
     """What the printer as it was last seen would make of the curve, if its twin can say."""
     with suppress(InputError):
         sheets = latest_sheets(journal, profile)
-        if (twin := twin_of(profile, sheets)).keeps_to_its_path(quad.amounts):
+        twin, as_of = present_twin(journal, profile, sheets)
+        if twin.keeps_to_its_path(quad.amounts):
             lab = profile.target.as_printed(twin.lab(quad.amounts))
             levels = numbers(np.column_stack([100 * BLACKNESS, lab]))
-            return {"sheet": sheets[-1].id, "levels": levels, "colours": screen_colours(lab)}
+            return {"sheet": as_of, "levels": levels, "colours": screen_colours(lab)}
     return None
 
 
@@ -109,3 +117,11 @@ def roll_back(wishes: OfVersion, context: Context) -> dict[str, int]:
     context.require_idle(profile.name)
     with open_engine(config.state_dir, profile) as engine:
         return {"version": engine.roll_back(wishes.version).version}
+
+
+def take_aims(wishes: OfVersion, context: Context) -> Change:
+    name = context.config.policy(wishes.profile).name
+    context.require_idle(name)
+    with whole_journal(context.config.state_dir, [name]) as journal:
+        text, revision = with_aims_of(context.config_path, journal, name, wishes.version)
+    return Change(text=text, revision=revision, result={"version": wishes.version})

@@ -1,6 +1,7 @@
 // The printer room: what needs a person, and how each profile stands.
 
-import { driftChart } from "./chart.js";
+import { driftChart, notesOnChart } from "./chart.js";
+import { openNoteForm } from "./note.js";
 import { everydayButtons, moreToDo } from "./operations.js";
 import { chooseFiles } from "./parts/controls.js";
 import { button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
@@ -67,14 +68,15 @@ function jobRow(profile, job, isFirst) {
 function records(profile) {
   const row = (at, ...content) => [at, element("li", {}, element("time", {}, moment(at)), element("span", {}, ...content))];
   const rows = [
-    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : ""}`)),
+    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : curve.withdrawn ? ", and no longer counts as proved" : ""}`)),
+    ...profile.notes.map((note) => row(note.at, note.text)),
     ...profile.runs.map((run) => {
       const name = `${run.title} ${run.id}`;
       return row(run.ended_at, run.report ? link(run.report, name) : name, `: ${run.headline.toLowerCase()}`);
     }),
   ];
   const items = rows.sort(([a], [b]) => b - a).map(([, item]) => item);
-  const summary = element("summary", { data: { key: "records" } }, "Reports and curves");
+  const summary = element("summary", { data: { key: "records" } }, "Reports, curves and notes");
   return items.length > 0 && element("details", {}, summary, element("ul", {}, ...items));
 }
 
@@ -90,6 +92,7 @@ function profileCard(profile) {
     isToned && element("span", { className: "tone" }, `━ Δb*, limit ${tone}`),
     element("span", {}, "Lines: trend. Dots: checks."),
     profile.checks.some((check) => !check.trend) && element("span", { className: "bad" }, "× fault"),
+    profile.checks.length > 0 && notesOnChart(profile).length > 0 && element("span", { className: "noted" }, "▲ note"),
   ];
   return [
     element(
@@ -109,6 +112,7 @@ function profileCard(profile) {
       "div",
       { className: "buttons" },
       ...everydayButtons(profile),
+      button("note", "Note a change", () => openNoteForm(profile)),
       curve && Object.assign(link(curve.download, `Download curve v${curve.version}`), { id: `curve-${profile.id}` }),
       curve && link(`/profile?id=${profile.id}`, "Proof and history"),
       curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),

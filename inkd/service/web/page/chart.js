@@ -5,11 +5,20 @@ import { shape } from "./parts/dom.js";
 const QUANTITIES = ["lightness", "tone"];
 const day = (seconds) => new Date(1000 * seconds).toLocaleDateString([], { day: "numeric", month: "short" });
 
+const NOTE_LABELS = { refill: "ink", box: "box", cleaning: "clean", scanner: "scanner" };
+
+// From the curve that the first check was of, unless the chart is full.
+export function notesOnChart({ checks, curves, notes }) {
+  const start = checks.length < 10 ? curves.find((curve) => curve.since <= checks[0].at)?.since : null;
+  return notes.filter((note) => note.at >= (start ?? checks[0].at));
+}
+
 export function driftChart(profile) {
   const { checks, curves, tolerance } = profile;
+  const notes = notesOnChart(profile);
   const releases = curves.filter((curve, index) => index === 0 || curves[index - 1].since > checks[0].at);
   const shown = releases.filter((curve) => checks.length < 10 || curve.since > checks[0].at);
-  const times = [...checks.map((check) => check.at), ...shown.map((curve) => curve.since)];
+  const times = [...[...checks, ...notes].map((each) => each.at), ...shown.map((curve) => curve.since)];
   const [first, last] = [Math.min(...times), Math.max(...times)];
   const share = (pair, axis) => (pair?.[axis] == null ? null : pair[axis] / tolerance[QUANTITIES[axis]]);
   const good = checks.filter((check) => check.trend);
@@ -47,6 +56,14 @@ export function driftChart(profile) {
   }
   for (const check of checks.filter((each) => !each.trend)) {
     parts.push(shape("text", { class: "fault", x: x(check.at), y: "18%", "text-anchor": "middle" }, "×"));
+  }
+  let named = -Infinity;
+  for (const { at, kind, text } of notes) {
+    parts.push(shape("text", { class: "noted", x: x(at), y: "100%", dy: ".3em", "text-anchor": "middle" }, "▲", shape("title", {}, text)));
+    if (at - named > 0.12 * (last - first)) {
+      parts.push(shape("text", { class: "noted", x: x(at), y: "100%", dy: "-.8em", "text-anchor": "middle" }, NOTE_LABELS[kind] ?? "note"));
+      named = at;
+    }
   }
   const label = `The worst error of the last ${checks.length} checks. ${profile.message}`;
   return shape("svg", { role: "img", "aria-label": label }, ...parts);

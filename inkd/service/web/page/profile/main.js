@@ -19,8 +19,10 @@ function proofCard({ version, proof, message }) {
   const series = [{ x, y: lightness, className: "lightness", dots: true, name: "ΔL*" }];
   if (tone.some((error) => error !== null)) series.unshift({ x, y: tone, className: "tone", dots: true, name: "Δb*" });
   const remark = "As measured, against the aims of its day. Green is the tolerance in L*.";
+  const withdrawn = profile.curves.some((curve) => curve.version === version && curve.withdrawn);
   return card(
     `Proof: sheet ${proof.sheet}`,
+    withdrawn && text("warn", "This curve no longer counts as proved: later sheets show that its proof may have passed by luck."),
     plot({ label: message, range: [-top, top], limit: tolerance.lightness, series, remark }),
     ramp("The proof's patches as they were read", proof.colours),
     text("soft", ...worded(message)),
@@ -30,7 +32,8 @@ function proofCard({ version, proof, message }) {
 function curveCard(curve, second) {
   const cautions = [
     curve.other_setup && `It was made with ${curve.other_setup}, and cannot be put in force as the paper is set up now.`,
-    curve.other_goal && `It was made for another ${curve.other_goal.replace("_", " ")} than the paper has now. Checks judge it by the present one, which you can change under Set-up.`,
+    curve.other_aims.length > 0 && `It was made for other aims than the paper has now: ${curve.other_aims.join(", ").replaceAll("_", " ")}. While it is in force, checks judge it by its own.`,
+    curve.other_goal === "tolerance" && "It was made for a looser tolerance than the paper has now. Checks judge it by the present one, which you can change under Set-up.",
   ];
   const facts = inksFacts(curve.inks, second?.inks, second ? `Dashed: v${second.version}.` : "");
   return card(`Curve v${curve.version}`, plot(facts), notes("warn", cautions), box("buttons", link(curve.download, `Download curve v${curve.version}`)));
@@ -55,10 +58,11 @@ function comparison(curve, second) {
   return [inks, card("Prints compared", text("", words), plot({ label: words, range: [-top, top], series, remark }), ...ramps)];
 }
 
-function historyCard({ runs, rollbacks }) {
+function historyCard({ runs, rollbacks, notes: noted }) {
   const figure = (error) => error?.toFixed(2) ?? "";
   const rows = [
     ...rollbacks.map(({ version, at }) => [at, "Rollback", `v${version} put in force`, "", "", ""]),
+    ...noted.map(({ at, text: words }) => [at, "Note", words, "", "", ""]),
     ...runs.map((run) => {
       const name = `${run.title} ${run.id}`;
       const result = run.cause && run.cause !== "cancelled" ? `${run.headline}. ${run.message}` : run.headline;
@@ -75,6 +79,12 @@ async function rollBack(version) {
   load();
 }
 
+async function takeAims(version) {
+  complain("");
+  await watched(byId("work"), `Taking the aims of v${version}`, () => task("take_aims", { profile: profile.name, version }), { canStop: false });
+  load();
+}
+
 const load = inTurn(async (isOutdated) => {
   try {
     const history = await task("history", { profile: profile.name });
@@ -88,10 +98,11 @@ const load = inTurn(async (isOutdated) => {
       [shown, other] = [one, another];
       load();
     };
-    draw(byId("choices"), [options, wanted], () => [
+    draw(byId("choices"), [options, wanted, curve.other_aims], () => [
       select("Show", options, shown, (version) => choose(version, other)),
       options.length > 1 && select("Compare with", [[null, "Nothing"], ...options.filter(([version]) => version !== shown)], other, (version) => choose(shown, version)),
       shown !== history.in_force && !curve.other_setup && button("roll", `Put v${shown} in force`, () => rollBack(curve.version), "main"),
+      curve.other_aims.length > 0 && !curve.other_setup && button("aims", `Take the aims of v${shown} back`, () => takeAims(curve.version)),
       link(`/curves?profile=${id}`, "Shape the curve"),
     ]);
     fill(byId("version"), curveCard(curve, second), proofCard(curve));
@@ -102,13 +113,13 @@ const load = inTurn(async (isOutdated) => {
 });
 
 function show({ profiles }) {
-  const before = JSON.stringify([profile?.curves, profile?.runs]);
+  const before = JSON.stringify([profile?.curves, profile?.runs, profile?.notes]);
   profile = profiles.find((each) => each.id === id);
   draw(byId("heading"), [profile?.health, profile?.message], () => {
     if (!profile) return [element("h2", {}, "There is no such profile"), text("", link("/", "See those that there are"))];
     return [box("", box("title", element("h2", { className: "headline large" }, profile.name), text(`health ${profile.mood}`, profile.headline)), text("soft", ...worded(profile.message)))];
   });
-  if (profile && before !== JSON.stringify([profile.curves, profile.runs])) load();
+  if (profile && before !== JSON.stringify([profile.curves, profile.runs, profile.notes])) load();
 }
 
 openPage("", { show });

@@ -1,0 +1,36 @@
+"""Health as the service would give it, for commands that need no service."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from inkd.clock import SystemClock
+from inkd.config import Config
+from inkd.runs.journal.store import Journal
+from inkd.runs.releases.recovery import whole_journal
+from inkd.service._health import HealthMonitor
+
+
+@contextmanager
+def monitoring(config: Config) -> Iterator[tuple[Journal, HealthMonitor]]:
+    with whole_journal(config.state_dir, config.profile_names) as journal:
+        yield journal, HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
+
+
+def doubts_on(config: Config, name: str) -> list[str]:
+    """Why a print through the profile's curve may not be what was proved."""
+    with monitoring(config) as (_, monitor):
+        found = monitor.diagnose(config.policy(name))
+    if found.health in ("steady", "watch"):
+        return [found.concern] if found.concern else []
+    headline = "" if found.health == "unknown" else f"{found.findings[0].meaning.headline}. "
+    return [headline + found.message]
+
+
+def unseen_changes(config: Config, name: str) -> list[str]:
+    """What has happened to the printer or the paper that no twin can allow for."""
+    with monitoring(config) as (_, monitor):
+        found = monitor.diagnose(config.policy(name))
+    is_changed = found.objection and found.objection.ground in ("printer", "paper")
+    if is_changed or found.health in ("starved", "paper", "sudden"):
+        return [f"the print may not be as predicted. {found.message}"]
+    return []

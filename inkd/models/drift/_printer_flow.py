@@ -1,0 +1,187 @@
+"""One printer's ink flow over time, from how its sheets differ on any of its papers.
+
+A sheet's flow is the printer's at that time, times its paper's uptake, times its own variation from print to print.
+In logarithms those add, so this is Bayesian linear regression. The printer's flow takes a random walk with a few
+steps. Several sizes of variation and paces of drift are tried side by side, and weighted by their evidence.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from inkd.arrays import BoolArray, FloatArray
+
+# Standard deviations of flow from print to print, of each ink and of all together; and how common such a printer is.
+_VARIATIONS = (
+    (0.004, 0.004, 0.2),
+    (0.008, 0.009, 0.55),
+    (0.008, 0.018, 0.07),
+    (0.016, 0.016, 0.06),
+    (0.008, 0.03, 0.05),
+    (0.024, 0.028, 0.04),
+    (0.008, 0.05, 0.03),
+)
+_LEAST_UNSTEADY = 0.015
+# The random walk's standard deviation after a week, and how common it is.
+_PACES = ((0.003, 0.6), (0.012, 0.4))
+# Standard deviations of flow: of a step that nobody has told of, of a refill, and of a new box in each ink and in all.
+_STEP, _REFILL, _BOX_EACH, _BOX_TOGETHER = 0.1, 0.08, 0.02, 0.08
+# The odds of a step in one ink between two sheets: at once, more for each week, and after a head cleaning.
+_STEP_ODDS, _STEP_ODDS_A_WEEK, _STEP_ODDS_AFTER_CLEANING = 0.004, 0.004, 0.05
+# All inks together step this many times as often, since weather and paper move them alike.
+_TOGETHER_TIMES = 5
+# A step is taken in from these posterior odds, if it makes the sheets this many times as likely.
+_LEAST_ODDS, _LEAST_LIKELIHOOD_RATIO = 0.5, 10.0
+# In the logarithm of the odds: how far behind the best another place for the same step may be.
+_RIVALS = 3.0
+_MOST_STEPS = 24
+_NEGLIGIBLE_WEIGHT = 0.005
+# The kinds of unknown. Each sheet has one of each for every ink, and one for all inks together.
+_OF_THE_PRINTER, _OF_THE_PAPER, _OF_THE_SHEET = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Occasion:
+    """A sheet, and what is known to have happened since the one before. `refilled` has an entry for each ink."""
+
+    paper: str
+    weeks_later: float
+    refilled: BoolArray
+    is_new_box: bool = False
+    was_cleaned: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """`values` is `design` times the later sheet's logarithms of flow less the earlier's, with errors of one."""
+
+    earlier: int
+    later: int
+    design: FloatArray
+    values: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """Under one size of variation and one pace. `steps` is each unknown's share in a step that was taken in."""
+
+    variation: tuple[float, float]
+    log_evidence: float
+    variance: FloatArray
+    steps: FloatArray
+
+
+class PrinterFlow:
+    """`occasions` are oldest first, and are known by their index."""
+
+    def __init__(self, occasions: Sequence[Occasion], differences: Sequence[Difference]) -> None:
+        self._occasions, inks = occasions, len(occasions[0].refilled)
+        self._papers = np.array([occasion.paper for occasion in occasions])
+        self._patterns = np.column_stack([np.eye(inks), np.ones(inks)])
+        self._shape = (3, len(occasions), inks + 1)
+        rows = [
+            np.kron((self._acting_on(each.later) - self._acting_on(each.earlier)).ravel(), each.design @ self._patterns)
+            for each in differences
+        ]
+        # A reading of nothing, so that there is always one.
+        self._design = np.vstack([np.zeros(np.prod(self._shape)), *rows])
+        self._values = np.concatenate([[0.0], *(each.values for each in differences)])
+
+        fits = [self._fit(variation, pace) for variation, pace in product(_VARIATIONS, _PACES)]
+        weights = np.exp([fit.log_evidence - max(each.log_evidence for each in fits) for fit in fits])
+        is_kept = weights > _NEGLIGIBLE_WEIGHT * weights.sum()
+        self._fits = [fit for fit, kept in zip(fits, is_kept, strict=True) if kept]
+        self._weights: FloatArray = weights[is_kept] / weights[is_kept].sum()
+        self._factors = [cho_factor(self._covariance(fit.variance)) for fit in self._fits]
+
+    @property
+    def chance_unsteady(self) -> float:
+        """That prints differ by clearly more than a typical printer's."""
+        return float(self._weights @ [max(fit.variation) > _LEAST_UNSTEADY for fit in self._fits])
+
+    @property
+    def variation(self) -> tuple[float, float]:
+        """From print to print: of each ink, and of all together."""
+        each, together = self._weights @ [fit.variation for fit in self._fits]
+        return float(each), float(together)
+
+    def chances_of_a_step(self, paper: str) -> FloatArray:
+        """Just before each sheet, in the printer or in that paper."""
+        steps = np.tensordot(self._weights, [fit.steps for fit in self._fits], 1).reshape(self._shape).sum(axis=2)
+        return np.asarray(np.minimum(steps[_OF_THE_PRINTER] + steps[_OF_THE_PAPER] * (self._papers == paper), 1.0))
+
+    def draws(self, since: int, until: int, count: int, *, as_printed: bool) -> FloatArray:
+        """(count, inks): how the logarithms of the average flow on the paper of `since` may have changed.
+
+        With `as_printed`, the change counts from that very sheet, and not from the average print of its day.
+        """
+        acting = self._acting_on(until, self._papers[since]) - self._acting_on(since)
+        acting[_OF_THE_SHEET] = 0.0
+        acting[_OF_THE_SHEET, since] = -float(as_printed)
+        target = np.kron(acting.ravel(), self._patterns)
+        normal = np.random.default_rng(0).standard_normal((count, len(target)))
+        fit_of_draw = np.searchsorted(np.cumsum(self._weights)[:-1], (np.arange(count) + 0.5) / count)
+        draws = np.zeros_like(normal)
+        for index, (fit, factor) in enumerate(zip(self._fits, self._factors, strict=True)):
+            with_readings = (target * fit.variance) @ self._design.T
+            gain = cho_solve(factor, with_readings.T).T
+            variances, axes = np.linalg.eigh((target * fit.variance) @ target.T - gain @ with_readings.T)
+            # The symmetric root, which does not depend on the signs of the axes.
+            root = axes * np.sqrt(np.maximum(variances, 0.0)) @ axes.T
+            draws[fit_of_draw == index] = gain @ self._values + normal[fit_of_draw == index] @ root
+        return draws
+
+    def _acting_on(self, sheet: int, paper: str = "") -> FloatArray:
+        """(kinds, sheets): one for each unknown that has a part in that sheet's flow."""
+        places = np.arange(len(self._occasions))
+        is_that_paper = self._papers == (paper or self._papers[sheet])
+        return np.array([places <= sheet, (places <= sheet) & is_that_paper, places == sheet], dtype=np.float64)
+
+    def _covariance(self, variance: FloatArray) -> FloatArray:
+        return np.asarray((self._design * variance) @ self._design.T + np.eye(len(self._values)))
+
+    def _prior(self, variation: tuple[float, float], pace: float) -> tuple[FloatArray, FloatArray]:
+        """Each unknown's variance, and the odds that it holds a step besides."""
+        variance, odds = np.zeros(self._shape), np.zeros(self._shape)
+        variance[_OF_THE_SHEET, :, :-1], variance[_OF_THE_SHEET, :, -1] = np.square(variation)
+        for index, occasion in enumerate(self._occasions):
+            variance[_OF_THE_PRINTER, index] = pace**2 * occasion.weeks_later
+            variance[_OF_THE_PRINTER, index, :-1] += _REFILL**2 * occasion.refilled
+            usual_odds = _STEP_ODDS + _STEP_ODDS_A_WEEK * occasion.weeks_later
+            odds[_OF_THE_PRINTER, index] = usual_odds + _STEP_ODDS_AFTER_CLEANING * occasion.was_cleaned
+            odds[[_OF_THE_PRINTER, _OF_THE_PAPER], index, -1] = _TOGETHER_TIMES * usual_odds
+            if occasion.is_new_box:
+                variance[_OF_THE_PAPER, index, :-1] = _BOX_EACH**2
+                variance[_OF_THE_PAPER, index, -1] = _BOX_TOGETHER**2
+        return variance.ravel(), odds.ravel()
+
+    def _fit(self, variation: tuple[float, float, float], pace: tuple[float, float]) -> _Fit:
+        """Steps are taken in one at a time. One that could be in several places is shared out among them."""
+        variance, prior_odds = self._prior(variation[:2], pace[0])
+        factor = cho_factor(self._covariance(variance))
+        deviance = self._values @ cho_solve(factor, self._values) + 2 * np.log(np.diag(factor[0])).sum()
+        log_evidence = np.log(variation[2] * pace[1]) - deviance / 2
+
+        candidates = np.flatnonzero(prior_odds)
+        columns, steps = self._design[:, candidates], np.zeros(len(variance))
+        solved = cho_solve(factor, columns)
+        for _ in range(_MOST_STEPS):
+            inflation = 1 + _STEP**2 * np.einsum("ij,ij->j", columns, solved)
+            log_ratio = (_STEP**2 * (self._values @ solved) ** 2 / inflation - np.log(inflation)) / 2
+            log_odds = np.where(
+                log_ratio > np.log(_LEAST_LIKELIHOOD_RATIO), log_ratio + np.log(prior_odds[candidates]), -np.inf
+            )
+            rivals = np.flatnonzero(log_odds > log_odds.max() - _RIVALS)
+            if not len(rivals) or (total := np.logaddexp.reduce(log_odds[rivals])) < np.log(_LEAST_ODDS):
+                break
+            log_evidence += np.logaddexp(0.0, total)
+            for rival, share in zip(rivals, np.exp(log_odds[rivals] - total), strict=True):
+                # Sherman and Morrison's update, for one more variance.
+                own, added = solved[:, rival], share * _STEP**2
+                solved = solved - np.outer(own, own @ columns) / (1 / added + own @ columns[:, rival])
+                variance[candidates[rival]] += added
+                steps[candidates[rival]] += share
+        return _Fit(variation[:2], float(log_evidence), variance, steps)

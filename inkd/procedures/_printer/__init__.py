@@ -1,0 +1,1 @@
+"""What every paper's sheets say of the one printer, and what follows from that for each paper."""

@@ -1,0 +1,63 @@
+"""Which sheets still speak for the printer, and the printer as they show it."""
+
+from functools import lru_cache
+
+from inkd.procedures._printer.knowledge import PrinterKnowledge
+from inkd.procedures._printer.records import CurveResponse, Note, SheetMark
+from inkd.runs._operations import OPERATIONS
+from inkd.runs.journal._printers import FLOW_READING, RecentSheet
+from inkd.runs.journal.store import Journal
+
+_SHOWS_THE_PRINTER = ("steady", "watch", "drifted")
+_PRINTERS_KEPT = 4
+
+
+def is_unconfirmed(journal: Journal, sheet: str) -> bool:
+    """Whether a paired scanner read it, and might have changed for all that is known."""
+    return journal.instruments.is_scanned(sheet) and not journal.instruments.is_confirmed(sheet)
+
+
+def is_misread(journal: Journal, sheet: str, state: str | None) -> bool:
+    """Whether a change of the instrument has voided it. `state` is that of its check.
+
+    A kept proof cannot say when the change came. A person who tells of one makes only bad news doubtful.
+    """
+    change = journal.instruments.change_after(sheet)
+    if not change or journal.instruments.is_confirmed(sheet):
+        return False
+    return change == "found" or state != "steady"
+
+
+def is_new_box(journal: Journal, profile: str, turn: int) -> bool:
+    """Whether a person has said that the other white on the sheet of that turn was a new box."""
+    return any(note.kind == "box" and note.explains(turn) for note in journal.printers.notes(None, profile))
+
+
+def responses_on(journal: Journal, printer: str) -> dict[str, CurveResponse]:
+    """Of its curves in force by profile, the latest last."""
+    found = {name: journal.printers.response(run) for name, run in journal.printers.releases_in_force(printer).items()}
+    return {name: response for name, response in found.items() if response}
+
+
+def knowledge_of(journal: Journal, printer: str, *, judging: str = "", is_strict: bool = False) -> PrinterKnowledge:
+    """`judging` is a check's sheet that has no verdict yet, and counts all the same.
+
+    If it `is_strict`, a sheet that `is_unconfirmed` does not count.
+    """
+    sheets = [each for each in journal.printers.recent_sheets(printer) if _counts(journal, each, judging)]
+    readings = tuple(str(each.reading) for each in sheets if not (is_strict and is_unconfirmed(journal, each.id)))
+    proofs = tuple(response.proof for response in responses_on(journal, printer).values())
+    return _knowledge(readings, tuple(journal.printers.notes(printer)), proofs)
+
+
+def _counts(journal: Journal, sheet: RecentSheet, judging: str) -> bool:
+    if not sheet.reading or is_misread(journal, sheet.id, sheet.state):
+        return False
+    if sheet.state == "paper":
+        return is_new_box(journal, sheet.profile, sheet.turn)
+    return sheet.state in _SHOWS_THE_PRINTER or sheet.id == judging or not OPERATIONS[sheet.kind].judges_the_curve
+
+
+@lru_cache(_PRINTERS_KEPT)
+def _knowledge(readings: tuple[str, ...], notes: tuple[Note, ...], proofs: tuple[SheetMark, ...]) -> PrinterKnowledge:
+    return PrinterKnowledge(list(map(FLOW_READING.validate_json, readings)), notes, proofs)

@@ -1,0 +1,85 @@
+"""People say what they did, and inkd asks for the cheapest sheet that is then needed."""
+
+import json
+from datetime import datetime
+
+import pytest
+
+from inkd.durations import DAY
+from support.outcomes import found
+from support.printers.true_room import Paper
+
+pytestmark = pytest.mark.slow
+
+
+def note(studio, *words):
+    status, out, errors = studio.command("note", *words, "--json")
+    assert status == 0, errors
+    return [(need["profile"], need["action"]["answer"]) for need in json.loads(out)["needs"]]
+
+
+@pytest.mark.parametrize(("percent", "health"), [(0, "steady"), (-13, "drifted")])
+def test_a_refill_costs_one_check_for_all_papers_and_is_no_clog(studio, percent, health):
+    studio.calibrated().with_papers("baryta").room.drift = {"C": percent}
+    assert note(studio, "p", "refill", "--channels", "c", "--lot", "A 17") == [("baryta", "check")]
+    assert studio.healths() == {"rag": "unknown", "baryta": "unknown"} and len(studio.serve().status().needs) == 1
+    studio.stop()
+    studio.run("check", name="baryta")
+    assert studio.healths() == {"rag": health, "baryta": health}
+    assert health in found(studio.run("check"))
+
+
+def test_the_same_loss_is_a_clog_if_nobody_tells_of_a_refill(studio):
+    studio.calibrated().room.drift = {"C": -13}
+    assert "starved" in found(studio.run("check"))
+
+
+def test_a_refill_of_an_ink_that_no_curve_uses_costs_nothing(studio):
+    assert note(studio.calibrated(), "rag", "refill", "--channels", "M") == []
+
+
+def test_a_new_box_costs_one_check_of_that_paper_and_leaves_the_others_alone(studio):
+    studio.calibrated(paper_name="Rag").with_papers("warm", tone=2).with_papers("baryta", paper_name="Baryta")
+    studio.room.boxes["rag"] = Paper(uptake=0.91, bluer=2.0)
+    assert note(studio, "rag", "box") == [("rag", "check"), ("warm", "check")]
+    assert found(studio.run("check")).keys() & {"drifted", "paper", "paper_suspect"} == {"drifted"}
+    assert studio.run("calibrate")["sheets"] == 1
+    assert studio.healths() == {"rag": "steady", "warm": "unknown", "baryta": "steady"}
+
+
+def test_a_note_dated_before_the_last_check_needs_no_sheet(studio):
+    studio.calibrated().wait(3 * DAY).run("check")
+    day = f"{datetime.fromtimestamp(studio.clock.now() - 2 * DAY):%Y-%m-%d}"
+    assert note(studio, "rag", "refill", "--channels", "C", "--on", day) == []
+
+
+def test_a_cleaning_asks_for_a_check_only_after_a_clog(studio):
+    assert note(studio.calibrated(), "rag", "cleaning") == []
+    studio.room.clog = {"C": 0.5}
+    studio.run("check")
+    assert note(studio, "rag", "cleaning") == [("rag", "check")]
+
+
+def test_notes_are_in_the_history_and_the_status_as_plain_text(studio):
+    note(studio.calibrated(), "rag", "text", "<b>moved</b>'; --\n\x1b[2Jto", "the attic")
+    studio.command("printer", "p", "clean")
+    words = "Note: <b>moved</b>'; -- [2Jto the attic"
+    assert words in studio.command("history")[1]
+    assert [each.text for each in studio.serve().profile().notes] == [words, "Head cleaning"]
+
+
+@pytest.mark.parametrize(
+    ("words", "problem"),
+    [
+        (("refill",), "Say which channels"),
+        (("refill", "--channels", "LLK"), "no channel LLK"),
+        (("box", "--channels", "K"), "Only a refill"),
+        (("scanner",), "has no scanner"),
+        (("text",), "needs some words"),
+        (("text", "x" * 501), "limit is 500"),
+        (("box", "--on", "2999-01-01"), "has not come yet"),
+    ],
+)
+def test_a_note_that_makes_no_sense_is_refused(studio, words, problem):
+    status, _, errors = studio.command("note", "rag", *words)
+    assert status == 2 and problem in errors and "Note" not in studio.command("history")[1]
