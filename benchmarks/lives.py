@@ -17,8 +17,11 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+from pytest import MonkeyPatch
+
 from support.lives.life import Life
 from support.lives.oracle import HARMS, Harm
+from support.remembering import remember_pure_work
 
 MOVES_A_LIFE, SHARE_OF_REPORTS = 250, 0.02
 
@@ -43,7 +46,7 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the folder and log of each harmed life here")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed - (-arguments.moves // MOVES_A_LIFE))
-    with Pool(maxtasksperchild=5) as pool:
+    with Pool(initializer=remember_pure_work, initargs=(MonkeyPatch(),), maxtasksperchild=10) as pool:
         tally = sum(pool.imap_unordered(partial(one_life, keep=arguments.keep), seeds), Counter())
     names = [*sorted(tally.keys() - set(HARMS)), *HARMS]
     print("| | Measured |\n|---|---|", *(f"| {name.capitalize()} | {tally[name]} |" for name in names), sep="\n")

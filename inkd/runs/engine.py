@@ -214,7 +214,8 @@ class Engine:
         history, unfinished = recall(self.journal, self.profile, run)
         if history.background.are_checks_unconfirmed and not unfinished and self._takes_the_kept_proof(history):
             history, _ = recall(self.journal, self.profile, run)
-        if not unfinished:
+        # The classic method has no use for a twin until it ends, and so is spared the fitting of one for each sheet.
+        if not unfinished and (self.profile.method == "twin" or not history.sheets):
             learn(self.journal, self.profile)
         to_pair = self.pairer.proof_to_pair(run, history, unfinished) if self.pairer else None
         try:
@@ -230,6 +231,7 @@ class Engine:
         if isinstance(decision := resolve_name(OPERATIONS[run.kind].procedure)(self.profile, history), Print):
             self._add_sheet(run, history, decision)
             return run
+        learn(self.journal, self.profile)
         if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
             return wait
         return end_run(self.library, self.journal, run, history, decision, self.now())

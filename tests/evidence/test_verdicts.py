@@ -7,6 +7,7 @@ import pytest
 
 from inkd.durations import DAY
 from inkd.procedures.verdicts._remarks import remarks_on
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from support.outcomes import found
 from support.trials import run_virtual
 
@@ -31,9 +32,11 @@ def test_a_black_point_is_held_through_slow_drift(studio, method):
 
 
 def test_a_check_fails_on_black_alone(studio):
-    studio.calibrated(black_point=24).edit(black_point=22.5)
-    result = studio.run("check")
-    assert result["status"] == "drifted" and result["worst_lightness"] == pytest.approx(1.5, abs=0.3)
+    profile = studio.calibrated(black_point=24).profile
+    sheet = studio.run("check")["sheet"]
+    with studio.journal() as journal:
+        verdict = judge_sheet(replace(profile, black_point=22.5), journal.sheet(sheet).measured())
+    assert not verdict.passes and verdict.worst_lightness == pytest.approx(1.5, abs=0.3)
 
 
 def test_a_verdict_gives_black_and_what_has_been_lost_since_the_first_curve(studio):

@@ -129,7 +129,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     check = _by_trend(profile, check, outlook, verdict.passes, looks, was_in_doubt)
     if at in history.background.steps_at:
         check = _as_a_step(profile, check, same_curve[-1].change if same_curve else None)
-    if check.state != "steady" and (white := white_change(before, sheet)).is_suspect:
+    if (check.state == "drifted" or not verdict.passes) and (white := white_change(before, sheet)).is_suspect:
         message = f"{check.message} The paper's white has changed too, by {white.first:.1f} ΔE. {WHICH_PAPER}"
         return replace(check, state="paper", message=message, trend=None, lost_at=None, is_close=False)
     if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):

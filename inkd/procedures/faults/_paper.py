@@ -71,6 +71,8 @@ def without_white(sheet: MeasuredSheet, change: FloatArray) -> FloatArray:
 def other_paper(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
     if not (whites := _known_whites(history)):
         return None
+    # Once the paper is in doubt, a check that only passed on the other white vouches for nothing.
+    whites = whites[:1] if history.background.is_paper_in_doubt else whites
     now, then = sheet.steps.paper, whites[-1]
     if min(np.linalg.norm(now - white) for white in whites) <= _limit(profile, history, sheet):
         return None

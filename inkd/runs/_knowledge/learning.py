@@ -75,7 +75,7 @@ def _flow_on(journal: Journal, like: Profile, recent: RecentSheet) -> FlowReadin
     earlier = next(each for each in reversed(before) if each.plan.kind != "check")
     if sheet.reader.differs_from(earlier.reader):
         return None
-    twin = twin_of(profile, before if sheet.plan.kind == "check" else [*before, sheet])
+    twin = twin_of(profile, before if sheet.plan.kind == "check" else known)
     return flow_between(twin, earlier, sheet, (_mark(journal, recent.profile, earlier.id), mark))
 
 
