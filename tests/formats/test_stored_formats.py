@@ -67,6 +67,21 @@ def test_one_run_is_enough_for_an_older_curve_to_outlast_its_journal(inkd, tmp_p
     assert status == 0 and "rag-v1.quad" in out and "v1 taken back" in log
 
 
+@pytest.mark.slow
+def test_what_one_paper_found_in_format_4_reaches_the_other_and_its_scanner_stays_paired(inkd, tmp_path):
+    """rag's last check found C 14% stronger, and baryta's, by scanner, came before that."""
+    config = unpacked("two-papers/format-4.tar.xz", tmp_path)
+    quad = tmp_path / "state/profiles/baryta/curves/baryta-v1.quad"
+    predicted = json.loads(inkd("predict", quad, "--profile", "baryta", "--json", *config)[1])
+    with Workroom(config[1], load_config(config[1]).printer("p").open().clock) as room:
+        profile = room.profile("baryta")
+        assert room.supervisor.journal.instruments.is_scanned(profile.evidence.sheet)
+    assert (profile.health, [check.state for check in profile.checks]) == ("drifted", ["steady"])
+    _, out, log = inkd("check", "baryta", "--json", *config)
+    assert json.loads(out)["worst_lightness"] == pytest.approx(predicted["worst_lightness"], abs=0.5)
+    assert predicted["worst_lightness"] > 1.5 and "is to be read with flatbed too" not in log
+
+
 def test_the_service_finds_its_paused_job_and_the_checks_in_format_2(tmp_path):
     with tarfile.open(STORED / "format-2.tar.xz") as files:
         files.extractall(tmp_path, filter="data")

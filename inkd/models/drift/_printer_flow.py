@@ -17,12 +17,12 @@ from inkd.arrays import BoolArray, FloatArray
 # Standard deviations of flow from print to print, of each ink and of all together; and how common such a printer is.
 _VARIATIONS = (
     (0.004, 0.004, 0.2),
-    (0.008, 0.009, 0.55),
+    (0.008, 0.009, 0.5),
     (0.008, 0.018, 0.07),
     (0.016, 0.016, 0.06),
-    (0.008, 0.03, 0.05),
+    (0.008, 0.03, 0.07),
     (0.024, 0.028, 0.04),
-    (0.008, 0.05, 0.03),
+    (0.008, 0.05, 0.06),
 )
 _LEAST_UNSTEADY = 0.015
 # The random walk's standard deviation after a week, and how common it is.

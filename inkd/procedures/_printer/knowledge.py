@@ -20,8 +20,10 @@ _LEAST_MOVE, _SIGNIFICANT = 0.03, 2.5
 # Chances that a curve's average print is out of tolerance: from where it has drifted, and from where nobody knows.
 # What has been learned since its own last sheet must have added the third.
 _DRIFTED, _IN_DOUBT, _LEAST_NEWS = 0.8, 0.3, 0.2
-# A proof is withdrawn from this chance that its curve was out from the start, if the printer is probably unsteady.
-_MAY_BE_LUCK, _PROBABLY_UNSTEADY = 0.1, 0.5
+# A proof is withdrawn from this chance that its curve was out from the start, if the printer may be unsteady.
+_MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.05, 0.15
+# A curve's errors that are not of flow and that its twin does not know of: in L*, in tone, and in how many waves.
+_OWN_LIGHTNESS, _OWN_TONE, _OWN_WAVES = 0.15, 0.08, 8
 # A calibration takes the printer for unsteady only from this chance, since that costs sheets.
 _SURELY_UNSTEADY = 0.9
 
@@ -150,7 +152,7 @@ class PrinterKnowledge:
     def chance_of_luck(self, curve: CurveResponse, tolerance: Tolerance) -> float | None:
         """That the average print was out of tolerance from the start, if later sheets make that too great."""
         proof = self._index[curve.proof.id]
-        if not self._later_than(proof) or self._flow.chance_unsteady < _PROBABLY_UNSTEADY:
+        if not self._later_than(proof) or self._flow.chance_unsteady < _MAY_BE_UNSTEADY:
             return None
         then, now = (
             _chance_out(curve, self._errors(curve, each), tolerance) for each in (proof, len(self._sheets) - 1)
@@ -164,7 +166,15 @@ class PrinterKnowledge:
     def _errors(self, curve: CurveResponse, until: int) -> FloatArray:
         """(draws, rows): of the curve's average print, when that sheet was printed."""
         draws = self._flow.draws(self._index[curve.proof.id], until, _DRAWS, as_printed=True)
-        return np.asarray(curve.errors + draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T)
+        of_flow = draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T
+        return np.asarray(curve.errors + of_flow + _own_errors(curve))
+
+
+def _own_errors(curve: CurveResponse) -> FloatArray:
+    rows = np.arange(len(curve.errors))
+    waves = np.sin(np.pi * np.outer(np.arange(1, _OWN_WAVES + 1), rows / (curve.lightness_rows - 1)))
+    sizes = np.where(rows < curve.lightness_rows, _OWN_LIGHTNESS, _OWN_TONE) * np.sqrt(2 / _OWN_WAVES)
+    return np.asarray(sizes * (np.random.default_rng(1).standard_normal((_DRAWS, _OWN_WAVES)) @ waves))
 
 
 def _chance_out(curve: CurveResponse, errors: FloatArray, tolerance: Tolerance) -> float:

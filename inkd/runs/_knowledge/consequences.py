@@ -30,8 +30,8 @@ def withdrawal(knowledge: PrinterKnowledge, curve: CurveResponse, tolerance: Tol
     if (chance := knowledge.chance_of_luck(curve, tolerance)) is None:
         return ()
     text = (
-        "The curve no longer counts as proved. Later sheets show that this printer varies from print to print, so "
-        f"sheet {curve.proof.id} may have passed by luck: the chance that the average print was out is {chance:.0%}."
+        "The curve no longer counts as proved. The printer's sheets differ so much from each other that "
+        f"sheet {curve.proof.id} may have passed by luck."
     )
     return (Finding("proof_withdrawn", text, {"proof": curve.proof.id, "chance": chance}, (RECALIBRATE,)),)
 

@@ -61,8 +61,11 @@ def _add_response(journal: Journal, like: Profile, name: str) -> None:
 
 def _flow_on(journal: Journal, like: Profile, recent: RecentSheet) -> FlowReading | None:
     run, sheet = journal.run(recent.run), journal.sheet(recent.id).measured()
+    # A run that was taken back from a file no longer says what it built on, nor in which order sheets came.
+    if not OPERATIONS[run.kind].shows_health or run.predates_restore:
+        return None
     # In a negative's print, the darkroom's variation would pass for the printer's.
-    if not OPERATIONS[run.kind].shows_health or sheet.fault or sheet.was_stretched or sheet.inspection.is_mirrored:
+    if sheet.fault or sheet.was_stretched or sheet.inspection.is_mirrored:
         return None
     known = recall(journal, replace(like, name=recent.profile), run)[0].trusted()
     before = teaching_a_twin(known[: [each.id for each in known].index(sheet.id)])

@@ -97,12 +97,30 @@ def compare_and_roll_back(visitor):
     visitor.follow("Proof and history")
     visitor.see("Proof: sheet")
     visitor.choose("Show", "v1")
-    visitor.see("It was made for another tone")
+    visitor.see("It was made for other aims")
     visitor.choose("Compare with", "v2")
     assert float(re.search(r"([\d.]+) b\*", visitor.see("v1 differs from v2"))[1]) > 1.5
     visitor.look("profile")
     visitor.press("Put v1 in force")
     visitor.see("v1 put in force")
+    visitor.press("Take the aims of v1 back")
+    visitor.page.get_by_role("button", name="Take the aims").wait_for(state="detached")
+
+
+def note_a_refill(visitor):
+    visitor.follow("Printer room")
+    visitor.press("Check now")
+    visitor.see("Checked on sheet")
+    visitor.press("Note a change")
+    visitor.press("Keep this note")
+    visitor.see("Say which channels were refilled")
+    visitor.tick(re.compile("^LC$"))
+    visitor.type("Lot number, if any", "<b>2231")
+    visitor.look("note")
+    visitor.press("Keep this note")
+    visitor.see("no sheet has shown LC since the refill")
+    assert visitor.page.locator(".chart title").text_content() == "Refill of LC, lot <b>2231"
+    visitor.look("noted")
 
 
 def linearize(visitor, files):
@@ -163,6 +181,7 @@ def whole_product(visitor, room, files):
     calibrate_in_the_virtual_room(visitor, room)
     prove_a_tone(visitor, room, files)
     compare_and_roll_back(visitor)
+    note_a_refill(visitor)
     linearize(visitor, files)
     separate(visitor, files)
     wait_for(lambda: not uploads_in(room / "state"))
