@@ -15,6 +15,7 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts._remarks import FirstBlack, figures_of, warnings_on
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
+from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.background import with_background
 from inkd.runs._knowledge.consequences import instrument_suspect, on_the_printers_curves, other_aims
 from inkd.runs._operations import OPERATIONS
@@ -22,7 +23,7 @@ from inkd.runs._verdict import with_verdict
 from inkd.runs.dating import dry_by
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome, Status
-from inkd.runs.recall import checks_that_count, with_own_aims
+from inkd.runs.recall import checks_that_count
 from inkd.runs.releases.curve_library import CurveLibrary
 
 # One run may have several of these. Of any other code, a later finding replaces an earlier one.

@@ -9,11 +9,12 @@ from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures._start import start_of
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
+from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.standing import is_misread, is_new_box
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal.store import Journal, Run, RunKind
-from inkd.runs.recall import recall, with_own_aims
+from inkd.runs.recall import recall
 from inkd.runs.releases.curve_library import CurveLibrary
 
 # Whoever asks for a check later than this wants to know about now, even if nobody saw the last one's verdict.

@@ -87,13 +87,6 @@ def is_discredited(journal: Journal, profile: str, run: Run) -> bool:
     return is_misread(journal, journal.printers.last_sheet_of(run.id), state)
 
 
-def with_own_aims(journal: Journal, profile: Profile) -> Profile:
-    """As its curve in force is judged: by the aims that it was made for, and by the present tolerance."""
-    if not (curve := journal.in_force(profile.name)):
-        return profile
-    return replace(profile.with_goals(journal.run(curve.run).goals), tolerance=profile.tolerance)
-
-
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:
     """What shows the printer best as it is now: a released curve's sheets and its last check, or a run's so far.
 

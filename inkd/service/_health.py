@@ -12,13 +12,14 @@ from inkd.clock import Clock
 from inkd.config import Config, Policy, Profile
 from inkd.errors import InputError
 from inkd.procedures.verdicts.evidence import Evidence, Objection, objection_to, shows_health_until
+from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.consequences import other_aims
 from inkd.runs._knowledge.notes import question_on_printer
 from inkd.runs._operations.definition import Situation
 from inkd.runs._results import actions_in, shown
 from inkd.runs.dating import evidence_of
 from inkd.runs.journal.store import Journal, Run
-from inkd.runs.recall import configured_profile, with_own_aims
+from inkd.runs.recall import configured_profile
 from inkd.runs.releases.recovery import take_back_if_free
 from inkd.service._printer_news import PrinterNews, read_news
 from inkd.service._profile_state import Health, ProfileState

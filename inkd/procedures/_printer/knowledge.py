@@ -137,8 +137,9 @@ class PrinterKnowledge:
 
     def implication(self, curve: CurveResponse, last_sheet: str, tolerance: Tolerance) -> Implication | None:
         """If sheets after the curve's `last_sheet` put it in doubt."""
-        own = self._index.get(last_sheet, self._index[curve.proof.id])
-        if not (later := self._later_than(own)):
+        if (proof := self._index.get(curve.proof.id)) is None:
+            return None  # Released a moment ago, by another process.
+        if not (later := self._later_than(own := self._index.get(last_sheet, proof))):
             return None
         now, then = (self._errors(curve, until) for until in (len(self._sheets) - 1, own))
         chance = _chance_out(curve, now, tolerance)
@@ -151,8 +152,8 @@ class PrinterKnowledge:
 
     def chance_of_luck(self, curve: CurveResponse, tolerance: Tolerance) -> float | None:
         """That the average print was out of tolerance from the start, if later sheets make that too great."""
-        proof = self._index[curve.proof.id]
-        if not self._later_than(proof) or self._flow.chance_unsteady < _MAY_BE_UNSTEADY:
+        proof = self._index.get(curve.proof.id)
+        if proof is None or not self._later_than(proof) or self._flow.chance_unsteady < _MAY_BE_UNSTEADY:
             return None
         then, now = (
             _chance_out(curve, self._errors(curve, each), tolerance) for each in (proof, len(self._sheets) - 1)

@@ -77,7 +77,8 @@ FORMATS = (
             sheet TEXT PRIMARY KEY, pairing INTEGER NOT NULL, after INTEGER NOT NULL, by_scan INTEGER NOT NULL)""",
         """REPLACE INTO taught SELECT sheet, max(pairings.rowid), (SELECT max(rowid) FROM pairings),
             json_type(pairings.readings, '$.scan') = 'object'
-            FROM readings CROSS JOIN runs ON runs.id = (SELECT run FROM sheets WHERE id = sheet) CROSS JOIN pairings
+            FROM readings CROSS JOIN runs ON runs.id = (SELECT run FROM sheets WHERE id = readings.sheet)
+            CROSS JOIN pairings
             WHERE EXISTS (SELECT 1 FROM pairings) AND usable AND proof = json_extract(readings.readings, '$.taught_by')
             AND pairings.read_at <= coalesce(json_extract(outcome, '$.ended_at'), pairings.read_at) GROUP BY sheet""",
         # What a person has been asked, for as long as they have not said that the sheet is printed.

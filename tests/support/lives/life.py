@@ -351,6 +351,9 @@ class Life(Changes):
                     self._shown(need.profile, need.text, self._working_keys)
                     self.service.commands.approve(need.profile)
             return
+        with open_journal(self.state) as journal:
+            if not (run := journal.latest_run(self.name, "calibrate")) or run.outcome:
+                return
         # Without the service, a person learns of the curve from the command that refuses to release it.
         _, out = self._command("calibrate", self.name, "--json")
         result = json.loads(out)

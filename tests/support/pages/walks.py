@@ -108,7 +108,7 @@ def compare_and_roll_back(visitor):
 
 
 def note_a_refill(visitor):
-    visitor.follow("Printer room")
+    visitor.follow(re.compile("^Printer room"))
     visitor.press("Check now")
     visitor.see("Checked on sheet")
     visitor.press("Note a change")
