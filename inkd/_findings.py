@@ -112,7 +112,7 @@ WARNINGS = {
     "instrument_changed": "Check again, since the checks before now no longer count.",
     "instrument_suspect": "Have it read the kept proof again, which tells and prints nothing.",
     "paper_suspect": "See that the right paper is loaded.",
-    "other_papers": "Check or recalibrate them before you print with them.",
+    "other_papers": "Check or recalibrate such a paper before you print on it.",
     "proof_withdrawn": "Steady the printer: check nozzles, cartridges and drying time. Then recalibrate.",
     "other_aims": "Recalibrate to get the new ones, or put the curve's back.",
     "file_altered": "Move it away to get the original.",

@@ -114,7 +114,7 @@ def _weaker_than_elsewhere(profile: Profile, history: History, sheet: MeasuredSh
     finding = (
         f"next to the other inks, channel {weak[0]} is {1 - strengths[weak[0]]:.0%} weaker than for {other.profile}"
     )
-    return Fault("dead_channel", finding, f"{UNCLOG} If it holds another ink now, start from nothing.", tuple(weak))
+    return Fault("dead_channel", finding, f"If it holds another ink now, start from nothing. {UNCLOG}", tuple(weak))
 
 
 def _starved_witness(history: History, sheet: MeasuredSheet) -> Fault | None:

@@ -47,6 +47,7 @@ function channelChoices(profile, draft) {
 
 /** @param {Profile} profile @param {Draft} draft @returns {Promise<string>} what went wrong, or nothing */
 async function save(profile, { kind, channels, lot, text: words, day }) {
+  if (kind === "refill" && channels.length === 0) return "Say which channels were refilled.";
   const hasLot = kind === "refill" || kind === "box";
   const note = {
     kind,
