@@ -50,7 +50,7 @@ def ten_years(folder: Path) -> Path:
 
 def copy_run(db: sqlite3.Connection, names: dict[str, object]) -> None:
     for statement in (
-        "runs SELECT :new, :profile, kind, setup, goals, earlier, :at, 0, outcome, 1, :version, 0, 0, fresh "
+        "runs SELECT :new, :profile, kind, setup, goals, earlier, :at, 0, outcome, 1, :version, 0, 0, fresh, NULL "
         "FROM runs WHERE id = :old",
         "sheets SELECT :new || id, :new, plan, sheet, :at, :at, 1 FROM sheets WHERE run = :old",
         "readings SELECT :new || sheet, :at, readings, inspection FROM readings "

@@ -162,14 +162,11 @@ class Engine:
             raise InputError(OPERATIONS["rescan"].refusal(Situation(self.profile, has_curve=True)))
         proof = self.journal.sheet(self.library.checkable_release(self.journal).basis[-1]).measured()
         instruments, name, kept = self.journal.instruments, self.pairer.name, proof.taught_by or proof.id
-        if not self.pairer.pairing_of(proof):
-            how = (
-                "had changed, and is paired anew"
-                if instruments.is_outdated(kept, name)
-                else "had not been paired, and is now"
-            )
+        if instruments.is_outdated(kept, name):
+            self.pairer.pair(self.pairer.kept_proof(proof), f"{name} has changed, and is paired anew by sheet {kept}.")
+        elif not self.pairer.pairing_of(proof):
             self.pairer.pair(self.pairer.kept_proof(proof))
-            return f"{name} {how}."
+            return f"{name} had not been paired, and is now."
         verdict = instruments.untold_change(self.profile.name) or self.pairer.compare(proof, patience=None)
         if is_told:
             instruments.mark_told(self.profile.name)

@@ -90,7 +90,7 @@ class Pairer:
             self._engine.operator.note(f"the next proof is for {profile.instrument.name}: {why_not}")
         return not why_not
 
-    def pair(self, sheet: Sheet) -> Wait | None:
+    def pair(self, sheet: Sheet, untold: str | None = None) -> Wait | None:
         engine, patience = self._engine, None
         if wait := engine.supervision.before_reading(replace(sheet, instrument=self.name)):
             return wait
@@ -100,7 +100,7 @@ class Pairer:
         why_not = ""
         while readings := self._read(sheet, patience):
             if not (why_not := self._refusal(sheet, readings)):
-                self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True)
+                self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True, untold=untold)
                 engine.operator.note(f"{self.name} is paired with {engine.profile.instrument.name} by sheet {sheet.id}")
                 return None
             patience = engine.profile.reread_wait

@@ -66,9 +66,9 @@ class HealthMonitor:
             self._clocks[policy.name] = clock if shares_clock else _clock_of(policy, clock)
             self._profiles_of.setdefault(policy.printer.name, []).append(policy.name)
         self._states: dict[str, ProfileState] = {}
-        self._news: dict[str, PrinterNews] = {}
+        # By printer: its milestone, and each of its profiles' news as of that.
+        self._news: dict[str, tuple[tuple[str, ...], dict[str, PrinterNews]]] = {}
         self._aims_known: WeakKeyDictionary[ProfileState, tuple[Profile, tuple[Finding, ...]]] = WeakKeyDictionary()
-        self._printers_milestone = journal.printers.milestone()
         self._profiles: dict[tuple[str, str], Profile] = {}
         # Cron is slow to ask, and the status asks often.
         self._shows_health_until = lru_cache(_ANSWERS_KEPT)(shows_health_until)
@@ -86,17 +86,19 @@ class HealthMonitor:
 
     def refresh(self) -> None:
         """After the journal has changed."""
-        kept = {n: s for n, s in self._states.items() if s.milestone == self._journal.milestone(n)}
-        milestone = self._journal.printers.milestone()
-        if len(kept) < len(self._states) or milestone != self._printers_milestone:
-            self._news.clear()
-        self._states, self._printers_milestone = kept, milestone
+        self._states = {n: s for n, s in self._states.items() if s.milestone == self._journal.milestone(n)}
+        for printer, (milestone, _) in list(self._news.items()):
+            is_unchanged = all(name in self._states for name in self._profiles_of[printer])
+            if not is_unchanged or milestone != self._journal.printers.milestone(printer):
+                del self._news[printer]
 
     def news_of(self, policy: Policy) -> PrinterNews:
-        if policy.name not in self._news:
-            neighbours = {name: self.state_of(name) for name in self._profiles_of[policy.printer.name]}
-            self._news[policy.name] = read_news(self._journal, policy, neighbours[policy.name], neighbours)
-        return self._news[policy.name]
+        if (printer := policy.printer.name) not in self._news:
+            states = {name: self.state_of(name) for name in self._profiles_of[printer]}
+            milestone = self._journal.printers.milestone(printer)
+            news = {name: read_news(self._journal, self._config.policy(name), states[name], states) for name in states}
+            self._news[printer] = milestone, news
+        return self._news[printer][1][policy.name]
 
     def diagnose(self, policy: Policy) -> Diagnosis:
         state = self.state_of(policy.name)

@@ -2,12 +2,16 @@
 
 import json
 from datetime import datetime
+from functools import partial
 
 import pytest
 
 from inkd.durations import DAY
+from inkd.errors import InputError
 from support.outcomes import found
 from support.printers.true_room import Paper
+from support.served import Served
+from support.trials import write_config
 
 pytestmark = pytest.mark.slow
 
@@ -83,3 +87,14 @@ def test_notes_are_in_the_history_and_the_status_as_plain_text(studio):
 def test_a_note_that_makes_no_sense_is_refused(studio, words, problem):
     status, _, errors = studio.command("note", "rag", *words)
     assert status == 2 and problem in errors and "Note" not in studio.command("history")[1]
+
+
+@pytest.mark.integration
+def test_the_api_takes_a_note_and_refuses_one_that_is_malformed(tmp_path):
+    with Served(write_config(tmp_path, service={"listen": "127.0.0.1:0"})) as served:
+        post = partial(served.client.post, "/api/profiles/rag/notes")
+        assert post(kind="refill", channels=["lm", "K"], lot="7")["text"] == "Refill of K, LM, lot 7"
+        for bad in ({"kind": "same-printer"}, {"kind": "box", "at": 1e18}, {"kind": "refill", "channels": ["Q"]}):
+            with pytest.raises(InputError):
+                post(**bad)
+        assert len(served.status()["profiles"][0]["notes"]) == 1

@@ -23,6 +23,12 @@ def test_a_second_paper_is_not_calibrated_over_a_clog(seven_inks, keys):
     assert studio.healths() == {"rag": "steady", "baryta": "steady"}
 
 
+def test_a_toner_that_only_looks_weaker_on_another_finish_is_no_clog(studio):
+    studio.model, studio.room.seed, studio.others = "R2880", 3, {"etching": {"paper": "matte"}}
+    result = studio.calibrated(inks="gcvt", paper="glossy").run("calibrate", name="etching")
+    assert result["status"] == "released" and studio.healths() == {"rag": "steady", "etching": "steady"}
+
+
 def test_a_start_from_nothing_takes_a_weak_ink_as_it_is_and_says_what_that_means_for_the_rest(seven_inks):
     studio = seven_inks
     studio.room.drift, studio.others = {"M": -40}, {"baryta": {}}

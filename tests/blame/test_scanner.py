@@ -55,6 +55,7 @@ def test_a_change_that_one_profile_finds_holds_for_all(studio):
     assert "instrument_suspect" in found(studio.run("check", name="baryta"))
     assert found(studio.run("rescan"))["compared"] == {"has_changed": True}
     assert studio.healths() == {"rag": "steady", "baryta": "unknown"}
+    assert found(studio.run("rescan", name="baryta"))["compared"] == {"has_changed": True}
     assert "steady" in found(studio.run("check", name="baryta"))
 
 

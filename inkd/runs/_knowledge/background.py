@@ -25,7 +25,9 @@ def nearest_paper(journal: Journal, profile: Profile) -> tuple[SheetMark, InkDem
     """Of the printer's curves with the same inks, the latest on the same finish; as it was at its proof."""
     labels, found = labels_of(profile), []
     for name, curve in responses_on(journal, profile.printer.name).items():
-        amounts = {ink: each for ink, each in curve.log_amounts.items() if labels.get(ink) == curve.labels[ink]}
+        # An ink that is only described as black is matte black on one finish, and photo black on the other.
+        alike = [ink for ink in labels if curve.finish == profile.finish or profile.inks[ink].kind != "black"]
+        amounts = {ink: each for ink, each in curve.log_amounts.items() if ink in alike}
         is_same_set = all(labels.get(ink, label) == label for ink, label in curve.labels.items())
         if is_same_set and len(amounts) > 1:
             found.append((curve.proof, InkDemand(name, curve.finish == profile.finish, amounts)))

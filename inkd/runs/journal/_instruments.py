@@ -61,7 +61,9 @@ class Instruments:
 
     def untold_change(self, profile: str) -> str:
         """The words for one that the profile's kept proof has shown, if whoever asked may not have heard them."""
-        row = self._db.execute(f"SELECT untold FROM pairings WHERE {_UNTOLD}", (profile,)).fetchone()
+        # A check that has been read by the new pairing makes it old news.
+        is_news = "NOT EXISTS (SELECT 1 FROM taught WHERE pairing = pairings.rowid)"
+        row = self._db.execute(f"SELECT untold FROM pairings WHERE {_UNTOLD} AND {is_news}", (profile,)).fetchone()
         return str(row[0]) if row else ""
 
     def mark_told(self, profile: str) -> None:

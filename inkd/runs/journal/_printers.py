@@ -135,7 +135,7 @@ class Printers:
     def _insert(self, note: Note) -> None:
         self._db.execute("INSERT INTO notes (note) VALUES (?)", (_NOTE.dump_json(note).decode(),))
 
-    def milestone(self) -> tuple[object, ...]:
-        """Changes whenever more may be known of any printer."""
-        tables = ("flows", "responses", "notes", "checks", "pairings", "terms")
-        return tuple(self._db.execute(f"SELECT max(rowid) FROM {table}").fetchone()[0] for table in tables)
+    def milestone(self, printer: str) -> tuple[str, ...]:
+        """Changes whenever more is worked out from the printer's sheets."""
+        measured = (sheet.id for sheet in self.recent_sheets(printer) if sheet.is_measured)
+        return *measured, *filter(self.has_response, self.releases_in_force(printer).values())

@@ -37,12 +37,7 @@ function channelChoices(profile, draft) {
     tick(channel, draft.channels.includes(channel), (/** @type {boolean} */ isOn) => {
       draft.channels = [...draft.channels.filter((each) => each !== channel), ...(isOn ? [channel] : [])];
     });
-  return element(
-    "fieldset",
-    { className: "inline" },
-    element("legend", {}, "Channels"),
-    ...profile.channels.map(choice),
-  );
+  return element("fieldset", {}, element("legend", {}, "Channels"), box("buttons", ...profile.channels.map(choice)));
 }
 
 /** @param {Profile} profile @param {Draft} draft @returns {Promise<string>} what went wrong, or nothing */
@@ -112,7 +107,7 @@ export function openNoteForm(profile) {
   );
   const form = element(
     "form",
-    { className: "stack", onsubmit },
+    { className: "stack", onsubmit, oninput: () => fill(problem) },
     element("h2", {}, heading),
     select("What did you do?", kinds, draft.kind, choose, ""),
     details,
