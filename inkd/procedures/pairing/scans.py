@@ -73,7 +73,7 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     assert readings.scan and readings.scan.patches and proof.patches
     if readings.scan.is_profiled != proof.is_profiled or readings.scan.is_grey != proof.is_grey:
         return refused(readings, "it was scanned in another colour mode than the proof", _SAME_SETTINGS)
-    patches, rows = readings.scan.patches, sheet.rows
+    patches, rows, stretched = readings.scan.patches, sheet.rows, replace(readings.scan, was_stretched=True)
     lab, error = _as_the_proof(patches, proof.patches, known)
     if is_negative:
         return replace(readings, lab=lab[: len(rows)], error=error)
@@ -85,12 +85,12 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     bend = min(_mean(change, rows, _HIGHLIGHTS), -_mean(change, rows, _SHADOWS))
     is_s_curve = bend > _S_CURVE_IF_STRETCHED if is_undone else min(bend, -black) > _S_CURVE
     if is_s_curve or (is_undone and abs(_mean(change, rows, _MID_TONES)) > _MOST_DRIFT):
-        readings = replace(readings, scan=replace(readings.scan, was_stretched=True))
+        readings = replace(readings, scan=stretched)
         remedy = f"{_SAME_SETTINGS} If it was, the print itself has changed too much for a scan, so recalibrate."
         return refused(readings, "the scan seems to have had automatic contrast, which cannot be undone", remedy)
     if is_undone:
         trust = "Its contrast had been stretched, and was undone by taking black and paper as unchanged."
-        readings = replace(readings, trust=trust, scan=replace(readings.scan, was_stretched=True))
+        readings = replace(readings, trust=trust, scan=stretched)
         error = float(np.hypot(error, _ERROR_OF_UNDOING))
     return replace(readings, lab=lab[: len(rows)], error=error)
 
