@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from inkd.durations import DAY
 from inkd.runs._knowledge.consequences import withdrawal
-from inkd.runs._knowledge.standing import knowledge_of, responses_on
+from inkd.runs._knowledge.standing import responses_on
 from inkd.runs.releases.curve_library import open_journal
 from support.printers.heads import PHYSICS_SET_ASIDE, SHAPE_SET_ASIDE, press_with_head
 from support.printers.presses import PHYSICS, Press
@@ -70,7 +70,7 @@ def trial(room: str, seed: int, folder: Path) -> Trial:
         run("check", checked)
     with open_journal(folder / "state") as journal:
         curve = responses_on(journal, "p")["rag"]
-        is_withdrawn = bool(withdrawal(knowledge_of(journal, "p"), curve, result.profile.tolerance))
+        is_withdrawn = bool(withdrawal(journal, "p", curve, result.profile.tolerance))
     return Trial(True, max(result.truth().lightness, result.truth().tone) > 1, is_withdrawn)
 
 
@@ -96,8 +96,8 @@ def figures(trials: list[Trial]) -> dict[str, int]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--printers", type=int, nargs=3, default=[60, 48, 24], help="in each room")
-    parser.add_argument("--first-seed", type=int, default=2000)
+    parser.add_argument("--printers", type=int, nargs=3, default=[60, 40, 20], help="in each room")
+    parser.add_argument("--first-seed", type=int, default=3000)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="leave each printer's state here")
     arguments = parser.parse_args()
     with Pool() as pool:

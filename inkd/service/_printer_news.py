@@ -41,7 +41,7 @@ def read_news(
     sheet, printer = state.last_sheet.sheet, policy.printer.name
     turn, knowledge = journal.printers.turn_of(sheet.id), knowledge_of(journal, printer)
     curve, tolerance = responses_on(journal, printer).get(policy.name), policy.tolerance.at_least(state.accepted_within)
-    withdrawn = withdrawal(knowledge, curve, tolerance) if curve and not state.accepted_within else ()
+    withdrawn = withdrawal(journal, printer, curve, tolerance) if curve and not state.accepted_within else ()
     is_explained = any(note.kind == "box" and note.explains(turn) for note in notes)
 
     def news(objection: Objection | None, moved: Finding | None = None, refill: Note | None = None) -> PrinterNews:

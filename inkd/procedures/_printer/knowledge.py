@@ -21,7 +21,7 @@ _LEAST_MOVE, _SIGNIFICANT = 0.03, 2.5
 # What has been learned since its own last sheet must have added the third.
 _DRIFTED, _IN_DOUBT, _LEAST_NEWS = 0.8, 0.3, 0.2
 # A proof is withdrawn from this chance that its curve was out from the start, if the printer may be unsteady.
-_MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.05, 0.15
+_MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.04, 0.1
 # A curve's errors that are not of flow and that its twin does not know of: in L*, in tone, and in how many waves.
 _OWN_LIGHTNESS, _OWN_TONE, _OWN_WAVES = 0.15, 0.08, 8
 # A calibration takes the printer for unsteady only from this chance, since that costs sheets.

@@ -6,7 +6,7 @@ from inkd._actions import OWN_AIMS, RECALIBRATE, RESCAN
 from inkd._findings import Finding
 from inkd.config import Profile, Tolerance
 from inkd.config._stored_settings import Goals
-from inkd.procedures._printer.knowledge import Implication, PrinterKnowledge
+from inkd.procedures._printer.knowledge import Implication
 from inkd.procedures._printer.records import CurveResponse
 from inkd.runs._knowledge.standing import knowledge_of, responses_on
 from inkd.runs.journal.store import Journal
@@ -26,7 +26,11 @@ def implication_in_words(found: Implication, *, is_sure: bool) -> str:
     return f"sheet {found.sheet.id} of {found.sheet.profile} shows that {found.flow_in_words}, {how_far}"
 
 
-def withdrawal(knowledge: PrinterKnowledge, curve: CurveResponse, tolerance: Tolerance) -> tuple[Finding, ...]:
+def withdrawal(
+    journal: Journal, printer: str, curve: CurveResponse, tolerance: Tolerance, judging: str = ""
+) -> tuple[Finding, ...]:
+    """If the curve's proof may have been luck. To leave sudden sheets out would hide the worst of a printer's wander."""
+    knowledge = knowledge_of(journal, printer, judging=judging, with_sudden=True)
     if (chance := knowledge.chance_of_luck(curve, tolerance)) is None:
         return ()
     text = (
@@ -68,7 +72,7 @@ def on_the_printers_curves(journal: Journal, profile: Profile, check: str) -> It
             ):
                 in_doubt.append(name)
         elif check and not offer:
-            yield from withdrawal(knowledge, curve, profile.tolerance)
+            yield from withdrawal(journal, profile.printer.name, curve, profile.tolerance, check)
     if in_doubt:
         text = f"What has changed may be the printer's, and so put {' and '.join(in_doubt)} out of tolerance too."
         yield Finding("other_papers", text, {"profiles": in_doubt})

@@ -39,20 +39,28 @@ def responses_on(journal: Journal, printer: str) -> dict[str, CurveResponse]:
     return {name: response for name, response in found.items() if response}
 
 
-def knowledge_of(journal: Journal, printer: str, *, judging: str = "", is_strict: bool = False) -> PrinterKnowledge:
+def knowledge_of(
+    journal: Journal, printer: str, *, judging: str = "", is_strict: bool = False, with_sudden: bool = False
+) -> PrinterKnowledge:
     """`judging` is a check's sheet that has no verdict yet, and counts all the same.
 
-    If it `is_strict`, a sheet that `is_unconfirmed` does not count.
+    If it `is_strict`, a sheet that `is_unconfirmed` does not count. A sudden change may be a misprint, and counts
+    only `with_sudden`.
     """
-    sheets = [each for each in journal.printers.recent_sheets(printer) if _counts(journal, each, judging)]
-    readings = tuple(str(each.reading) for each in sheets if not (is_strict and is_unconfirmed(journal, each.id)))
+    sheets = [
+        each
+        for each in journal.printers.recent_sheets(printer)
+        if _counts(journal, each, judging, with_sudden) and not (is_strict and is_unconfirmed(journal, each.id))
+    ]
     proofs = tuple(response.proof for response in responses_on(journal, printer).values())
-    return _knowledge(readings, tuple(journal.printers.notes(printer)), proofs)
+    return _knowledge(tuple(str(each.reading) for each in sheets), tuple(journal.printers.notes(printer)), proofs)
 
 
-def _counts(journal: Journal, sheet: RecentSheet, judging: str) -> bool:
+def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: bool) -> bool:
     if not sheet.reading or is_misread(journal, sheet.id, sheet.state):
         return False
+    if sheet.state == "sudden":
+        return with_sudden
     if sheet.state == "paper":
         return is_new_box(journal, sheet.profile, sheet.turn)
     return sheet.state in _SHOWS_THE_PRINTER or sheet.id == judging or not OPERATIONS[sheet.kind].judges_the_curve
