@@ -16,8 +16,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from inkd.durations import DAY
-from inkd.runs._knowledge.consequences import withdrawal
-from inkd.runs._knowledge.standing import responses_on
+from inkd.runs._knowledge.consequences import last_sheet_of, withdrawal
+from inkd.runs._knowledge.standing import knowledge_of, responses_on
 from inkd.runs.releases.curve_library import open_journal
 from support.printers.heads import PHYSICS_SET_ASIDE, SHAPE_SET_ASIDE, press_with_head
 from support.printers.presses import PHYSICS, Press
@@ -39,6 +39,7 @@ class Trial:
     is_proved: bool
     is_false: bool = False
     is_withdrawn: bool = False
+    is_flagged: bool = False
 
 
 def make_press(profile, physics: str, seed: int, wander: float) -> Press:
@@ -71,7 +72,10 @@ def trial(room: str, seed: int, folder: Path) -> Trial:
     with open_journal(folder / "state") as journal:
         curve = responses_on(journal, "p")["rag"]
         is_withdrawn = bool(withdrawal(journal, "p", curve, result.profile.tolerance))
-    return Trial(True, max(result.truth().lightness, result.truth().tone) > 1, is_withdrawn)
+        is_flagged = any(check.state not in ("steady", "watch") for _, check in journal.checks("rag", 1))
+        last_sheet = last_sheet_of(journal, "rag")
+        is_flagged |= bool(knowledge_of(journal, "p").implication(curve, last_sheet, result.profile.tolerance))
+    return Trial(True, max(result.truth().lightness, result.truth().tone) > 1, is_withdrawn, is_flagged)
 
 
 def in_a_folder(room: str, seed: int, keep: Path | None) -> Trial:
@@ -85,11 +89,13 @@ def in_a_folder(room: str, seed: int, keep: Path | None) -> Trial:
 
 def figures(trials: list[Trial]) -> dict[str, int]:
     proved = [each for each in trials if each.is_proved]
+    still_false = [each for each in proved if each.is_false and not each.is_withdrawn]
     return {
         "Printers": len(trials),
         "Curves proved": len(proved),
         "Of those, truly out of tolerance": sum(each.is_false for each in proved),
-        "Still falsely proved after three sheets": sum(each.is_false and not each.is_withdrawn for each in proved),
+        "Still falsely proved after three sheets": len(still_false),
+        "Of those, not shown as out of tolerance or unknown either": sum(not each.is_flagged for each in still_false),
         "Withdrawn, although within tolerance": sum(each.is_withdrawn and not each.is_false for each in proved),
     }
 

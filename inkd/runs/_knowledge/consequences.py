@@ -29,7 +29,7 @@ def implication_in_words(found: Implication, *, is_sure: bool) -> str:
 def withdrawal(
     journal: Journal, printer: str, curve: CurveResponse, tolerance: Tolerance, judging: str = ""
 ) -> tuple[Finding, ...]:
-    """If the curve's proof may have been luck. To leave sudden sheets out would hide the worst of a printer's wander."""
+    """If the curve's proof may have been luck. Leaving sudden sheets out would hide a printer's worst wander."""
     knowledge = knowledge_of(journal, printer, judging=judging, with_sudden=True)
     if (chance := knowledge.chance_of_luck(curve, tolerance)) is None:
         return ()
