@@ -67,7 +67,7 @@ class HealthMonitor:
             self._profiles_of.setdefault(policy.printer.name, []).append(policy.name)
         self._states: dict[str, ProfileState] = {}
         # By printer: its milestone, and each of its profiles' news as of that.
-        self._news: dict[str, tuple[tuple[str, ...], dict[str, PrinterNews]]] = {}
+        self._news: dict[str, tuple[tuple[int, ...], dict[str, PrinterNews]]] = {}
         self._aims_known: WeakKeyDictionary[ProfileState, tuple[Profile, tuple[Finding, ...]]] = WeakKeyDictionary()
         self._profiles: dict[tuple[str, str], Profile] = {}
         # Cron is slow to ask, and the status asks often.
@@ -188,7 +188,8 @@ class HealthMonitor:
 
     def _with_present_warnings(self, policy: Policy, state: ProfileState, found: Diagnosis) -> Diagnosis:
         """Some warnings are about more than the run that gave them, and may have come or gone since."""
-        is_cleared = state.last_sheet and self._journal.instruments.is_confirmed(state.last_sheet.sheet.id)
+        sheet = state.last_sheet.sheet if state.last_sheet else None
+        is_cleared = sheet and sheet.instrument and self._journal.instruments.is_confirmed(sheet.id)
         outdated = (*ABOUT_THE_PRESENT, *["instrument_suspect"] * bool(is_cleared))
         kept = [each for each in found.findings if each.code not in outdated]
         suspects = (str(each) for each in kept if each.code == "instrument_suspect" and each.text not in found.message)

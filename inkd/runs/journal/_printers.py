@@ -135,7 +135,11 @@ class Printers:
     def _insert(self, note: Note) -> None:
         self._db.execute("INSERT INTO notes (note) VALUES (?)", (_NOTE.dump_json(note).decode(),))
 
-    def milestone(self, printer: str) -> tuple[str, ...]:
+    def milestone(self, printer: str) -> tuple[int, ...]:
         """Changes whenever more is worked out from the printer's sheets."""
-        measured = (sheet.id for sheet in self.recent_sheets(printer) if sheet.is_measured)
-        return *measured, *filter(self.has_response, self.releases_in_force(printer).values())
+        flows = self._db.execute(
+            "SELECT count(*), max(flows.rowid) FROM sheets CROSS JOIN flows ON flows.sheet = sheets.id "
+            "WHERE run IN (SELECT id FROM runs WHERE printer = ? ORDER BY rowid DESC LIMIT ?)",
+            (printer, _SHEETS_REMEMBERED),
+        ).fetchone()
+        return *flows, self._db.execute("SELECT max(rowid) FROM responses").fetchone()[0]
