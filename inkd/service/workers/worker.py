@@ -98,8 +98,9 @@ class _Supervised(Supervision):
 
     def before_reading(self, sheet: Sheet) -> Wait | None:
         instrument = self._engine.instrument_named(sheet.instrument)
-        # Only a file can show by itself that the sheet has been printed.
-        if self._engine.journal.hand_printing.request_for(sheet.id) and not isinstance(instrument, TakesFiles):
+        # Only a file can show by itself that the sheet has been printed. Without drying, it is no matter when.
+        may_be_wet = self._engine.profile.drying > 0 and not isinstance(instrument, TakesFiles)
+        if may_be_wet and self._engine.journal.hand_printing.request_for(sheet.id):
             return Wait("hands", f"waiting for sheet {sheet.id} to be printed", sheet.id)
         # An act has no run to come back to, so it waits at the instrument.
         if (
