@@ -31,7 +31,7 @@ def test_the_oracle_sees_a_contradiction(tmp_path, monkeypatch, verdict, lie):
         Life, "_habits", lambda _: [name in ("check", "start_the_service", "days_pass") for name in MOVES]
     )
     with pytest.raises(Harm, match=r"^contradiction"):
-        Life(tmp_path, 1).live(20)
+        Life(tmp_path, 1, is_plain=True).live(20)
 
 
 @pytest.mark.parametrize(("asker", "harm"), [(opening, "release|verdict"), (_health, "steady")])
@@ -42,4 +42,4 @@ def test_the_oracle_sees_the_harm_when_the_rule_is_not_asked(tmp_path, monkeypat
     with pytest.raises(Harm, match=f"^({harm})"):
         for seed in range(6):
             (folder := tmp_path / str(seed)).mkdir()
-            Life(folder, seed).live(120)
+            Life(folder, seed, is_plain=True).live(120)

@@ -67,7 +67,9 @@ def test_a_new_calibration_is_foretold_just_when_it_is_needed(bench, keys, words
     assert {change["key"] for change in review["changes"]} == set(keys) and bench.room.path.read_text() == before
     assert words in " ".join(review["warnings"]) and bool(review["warnings"]) == bool(words)
     bench.paper("save", keys=keys)
-    assert bench.room.profile().health == ("unknown" if words else "steady")
+    # The curve in force keeps its own aims, so another tone asks for a calibration without casting doubt on it.
+    assert bench.room.profile().health == ("unknown" if words and "tone" not in keys else "steady")
+    assert bool(bench.room.status().needs) == bool(words)
 
 
 @pytest.mark.parametrize(

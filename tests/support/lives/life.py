@@ -60,15 +60,16 @@ class _ClosedPipe(io.StringIO):
 class Life(Changes):
     """One to three papers on one printer. Only "rag" is edited, and `name` is the one that the person attends to.
 
+    One that `is_plain` has one paper, no scanner, and a printer that needs no hands.
     Only `share_of_reports` have their pictures, which take longer than ten moves.
     """
 
-    def __init__(self, folder, seed, share_of_reports=0.0):
+    def __init__(self, folder, seed, share_of_reports=0.0, is_plain=False):
         self.folder, self.state, self.dice = folder.resolve(), folder.resolve() / "state", random.Random(seed)
         self.room, self.service, self.story = TrueRoom(seed), None, []
-        self.names, self.name = _PAPERS[: self.dice.choice([1, 2, 2, 3])], "rag"
-        self.has_scanner = self.dice.random() < 0.25
-        if self.dice.random() < 0.25:
+        self.names, self.name = _PAPERS[: 1 if is_plain else self.dice.choice([1, 2, 2, 3])], "rag"
+        self.has_scanner = not is_plain and self.dice.random() < 0.25
+        if not is_plain and self.dice.random() < 0.25:
             self.room.print_by_hand()
         self.clock, self.oracle = self.room.clock, RoomOracle(self.room, self.state, self.names)
         self.oracles = self.oracle.of_papers
