@@ -24,8 +24,10 @@ def test_calibrate_hands_over_and_the_run_outlives_command_and_service(tmp_path,
     config = ("--config", path)
     with Served(path) as served:
         with start_inkd("calibrate", "rag", *config) as command:
-            wait_for(lambda: "save the readings" in inkd("status", *config)[1])
-            command.kill()
+            try:  # The status is wrapped, at places that depend on the length of the folder's name.
+                wait_for(lambda: "save the readings" in " ".join(inkd("status", *config)[1].split()))
+            finally:
+                command.kill()
         assert inkd("pause", *config)[1] == "The calibrate of rag is paused.\n"
     assert served.process.returncode == 0 and "No service is running" in inkd("status", *config)[2]
 
