@@ -6,7 +6,7 @@ from inkd._findings import Finding
 from inkd.config import Policy, Tolerance
 from inkd.curves.quad import inked_channels
 from inkd.procedures._printer.knowledge import PrinterKnowledge
-from inkd.procedures._printer.records import Note
+from inkd.procedures._printer.records import CurveResponse, Note
 from inkd.procedures.verdicts.evidence import Objection
 from inkd.runs._knowledge.consequences import implication_in_words, withdrawal
 from inkd.runs._knowledge.notes import notes_on
@@ -59,18 +59,17 @@ def read_news(
             text = f"no sheet has shown {', '.join(sorted(unseen))} since the refill. One check tells for every paper"
             return news(Objection("printer", text), refill=note)
     if curve and (found := knowledge.implication(curve, sheet.id, tolerance)):
-        return news(*_implied(journal, policy, sheet.id, tolerance, implication_in_words(found, is_sure=False)))
+        return news(*_implied(journal, printer, curve, sheet.id, tolerance, implication_in_words(found, is_sure=False)))
     if withdrawn and not state.check:
         return news(Objection("luck", f"later sheets show that sheet {sheet.id} may have passed by luck"))
     return news(None)
 
 
 def _implied(
-    journal: Journal, policy: Policy, sheet: str, tolerance: Tolerance, doubt: str
+    journal: Journal, printer: str, curve: CurveResponse, sheet: str, tolerance: Tolerance, doubt: str
 ) -> tuple[Objection, Finding | None]:
     """A scan that no kept proof has confirmed can cast doubt on another paper, but not condemn it."""
-    curve = responses_on(journal, policy.printer.name)[policy.name]
-    found = knowledge_of(journal, policy.printer.name, is_strict=True).implication(curve, sheet, tolerance)
+    found = knowledge_of(journal, printer, is_strict=True).implication(curve, sheet, tolerance)
     if not (found and found.is_sure):
         return Objection("printer", doubt), None
     facts = {

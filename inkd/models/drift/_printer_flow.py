@@ -13,6 +13,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from inkd.arrays import BoolArray, FloatArray
+from inkd.models._covariance import symmetric_root
 
 # Standard deviations of flow from print to print, of each ink and of all together; and how common such a printer is.
 _VARIATIONS = (
@@ -91,7 +92,8 @@ class PrinterFlow:
         self._values = np.concatenate([[0.0], *(each.values for each in differences)])
 
         fits = [self._fit(variation, pace) for variation, pace in product(_VARIATIONS, _PACES)]
-        weights = np.exp([fit.log_evidence - max(each.log_evidence for each in fits) for fit in fits])
+        log_evidence = np.array([fit.log_evidence for fit in fits])
+        weights = np.exp(log_evidence - log_evidence.max())
         is_kept = weights > _NEGLIGIBLE_WEIGHT * weights.sum()
         self._fits = [fit for fit, kept in zip(fits, is_kept, strict=True) if kept]
         self._weights: FloatArray = weights[is_kept] / weights[is_kept].sum()
@@ -128,9 +130,7 @@ class PrinterFlow:
         for index, (fit, factor) in enumerate(zip(self._fits, self._factors, strict=True)):
             with_readings = (target * fit.variance) @ self._design.T
             gain = cho_solve(factor, with_readings.T).T
-            variances, axes = np.linalg.eigh((target * fit.variance) @ target.T - gain @ with_readings.T)
-            # The symmetric root, which does not depend on the signs of the axes.
-            root = axes * np.sqrt(np.maximum(variances, 0.0)) @ axes.T
+            root = symmetric_root((target * fit.variance) @ target.T - gain @ with_readings.T)
             draws[fit_of_draw == index] = gain @ self._values + normal[fit_of_draw == index] @ root
         return draws
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from inkd.arrays import FloatArray
+from inkd.models._covariance import symmetric_root
 from inkd.models.twin.model import Twin
 
 
@@ -16,8 +17,7 @@ class MovedTwin(Twin):
         none = np.zeros_like(next(iter(changes.values())))
         self._factors = np.exp([changes.get(channel, none).mean() for channel in self.channels])
         covariance = np.atleast_2d(np.cov([changes.get(ink, none) for ink in self.inks]))
-        variances, axes = np.linalg.eigh(covariance)
-        self._root = axes * np.sqrt(np.maximum(variances, 0.0)) @ axes.T
+        self._root = symmetric_root(covariance)
 
     def lab(self, amounts: FloatArray) -> FloatArray:
         return super().lab(amounts * self._factors)
