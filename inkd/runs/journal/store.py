@@ -34,6 +34,10 @@ _PLAN, _SHEET, _READINGS = TypeAdapter(Plan), TypeAdapter(Sheet), TypeAdapter(Re
 _INSPECTION, _OUTCOME, _ASSESSMENT = TypeAdapter(Inspection), TypeAdapter(Outcome), TypeAdapter(Assessment)
 
 
+def _random_id() -> str:
+    return "".join(secrets.choice(_ID_LETTERS) for _ in range(4))
+
+
 class Journal:
     def __init__(self, path: Path) -> None:
         self._db, self._path = open_database(path, FORMATS), path
@@ -72,7 +76,7 @@ class Journal:
         fresh: bool = False,
     ) -> Run:
         while True:
-            run = "".join(secrets.choice(_ID_LETTERS) for _ in range(4))
+            run = _random_id()
             if not self.has_run(run):
                 break
         self._write(

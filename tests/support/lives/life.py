@@ -9,6 +9,7 @@ import sys
 import tarfile
 from argparse import Namespace
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from itertools import product
 from pathlib import Path
 from unittest import mock
 
@@ -17,6 +18,7 @@ from inkd.cli.records import history
 from inkd.durations import DAY, HOUR, MINUTE
 from inkd.errors import InkdError
 from inkd.report import page
+from inkd.runs.journal import store
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import open_journal
 from inkd.service.store import Store
@@ -43,6 +45,11 @@ _WRITES = [(Journal, "_write"), (Journal, "end_run"), (Journal, "mark_printed"),
 
 def _keys_of(name, keys_of_rag):
     return keys_of_rag if name == "rag" else _KEYS_OF_THE_OTHERS
+
+
+def _with_unique_runs():
+    """The room knows a sheet by its id, and a new journal might draw one that a lost journal had."""
+    return mock.patch.object(store, "_random_id", map("".join, product(store._ID_LETTERS[::-1], repeat=4)).__next__)
 
 
 class Death(SystemExit):
@@ -92,6 +99,7 @@ class Life(Changes):
             self.room.standing_in(),
             self._mortal(),
             self._few_reports(),
+            _with_unique_runs(),
             self._at_a_terminal(),
         ):
             try:

@@ -5,6 +5,7 @@ import os
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from unittest import mock
 
 import numpy as np
@@ -110,6 +111,8 @@ class TrueRoom:
         self.boxes, self.wrong_paper, self.wander, self.installed_for = {}, None, 0.009, {}
         self.gamma, self.scans_the_kept_proof, self.outbox = 2.0, False, None
         self._random = np.random.default_rng([seed, 5])
+        # Two instruments may be reading at once, each in its worker's thread.
+        self._sources = map("reading {}".format, count())
 
     def print_by_hand(self):
         """From now on a sheet waits in the `outbox` until `print_now` is called for it."""
@@ -156,12 +159,12 @@ class TrueRoom:
         self.clog = {}
 
     def read(self, sheet, instrument):
-        source, spectra = f"reading {len(self.readings)}", self._spectra(sheet, instrument)
+        source, spectra = next(self._sources), self._spectra(sheet, instrument)
         self.readings[source] = TrueReading(sheet, self._true_time(), instrument)
         return Readings(xyz_to_lab(spectra_to_xyz(spectra)), source, WAVELENGTHS, spectra)
 
     def scan(self, sheet):
-        source, spectra = f"reading {len(self.readings)}", self._spectra(sheet.id, "flatbed")
+        source, spectra = next(self._sources), self._spectra(sheet.id, "flatbed")
         self.readings[source] = TrueReading(sheet.id, self._true_time(), "flatbed", self.gamma)
         values = (0.82 * spectra @ _SENSORS) ** (1 / self.gamma)
         no_flare = np.zeros((len(values), len(FLARE_WIDTHS), len(POWERS)))
