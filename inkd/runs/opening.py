@@ -170,7 +170,7 @@ def _objection_to_run(journal: Journal, profile: Profile, run: Run, now: float) 
         evidence = replace(evidence, reader=next((record.reader for record in read), None))
     if objection := objection_to(evidence, profile, journal.term(profile.name), now):
         return objection
-    if misread := next((each.sheet for each in records if is_misread(journal, each.sheet.id, None)), None):
+    if misread := next((each.sheet for each in records if is_misread(journal, each.sheet.id)), None):
         return Objection("curve", f"{misread.instrument} has changed since it read sheet {misread.id}")
     return None
 

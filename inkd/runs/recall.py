@@ -77,14 +77,17 @@ def _checks_to_start_from(
 
 def checks_that_count(journal: Journal, profile: str) -> list[Assessment]:
     """The latest, oldest first; but none that a change of the check instrument has voided."""
-    checks = journal.checks(profile, CHECKS_REMEMBERED)
-    return [check for run, check in checks if not is_misread(journal, journal.printers.last_sheet_of(run), check.state)]
+    return [
+        check
+        for run, check in journal.checks(profile, CHECKS_REMEMBERED)
+        if not is_misread(journal, journal.printers.last_sheet_of(run), showed_steady=check.state == "steady")
+    ]
 
 
 def is_discredited(journal: Journal, profile: str, run: Run) -> bool:
     """Whether the check instrument read the run's last sheet, and has been found by any profile to have changed."""
     state = run.outcome.findings[0].meaning.health if run.outcome else None
-    return is_misread(journal, journal.printers.last_sheet_of(run.id), state)
+    return is_misread(journal, journal.printers.last_sheet_of(run.id), showed_steady=state == "steady")
 
 
 def latest_sheets(journal: Journal, profile: Profile) -> list[MeasuredSheet]:

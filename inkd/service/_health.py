@@ -96,8 +96,8 @@ class HealthMonitor:
         if (printer := policy.printer.name) not in self._news:
             states = {name: self.state_of(name) for name in self._profiles_of[printer]}
             milestone = self._journal.printers.milestone(printer)
-            news = {name: read_news(self._journal, self._config.policy(name), states[name], states) for name in states}
-            self._news[printer] = milestone, news
+            policies = map(self._config.policy, states)
+            self._news[printer] = milestone, read_news(self._journal, printer, policies, states)
         return self._news[printer][1][policy.name]
 
     def diagnose(self, policy: Policy) -> Diagnosis:
@@ -113,8 +113,10 @@ class HealthMonitor:
                 found = self._with_present_warnings(policy, state, found)
             except InputError as error:
                 objection = Objection("setup", str(error).rstrip("."))
-        if objection and objection.ground == "setup" and (question := self._question_on_printer(policy)):
-            return _unknown(found, objection, question.actions, str(question))
+        if objection and objection.ground == "setup":
+            question = question_on_printer(self._config, self._journal, policy.name)
+            if question:
+                return _unknown(found, objection, question.actions, str(question))
         if state.is_discredited and state.last_sheet and found.health != "stopped":
             # Bad news goes too: it may have been the instrument's alone.
             sheet = state.last_sheet.sheet
@@ -195,9 +197,6 @@ class HealthMonitor:
         suspects = (str(each) for each in kept if each.code == "instrument_suspect" and each.text not in found.message)
         findings = (*kept, *self.news_of(policy).withdrawn, *self.other_aims(policy))
         return replace(found, message=" ".join([found.message, *suspects]), findings=findings)
-
-    def _question_on_printer(self, policy: Policy) -> InputError | None:
-        return question_on_printer(self._config, self._journal, policy.name)
 
     def _profile(self, name: str, run: Run) -> Profile:
         if (name, run.setup) not in self._profiles:

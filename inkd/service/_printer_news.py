@@ -1,5 +1,6 @@
 """What has been learned of a printer and a paper since a profile's own last sheet, and what that does to its health."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from inkd._findings import Finding
@@ -32,15 +33,25 @@ class PrinterNews:
 
 
 def read_news(
-    journal: Journal, policy: Policy, state: ProfileState, neighbours: dict[str, ProfileState]
+    journal: Journal, printer: str, policies: Iterable[Policy], states: dict[str, ProfileState]
+) -> dict[str, PrinterNews]:
+    """For all the profiles of one printer."""
+    knowledge, curves = knowledge_of(journal, printer), responses_on(journal, printer)
+    return {each.name: _news_of(journal, each, states, knowledge, curves.get(each.name)) for each in policies}
+
+
+def _news_of(
+    journal: Journal,
+    policy: Policy,
+    neighbours: dict[str, ProfileState],
+    knowledge: PrinterKnowledge,
+    curve: CurveResponse | None,
 ) -> PrinterNews:
-    """`neighbours` are the profiles of its printer, itself among them."""
-    notes = tuple(notes_on(journal, policy))
+    notes, state = tuple(notes_on(journal, policy)), neighbours[policy.name]
     if not state.last_sheet:
         return PrinterNews(notes)
     sheet, printer = state.last_sheet.sheet, policy.printer.name
-    turn, knowledge = journal.printers.turn_of(sheet.id), knowledge_of(journal, printer)
-    curve, tolerance = responses_on(journal, printer).get(policy.name), policy.tolerance.at_least(state.accepted_within)
+    turn, tolerance = journal.printers.turn_of(sheet.id), policy.tolerance.at_least(state.accepted_within)
     withdrawn = withdrawal(journal, printer, curve, tolerance) if curve and not state.accepted_within else ()
     is_explained = any(note.kind == "box" and note.explains(turn) for note in notes)
 
@@ -96,7 +107,7 @@ def _later_fault(
             sheet, what = neighbour.clog[1], "a clog"
         elif neighbour.last_place > state.last_place and neighbour.check and neighbour.check.state == "sudden":
             sheet, what = journal.printers.last_sheet_of(neighbour.checks[-1][0]), "a sudden change"
-        if not sheet or is_misread(journal, sheet, None):
+        if not sheet or is_misread(journal, sheet):
             continue
         record = journal.sheet(sheet)
         check, inspection = journal.assessment(journal.run(record.run)), record.readings[-1].inspection

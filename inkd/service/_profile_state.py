@@ -65,13 +65,13 @@ class ProfileState:
                 place = journal.place_of(sheet)
                 state = replace(state, last_sheet=journal.sheet(sheet), last_run=run, last_place=place)
             if state.last_sheet and state.last_sheet.sheet.instrument:
-                sheet, found_by_it = state.last_sheet.sheet.id, state.check.state if state.check else "steady"
-                state = replace(state, is_discredited=is_misread(journal, sheet, found_by_it))
+                sheet, showed_steady = state.last_sheet.sheet.id, not state.check or state.check.state == "steady"
+                state = replace(state, is_discredited=is_misread(journal, sheet, showed_steady=showed_steady))
                 state = replace(state, is_unconfirmed=is_unconfirmed(journal, sheet))
         offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
         accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
         clog = journal.last_clog(profile, state.last_place)
-        return replace(state, clog=None if clog and is_misread(journal, clog[1], None) else clog, accepted=accepted)
+        return replace(state, clog=None if clog and is_misread(journal, clog[1]) else clog, accepted=accepted)
 
     @property
     def check(self) -> Assessment | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -147,7 +148,7 @@ class Twin:
         fit, names, groups = fits[self.has_inherited]
         sizes = dict(zip(names, fit.sizes.tolist(), strict=True))
         self._weights = priors[self.has_inherited].posterior(fit.weights, fit.spread, sizes)
-        self.strengths_beside_parent = self._strengths_beside(parent) if parent else {}
+        self._parent = parent
         self.flow_variation: FloatArray = np.array([*[sizes["sheet"]] * len(inks), sizes["sheet of all"]])
         self._left_out, self._deviations = fit.left_out, fit.deviations
         self.noise: FloatArray = fit.noise.take(zone[~is_vivid], axis=1).mean(axis=1)
@@ -196,8 +197,11 @@ class Twin:
         is_significant = np.abs(self._deviations) > _OUTLIER_DEVIATIONS
         return np.asarray((is_significant & (np.abs(self._left_out) > least)).any(axis=0))
 
-    def _strengths_beside(self, parent: "Twin") -> dict[str, float]:
+    @cached_property
+    def strengths_beside_parent(self) -> dict[str, float]:
         """Of the greys that both have seen: the amount that it took there for a light grey, over that here."""
+        if not (parent := self._parent):
+            return {}
         logs = {}
         for index, channel in enumerate(self.inks):
             if self._has_seen[index] and parent._has_seen[index] and not self._toners[index]:

@@ -74,7 +74,9 @@ def _good_sheets(journal: Journal, profile: Profile, run: Run, history: History)
     if (curve := journal.in_force(profile.name)) and run.earlier and curve.basis == run.earlier:
         for check_run, check in journal.checks(profile.name, CHECKS_REMEMBERED):
             sheet = printers.last_sheet_of(check_run)
-            if check.since != curve.since or check.change is None or is_misread(journal, sheet, check.state):
+            if check.since != curve.since or check.change is None:
+                continue
+            if is_misread(journal, sheet, showed_steady=check.state == "steady"):
                 continue
             turn = printers.turn_of(sheet)
             if check.shows_the_printer or (check.state == "paper" and is_new_box(journal, profile.name, turn)):

@@ -17,15 +17,16 @@ def is_unconfirmed(journal: Journal, sheet: str) -> bool:
     return journal.instruments.is_scanned(sheet) and not journal.instruments.is_confirmed(sheet)
 
 
-def is_misread(journal: Journal, sheet: str, state: str | None) -> bool:
-    """Whether a change of the instrument has voided it. `state` is that of its check.
+def is_misread(journal: Journal, sheet: str, *, showed_steady: bool = False) -> bool:
+    """Whether a change of the instrument has voided it.
 
-    A kept proof cannot say when the change came. A person who tells of one makes only bad news doubtful.
+    A kept proof cannot say when the change came, so it voids every sheet since the pairing. A change that a person
+    tells of is taken to be recent, and leaves standing a sheet that `showed_steady`.
     """
     change = journal.instruments.change_after(sheet)
     if not change or journal.instruments.is_confirmed(sheet):
         return False
-    return change == "found" or state != "steady"
+    return change == "found" or not showed_steady
 
 
 def is_new_box(journal: Journal, profile: str, turn: int) -> bool:
@@ -57,7 +58,7 @@ def knowledge_of(
 
 
 def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: bool) -> bool:
-    if not sheet.reading or is_misread(journal, sheet.id, sheet.state):
+    if not sheet.reading or is_misread(journal, sheet.id, showed_steady=sheet.state == "steady"):
         return False
     if sheet.state == "sudden":
         return with_sudden

@@ -2,6 +2,7 @@
 
 import sqlite3
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from pydantic import TypeAdapter
 
@@ -11,6 +12,8 @@ from inkd.procedures._printer.records import CurveResponse, FlowReading, Note
 FLOW_READING, _RESPONSE, _NOTE = TypeAdapter(FlowReading), TypeAdapter(CurveResponse), TypeAdapter(Note)
 # The cost of weighing a printer's sheets grows with the cube of their number.
 _SHEETS_REMEMBERED = 30
+# Both are asked for many times over whenever the journal changes.
+_response_from, _note_from = lru_cache(32)(_RESPONSE.validate_json), lru_cache(1024)(_NOTE.validate_json)
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class Printers:
 
     def response(self, run: str) -> CurveResponse | None:
         row = self._db.execute("SELECT response FROM responses WHERE run = ?", (run,)).fetchone()
-        return _RESPONSE.validate_json(row[0]) if row else None
+        return _response_from(row[0]) if row else None
 
     def has_response(self, run: str) -> bool:
         return self._db.execute("SELECT 1 FROM responses WHERE run = ?", (run,)).fetchone() is not None
@@ -93,7 +96,7 @@ class Printers:
 
         Without a profile, those on any paper.
         """
-        notes = (_NOTE.validate_json(row[0]) for row in self._db.execute("SELECT note FROM notes ORDER BY id"))
+        notes = (_note_from(row[0]) for row in self._db.execute("SELECT note FROM notes ORDER BY id"))
         return [
             note
             for note in notes
