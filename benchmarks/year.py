@@ -137,6 +137,7 @@ class Year:
             tally["profiles"] += bool(terms)
             tally["clogs"] += len({id(sheet.clog) for sheet in press.sheets.values() if sheet.clog})
             tally["sheets"] += len(press.sheets)
+            tally["proofs withdrawn"] += len(_withdrawn(journal, f"paper-{n}"))
             overdue, since = 0, None
             for run, check in journal.checks(f"paper-{n}", -1):
                 printed = press.sheets[f"{run}-1"]
@@ -171,6 +172,13 @@ class Year:
                 overdue *= not alarm
         journal.close()
         return tally
+
+
+def _withdrawn(journal: Journal, profile: str) -> set[str]:
+    """The proofs that any check has called luck."""
+    outcomes = (journal.run(run).outcome for run, _ in journal.checks(profile, -1))
+    findings = (finding for outcome in outcomes for finding in outcome.findings)
+    return {finding.facts["proof"] for finding in findings if finding.code == "proof_withdrawn"}
 
 
 def one_year(seed: int, noise: float, days: int, keep: Path | None) -> Counter:
@@ -214,6 +222,7 @@ def main() -> int:
         "Checks that found the printer truly out of tolerance": of(t["out of tolerance"], t["fair checks"]),
         "Of those, no worse than at release": str(t["out since release"]),
         "Drift taken for a fault, so that a person was asked": of(t["drift taken for a fault"], t["fair checks"]),
+        "Proofs that a later check called luck, if only for a time": of(t["proofs withdrawn"], t["releases"]),
         "Clogs calibrated over": of(t["clogs calibrated over"], t["clogs"]),
         "Clogged checks that named the channel": of(t["clogs named"], t["clogged checks"]),
         "Checks on another paper that said so": of(t["papers named"], t["checks on other paper"]),

@@ -113,7 +113,7 @@ WARNINGS = {
     "instrument_suspect": "Have it read the kept proof again, which tells and prints nothing.",
     "paper_suspect": "See that the right paper is loaded.",
     "other_papers": "Check or recalibrate such a paper before you print on it.",
-    "proof_withdrawn": "Steady the printer: check nozzles, cartridges and drying time. Then recalibrate.",
+    "proof_withdrawn": "Recalibrate. If the prints keep varying, check nozzles, cartridges and drying time.",
     "other_aims": "Recalibrate to get the new ones, or put the curve's back.",
     "file_altered": "Move it away to get the original.",
     "colour_cast": "",

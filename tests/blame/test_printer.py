@@ -116,6 +116,12 @@ def test_a_proof_is_withdrawn_when_later_sheets_on_any_paper_show_that_it_was_lu
     assert checked != "rag" or "proof_withdrawn" in found(last)
 
 
+def test_a_step_is_not_taken_for_wander_on_one_sheet_nor_once_it_has_lasted(studio):
+    studio.edit().room.noise = 1.0
+    assert "proof_withdrawn" not in found(wandering(studio.calibrated(), 6))
+    assert "proof_withdrawn" not in found(wandering(studio, 6, 6, 6, 6))
+
+
 def test_a_new_paper_on_a_printer_that_is_known_to_wander_is_not_proved_by_two_sheets_that_agree(studio):
     wandering(studio.calibrated(), 6, -4, 5, -5, 2)
     studio.others = {"baryta": {}}

@@ -22,7 +22,7 @@ def readers_of_the_proof(studio):
     return {reading.instrument for reading in studio.room.readings.values() if reading.sheet == proof}
 
 
-@pytest.mark.parametrize("factor", [0.9, 1.06])
+@pytest.mark.parametrize("factor", [0.9, 0.93, 1.06])
 def test_the_service_does_not_replace_a_good_curve_on_the_word_of_a_changed_scanner(studio, factor):
     studio.calibrated(drift_check="7d", on_drift="recalibrate", on_clog="clean").room.gamma *= factor
     with mock.patch.object(studio.room, "maintain") as cleaning:
@@ -30,6 +30,14 @@ def test_the_service_does_not_replace_a_good_curve_on_the_word_of_a_changed_scan
         studio.wait(8 * DAY)
     assert studio.service.profile().checks[0].state != "steady" and not cleaning.called
     assert studio.true_error() < 0.7 and "munki" in readers_of_the_proof(studio)
+
+
+def test_scans_that_nothing_confirms_do_not_make_the_printer_an_unsteady_one(studio):
+    gamma = studio.calibrated().room.gamma
+    for factor in (0.95, 1.04, 0.95):
+        studio.room.gamma = factor * gamma
+        result = studio.wait(DAY).run("check")
+    assert "instrument_suspect" in found(result) and "proof_withdrawn" not in found(result)
 
 
 def test_a_clog_that_a_scan_finds_names_the_scanner_too_until_the_kept_proof_clears_it(studio):
@@ -68,8 +76,9 @@ def test_a_scan_that_nothing_confirms_cannot_condemn_another_paper(studio):
     assert studio.healths()["baryta"] == "drifted"
 
 
-def test_more_black_is_not_taken_for_automatic_contrast(studio):
-    studio.calibrated(black_point=27).room.drift = {"K": 30}
+@pytest.mark.parametrize("percent", [20, 30])
+def test_more_black_is_not_taken_for_automatic_contrast(studio, percent):
+    studio.calibrated(black_point=27).room.drift = {"K": percent}
     studio.room.scans_the_kept_proof = True
     check = studio.run("check")
     assert (check["status"], check["cause"]) == ("failed", "scan") and "calibrate" in answers_to(check)

@@ -221,6 +221,15 @@ def test_one_ink_is_not_blamed_while_the_others_have_moved_nearly_as_far(twin):
     assert assessed(twin, {"C": 0.87, "K": 1.12}).state != "starved"
 
 
+@pytest.mark.parametrize(("trend", "is_said_to_be_uncertain"), [(0.6, True), (1.2, False)])
+def test_a_trend_within_tolerance_is_not_given_as_the_reason_to_correct(
+    twin, monkeypatch, trend, is_said_to_be_uncertain
+):
+    monkeypatch.setattr(drift, "look_ahead", lambda *_: Outlook(np.array([trend, 0, 0]), np.ones(3), 0.7, np.inf))
+    check = assessed(twin, {})
+    assert check.state == "drifted" and ("uncertain" in check.message) == is_said_to_be_uncertain
+
+
 def test_a_trend_says_when_it_will_leave_the_tolerance(twin, monkeypatch):
     for weeks, lost_at in ((3.0, 4 * WEEK), (30.0, None)):
         outlook = Outlook(np.ones(3), np.ones(3), 0.0, weeks, 0.9)

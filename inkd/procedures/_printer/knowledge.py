@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -22,6 +22,8 @@ _LEAST_MOVE, _SIGNIFICANT = 0.03, 2.5
 _DRIFTED, _IN_DOUBT, _LEAST_NEWS = 0.8, 0.3, 0.2
 # A proof is withdrawn from this chance that its curve was out from the start, if the printer may be unsteady.
 _MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.04, 0.1
+# One later sheet that differs from the proof may as well be a step. Only a second can show that prints wander.
+_SHEETS_THAT_SHOW_WANDER = 2
 # A curve's errors that are not of flow and that its twin does not know of: in L*, in tone, and in how many waves.
 _OWN_LIGHTNESS, _OWN_TONE, _OWN_WAVES = 0.15, 0.08, 8
 # A calibration takes the printer for unsteady only from this chance, since that costs sheets.
@@ -61,6 +63,7 @@ class PrinterKnowledge:
         self._sheets = sorted(marks.values(), key=lambda mark: (mark.turn, mark.printed_at))
         self._index = {mark.id: index for index, mark in enumerate(self._sheets)}
         self._channels = sorted({channel for each in readings for channel in each.channels})
+        self._drawn: dict[tuple[int, int, bool], FloatArray] = {}
 
     @cached_property
     def _flow(self) -> PrinterFlow:
@@ -125,7 +128,7 @@ class PrinterKnowledge:
         since = next((self._index[sheet] for sheet in sheets if sheet in self._index), None)
         if since is None or not self._later_than(since):
             return {}
-        draws = self._flow.draws(since, len(self._sheets) - 1, _DRAWS, as_printed=False)
+        draws = self._draws(since, len(self._sheets) - 1, as_printed=False)
         return dict(zip(self._channels, draws.T, strict=True))
 
     def moved_since(self, *sheets: str) -> dict[str, float]:
@@ -153,7 +156,9 @@ class PrinterKnowledge:
     def chance_of_luck(self, curve: CurveResponse, tolerance: Tolerance) -> float | None:
         """That the average print was out of tolerance from the start, if later sheets make that too great."""
         proof = self._index.get(curve.proof.id)
-        if proof is None or not self._later_than(proof) or self._flow.chance_unsteady < _MAY_BE_UNSTEADY:
+        if proof is None or len(self._later_than(proof)) < _SHEETS_THAT_SHOW_WANDER:
+            return None
+        if self._flow.chance_unsteady < _MAY_BE_UNSTEADY:
             return None
         then, now = (
             _chance_out(curve, self._errors(curve, each), tolerance) for each in (proof, len(self._sheets) - 1)
@@ -164,17 +169,24 @@ class PrinterKnowledge:
         read = {each.sheet.id for each in self._readings if each.channels}
         return [sheet for sheet in self._sheets[index + 1 :] if sheet.id in read]
 
+    def _draws(self, since: int, until: int, *, as_printed: bool) -> FloatArray:
+        """Kept, since the service asks for the same ones whenever a run begins or ends."""
+        if (key := (since, until, as_printed)) not in self._drawn:
+            self._drawn[key] = self._flow.draws(since, until, _DRAWS, as_printed=as_printed)
+        return self._drawn[key]
+
     def _errors(self, curve: CurveResponse, until: int) -> FloatArray:
         """(draws, rows): of the curve's average print, when that sheet was printed."""
-        draws = self._flow.draws(self._index[curve.proof.id], until, _DRAWS, as_printed=True)
+        draws = self._draws(self._index[curve.proof.id], until, as_printed=True)
         of_flow = draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T
-        return np.asarray(curve.errors + of_flow + _own_errors(curve))
+        return np.asarray(curve.errors + of_flow + _own_errors(len(curve.errors), curve.lightness_rows))
 
 
-def _own_errors(curve: CurveResponse) -> FloatArray:
-    rows = np.arange(len(curve.errors))
-    waves = np.sin(np.pi * np.outer(np.arange(1, _OWN_WAVES + 1), rows / (curve.lightness_rows - 1)))
-    sizes = np.where(rows < curve.lightness_rows, _OWN_LIGHTNESS, _OWN_TONE) * np.sqrt(2 / _OWN_WAVES)
+@cache
+def _own_errors(all_rows: int, lightness_rows: int) -> FloatArray:
+    rows = np.arange(all_rows)
+    waves = np.sin(np.pi * np.outer(np.arange(1, _OWN_WAVES + 1), rows / (lightness_rows - 1)))
+    sizes = np.where(rows < lightness_rows, _OWN_LIGHTNESS, _OWN_TONE) * np.sqrt(2 / _OWN_WAVES)
     return np.asarray(sizes * (np.random.default_rng(1).standard_normal((_DRAWS, _OWN_WAVES)) @ waves))
 
 

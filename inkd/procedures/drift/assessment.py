@@ -237,8 +237,7 @@ def _by_trend(
     may_be_out, is_last_look = outlook.chance > _OUT_RULED_OUT, looks >= MOST_LOOKS
     is_not_sound = outlook.chance > _OUT_AT_ONCE or (was_in_doubt and outlook.chance_sound < _SOUND_RULED_OUT)
     if may_be_out and (is_not_sound or (is_last_look and outlook.chance > outlook.chance_sound)):
-        so = "so the curve needs correcting" if outlook.chance > 0.5 else "which is too near the tolerance to leave"
-        return replace(check, state="drifted", message=f"{stands}, {so}.")
+        return replace(check, state="drifted", message=f"{stands}, {_why_to_correct(profile, outlook)}.")
     has_waited = was_in_doubt and looks == 1
     if outlook.chance > (_OUT_RULED_OUT if has_waited else _CAN_WAIT) and not is_last_look:
         return replace(check, state="watch", message=f"{stands}, which is too close to call.", is_close=True)
@@ -248,3 +247,11 @@ def _by_trend(
         whole = max(round(days), 1)
         stands += f", and leaves the tolerance in about {whole} day{'s' * (whole > 1)}"
     return replace(check, state="steady" if passes and not may_be_out else "watch", message=f"{stands}.")
+
+
+def _why_to_correct(profile: Profile, outlook: Outlook) -> str:
+    if outlook.chance <= _OUT_AT_ONCE:
+        return "which is too near the tolerance to leave"
+    if outlook.errors[L_STAR] > profile.tolerance.lightness or outlook.errors[1:].max() > profile.tolerance.tone:
+        return "so the curve needs correcting"
+    return "but that is so uncertain that some grey is probably out of tolerance, so the curve needs correcting"

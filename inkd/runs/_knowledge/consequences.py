@@ -29,13 +29,16 @@ def implication_in_words(found: Implication, *, is_sure: bool) -> str:
 def withdrawal(
     journal: Journal, printer: str, curve: CurveResponse, tolerance: Tolerance, judging: str = ""
 ) -> tuple[Finding, ...]:
-    """If the curve's proof may have been luck. Leaving sudden sheets out would hide a printer's worst wander."""
-    knowledge = knowledge_of(journal, printer, judging=judging, with_sudden=True)
+    """If the curve's proof may have been luck.
+
+    Leaving sudden sheets out would hide a printer's worst wander. What unconfirmed scans show may be the scanner's.
+    """
+    knowledge = knowledge_of(journal, printer, judging=judging, is_strict=True, with_sudden=True)
     if (chance := knowledge.chance_of_luck(curve, tolerance)) is None:
         return ()
     text = (
-        "The curve no longer counts as proved. The printer's sheets differ so much from each other that "
-        f"sheet {curve.proof.id} may have passed by luck."
+        f"The curve no longer counts as proved. Later sheets differ so much that sheet {curve.proof.id} may have "
+        "passed by luck, unless the printer has changed since."
     )
     return (Finding("proof_withdrawn", text, {"proof": curve.proof.id, "chance": chance}, (RECALIBRATE,)),)
 
