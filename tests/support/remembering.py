@@ -8,7 +8,7 @@ import os
 import pickle
 from collections import OrderedDict
 from copy import copy
-from functools import cache, wraps
+from functools import cache, lru_cache, wraps
 from threading import Lock
 from types import SimpleNamespace
 from weakref import WeakKeyDictionary
@@ -42,6 +42,11 @@ def remembered(function, most=_RESULTS_KEPT):
         return pickle.loads(result)
 
     return call
+
+
+def _remembered_reading(record):
+    pickled = lru_cache(_RESULTS_KEPT)(lambda text: pickle.dumps(record.validate_json(text)))
+    return lambda text: pickle.loads(pickled(text))
 
 
 def _remembered_by_each_twin(method):
@@ -85,5 +90,5 @@ def remember_pure_work(patch):
     for name in ("_PLAN", "_SHEET", "_READINGS", "_INSPECTION"):
         record = getattr(store, name)
         patch.setattr(
-            store, name, SimpleNamespace(dump_json=record.dump_json, validate_json=remembered(record.validate_json))
+            store, name, SimpleNamespace(dump_json=record.dump_json, validate_json=_remembered_reading(record))
         )

@@ -62,7 +62,7 @@ class Oracle:
     def __init__(self, room, state, name, tally, automatic_runs):
         self.room, self.state, self.name, self.tally = room, state, name, tally
         self.refilled_at = self.box_opened_at = self.journal_lost_at = 0
-        self._box_told_at, self._aims = -1, {}
+        self._box_told_at, self._aims, self._counts = -1, {}, {}
         self.files, self.line, self.rolled_back_at = {}, [], 0
         self.automatic_runs, self.approved, self._setups, self._unjudged = automatic_runs, [], {}, []
 
@@ -75,7 +75,7 @@ class Oracle:
             self._setups[sheet] = picked(keys, _SETUP)
         for path in self.curves():
             if path not in self.files:
-                self.files[path] = path.read_bytes()
+                self.files[path], self._counts[path] = path.read_bytes(), read_quad(path).counts
                 self.line.append(version_of(path))
                 self._aims[path] = picked(keys, ("tone", "black_point"))
                 self._unjudged.append(_Release(path, self.room.clock.true, dict(keys)))
@@ -203,7 +203,7 @@ class Oracle:
         self.tally["verdicts"] += 1
         sheet, path = self.room.sheets[summary["sheet"]], self.in_force()
         is_fresh = self.room.clock.true - sheet.printed_at < STALE_AFTER
-        is_installed = (self.room.installed_for[self.name].counts == read_quad(path).counts).all()
+        is_installed = (self.room.installed_for[self.name].counts == self._counts[path]).all()
         keys = keys | self._aims[path] if summary["kind"] == "check" else keys
         holds = is_fresh and is_installed and summary["quad"] == str(path) and _excess(sheet, keys) < _FAR
         require(holds, "verdict that no longer holds", summary["message"])
@@ -215,7 +215,7 @@ class Oracle:
         return self.room.readings[journal.sheet(sheet).readings[-1].readings.source]
 
     def _is_own(self, sheet, reading, path, keys):
-        is_that_curve = np.array_equal(self.room.sheets[sheet].quad.counts, read_quad(path).counts)
+        is_that_curve = np.array_equal(self.room.sheets[sheet].quad.counts, self._counts[path])
         is_as_set_up = self._setups[sheet] == picked(keys, _SETUP) and reading.instrument in (
             keys["instrument"],
             "flatbed",
