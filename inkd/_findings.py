@@ -114,7 +114,7 @@ WARNINGS = {
     "paper_suspect": "See that the right paper is loaded.",
     "other_papers": "Check or recalibrate such a paper before you print on it.",
     "proof_withdrawn": "Recalibrate. If the prints keep varying, check nozzles, cartridges and drying time.",
-    "other_aims": "Recalibrate to get the new ones, or put the curve's back.",
+    "other_aims": "Recalibrate to get the new look, or put the curve's aims back.",
     "file_altered": "Move it away to get the original.",
     "colour_cast": "",
 }

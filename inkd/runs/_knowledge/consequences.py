@@ -49,7 +49,10 @@ def other_aims(journal: Journal, profile: Profile) -> tuple[Finding, ...]:
         return ()
     if not (keys := Goals(profile.goals).other_aims(Goals(journal.run(curve.run).goals))):
         return ()
-    text = f"The configuration has other aims ({', '.join(keys)}) than v{curve.version}, which is judged by its own."
+    text = (
+        f"Curve v{curve.version} was made for other aims than the configuration has now ({', '.join(keys)}). "
+        "Checks still judge it by its own."
+    )
     return (Finding("other_aims", text, {"keys": keys, "version": curve.version}, (RECALIBRATE, OWN_AIMS)),)
 
 
@@ -77,5 +80,5 @@ def on_the_printers_curves(journal: Journal, profile: Profile, check: str) -> It
         elif check and not offer:
             yield from withdrawal(journal, profile.printer.name, curve, profile.tolerance, check)
     if in_doubt:
-        text = f"What has changed may be the printer's, and so put {' and '.join(in_doubt)} out of tolerance too."
+        text = f"The printer's flow seems to have changed, which may put {' and '.join(in_doubt)} out of tolerance."
         yield Finding("other_papers", text, {"profiles": in_doubt})
