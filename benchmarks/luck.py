@@ -74,7 +74,8 @@ def trial(room: str, seed: int, folder: Path) -> Trial:
         is_withdrawn = bool(withdrawal(journal, "p", curve, result.profile.tolerance))
         is_flagged = any(check.state not in ("steady", "watch") for _, check in journal.checks("rag", 1))
         last_sheet = last_sheet_of(journal, "rag")
-        is_flagged |= bool(knowledge_of(journal, "p").implication(curve, last_sheet, result.profile.tolerance))
+        found = knowledge_of(journal, "p").implication(curve, last_sheet, result.profile.tolerance)
+        is_flagged |= bool(found and found.is_in_doubt)
     return Trial(True, max(result.truth().lightness, result.truth().tone) > 1, is_withdrawn, is_flagged)
 
 

@@ -41,6 +41,11 @@ def starting(kind: str, label: str) -> Action:
 CALIBRATE, CHECK_AGAIN = starting("calibrate", "Calibrate"), starting("check", "Check again")
 RECALIBRATE, CHECK = starting("calibrate", "Recalibrate"), starting("check", "Check now")
 ACCEPT, RESCAN = starting("accept", "Accept this curve"), starting("rescan", "Read the kept proof again")
+CARRY = Action("carry", "Correct it without a print", "inkd calibrate {profile} --no-print", ("carry",))
+NOZZLE_CHECK = Action("nozzle-check", "Print a nozzle check", "inkd answer {profile} nozzle-check", ("nozzle-check",))
+CLEAN_ONLY = Action("unclog", "Clean the head", "inkd answer {profile} unclog", ("clean",))
+NOZZLES_CLEAR = Action("clear", "No nozzle is clogged: go on", "inkd answer {profile} clear", records="nozzles")
+NOTE_PLAIN = Action("note", "Say that plain paper is loaded", "inkd note {profile} plain")
 FRESH = Action("fresh", "Start from nothing", "inkd calibrate {profile} --fresh", ("calibrate",), fresh=True)
 CLEAN = Action("clean", "Clean the head and check again", "inkd answer {profile} clean", ("clean", "check"))
 NEW_BOX = Action("box", "It is a new box: recalibrate", "inkd answer {profile} box", ("calibrate",), records="box")
@@ -58,5 +63,5 @@ SET_UP = (Action("open", "Set up in the browser", "inkd open"), Action("init", "
 
 
 def action_answered_by(answer: str) -> Action:
-    known = (FRESH, CLEAN, NEW_BOX, SAME_PRINTER, NEW_PRINTER, OWN_AIMS)
+    known = (FRESH, CLEAN, CLEAN_ONLY, CARRY, NOZZLE_CHECK, NOZZLES_CLEAR, NEW_BOX, SAME_PRINTER, NEW_PRINTER, OWN_AIMS)
     return {action.answer: action for action in known}.get(answer) or starting(answer, "")

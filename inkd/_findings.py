@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from inkd._actions import ACCEPT, CHECK_AGAIN, CLEAN, EXAMINE, FRESH, NEW_BOX, RECALIBRATE, Action, starting
+from inkd._actions import ACCEPT, CARRY, CHECK_AGAIN, CLEAN, EXAMINE, FRESH, NEW_BOX, RECALIBRATE, Action, starting
 from inkd.errors import DeviceError, InkdError, InputError
 
 _OUT_OF_TOLERANCE, _BAD_INPUT, _DEVICE_TROUBLE = 1, InputError.exit_status, DeviceError.exit_status
@@ -48,6 +48,8 @@ VERDICTS = {
     # Of a calibration.
     "released": _RELEASED,
     "accepted": replace(_RELEASED, headline="Accepted, not proved", title="Your curve is accepted, not proved"),
+    "carried": replace(_RELEASED, headline="Carried over, not proved", title="Your curve is carried over, not proved"),
+    "not_carried": Meaning("Not corrected", "warn", "failed", _OUT_OF_TOLERANCE),
     "offer": _stop("On offer", "A curve is on offer", ACCEPT, _AGAIN),
     "resumable": _stop("Stopped", "No curve was released", starting("calibrate", "Go on"), FRESH),
     "stopped": _stop("Stopped", "No curve was released", _AGAIN),
@@ -77,13 +79,18 @@ VERDICTS = {
     "cancelled": Meaning("Cancelled", "soft", "failed", _OUT_OF_TOLERANCE),
     "error": Meaning("Stopped", "bad", "failed", _DEVICE_TROUBLE),
     # Of a profile for which no run can speak.
-    "moved": Meaning("Drifted with the printer", "bad", "drifted", 1, "drifted", actions=(RECALIBRATE, CHECK_AGAIN)),
+    "moved": Meaning(
+        "Drifted with the printer", "bad", "drifted", 1, "drifted", actions=(CARRY, RECALIBRATE, CHECK_AGAIN)
+    ),
+    "moving": Meaning("On the edge", "warn", "in_tolerance", 0, "watch", actions=(CARRY, CHECK_AGAIN)),
     "unknown": Meaning("Not known lately", "warn", "failed", _OUT_OF_TOLERANCE, "unknown"),
     "uncalibrated": Meaning("No curve yet", "soft", "failed", _OUT_OF_TOLERANCE, "uncalibrated"),
 }
 # A stop's `cause` gives its exit status, which is that of device trouble unless it is listed here.
 _EXIT_STATUS_BY_CAUSE = {
-    **dict.fromkeys(("toner", "unsteady", "sheets_used_up", "drying", "cancelled"), _OUT_OF_TOLERANCE),
+    **dict.fromkeys(
+        ("toner", "unsteady", "sheets_used_up", "drying", "cancelled", "too_little_known"), _OUT_OF_TOLERANCE
+    ),
     **dict.fromkeys(("slots", "black_point", "condition", "no_tone", "instrument", "layout"), _BAD_INPUT),
 }
 _ACTIONS_BY_CAUSE = {
@@ -112,7 +119,7 @@ WARNINGS = {
     "instrument_changed": "Check again, since the checks before now no longer count.",
     "instrument_suspect": "Have it read the kept proof again, which tells and prints nothing.",
     "paper_suspect": "See that the right paper is loaded.",
-    "other_papers": "Check or recalibrate such a paper before you print on it.",
+    "other_papers": "Correct or check such a paper before you print on it.",
     "proof_withdrawn": "Recalibrate. If the prints keep varying, check nozzles, cartridges and drying time.",
     "other_aims": "Recalibrate to get the new look, or put the curve's aims back.",
     "file_altered": "Move it away to get the original.",

@@ -140,8 +140,9 @@ def _records(group: Group) -> None:
     note.add_argument("profile", metavar="PROFILE", help="or a printer")
     note.add_argument(
         "kind",
-        choices=["refill", "box", "cleaning", "scanner", "text"],
-        help="new ink; new paper; a head cleaning; new scanner settings; or only words",
+        choices=["refill", "box", "cleaning", "scanner", "text", "away", "back", "plain"],
+        metavar="KIND",
+        help="refill, box (of paper), cleaning, scanner (new settings), text, away, back, or plain (paper is loaded)",
     )
     note.add_argument("words", metavar="WORD", nargs="*", help="anything that you want to remember")
     note.add_argument("--channels", type=channel_names, metavar="INKS", help="those refilled, such as LC,LM")
@@ -151,6 +152,7 @@ def _records(group: Group) -> None:
     history = group.add("history", "list released curves, calibrations and checks", "matte")
     history.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     history.add_argument("-n", "--lines", type=whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
+    history.add_argument("--report", metavar="RUN", help="only give that run's report, drawing it again if need be")
     add_json(history)
     rollback = group.add("rollback", "put an earlier curve back in force", "matte v2")
     rollback.add_argument("profile", metavar="PROFILE")

@@ -1,10 +1,13 @@
 """Reading the file, and following its references to make profiles."""
 
 import tomllib
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from inkd._actions import SET_UP
+from inkd.config._neighbours import Neighbours, PrinterSchedules
 from inkd.config.policy import Policy
 from inkd.config.profile import Device, Profile, Tolerance
 from inkd.config.resolving import make_profile, with_check_instrument
@@ -55,10 +58,11 @@ class Config:
             self._device("printers", name, printer)
         for name, instrument in self._instruments.items():
             self._device("instruments", name, instrument)
+        self._inks_used: dict[str, tuple[str, ...]] = {}
         for name in self._tables:
             printer_device, _ = self._devices_of(name)
             if channels := _channels(self._printers[printer_device.context.name], printer_device):
-                self._profile(name, channels)
+                self._inks_used[name] = tuple(self._profile(name, channels).inks_used)
 
     @property
     def profile_names(self) -> list[str]:
@@ -99,6 +103,7 @@ class Config:
 
     def policy(self, name: str) -> Policy:
         table = self._table(name)
+        printer = self._printers[table.printer]
         return Policy(
             name,
             *self._devices_of(name),
@@ -109,6 +114,7 @@ class Config:
             on_clog=table.on_clog,
             release=table.release,
             check_instrument=self._check_instrument_of(name),
+            of_printer=PrinterSchedules(printer.drift_check, printer.keep_alive),
         )
 
     def _table(self, name: str) -> ProfileTable:
@@ -122,7 +128,18 @@ class Config:
         with naming_file(self.path):
             printer, _ = self._devices_of(name)
             channels = _channels(self._printers[printer.context.name], printer)
-            return self._profile(name, channels or known_channels or printer.open().channels())
+            profile = self._profile(name, channels or known_channels or printer.open().channels())
+        return replace(profile, neighbours=self._neighbours_of(profile))
+
+    def _neighbours_of(self, profile: Profile) -> Neighbours:
+        on_it = {name: table for name, table in self._tables.items() if table.printer == profile.printer.name}
+        for name in on_it.keys() - self._inks_used.keys():
+            # Its printer had to be asked for its channels. A fault in it is told when it is used itself.
+            with suppress(BadKeyError, InputError):
+                self._inks_used[name] = tuple(self._profile(name, profile.channels).inks_used)
+        used = {channel for name in on_it.keys() - {profile.name} for channel in self._inks_used.get(name, ())}
+        papers = {name: table.paper_name or name for name, table in on_it.items()}
+        return Neighbours(papers, tuple(channel for channel in profile.channels if channel in used))
 
     def printer(self, name: str) -> Device:
         if name not in self._printers:

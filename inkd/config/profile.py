@@ -3,13 +3,14 @@
 import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
 from inkd.arrays import FloatArray
+from inkd.config._neighbours import Neighbours
 from inkd.config._stored_settings import Goals, Setup
 from inkd.curves.gloss import Gloss
 from inkd.curves.quad import Quad, inked_channels
@@ -39,7 +40,7 @@ def label_of(ink: Ink) -> list[object]:
 
 def _as_goal(value: Any) -> dict[str, Any]:
     """Without the keys that are newer than stored goals, unless they are used."""
-    return {key: field for key, field in asdict(value).items() if key != "gauss" or field}
+    return {key: part for key, part in asdict(value).items() if key != "gauss" or part}
 
 
 def _digest(quad: Quad) -> str:
@@ -197,6 +198,7 @@ class Profile(Settings, _NameAndDevices):
     """Its fields are those of the second base, and then those of the first."""
 
     check_instrument: Device | None = None
+    neighbours: Neighbours = field(default_factory=Neighbours)
 
     @property
     def slug(self) -> str:

@@ -124,7 +124,7 @@ class SettingsTable(Options):
     paper_name: Annotated[str, Field(min_length=1, max_length=80)] | None = None
     drift_check: Annotated[Schedule | None, PlainValidator(parse_schedule)] = None
     check_sheet: Literal["new", "shared"] = "new"
-    on_drift: Literal["notify", "recalibrate"] = "notify"
+    on_drift: Literal["notify", "recalibrate", "carry-over"] = "notify"
     on_clog: Literal["ask", "clean"] = "ask"
     release: Literal["automatic", "approval"] = "automatic"
 
@@ -148,6 +148,8 @@ class PrinterTable(DeviceTable):
     channels: Annotated[
         tuple[Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")], ...], Field(max_length=12), BeforeValidator(in_capitals)
     ] = ()
+    drift_check: Annotated[Schedule | None, PlainValidator(parse_schedule)] = None
+    keep_alive: Annotated[Schedule, PlainValidator(parse_schedule)] = parse_schedule("3d")
 
 
 class InstrumentTable(DeviceTable):

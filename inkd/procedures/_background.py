@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from inkd.arrays import FloatArray
+from inkd.procedures._printer.records import FlowPatches
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,13 @@ class Background:
     steps_at: tuple[float, ...] = ()
     # Flow's variation from print to print, of each ink and of all together, if the printer is known to be unsteady.
     wander: tuple[float, float] = (0.0, 0.0)
+
+    # For a run's first sheet: draws of how each channel's flow has changed since the twin's last, as of which sheet.
+    flow_ahead: dict[str, FloatArray] = field(default_factory=dict)
+    flow_as_of: str = ""
+    # Those that the paper's next check can be compared with, and the channels that this check's find short of ink.
+    flow_patches: tuple[FlowPatches, ...] = ()
+    starved: dict[str, float] = field(default_factory=dict)
 
     # The latest checks were read by a scanner, and the kept proof has not shown that to be unchanged.
     are_checks_unconfirmed: bool = False

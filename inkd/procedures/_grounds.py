@@ -1,4 +1,4 @@
-"""How an accepted curve differs from a proved one."""
+"""How a curve that was accepted or carried over differs from a proved one."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -26,7 +26,13 @@ class Grounds:
         return Curve(self.offer.quad, self.offer.position) if self.offer else Curve.of(self.sheet.plan)
 
     @property
+    def carried_flows(self) -> dict[str, float]:
+        return self.offer.carried.flows if self.offer and self.offer.carried else {}
+
+    @property
     def provenance(self) -> dict[str, Any]:
+        if self.offer and self.offer.carried:
+            return {"proof": None, "accepted_within": None, "carried_over": asdict(self.offer.carried)}
         if self.offer:
             return {"proof": None, "accepted_within": asdict(self.offer.tolerance)}
         return {"proof": self.sheet.id, "accepted_within": None}

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from inkd._findings import Finding
-from inkd.arrays import FloatArray, IntArray
+from inkd.arrays import BoolArray, FloatArray, IntArray
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
 from inkd.config import Tolerance
@@ -16,6 +16,7 @@ from inkd.curves.quad import Quad
 from inkd.inks import Finish
 from inkd.models.twin.model import Seen
 from inkd.procedures._background import Background
+from inkd.procedures._printer.records import CarriedOver, FlowPatches
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.verdicts.evidence import Reader
 
@@ -63,7 +64,8 @@ class Plan:
     far L* may be from `expected` before the sheet is suspect. A drying test reads it at each of `ages`.
     A proof through a design's own rows `is_base_wedge`. `quad` lacks any gloss optimiser that the profile adds.
     The twin of a probe with a `prior` starts from that paper's. `findings` are those made in planning it.
-    A calibration's first sheet has the printer's `wander`, as it was known then.
+    A calibration's first sheet has the printer's `wander`, as it was known then. A proof's `expected` may
+    allow for the flow `as_of` a sheet on another paper. The rows of `flow_patches` are printed in place of `quad`'s.
     """
 
     kind: SheetKind
@@ -79,6 +81,8 @@ class Plan:
     prior: OtherPaper | None = None
     findings: tuple[Finding, ...] = ()
     wander: tuple[float, float] | None = None
+    as_of: str = ""
+    flow_patches: tuple[FlowPatches, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -168,9 +172,15 @@ class MeasuredSheet:
         assert self.fault
         return f"Sheet {self.id}: {self.fault.finding}. {self.fault.remedy}"
 
+    @property
+    def in_steps(self) -> BoolArray:
+        """Which patches have been read, and are no flow patches."""
+        taken = [row for patches in self.plan.flow_patches for row in patches.rows]
+        return np.asarray(~np.isnan(self.inspection.lab[:, L_STAR]) & ~np.isin(self.rows, taken))
+
     @cached_property
     def steps(self) -> Steps:
-        read = ~np.isnan(self.inspection.lab[:, L_STAR])
+        read = self.in_steps
         lab = np.nan_to_num(self.inspection.lab[read])
         rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
         means = group_means(step_of, lab)
@@ -199,7 +209,8 @@ class RelatedProfile:
 class Offer:
     """The best curve for the average print, which no sheet has proved, and the `tolerance` that its prints will keep.
 
-    `basis` names the sheets behind it. `coated` is `quad` as it goes to the printer.
+    `basis` names the sheets behind it. `coated` is `quad` as it goes to the printer. A curve that is `carried` over
+    from another paper's sheets is in force at once, and loosens no tolerance.
     """
 
     quad: Quad
@@ -207,6 +218,7 @@ class Offer:
     position: FloatArray
     tolerance: Tolerance
     basis: tuple[str, ...]
+    carried: CarriedOver | None = None
 
 
 @dataclass(frozen=True, eq=False)

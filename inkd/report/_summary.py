@@ -1,15 +1,25 @@
 """How a run ended, as plain data for the terminal, `--json` and the API."""
 
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
+from inkd._actions import HISTORY
 from inkd._findings import Finding
+from inkd.config import Config
+from inkd.errors import InputError
 from inkd.files import write_atomically
+from inkd.runs._knowledge.learning import as_it_was
+from inkd.runs._knowledge.standing import is_proved
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
+from inkd.runs._reports import can_be_drawn, clear_old_reports
 from inkd.runs._results import result_of_run, result_without_a_run
 from inkd.runs.engine import Engine
 from inkd.runs.journal.store import Run
+from inkd.runs.recall import configured_profile, recall
+from inkd.runs.releases.curve_library import report_path
+from inkd.runs.releases.recovery import whole_journal
 
 
 def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str, Any]:
@@ -23,6 +33,8 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
     verdict = outcome.findings[0]
     summary |= {"offer": verdict.facts.get("tolerance"), "accepted": verdict.code == "accepted"}
+    is_withdrawn = any(finding.code == "proof_withdrawn" for finding in outcome.findings)
+    summary["proved"] = bool(outcome.quad) and not is_withdrawn and is_proved(engine.journal, engine.profile.name)
     if OPERATIONS[run.kind].reads_wet_sheets:
         summary |= {"safe_wait": outcome.safe_wait, "dry_down": outcome.dry_down}
     elif with_report and outcome.cause != "cancelled":
@@ -50,4 +62,24 @@ def write_report(engine: Engine, run: Run, *, awaits_approval: bool = False) -> 
 
     path = engine.library.report_path(run)
     write_atomically(path, render_report(engine.profile, engine.journal, run, engine.history(run), awaits_approval))
+    clear_old_reports(path.parent, engine.journal)
     return str(path)
+
+
+def report_of(config: Config, name: str, run_id: str) -> Path:
+    """The file, which is drawn from the journal if it is no longer kept."""
+    from inkd.report.page import render_report
+
+    with whole_journal(config.state_dir, [config.policy(name).name]) as journal:
+        if not (run := next((each for each in journal.ended_runs(name, -1) if each.id == run_id), None)):
+            raise InputError(f"Profile '{name}' has no run {run_id}. Its history lists them.", actions=[HISTORY])
+        if (path := report_path(config.state_dir, name, run.id)).exists():
+            return path
+        if not can_be_drawn(run):
+            raise InputError(f"Run {run.id} has no report, and the journal lacks the sheets to draw one from.")
+        profile = configured_profile(config, name, run)
+        history = recall(journal, profile, run)[0]
+        then = as_it_was(journal, profile, name, run, [*history.earlier, *history.sheets])
+        write_atomically(path, render_report(then, journal, run, history))
+        clear_old_reports(path.parent, journal)
+    return path

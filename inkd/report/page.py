@@ -15,6 +15,7 @@ from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.calibrate import best_curve, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, MeasuredSheet
+from inkd.procedures.twin._present import with_flows
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.uncertainty import assure, repeatability
 from inkd.procedures.verdicts.aims import as_judged
@@ -23,6 +24,7 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
 from inkd.runs._operations import OPERATIONS
+from inkd.runs._reports import DRAWN_ON_DEMAND
 from inkd.runs.journal.store import Journal, Run
 
 
@@ -35,7 +37,8 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "outcome": run.outcome,
         "verdict": run.outcome.findings[0],
         "ended": _moment(run.outcome.ended_at),
-        "released": released,
+        "released": released if run.term in (None, journal.term(profile.name)) else None,
+        "mark": DRAWN_ON_DEMAND,
         "awaits_approval": awaits_approval,
         "check": journal.assessment(run),
         "simulated": profile.printer.is_simulated,
@@ -52,11 +55,15 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
     design = history.earlier[-1].plan.design if is_check else method.current_design(profile, history)
     if design:
         facts["inks"] = None if design.is_base else _inks(profile, design)
+        flows: dict[str, float] = {}
         if run.outcome.status != "failed" or run.outcome.sheet or run.outcome.offer:
-            quad: Quad | None = Grounds(history.sheets[-1], run.outcome.offer).quad
+            grounds = Grounds((history.sheets or history.earlier)[-1], run.outcome.offer)
+            quad: Quad | None = grounds.quad
+            flows = grounds.carried_flows
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
-        facts["curve"] = _curve(profile, twin_of(profile, history.trusted()), design, quad) if quad else None
+        if quad:
+            facts["curve"] = _curve(profile, with_flows(twin_of(profile, history.trusted()), flows), design, quad)
     return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
 
 

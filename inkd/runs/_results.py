@@ -132,6 +132,7 @@ def result_without_a_run(verdict: Finding, now: Situation | None = None) -> dict
     return {
         "sheets": 0,
         "patches": 0,
+        "proved": False,
         "quad": None,
         "report": None,
         "message": str(verdict),

@@ -21,7 +21,8 @@ def with_verdict(
         "out_of_tolerance": outcome.status == "drifted",
         "channels": list(check.channels if check else channels),
         "step": check and check.step,
-        "tolerance": outcome.offer and asdict(outcome.offer.tolerance),
+        "carried_from": outcome.offer and outcome.offer.carried and outcome.offer.carried.sheet,
+        "tolerance": outcome.offer and not outcome.offer.carried and asdict(outcome.offer.tolerance),
     }
     code = check.state if check else _code_of(outcome, is_calibration)
     verdict = Finding(code, outcome.message, {name: fact for name, fact in facts.items() if fact})
@@ -29,8 +30,10 @@ def with_verdict(
 
 
 def _code_of(outcome: Outcome, is_calibration: bool) -> str:
+    if outcome.status == "released" and outcome.offer:
+        return "carried" if outcome.offer.carried else "accepted"
     if outcome.status == "released":
-        return "accepted" if outcome.offer else "released"
+        return "released"
     if outcome.cause == "cancelled":
         return "cancelled"
     if outcome.dry_down:

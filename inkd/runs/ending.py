@@ -18,6 +18,7 @@ from inkd.procedures.verdicts.evidence import age_in_words
 from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.background import with_background
 from inkd.runs._knowledge.consequences import instrument_suspect, on_the_printers_curves, other_aims
+from inkd.runs._knowledge.standing import is_proved
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._verdict import with_verdict
 from inkd.runs.dating import dry_by
@@ -87,6 +88,8 @@ def _concluded(
     elif isinstance(ending, Dried):
         outcome = replace(outcome, safe_wait=ending.safe_wait, dry_down=ending.course)
         outcome = replace(outcome, status="in_tolerance") if ending.long_enough else replace(outcome, cause="drying")
+    elif isinstance(ending, Release) and ending.accepted and ending.accepted.carried:
+        outcome = replace(outcome, status="released", offer=ending.accepted, findings=tuple(_on_coating(library)))
     else:
         judging = replace(library, profile=as_judged(library.profile, history))
         outcome = _of_a_wedge(outcome, judging, journal, history, ending, check)
@@ -141,7 +144,9 @@ def _of_a_wedge(
 def _made_on_the_way(library: CurveLibrary, journal: Journal, run: Run | None, history: History) -> Iterator[Finding]:
     """The findings of the run's sheets, and of those that it has taken over from a run that released nothing."""
     released = journal.in_force(library.profile.name)
-    taken_over = [sheet for sheet in history.earlier if not (released and sheet.id in released.basis)]
+    curves = filter(None, map(journal.in_force, library.profile.neighbours.looks_beside(library.profile.name)))
+    behind_curves = {sheet for curve in (released, *curves) if curve for sheet in curve.basis}
+    taken_over = [sheet for sheet in history.earlier if sheet.id not in behind_curves]
     for sheet in (*taken_over, *history.sheets):
         yield from (*sheet.plan.findings, *sheet.inspection.findings)
     changed_at = journal.pairings.last_change(library.profile.name)
@@ -171,7 +176,10 @@ def _on_coating(library: CurveLibrary) -> Iterator[Finding]:
 def _on_a_check(
     library: CurveLibrary, journal: Journal, curve: ReleasedCurve, history: History, check: Assessment
 ) -> Iterator[Finding]:
-    if history.accepted:
+    if history.accepted and history.accepted.carried:
+        if check.state == "steady" and not is_proved(journal, library.profile.name):
+            yield Finding("proves_the_curve", f"That proves curve v{curve.version}, which was carried over.")
+    elif history.accepted:
         yield Finding("accepted_tolerance", "The tolerance is the one that the curve was accepted with.")
     if check.state == "drifted" and "colour_managed" not in library.profile.printer.options.remedies():
         yield Finding("print_path_unseen", "If it was printed with colour management off, a calibration corrects it.")

@@ -23,6 +23,7 @@ from inkd.devices import (
     Withdraws,
 )
 from inkd.errors import InputError
+from inkd.procedures._printer.flow_patches import as_printed
 from inkd.procedures.calibrate import calibrate
 from inkd.procedures.design.steps import for_layout
 from inkd.procedures.offer import acceptance
@@ -30,6 +31,7 @@ from inkd.procedures.records import History, Print, Release, Stop
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._knowledge.ahead import comparable_patches, with_flow_ahead
 from inkd.runs._knowledge.learning import learn
 from inkd.runs._knowledge.standing import knowledge_of
 from inkd.runs._operations import OPERATIONS
@@ -124,6 +126,7 @@ class Engine:
         in_force = self.journal.in_force(self.profile.name)
         if in_force and (in_force.run == run.id or self.journal.awaits_install(self.profile.name)):
             self.install()
+        self.journal.parts.pack_older_sheets()
         return run
 
     def install(self) -> None:
@@ -225,6 +228,7 @@ class Engine:
             assert sheet
             second = busy.name if busy.kind == "instrument" and busy.name != self.profile.instrument.name else ""
             return Wait(busy.kind, f"waiting for {busy.kind} {busy.name}", sheet.id, instrument=second)
+        history = self._with_what_is_ahead(run, history)
         if isinstance(decision := resolve_name(OPERATIONS[run.kind].procedure)(self.profile, history), Print):
             self._add_sheet(run, history, decision)
             return run
@@ -232,6 +236,14 @@ class Engine:
         if isinstance(decision, Release) and (wait := self._held_back(run, history, decision)):
             return wait
         return end_run(self.library, self.journal, run, history, decision, self.now())
+
+    def _with_what_is_ahead(self, run: Run, history: History) -> History:
+        if OPERATIONS[run.kind].makes_a_curve:
+            return with_flow_ahead(self.journal, self.profile, history)
+        if history.sheets or not OPERATIONS[run.kind].judges_the_curve:
+            return history
+        patches = comparable_patches(self.journal, self.profile, history.earlier[0])
+        return replace(history, background=replace(history.background, flow_patches=patches))
 
     def _takes_the_kept_proof(self, history: History) -> bool:
         """If a scan of it has come since the check, and so may spare the spectrophotometer."""
@@ -283,15 +295,14 @@ class Engine:
         if operation.makes_a_curve and not (history.sheets or run.fresh):
             plan = replace(plan, wander=knowledge_of(self.journal, profile.printer.name, is_strict=True).wander)
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
-        rows = layout.arrange(plan.rows, self.journal.count_sheets(), plan.expected)
-        sheet = Sheet(
-            f"{run.id}-{len(history.sheets) + 1}", plan.kind, profile.slug, plan.quad, rows, plan.expected, stock
-        )
+        printed, name = as_printed(plan), f"{run.id}-{len(history.sheets) + 1}"
+        rows = layout.arrange(plan.rows, self.journal.count_sheets(), printed.expected)
+        sheet = Sheet(name, plan.kind, profile.slug, printed.quad, rows, printed.expected, stock)
         sheet = replace(
             sheet, tests_the_path=operation.tests_the_print_path, is_mirrored=profile.mirror, instrument=second
         )
         if plan.kind != "swatches":
-            sheet = replace(sheet, quad=profile.coated(plan.quad))
+            sheet = replace(sheet, quad=profile.coated(printed.quad))
         if operation.judges_the_curve and profile.checks_share_sheets:
             sheet = on_shared_paper(self.journal, profile.name, sheet, self.now())
         self.journal.add_sheet(run, plan, sheet)

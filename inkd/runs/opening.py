@@ -10,6 +10,7 @@ from inkd.errors import InputError
 from inkd.procedures._start import start_of
 from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs._aims import with_own_aims
+from inkd.runs._knowledge.ahead import sheets_of_another_look
 from inkd.runs._knowledge.standing import is_misread, is_new_box
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
@@ -193,10 +194,15 @@ def _start(
         problem = f"The service does not start from nothing by itself, and {why_not}."
         raise InputError(f"{problem} Start a calibration yourself.", actions=[CALIBRATE])
 
+    look = ""
+    if OPERATIONS[kind].makes_a_curve and not (earlier or fresh):
+        look, earlier = sheets_of_another_look(journal, profile)
     run = journal.start_run(profile.name, kind, profile.setup, profile.goals, earlier, now, unattended, fresh)
     if not OPERATIONS[kind].shows_health:
         return run
-    if released and earlier:
+    if look:
+        say(f"run {run.id} starts from the sheets of {look}, which is on the same paper")
+    elif released and earlier:
         say(f"run {run.id} starts from released curve v{released.version}")
     else:
         say(f"run {run.id} starts from {start_of(profile).name}" + (f": {why_not}" if why_not else ""))

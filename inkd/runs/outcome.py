@@ -40,7 +40,7 @@ class Outcome:
 
     @property
     def is_accepted(self) -> bool:
-        return self.status == "released" and self.offer is not None
+        return self.status == "released" and self.offer is not None and not self.offer.carried
 
     @property
     def exit_status(self) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inkd.clock import SystemClock
 from inkd.config import Profile
 from inkd.devices import Operator, PrintsPictures, PrintsPlates, driver_names, load_driver
 from inkd.errors import InputError, suggest
@@ -37,6 +38,7 @@ class PrintJob:
         with in_turn(self.library.state_dir, "printer", profile.printer.name, operator.note):
             with self.library.open_journal() as journal:
                 journal.set_loaded(f"printer {profile.printer.name}", profile.name)
+                journal.uses.add(profile.printer.name, SystemClock().now())
             self._print(operator)
 
 

@@ -15,6 +15,7 @@ from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, Asse
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.verdicts.evidence import LIFETIME
+from inkd.runs._knowledge.ahead import with_flow_ahead
 from inkd.runs._knowledge.standing import is_misread, is_new_box, is_unconfirmed
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.store import Journal, Run, SheetRecord
@@ -42,11 +43,18 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
     sheets = tuple(record.measured() for record in records if record.closed)
     history = History(sheets, earlier, run.acknowledged, drift, bool(run.unattended), checks=checks, kin=related)
     if operation.judges_the_curve:
-        background = Background(aims=journal.run(earlier[-1].run).goals)
-        history = replace(history, accepted=journal.accepted_offer(earlier[-1].run), background=background)
+        release = _release_checked(journal, profile.name, run) or earlier[-1].run
+        background = Background(aims=journal.run(release).goals)
+        history = replace(history, accepted=journal.accepted_offer(release), background=background)
     elif is_in_doubt or any(is_unconfirmed(journal, sheet.id) for sheet in sheets[-1:]):
         history = replace(history, background=Background(are_checks_unconfirmed=True))
     return history, next((record for record in records if not record.closed), None)
+
+
+def _release_checked(journal: Journal, profile: str, check: Run) -> str:
+    """The run that released the curve, which is not that of its last sheet if it was carried over."""
+    then = journal.terms(profile)[::-1][: check.term][-1:]
+    return next((term.run for term in then if term.basis == check.earlier), "")
 
 
 def configured_profile(config: Config, name: str, run: Run) -> Profile:
@@ -58,7 +66,8 @@ def history_ahead(journal: Journal, profile: Profile, earlier: tuple[str, ...], 
     """What a calibration by the twin would know if it began now, from the `earlier` sheets."""
     latest = [journal.run(check) for check, _ in reversed(journal.checks(profile.name, MOST_LOOKS))]
     sheets = tuple(journal.sheet(sheet).measured() for sheet in earlier)
-    return History(earlier=sheets, checks=_checks_to_start_from(journal, profile, latest, now, earlier))
+    history = History(earlier=sheets, checks=_checks_to_start_from(journal, profile, latest, now, earlier))
+    return with_flow_ahead(journal, profile, history)
 
 
 def _checks_to_start_from(

@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from inkd.sheets.sheet import Sheet
 
 Step = Literal["computing", "printing", "laying", "reading"]
-Reason = Literal["drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget", "hands"]
+Reason = Literal[
+    "drying", "profile", "printer", "instrument", "readings", "approval", "quiet", "budget", "hands", "nozzles"
+]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The service's jobs, their workers and their troubles, and how a job ends."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,8 +12,9 @@ from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import result_without_a_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.locks import Lockable
-from inkd.runs.supervision import Step
+from inkd.runs.supervision import Step, Wait
 from inkd.service._health import HealthMonitor
+from inkd.service._others import with_others
 from inkd.service._profile_state import ProfileState
 from inkd.service.log import EventLog
 from inkd.service.notify import Notifier
@@ -47,6 +49,9 @@ class JobBoard:
     healths: HealthMonitor
     timetable: Timetable
     notifier: Notifier
+    next_checks: dict[str, float | None]
+    # Says why an automatic job's next sheet has to wait, if it has.
+    hold: Callable[[Job, float], Wait | None]
 
     def __init__(self, config: Config, clock: Clock) -> None:
         self.clock, self.changed = clock, True
@@ -105,7 +110,10 @@ class JobBoard:
             self.journal.mark_announced(self.journal.run(result["run"]))
             self.healths.refresh()
             if "drift" in result:
-                policy = self.policies[job.profile]
+                policy, result = (
+                    self.policies[job.profile],
+                    with_others(self.config, self.journal, self.healths, result),
+                )
                 is_clogged, other_aims = self.healths.clog_nearby(policy), self.healths.other_aims(policy)
                 kinds, why_not = self.state_of(job.profile).after_check(policy, is_clogged, bool(other_aims))
         queued = [other.kind for other in self.jobs_of(job.profile) if other.id != job.id]

@@ -14,7 +14,7 @@ class NewNote(BaseModel):
     """`at` is when it happened, in seconds since the Unix epoch. Without it, that is just now."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-    kind: Literal["refill", "box", "cleaning", "scanner", "text"]
+    kind: Literal["refill", "box", "cleaning", "scanner", "text", "away", "back", "plain"]
     at: Annotated[float, Field(ge=0)] | None = None
     channels: Annotated[tuple[Annotated[str, Field(max_length=3)], ...], Field(max_length=12)] = ()
     lot: str = ""

@@ -9,8 +9,9 @@ from typing import Literal, cast
 from inkd._findings import Finding, found
 from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
+from inkd.procedures._printer.records import CarriedOver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
-from inkd.runs._knowledge.standing import is_misread, is_unconfirmed
+from inkd.runs._knowledge.standing import is_misread, is_unconfirmed, proving_check
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
 from inkd.service.workers.messages import JobKind
 
@@ -26,7 +27,8 @@ class ProfileState:
 
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
-    `accepted` has the tolerance of each version that was accepted rather than proved. The last sheet
+    `accepted` has the tolerance of each version that was accepted rather than proved, and `carried` what each that was
+    carried over was corrected for. The last sheet
     `is_discredited` if the check instrument read it, and has since been found to have changed. It
     `is_unconfirmed` if that is a scanner, and the kept proof has not shown it to be unchanged.
     """
@@ -45,6 +47,7 @@ class ProfileState:
     accepted: dict[int, Tolerance] = field(default_factory=dict)
     is_discredited: bool = False
     is_unconfirmed: bool = False
+    carried: dict[int, CarriedOver] = field(default_factory=dict)
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "ProfileState":
@@ -69,7 +72,9 @@ class ProfileState:
                 state = replace(state, is_discredited=is_misread(journal, sheet, showed_steady=showed_steady))
                 state = replace(state, is_unconfirmed=is_unconfirmed(journal, sheet))
         offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
-        accepted = {version: offer.tolerance for version, offer in offers.items() if offer}
+        accepted = {version: offer.tolerance for version, offer in offers.items() if offer and not offer.carried}
+        carried = {version: offer.carried for version, offer in offers.items() if offer and offer.carried}
+        state = replace(state, carried=carried)
         clog = journal.last_clog(profile, state.last_place)
         return replace(state, clog=None if clog and is_misread(journal, clog[1]) else clog, accepted=accepted)
 
@@ -106,6 +111,14 @@ class ProfileState:
         """Of the curve in force."""
         return self.accepted.get(self.terms[0].version) if self.terms else None
 
+    def awaits_proof(self, version: int) -> bool:
+        """Whether it was carried over, and no check has found it in tolerance."""
+        return version in self.carried and not proving_check(self.terms, self.checks, version)
+
+    @property
+    def carried_in_force(self) -> CarriedOver | None:
+        return self.carried.get(self.terms[0].version) if self.terms else None
+
     @property
     def _stopped(self) -> Run | None:
         """A calibration that has stopped, unless it was cancelled or a check has since shown how the printer is."""
@@ -130,6 +143,9 @@ class ProfileState:
         if not self.terms:
             return health, self.findings[0].text, ""
         sheet = self.last_sheet.sheet.id if self.last_sheet else ""
+        if not check and (carried := self.carried_in_force):
+            message = f"Carried over from sheet {carried.sheet} of {carried.profile}, and not printed since."
+            return health, message, self.terms[0].run
         if not check:
             how = "Accepted, not proved, after" if self.accepted_within else "Proved on"
             return health, f"{how} sheet {sheet}, and not checked since.", self.terms[0].run
@@ -150,9 +166,9 @@ class ProfileState:
             if len(self.checks) > 1 and self.checks[-2][1].state == "starved":
                 return [], "no further cleaning without a person"
             return ["clean", "check"], ""
-        if check.is_close and policy.drift_check:
+        if check.is_close and (policy.drift_check or policy.of_printer.drift_check):
             return ["check"], ""
-        if check.state != "drifted" or policy.on_drift != "recalibrate":
+        if check.state != "drifted" or policy.on_drift == "notify":
             return [], ""
         if printer_is_clogged:
             return [], f"not recalibrating while another profile finds a clog in {policy.printer.name}"

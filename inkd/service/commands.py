@@ -148,6 +148,7 @@ class Commands:
         elif answer in ("done", "dry") and need.job:
             self._done(supervisor.jobs[need.job], has_dried=answer == "dry")
         elif answer == "dismiss":
+            supervisor.care.dismiss_clog(self.policy(need.profile))
             supervisor.save(marks={f"dismissed {need.profile}": need.id})
         elif answer in ("resume", "cancel", "approve"):
             getattr(self, answer)(need.profile)

@@ -2,18 +2,21 @@
 
 import hashlib
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel
 
-from inkd._actions import Action
+from inkd._actions import CLEAN_ONLY, NOZZLE_CHECK, NOZZLES_CLEAR, Action
 from inkd.config import Policy
 from inkd.config.profile import slug
 from inkd.devices import ANY_TEXT
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import actions_in
 from inkd.runs.supervision import Wait
+from inkd.service._health import Diagnosis
 from inkd.service._links import report_link, report_url
+from inkd.service._profile_state import can_be_cleaned
 from inkd.service.store import Job
 from inkd.service.supervisor import Supervisor
 
@@ -84,9 +87,37 @@ def _needs(supervisor: Supervisor, policy: Policy) -> Iterator[Need]:
     if job and job.state == "active" and (need := _of_job(supervisor, job)):
         yield need
         return
+    if look := _look_at_the_nozzles(supervisor, policy):
+        yield look
+        return
     concern = _in_the_way(supervisor, policy, job) if job else _concern(supervisor, policy)
     if concern and supervisor.store.mark(f"dismissed {policy.name}") != concern.id:
         yield concern
+
+
+def _look_at_the_nozzles(supervisor: Supervisor, policy: Policy) -> Need | None:
+    """It is the printer's request, and goes by its first profile."""
+    printer = policy.printer.name
+    since = supervisor.care.idle_since.get(printer)
+    if since is None or supervisor.healths.policies_on(printer)[0].name != policy.name:
+        return None
+    day = f"{datetime.fromtimestamp(since, supervisor.config.service.zone):%d %b %Y}"
+    text = (
+        f"inkd has printed nothing on {printer} since {day}. Before a check takes good paper, print a nozzle check on "
+        "plain paper, and look for gaps in its lines."
+    )
+    actions = (NOZZLE_CHECK, NOZZLES_CLEAR, CLEAN_ONLY) if can_be_cleaned(policy) else (NOZZLES_CLEAR,)
+    return _need("concern", policy.name, None, text, f"idle {since}", **{each.answer: each.label for each in actions})
+
+
+def _is_in_hand(supervisor: Supervisor, policy: Policy, found: Diagnosis) -> bool:
+    """Whether the printer's own care will answer this, or has put it off."""
+    care, printer = supervisor.care, policy.printer.name
+    cause, is_old = supervisor.healths.cause_of(policy, found), found.objection and found.objection.ground == "old"
+    if is_old and (care.is_away(printer) or printer in care.idle_since):
+        return True
+    will_be_carried = policy.on_drift == "carry-over" and found.findings[0].code == "moved"
+    return (will_be_carried or cause in ("old", "refill", "doubt")) and care.is_finding_out(printer)
 
 
 def _in_the_way(supervisor: Supervisor, policy: Policy, job: Job) -> Need | None:
@@ -147,18 +178,29 @@ def _concern(supervisor: Supervisor, policy: Policy) -> Need | None:
     state, found = supervisor.state_of(name), supervisor.healths.diagnose(policy)
     if last and last.result and last.result["exit_status"] and "run" not in last.result:
         overtaken = state.terms and state.last_seen > last.result["ended_at"]
-        if last.state != "cancelling" and last.result.get("cause") != "cancelled" and not overtaken:
-            text = f"The {last.kind} could not be made. {last.result['message']}"
+        # Where the service could not carry a correction over, the paper's health has the request.
+        is_told_otherwise = last.automatic and OPERATIONS[last.kind].speaks_for_the_curve
+        if (
+            last.state != "cancelling"
+            and last.result.get("cause") != "cancelled"
+            and not (overtaken or is_told_otherwise)
+        ):
+            text = f"The {OPERATIONS[last.kind].title.lower()} could not be made. {last.result['message']}"
             return _need(
                 "concern", name, None, text, str(last.id), **_labels(actions_in(last.result.get("findings", ())))
             )
     if not (actions := supervisor.healths.answers_to(found, policy)):
         return None
-    if supervisor.healths.is_left_to_another(policy, found):
+    if _is_in_hand(supervisor, policy, found) or supervisor.healths.is_left_to_another(policy, found):
         return None
     need = _need("concern", name, None, found.concern, f"{found.run} {found.health}", **_labels(actions))
-    report = None if found.health == "unknown" else report_link(supervisor.config.state_dir, name, found.run)
+    report = None if found.health == "unknown" else _report_of(supervisor, name, found.run)
     return need.model_copy(update={"report": report})
+
+
+def _report_of(supervisor: Supervisor, profile: str, run: str) -> str | None:
+    journal = supervisor.journal
+    return report_link(supervisor.config.state_dir, profile, journal.run(run)) if journal.has_run(run) else None
 
 
 def _labels(actions: list[Action]) -> dict[str, str]:

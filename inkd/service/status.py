@@ -57,13 +57,18 @@ class Check(BaseModel):
 
 
 class Term(BaseModel):
-    """A curve is `withdrawn` as proved if later sheets show that its proof may have been luck."""
+    """A curve is `withdrawn` as proved if later sheets show that its proof may have been luck.
+
+    One that was `carried` over `awaits_proof` until a check has found it in tolerance.
+    """
 
     version: int
     since: float
     download: str
     accepted: bool = False
     withdrawn: bool = False
+    carried: bool = False
+    awaits_proof: bool = False
 
 
 class EndedRun(BaseModel):
@@ -131,12 +136,27 @@ class ProfileStatus(BaseModel):
     buttons: list[_Button] = []
     notes: list[ListedNote] = []
     channels: tuple[str, ...] = ()
+    paper_name: str = ""
 
 
 class PrinterStatus(BaseModel):
+    """`flows` has each channel's flow at each of the `flow_times`, next to that at the first.
+
+    `next_paper` is the profile that the printer's `next_check` would take as things stand.
+    """
+
     name: str
     ink: dict[str, int | None]
     ink_read_at: float | None
+    flow_times: list[float] = []
+    flows: dict[str, list[float]] = {}
+    notes: list[ListedNote] = []
+    next_check: float | None = None
+    next_paper: str | None = None
+    is_away: bool = False
+    has_plain_paper: bool = False
+    next_keep_alive: float | None = None
+    clog: str | None = None
 
 
 class Status(BaseModel):
@@ -162,8 +182,6 @@ _checks_shown: WeakKeyDictionary[ProfileState, list[Check]] = WeakKeyDictionary(
 
 def take_status(supervisor: Supervisor) -> Status:
     now, config = supervisor.clock.now(), supervisor.config
-    inks: dict[str, tuple[float | None, dict[str, Any]]]
-    inks = {name: supervisor.ink.get(name, (None, {})) for name in config.printer_names}
     return Status(
         now=now,
         problem=supervisor.storage_trouble or supervisor.own_trouble or None,
@@ -172,7 +190,7 @@ def take_status(supervisor: Supervisor) -> Status:
         daily_sheets=config.service.daily_sheets,
         needs=all_needs(supervisor),
         profiles=[_profile(supervisor, policy) for policy in supervisor.policies.values()],
-        printers=[PrinterStatus(name=name, ink=ink, ink_read_at=at) for name, (at, ink) in inks.items()],
+        printers=[_printer(supervisor, name, now) for name in config.printer_names],
         events=list(supervisor.log.recent),
     )
 
@@ -217,6 +235,29 @@ def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
     return JobStatus(**facts, step="queued", text="waiting for its turn")
 
 
+def _printer(supervisor: Supervisor, name: str, now: float) -> PrinterStatus:
+    care, state = supervisor.care, supervisor.healths.state_of_printer(name)
+    read_at, ink = supervisor.ink.get(name, (None, {}))
+    due = care.next_checks.get(name)
+    paper = care.paper_to_check(name, max(due, now)) if due else None
+    boxes = {note for news in state.news.values() for note in news.notes if note.kind == "box"}
+    notes = sorted((*state.notes, *boxes), key=lambda note: note.at)
+    return PrinterStatus(
+        name=name,
+        ink=ink,
+        ink_read_at=read_at,
+        flow_times=[sheet.printed_at for sheet in state.sheets],
+        flows=state.flows,
+        notes=list(map(listed_note, notes[-_NOTES_SHOWN:])),
+        next_check=due,
+        next_paper=paper.name if paper else None,
+        is_away=care.is_away(name),
+        has_plain_paper=care.has_plain_paper(name),
+        next_keep_alive=care.next_keep_alive.get(name),
+        clog=(", ".join(state.clog.channels) or "a channel") if state.clog else None,
+    )
+
+
 def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
     name, state = policy.name, supervisor.state_of(policy.name)
     found, evidence = supervisor.healths.diagnose(policy), None
@@ -228,11 +269,12 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
     news = supervisor.healths.news_of(policy)
     now = supervisor.healths.situation(policy)
     downloads = f"/api/profiles/{slug(name)}/curves"
-    runs = (listed_run(run, now, report_link(supervisor.config.state_dir, name, run.id)) for run in state.runs)
+    runs = (listed_run(run, now, report_link(supervisor.config.state_dir, name, run)) for run in state.runs)
     return ProfileStatus(
         name=name,
         id=slug(name),
         printer=policy.printer.name,
+        paper_name=policy.paper_name,
         instrument=policy.instrument.name,
         check_instrument=policy.check_instrument.name if policy.check_instrument else None,
         tolerance=policy.tolerance.at_least(state.accepted_within),
@@ -252,6 +294,8 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
                 download=f"{downloads}/{t.version}",
                 accepted=t.version in state.accepted,
                 withdrawn=bool(news.withdrawn) and t.version == state.terms[0].version,
+                carried=t.version in state.carried,
+                awaits_proof=state.awaits_proof(t.version),
             )
             for t in state.terms
         ],
@@ -290,7 +334,7 @@ def _buttons(policy: Policy, now: Situation) -> Iterator[_Button]:
 def _finding(last: Job | None) -> JobFinding | None:
     if not (last and (result := last.result)) or (operation := OPERATIONS[result.get("kind", last.kind)]).shows_health:
         return None
-    if result["exit_status"] and not result.get("dry_down"):
+    if operation.speaks_for_the_curve or (result["exit_status"] and not result.get("dry_down")):
         return None
     return JobFinding(kind=last.kind, title=operation.title, ended_at=result["ended_at"], message=result["message"])
 

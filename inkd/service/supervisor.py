@@ -25,6 +25,7 @@ from inkd.runs.journal.timekeeping import ClockChanges
 from inkd.runs.locks import Lockable, is_free
 from inkd.service._health import HealthMonitor
 from inkd.service._job_board import JobBoard, RunningWorker
+from inkd.service._printer_care import PrinterCare
 from inkd.service.notify import Notifier
 from inkd.service.store import Job
 from inkd.service.timetable import Timetable
@@ -69,6 +70,8 @@ class Supervisor(JobBoard):
         self.config, self.policies, self._inboxes, self._places = config, policies, inboxes, written_places(config)
         self.timetable, self.log.style = Timetable(self.store, config.service), config.service.log_format
         self._revision, self._ink_due = -1, 0.0
+        self.care = PrinterCare(self)
+        self.hold = self.care.hold
         self.troubles.clear()
         self._wake("quiet", "budget", "readings", "approval")
         for job in list(self.jobs.values()):
@@ -142,6 +145,7 @@ class Supervisor(JobBoard):
         now = self._follow_clock()
         for policy in self.policies.values():
             self._keep_schedule(policy, now)
+        self.care.keep_schedules(now)
         for job in list(self.jobs.values()):
             if job.id in self.jobs and self.first_job(job.profile) is job:
                 self._look_after(job, now)
@@ -211,7 +215,7 @@ class Supervisor(JobBoard):
         due = self.timetable.next_check(policy, state.last_seen, now) if state.terms else None
         self.changed |= self.next_checks.get(policy.name) != due
         self.next_checks[policy.name] = due
-        if due is None or due > now:
+        if due is None or due > now or self.care.puts_off_checks(policy, now):
             return
         if any(OPERATIONS[job.kind].shows_health for job in self.jobs_of(policy.name)):
             # It stays due: that job may be paused, or may come to nothing.
@@ -235,6 +239,8 @@ class Supervisor(JobBoard):
             return not taken and is_free(self.config.state_dir, *claim)
         if wait is None or job.state == "cancelling":
             return True
+        if wait.reason == "nozzles":
+            return not job.automatic or self.care.hold(job, now) != wait
         if wait.reason == "readings":
             return (inbox := self._inbox_for(job)) is None or inbox.has_file(wait.sheet)
         return wait.until is not None and now >= wait.until

@@ -18,6 +18,7 @@ from inkd.colour.spectra import spectra_to_xyz
 from inkd.config import load_config
 from inkd.devices import ReadRequest
 from inkd.formats.curves.quad import read_quad
+from inkd.runs.releases.curve_library import open_journal
 from support.files.sheets import ramp_sheet
 from support.printers.darkroom import Darkroom, start_inkd, ti3, wait_for
 from support.trials import write_config
@@ -119,8 +120,10 @@ def test_odd_files_in_the_inbox(tmp_path, calibrate):
         result, err = finish(process)
     assert_linear(room, result)
     assert "read backwards" in err
-    for sheet, readings in query(tmp_path, "SELECT sheet, readings FROM readings")[1:]:
-        assert json.loads(readings)["lab"][-1] == pytest.approx(xyz_to_lab(spectra_to_xyz(last[sheet])), abs=1e-3)
+    with open_journal(tmp_path / "state") as journal:
+        for (sheet,) in query(tmp_path, "SELECT sheet FROM readings")[1:]:
+            lab = journal.sheet(sheet).readings[-1].readings.lab
+            assert lab[-1] == pytest.approx(xyz_to_lab(spectra_to_xyz(last[sheet])), abs=1e-3)
 
 
 def test_a_slow_writers_table_is_not_taken_while_it_only_looks_whole(tmp_path, monkeypatch):

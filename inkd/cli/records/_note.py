@@ -15,6 +15,14 @@ from inkd.procedures._printer.records import Note, NoteKind
 from inkd.runs._knowledge.notes import add_note, notes_on, require_a_known_printer
 from inkd.runs._results import listed_note
 
+_WHAT_FOLLOWS = {
+    "away": "The service starts no checks on this printer until you note that you are back. To keep its head from\n"
+    "drying out, load plain paper and note `plain`.",
+    "back": "Checks go on, and keep-alive prints end.",
+    "plain": "While the printer is idle, the service prints a small pattern on it now and then. Before you load good\n"
+    "paper for another program, note `back`.",
+}
+
 
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
@@ -31,7 +39,7 @@ def run(arguments: Namespace) -> int:
     for each, text, action in needs:
         print(*textwrap.wrap(f"{each}: {text}", 100), f"  {as_command(action)}", sep="\n")
     if not needs:
-        print("No sheet is needed.")
+        print(_WHAT_FOLLOWS.get(note.kind, "No sheet is needed."))
     return 0
 
 
@@ -58,7 +66,11 @@ def _needed_after(config: Config, note: Note) -> list[tuple[str, str, Action]]:
     needs: list[tuple[str, str, Action]] = []
     with monitoring(config) as (journal, monitor):
         for policy in map(config.policy, config.profile_names):
-            if note.kind == "text" or note not in notes_on(journal, policy) or not journal.in_force(policy.name):
+            if (
+                note.kind in ("text", *_WHAT_FOLLOWS)
+                or note not in notes_on(journal, policy)
+                or not journal.in_force(policy.name)
+            ):
                 continue
             found = monitor.diagnose(policy)
             # Whatever was wrong may have been mended by what was done, and a check tells.

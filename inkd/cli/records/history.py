@@ -6,6 +6,8 @@ from typing import Any
 
 from inkd.cli.support._health import monitoring
 from inkd.config import Config, load_config
+from inkd.errors import InputError
+from inkd.runs._knowledge.standing import proving_check
 from inkd.runs._operations.definition import Situation
 from inkd.runs._results import listed_note, listed_run
 from inkd.runs.journal.store import Journal
@@ -15,6 +17,8 @@ from inkd.service._health import HealthMonitor
 
 def run(arguments: Namespace) -> int:
     config = load_config(arguments.config)
+    if run_id := getattr(arguments, "report", None):
+        return _show_report(config, arguments.profile, run_id.upper(), as_json=arguments.json)
     names = [config.policy(arguments.profile).name] if arguments.profile else config.profile_names
     with monitoring(config) as (journal, monitor):
         profiles = [_history(config, journal, monitor, name, arguments.lines) for name in names]
@@ -25,11 +29,25 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _show_report(config: Config, name: str | None, run_id: str, *, as_json: bool) -> int:
+    from inkd.report._summary import report_of  # Slow to import.
+
+    if not name:
+        raise InputError(f"Name the profile that run {run_id} is of: {', '.join(config.profile_names)}.")
+    path = str(report_of(config, name, run_id))
+    print(json.dumps({"report": path}) if as_json else path)
+    return 0
+
+
 def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str, most: int) -> dict[str, Any]:
     terms, news = journal.terms(name), monitor.news_of(config.policy(name))
+    offers = {term.version: journal.accepted_offer(term.run) for term in terms}
+    carried = {version for version, offer in offers.items() if offer and offer.carried}
+    checks = journal.checks(name, -1) if carried else []
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
-        | {"accepted": journal.accepted_offer(t.run) is not None}
+        | {"accepted": bool(offers[t.version]) and t.version not in carried, "carried": t.version in carried}
+        | {"awaits_proof": t.version in carried and not proving_check(terms, checks, t.version)}
         | {"withdrawn": bool(news.withdrawn) and t.version == terms[0].version}
         for t in terms
     ]
@@ -46,6 +64,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
     for index, curve in enumerate(profile["curves"]):
         how = "released" if curve["since"] == curve["released_at"] else "rolled back to"
         name = f"v{curve['version']}" + " (accepted, not proved)" * curve["accepted"]
+        if curve["carried"]:
+            name += " (carried over, not proved)" if curve["awaits_proof"] else " (carried over, and proved since)"
         name += " (no longer counts as proved)" * curve["withdrawn"]
         lines.append(f"  {_moment(curve['since'])}  {how} {name}" + f", in force: {curve['quad']}" * (not index))
     if profile["runs"]:

@@ -23,6 +23,8 @@ def run(arguments: Namespace) -> int:
     lines += [status["problem"]] if status["problem"] else []
     for profile in status["profiles"]:
         lines += ["", *_profile(profile, status)]
+    for printer in status["printers"]:
+        lines += _printer(printer, status["now"])
     inks = [
         (p["name"], ", ".join(f"{c} {'?' if n is None else n}%" for c, n in p["ink"].items()))
         for p in status["printers"]
@@ -37,8 +39,22 @@ def _moment(seconds: float) -> str:
     return f"{datetime.fromtimestamp(seconds):%a %d %b %H:%M}"
 
 
+def _printer(printer: dict[str, Any], now: float) -> list[str]:
+    facts = ["you are away, so checks wait"] * printer.get("is_away", False)
+    if printer.get("next_check") and not facts:
+        when = "next check" if printer["next_check"] > now else "check due since"
+        facts.append(
+            f"{when} {_moment(printer['next_check'])}" + f", on {printer['next_paper']}" * bool(printer["next_paper"])
+        )
+    if printer.get("next_keep_alive"):
+        facts.append(f"next keep-alive print {_moment(max(printer['next_keep_alive'], now))}")
+    return ["", f"{printer['name']}: {'; '.join(facts)}"] if facts else []
+
+
 def _profile(profile: dict[str, Any], status: dict[str, Any]) -> list[str]:
     curve = f", curve v{profile['curves'][0]['version']}" if profile["curves"] else ""
+    if curve and profile["curves"][0].get("awaits_proof") and profile["findings"][0]["code"] != "carried":
+        curve += " (carried over, not proved)"
     lines = [f"{profile['name']} on {profile['printer']}: {profile.get('headline', profile['health']).lower()}{curve}"]
     needs = [need for need in status["needs"] if need["profile"] == profile["name"]]
     if profile["curves"] and not any(profile["message"] in need["text"] for need in needs):

@@ -13,15 +13,22 @@ from inkd.service._health import HealthMonitor
 @contextmanager
 def monitoring(config: Config) -> Iterator[tuple[Journal, HealthMonitor]]:
     with whole_journal(config.state_dir, config.profile_names) as journal:
-        yield journal, HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
+        yield journal, monitor_of(config, journal)
+
+
+def monitor_of(config: Config, journal: Journal) -> HealthMonitor:
+    return HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
 
 
 def doubts_on(config: Config, name: str) -> list[str]:
     """Why a print through the profile's curve may not be what was proved."""
     with monitoring(config) as (_, monitor):
-        found = monitor.diagnose(config.policy(name))
+        found, state = monitor.diagnose(config.policy(name)), monitor.state_of(name)
     if found.health in ("steady", "watch"):
-        return [found.concern] if found.concern else []
+        unproved = [
+            f"Curve v{t.version} is carried over, not proved." for t in state.terms[:1] if state.awaits_proof(t.version)
+        ]
+        return [*unproved, *filter(None, [found.concern])]
     headline = "" if found.health == "unknown" else f"{found.findings[0].meaning.headline}. "
     return [headline + found.message]
 

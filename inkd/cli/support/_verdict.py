@@ -10,6 +10,8 @@ from inkd._actions import Action
 from inkd.durations import format_duration
 from inkd.runs._results import actions_in
 
+_STANDINGS = {"in_tolerance": "is in tolerance", "drifted": "has drifted", "unknown": "is not known"}
+
 
 def print_verdict(summary: dict[str, Any], *, as_json: bool) -> int:
     """Returns the exit status."""
@@ -46,4 +48,6 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     if summary["status"] == "failed" and not course:
         labelled["Still in force"] = "in_force"
     paths = [f"  {label}: {summary[key]}" for label, key in labelled.items() if summary[key]]
-    return ["", *lines, *message, *paths, *advice]
+    others = ", ".join(f"{other} {_STANDINGS[standing]}" for other, standing in summary.get("others", {}).items())
+    on_others = textwrap.wrap(others and f"By this sheet, {others}.", 100, break_on_hyphens=False)
+    return ["", *lines, *message, *on_others, *paths, *advice]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from inkd.cli.support._health import monitor_of
 from inkd.cli.support._verdict import print_verdict
 from inkd.cli.support.handover import hand_over
 from inkd.config import Config
@@ -12,6 +13,7 @@ from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Run
 from inkd.runs.supervision import Wait
+from inkd.service._others import with_others
 
 
 def run_profile(
@@ -36,7 +38,8 @@ def run_profile(
             report = write_report_for_approval(engine, held.run)
             raise AwaitsApprovalError(name, held.request, held.run, report) from None
         assert not isinstance(ending, Wait)
-        status = print_verdict(summary_of(engine, ending), as_json=as_json)
+        summary = with_others(config, engine.journal, monitor_of(config, engine.journal), summary_of(engine, ending))
+        status = print_verdict(summary, as_json=as_json)
         # Last of all: if the process dies sooner, the same command repeats the verdict instead of printing anew.
         if isinstance(ending, Run):
             engine.journal.mark_announced(ending)

@@ -115,16 +115,26 @@ class PrinterFlow:
         steps = np.tensordot(self._weights, [fit.steps for fit in self._fits], 1).reshape(self._shape).sum(axis=2)
         return np.asarray(np.minimum(steps[_OF_THE_PRINTER] + steps[_OF_THE_PAPER] * (self._papers == paper), 1.0))
 
-    def draws(self, since: int, until: int, count: int, *, as_printed: bool) -> FloatArray:
-        """(count, inks): how the logarithms of the average flow on the paper of `since` may have changed.
+    def course(self) -> FloatArray:
+        """(sheets, inks): the likely logarithm of the printer's own flow at each sheet, from an arbitrary start."""
+        means = [
+            fit.variance * (cho_solve(factor, self._values) @ self._design)
+            for fit, factor in zip(self._fits, self._factors, strict=True)
+        ]
+        changes = np.tensordot(self._weights, means, 1).reshape(self._shape)[_OF_THE_PRINTER]
+        return np.asarray(np.cumsum(changes, axis=0) @ self._patterns.T)
+
+    def draws(self, since: int, until: int, count: int, paper: str, *, as_printed: bool) -> FloatArray:
+        """(count, inks): how the logarithms of the average flow on that `paper` may have changed.
 
         With `as_printed`, the change counts from that very sheet, and not from the average print of its day.
         """
-        acting = self._acting_on(until, self._papers[since]) - self._acting_on(since)
+        acting = self._acting_on(until, paper) - self._acting_on(since, paper)
         acting[_OF_THE_SHEET] = 0.0
         acting[_OF_THE_SHEET, since] = -float(as_printed)
         target = np.kron(acting.ravel(), self._patterns)
-        normal = np.random.default_rng(0).standard_normal((count, len(target)))
+        # In opposite pairs, so that their mean is exact.
+        normal = np.kron(np.random.default_rng(0).standard_normal((count // 2, len(target))), [[1.0], [-1.0]])
         fit_of_draw = np.searchsorted(np.cumsum(self._weights)[:-1], (np.arange(count) + 0.5) / count)
         draws = np.zeros_like(normal)
         for index, (fit, factor) in enumerate(zip(self._fits, self._factors, strict=True)):

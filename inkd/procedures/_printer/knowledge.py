@@ -1,6 +1,6 @@
 """A printer as all its sheets and notes show it, and what that means for a curve that was not printed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -20,6 +20,10 @@ _LEAST_MOVE, _SIGNIFICANT = 0.03, 2.5
 # Chances that a curve's average print is out of tolerance: from where it has drifted, and from where nobody knows.
 # What has been learned since its own last sheet must have added the third.
 _DRIFTED, _IN_DOUBT, _LEAST_NEWS = 0.8, 0.3, 0.2
+# The same two, for a curve that is on the edge.
+_ON_THE_EDGE, _LEAST_NEWS_ON_THE_EDGE = 0.15, 0.1
+# Between the sheets of two papers, flow is taken as unchanged for so long, unless a refill was noted.
+_LONGEST_GAP = 14 * DAY
 # A proof is withdrawn from this chance that its curve was out from the start, if the printer may be unsteady.
 _MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.04, 0.1
 # One later sheet that differs from the proof may as well be a step. Only a second can show that prints wander.
@@ -34,7 +38,8 @@ _SURELY_UNSTEADY = 0.9
 class Implication:
     """What later sheets, of which `sheet` is the last, say of a curve. `moved` has factors on the flow of channels.
 
-    `lightness` and `tone` are its likely worst errors, and `chance` is that it is out of tolerance.
+    `lightness` and `tone` are its likely worst errors, and `chance` is that it is out of tolerance. So much of that
+    is `news` since the curve's own last sheet.
     """
 
     sheet: SheetMark
@@ -42,6 +47,16 @@ class Implication:
     lightness: float
     tone: float
     chance: float
+    news: float
+
+    @property
+    def is_on_the_edge(self) -> bool:
+        """Or past it."""
+        return self.chance >= _ON_THE_EDGE and self.news >= _LEAST_NEWS_ON_THE_EDGE
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return self.chance >= _IN_DOUBT and self.news >= _LEAST_NEWS
 
     @property
     def is_sure(self) -> bool:
@@ -54,16 +69,26 @@ class Implication:
 
 
 class PrinterKnowledge:
-    """`proofs` are those of the curves in force."""
+    """`proofs` are those of the curves in force. `papers` names each profile's, where that is known."""
 
-    def __init__(self, readings: Sequence[FlowReading], notes: Sequence[Note], proofs: Iterable[SheetMark]) -> None:
-        self._readings, self._notes = readings, notes
+    def __init__(
+        self,
+        readings: Sequence[FlowReading],
+        notes: Sequence[Note],
+        proofs: Iterable[SheetMark],
+        papers: Mapping[str, str],
+    ) -> None:
+        readings = [each for reading in readings for each in (reading, *reading.beside)]
+        self._readings, self._notes, self._papers = readings, notes, papers
         marks = {mark.id: mark for each in readings for mark in (each.earlier, each.sheet)}
         marks = {proof.id: proof for proof in proofs} | marks
         self._sheets = sorted(marks.values(), key=lambda mark: (mark.turn, mark.printed_at))
         self._index = {mark.id: index for index, mark in enumerate(self._sheets)}
         self._channels = sorted({channel for each in readings for channel in each.channels})
-        self._drawn: dict[tuple[int, int, bool], FloatArray] = {}
+        self._drawn: dict[tuple[int, int, str, bool], FloatArray] = {}
+
+    def paper_of(self, profile: str) -> str:
+        return self._papers.get(profile, profile)
 
     @cached_property
     def _flow(self) -> PrinterFlow:
@@ -80,17 +105,38 @@ class PrinterKnowledge:
 
     def _occasion(self, index: int) -> Occasion:
         sheet, before = self._sheets[index], self._sheets[max(index - 1, 0)]
-        on_its_paper = [each for each in self._sheets[:index] if each.profile == sheet.profile] or [sheet]
+        paper = self.paper_of(sheet.profile)
+        on_its_paper = [each for each in self._sheets[:index] if self.paper_of(each.profile) == paper] or [sheet]
         notes = [note for note in self._notes if before.turn <= note.after_turn < sheet.turn]
         refilled = [channel for note in notes if note.kind == "refill" for channel in note.channels]
-        boxes = (note for note in self._notes if note.kind == "box" and sheet.profile in note.profiles)
+        boxes = self.boxes_of(sheet.profile)
         return Occasion(
-            sheet.profile,
+            paper,
             float(np.clip((sheet.printed_at - before.printed_at) / _WEEK, 0.0, _MOST_WEEKS)),
             np.isin(self._channels, refilled),
             is_new_box=any(on_its_paper[-1].turn <= note.after_turn < sheet.turn for note in boxes),
             was_cleaned=any(note.kind == "cleaning" for note in notes),
         )
+
+    def boxes_of(self, profile: str) -> list[Note]:
+        paper = self.paper_of(profile)
+        return [note for note in self._notes if note.kind == "box" and paper in map(self.paper_of, note.profiles)]
+
+    def remembered(self, *sheets: str) -> SheetMark | None:
+        """The first of these that is."""
+        return next((self._sheets[self._index[sheet]] for sheet in sheets if sheet in self._index), None)
+
+    def sheets_after(self, sheet: SheetMark) -> list[SheetMark]:
+        """Those that have shown any flow, oldest first."""
+        return self._later_than(self._index[sheet.id])
+
+    def course(self) -> tuple[list[SheetMark], dict[str, FloatArray]]:
+        """The sheets since the one before the oldest reading, and each channel's flow at each, next to the first."""
+        if not self._channels:
+            return [], {}
+        start = max(min(self._index[each.sheet.id] for each in self._readings) - 1, 0)
+        logs = self._flow.course()[start:]
+        return self._sheets[start:], dict(zip(self._channels, np.exp(logs - logs[0]).T, strict=True))
 
     @property
     def last_sheet(self) -> SheetMark:
@@ -107,7 +153,7 @@ class PrinterKnowledge:
         """When the sheets were printed before which that profile's print has probably stepped."""
         if not self._channels:
             return []
-        chances, since_its_last, moments = self._flow.chances_of_a_step(profile), 0.0, []
+        chances, since_its_last, moments = self._flow.chances_of_a_step(self.paper_of(profile)), 0.0, []
         for sheet, chance in zip(self._sheets, chances, strict=True):
             since_its_last += chance
             if sheet.profile == profile:
@@ -117,41 +163,73 @@ class PrinterKnowledge:
 
     def shown_across(self, turn: int) -> set[str]:
         """The channels that have been compared on one paper, between a sheet up to that turn and one after it."""
-        across = (each for each in self._readings if each.earlier.turn <= turn < each.sheet.turn)
-        return {channel for each in across if each.earlier.profile == each.sheet.profile for channel in each.channels}
+        across = (each for each in self._on_one_paper if each.earlier.turn <= turn < each.sheet.turn)
+        return {channel for each in across for channel in each.channels}
+
+    @cached_property
+    def _on_one_paper(self) -> list[FlowReading]:
+        """Oldest first."""
+        own = (r for r in self._readings if self.paper_of(r.earlier.profile) == self.paper_of(r.sheet.profile))
+        return sorted(own, key=lambda each: self._index[each.sheet.id])
+
+    def followed_until(self, since: SheetMark, channels: Iterable[str], paper: str = "") -> SheetMark:
+        """The latest sheet up to which all these channels have been followed without a break, on any `paper` or one."""
+
+        def follow(channel: str) -> SheetMark:
+            reached = since
+            for each in self._on_one_paper:
+                counts = channel in each.channels and paper in ("", self.paper_of(each.sheet.profile))
+                if counts and each.sheet.turn > reached.turn and self._has_no_break(reached, each.earlier):
+                    reached = each.sheet
+            return reached
+
+        return min(map(follow, channels), key=lambda sheet: sheet.turn, default=since)
+
+    def _has_no_break(self, reached: SheetMark, start: SheetMark) -> bool:
+        refills = (note for note in self._notes if note.kind == "refill")
+        is_refilled = any(reached.turn <= note.after_turn < start.turn for note in refills)
+        return start.turn <= reached.turn or (start.printed_at - reached.printed_at < _LONGEST_GAP and not is_refilled)
+
+    def change(
+        self, since: SheetMark, until: SheetMark, profile: str, *, as_printed: bool = False
+    ) -> dict[str, FloatArray]:
+        """By channel, draws of the change in the logarithm of its flow on that profile's paper."""
+        draws = self._draws(self._index[since.id], self._index[until.id], profile, as_printed=as_printed)
+        return dict(zip(self._channels, draws.T, strict=True))
 
     def changes_since(self, *sheets: str) -> dict[str, FloatArray]:
         """By channel, draws of the change in the logarithm of its flow; or none, if no later sheet has shown any.
 
         It counts from the first of `sheets` that is remembered.
         """
-        since = next((self._index[sheet] for sheet in sheets if sheet in self._index), None)
-        if since is None or not self._later_than(since):
-            return {}
-        draws = self._draws(since, len(self._sheets) - 1, as_printed=False)
-        return dict(zip(self._channels, draws.T, strict=True))
+        since = self.remembered(*sheets)
+        return self.change(since, self.last_sheet, since.profile) if since and self.sheets_after(since) else {}
 
-    def moved_since(self, *sheets: str) -> dict[str, float]:
-        """The mean of each of those changes that is beyond doubt."""
-        means = {channel: (draws.mean(), draws.std()) for channel, draws in self.changes_since(*sheets).items()}
+    def moved_since(self, *sheets: str, less: Mapping[str, float] | None = None) -> dict[str, float]:
+        """The mean of each of those changes that is beyond doubt, once `less` is taken from it."""
+        changes, less = self.changes_since(*sheets), less or {}
+        means = {channel: (draws.mean() - less.get(channel, 0.0), draws.std()) for channel, draws in changes.items()}
         return {
             c: float(mean) for c, (mean, error) in means.items() if abs(mean) > max(_LEAST_MOVE, _SIGNIFICANT * error)
         }
 
     def implication(self, curve: CurveResponse, last_sheet: str, tolerance: Tolerance) -> Implication | None:
-        """If sheets after the curve's `last_sheet` put it in doubt."""
+        """What the sheets after the curve's `last_sheet` say of it, if there are any."""
         if (proof := self._index.get(curve.proof.id)) is None:
             return None  # Released a moment ago, by another process.
         if not (later := self._later_than(own := self._index.get(last_sheet, proof))):
             return None
         now, then = (self._errors(curve, until) for until in (len(self._sheets) - 1, own))
         chance = _chance_out(curve, now, tolerance)
-        if chance < _IN_DOUBT or chance < _chance_out(curve, then, tolerance) + _LEAST_NEWS:
-            return None
+        news = chance - _chance_out(curve, then, tolerance)
         moved = self.moved_since(self._sheets[own].id)
         lightness, tone = np.split(np.abs(now.mean(axis=0)), [curve.lightness_rows])
         factors = {channel: float(np.exp(moved[channel])) for channel in curve.channels if channel in moved}
-        return Implication(later[-1], factors, float(lightness.max()), float(tone.max(initial=0.0)), chance)
+        return Implication(later[-1], factors, float(lightness.max()), float(tone.max(initial=0.0)), chance, news)
+
+    def chance_out(self, curve: CurveResponse, tolerance: Tolerance, at: SheetMark) -> float:
+        """That the curve's average print was out of tolerance when that sheet was printed."""
+        return _chance_out(curve, self._errors(curve, self._index[at.id]), tolerance)
 
     def chance_of_luck(self, curve: CurveResponse, tolerance: Tolerance) -> float | None:
         """That the average print was out of tolerance from the start, if later sheets make that too great."""
@@ -169,15 +247,15 @@ class PrinterKnowledge:
         read = {each.sheet.id for each in self._readings if each.channels}
         return [sheet for sheet in self._sheets[index + 1 :] if sheet.id in read]
 
-    def _draws(self, since: int, until: int, *, as_printed: bool) -> FloatArray:
+    def _draws(self, since: int, until: int, profile: str, *, as_printed: bool) -> FloatArray:
         """Kept, since the service asks for the same ones whenever a run begins or ends."""
-        if (key := (since, until, as_printed)) not in self._drawn:
-            self._drawn[key] = self._flow.draws(since, until, _DRAWS, as_printed=as_printed)
+        if (key := (since, until, self.paper_of(profile), as_printed)) not in self._drawn:
+            self._drawn[key] = self._flow.draws(since, until, _DRAWS, key[2], as_printed=as_printed)
         return self._drawn[key]
 
     def _errors(self, curve: CurveResponse, until: int) -> FloatArray:
         """(draws, rows): of the curve's average print, when that sheet was printed."""
-        draws = self._draws(self._index[curve.proof.id], until, as_printed=True)
+        draws = self._draws(self._index[curve.proof.id], until, curve.proof.profile, as_printed=True)
         of_flow = draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T
         return np.asarray(curve.errors + of_flow + _own_errors(len(curve.errors), curve.lightness_rows))
 

@@ -9,14 +9,16 @@ from inkd.arrays import FloatArray
 from inkd.colour.lab import B_STAR, L_STAR, LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.config.profile import label_of
-from inkd.curves.quad import BLACKNESS, Quad
+from inkd.curves.quad import BLACKNESS
 from inkd.models.twin.basis import bells
 from inkd.models.twin.model import Twin
 from inkd.procedures._background import InkDemand
+from inkd.procedures._grounds import Grounds
 from inkd.procedures._printer.ink_demand import log_amounts_of, log_strengths, uncertainty_of
 from inkd.procedures._printer.records import CurveResponse, FlowReading, SheetMark
 from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.records import MeasuredSheet
+from inkd.procedures.twin._present import with_flows
 from inkd.procedures.verdicts.tolerance import as_errors, judge
 
 _MOST_STEPS, _ROW_STRIDE = 64, 5
@@ -98,14 +100,21 @@ def flow_across_papers(
     return FlowReading(marks[1], marks[0], tuple(strengths), design.round(_DECIMALS), values.round(_DECIMALS))
 
 
-def response_of(profile: Profile, twin: Twin, quad: Quad, proof: MeasuredSheet, mark: SheetMark) -> CurveResponse:
+def flows_as_printed(twin: Twin, sheet: MeasuredSheet) -> dict[str, float]:
+    """The logarithm of each ink's flow on one of the twin's sheets, next to the twin's."""
+    return dict(zip(twin.inks, _flows_on(twin, sheet).likely.tolist(), strict=True))
+
+
+def response_of(profile: Profile, twin: Twin, grounds: Grounds, mark: SheetMark) -> CurveResponse:
     """`profile` has the aims that the curve was released for."""
-    lab = twin.lab(quad.amounts)
+    quad, proof, made_for = grounds.quad, grounds.sheet, with_flows(twin, grounds.carried_flows)
+    lab = made_for.lab(quad.amounts)
     verdict = judge(profile, BLACKNESS, lab)
     errors = np.stack([verdict.lightness_error, verdict.a_error, verdict.tone_error])[:, ::_ROW_STRIDE]
-    jacobian = as_errors(profile, lab, twin.flow_effects(quad.amounts))[:, ::_ROW_STRIDE, :-1]
+    jacobian = as_errors(profile, lab, made_for.flow_effects(quad.amounts))[:, ::_ROW_STRIDE, :-1]
     is_judged = ~np.isnan(errors)
-    as_proved = errors[is_judged] + jacobian[is_judged] @ _flows_on(twin, proof).likely
+    on_proof = [flow - grounds.carried_flows.get(ink, 0.0) for ink, flow in flows_as_printed(twin, proof).items()]
+    as_proved = errors[is_judged] + jacobian[is_judged] @ on_proof
     used = [quad.amounts[:, quad.channels.index(ink)].max() > _LEAST_AMOUNT for ink in twin.inks]
     has_ramps = not keeps_to_one_curve(proof) and not profile.target.negative
     return CurveResponse(

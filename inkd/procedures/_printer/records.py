@@ -6,7 +6,9 @@ from typing import Literal
 from inkd.arrays import FloatArray
 from inkd.inks import Finish
 
-NoteKind = Literal["refill", "box", "cleaning", "scanner", "text", "same-printer", "new-printer"]
+NoteKind = Literal[
+    "refill", "box", "cleaning", "scanner", "text", "same-printer", "new-printer", "away", "back", "plain", "nozzles"
+]
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class SheetMark:
 class FlowReading:
     """How the flow of `channels` on one sheet differs from that on an `earlier` one.
 
-    `values` is `design` times the change in their logarithms, with independent errors of one.
+    `values` is `design` times the change in their logarithms, with independent errors of one. The same sheet's flow
+    patches are compared with other sheets, and so give readings `beside` this one.
     """
 
     sheet: SheetMark
@@ -31,6 +34,33 @@ class FlowReading:
     channels: tuple[str, ...]
     design: FloatArray
     values: FloatArray
+    beside: tuple["FlowReading", ...] = ()
+
+
+@dataclass(frozen=True)
+class FlowPatches:
+    """One channel alone, at `amounts`, in `rows` that a sheet takes from its quad. `lab` is what each should print.
+
+    They are compared with those on the sheet `reference`, which is of the same paper. Without one, they are the first.
+    """
+
+    channel: str
+    rows: tuple[int, ...]
+    amounts: tuple[float, ...]
+    lab: tuple[tuple[float, ...], ...]
+    reference: str = ""
+
+
+@dataclass(frozen=True)
+class CarriedOver:
+    """The change that a curve was corrected for without a print, as of that `sheet` of that `profile`.
+
+    `flows` has the logarithm of each channel's flow, next to that in the twin of the curve's own sheets.
+    """
+
+    sheet: str
+    profile: str
+    flows: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +110,10 @@ class Note:
             "text": "Note",
             "same-printer": "Printer renamed",
             "new-printer": "New printer",
+            "away": "Away",
+            "back": "Back",
+            "plain": "Plain paper loaded",
+            "nozzles": "No nozzle is clogged",
         }[self.kind]
 
     def __str__(self) -> str:

@@ -19,6 +19,7 @@ from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.design.patch_quad import TYPICAL_ENDS
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, Release
+from inkd.procedures.twin._present import twin_ahead
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.twin.method import release_or_prove
 from inkd.procedures.verdicts.stopping import black_point_past
@@ -41,7 +42,7 @@ def current_design(profile: Profile, history: History) -> Design | None:
 
 
 def best_guess(profile: Profile, history: History, design: Design) -> Curve:
-    return move_rows(profile, twin_of(profile, history.trusted()).lab, design)
+    return move_rows(profile, twin_ahead(profile, history).lab, design)
 
 
 def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
@@ -53,7 +54,7 @@ def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> 
 def refine(profile: Profile, history: History) -> Decision:
     if not (design := current_design(profile, history)):
         return _first_sheets(profile, history)
-    twin = twin_of(profile, history.trusted())
+    twin = twin_ahead(profile, history)
     deepest = twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))[:, L_STAR].min()
     if stop := black_point_past(profile, deepest, "the base curve"):
         return stop

@@ -154,6 +154,8 @@ def _not_gradual(
         loss = min(SUSPECT_LOSS + _DRIFT_PER_WEEK * max(weeks - _WEEKS_WITHOUT_DRIFT, 0), SURE_LOSS)
         if weak := starved(profile, before.earlier, sheet, change, loss, background.refilled):
             return replace(check, state="starved", message=_as_a_clog(weak), channels=tuple(weak))
+    if weak := background.starved:
+        return replace(check, state="starved", message=_as_a_clog(weak), channels=tuple(weak))
     jump = float(np.abs(change[:, 0]).max())
     sudden = _SUDDEN_AFTER_A_CHANGE if background.refilled or background.is_new_box else _SUDDEN
     if jump > max(sudden, _SUDDEN_DEVIATIONS * noise) * np.sqrt(max(weeks / _SUDDEN_WEEKS, 1.0)):

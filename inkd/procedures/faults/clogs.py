@@ -40,7 +40,7 @@ def residual_of(profile: Profile, history: History, sheet: MeasuredSheet) -> Flo
 def change_since_last_seen(profile: Profile, history: History, sheet: MeasuredSheet) -> FloatArray:
     """Like `residual_of`, allowing for the drift that the latest good check showed, and other papers' sheets since."""
     change = residual_of(profile, history, sheet)
-    if history.has_seen_the_printer or sheet.plan.kind == "probe":
+    if history.has_seen_the_printer or sheet.plan.kind == "probe" or sheet.plan.as_of:
         return change
     if moved := history.background.flow_changes:
         twin, amounts = twin_of(profile, history.trusted()), sheet.plan.quad.amounts[sheet.steps.rows]

@@ -11,6 +11,7 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin.model import to_bands
+from inkd.procedures._printer.flow_patches import as_printed
 from inkd.procedures.faults._paper import paper_suspect
 from inkd.procedures.faults._weak_inks import weak_channels
 from inkd.procedures.faults.ink_order import UNCLOG
@@ -71,7 +72,7 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
 
     notes = [f"{how}; put right without a new reading"] if how else []
-    misread = find_misreads(sheet.rows, lab, plan.expected)
+    misread = find_misreads(sheet.rows, lab, as_printed(plan).expected)
 
     def measured() -> MeasuredSheet:
         kept = np.where(misread[:, None], np.nan, lab)
@@ -112,7 +113,7 @@ def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:
 
 def _contradicted(profile: Profile, sheet: MeasuredSheet) -> BoolArray:
     """A probe has few repeats, so a patch that has none is judged by a twin of all the others."""
-    read = ~np.isnan(sheet.inspection.lab[:, L_STAR])
+    read = sheet.in_steps
     outliers = np.zeros(len(read), dtype=bool)
     # A paper that floods does so abruptly, and few patches show it.
     heavy = np.maximum(sheet.plan.quad.amounts[sheet.rows[read]].sum(axis=1) - _HEAVY_INK, 0.0)

@@ -10,8 +10,8 @@ from threading import Lock
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.colour.lab import L_STAR
 from inkd.config import Settings
+from inkd.curves.quad import inked_channels
 from inkd.inks import Ink
 from inkd.models.twin._boxes import on_the_last_box
 from inkd.models.twin.model import Seen, Twin
@@ -87,7 +87,10 @@ def teaching_a_twin(sheets: Sequence[MeasuredSheet]) -> list[MeasuredSheet]:
 def _inks_and_path(profile: Settings, sheets: Sequence[MeasuredSheet]) -> tuple[dict[str, Ink], dict[str, FloatArray]]:
     design = sheets[0].plan.design
     if not (design and design.is_base):
-        return profile.inks_used, {}
+        # The first sheet may be another look's, and have inks that this one does without.
+        printed = replace(sheets[0].plan.quad, counts=sheets[0].plan.quad.counts[sheets[0].rows[sheets[0].in_steps]])
+        known = {*profile.inks_used, *inked_channels(printed)}
+        return {c: profile.inks[c] for c in profile.channels if c in known and c in profile.inks}, {}
     inks = profile.inks_used if profile.base_curve else {channel: profile.inks[channel] for channel in design.greys}
     fixed = [c for c in inks if c in design.greys and not (profile.is_toned and inks[c].kind == "toner")]
     return inks, {channel: design.blend[:, design.greys.index(channel)] for channel in fixed}
@@ -105,6 +108,6 @@ def _seen(sheet: MeasuredSheet, drift: float) -> Seen:
         # Its steps have been averaged with their neighbours, so a few stand for all.
         kept = np.unique([*range(0, len(sheet.steps.rows), _LEVELS_TO_A_STEP), len(sheet.steps.rows) - 1])
         return Seen(sheet.plan.quad.amounts[sheet.steps.rows[kept]], sheet.steps.lab[kept], None, drift)
-    read = ~np.isnan(sheet.inspection.lab[:, L_STAR])
+    read = sheet.in_steps
     bands = None if sheet.bands is None or np.isnan(sheet.bands[read]).any() else sheet.bands[read]
     return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.inspection.lab[read], bands, drift)

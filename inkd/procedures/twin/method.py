@@ -13,7 +13,8 @@ from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import Decision, History, MeasuredSheet, Plan, Print, RelatedProfile, Release
-from inkd.procedures.twin.fit import teaching_a_twin, twin_of
+from inkd.procedures.twin._present import twin_ahead
+from inkd.procedures.twin.fit import teaching_a_twin
 from inkd.procedures.twin.ink_path import design_from, other_toners
 from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import plan_twin_proof
@@ -43,15 +44,17 @@ def current_design(profile: Profile, history: History) -> Design | None:
     is_fixed = profile.black_point is not None or profile.recipe.handovers
     for sheet in reversed(history.trusted()):
         if sheet.plan.kind in ("probe", "separation"):
-            return design_from(profile, twin_of(profile, history.trusted()), sheet)
+            return design_from(profile, twin_ahead(profile, history), sheet)
         design = sheet.plan.design
+        if design and not set(design.used) <= profile.inks_used.keys():
+            continue  # Of another look on this paper.
         if design and not is_fixed and design.is_for(profile) and design.aim in ("", aim_key(profile.aim_b)):
             return replace(design, more_toners=other_toners(profile, design))
     return None
 
 
 def best_guess(profile: Profile, history: History, design: Design) -> Curve:
-    return solve(profile, twin_of(profile, history.trusted()).lab, design)
+    return solve(profile, twin_ahead(profile, history).lab, design)
 
 
 def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
@@ -66,7 +69,7 @@ def refine(profile: Profile, history: History) -> Decision:
         return Print(plan, f"each ink alone, and mixtures around the likely curve{start}")
     if stop := black_out_of_reach(profile, design):
         return stop
-    twin = twin_of(profile, history.trusted())
+    twin = twin_ahead(profile, history)
     is_first_curve = not history.earlier or history.earlier[-1].plan.kind == "probe"
     if is_first_curve and (stop := reserve_short(profile, twin, design)):
         return stop
@@ -103,7 +106,9 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         flows = twin.flows_since(twin.sheets - len(history.checks) - 1)
         moved = ", ".join(f"{channel} {flows[channel] - 1:+z.0%}" for channel in design.used if channel in flows)
         reason = f"the curve, corrected for the flow that check {history.checks[-1].id} shows: {moved}"
-    plan = plan_twin_proof(profile, history, twin, design, curve)
+    if as_of := history.background.flow_as_of:
+        reason = f"the curve, corrected for the flow that the printer's sheets show, up to {as_of}"
+    plan = replace(plan_twin_proof(profile, history, twin, design, curve), as_of=as_of)
     findings = (
         *_unlike_the_other_paper(history, twin),
         *found("tight_tolerance", tighter_than_repeatable(profile, twin, curve.quad)),

@@ -7,10 +7,11 @@ import numpy as np
 from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile, Settings
 from inkd.curves.blend import blend, with_underlay
-from inkd.curves.quad import BLACKNESS, resample
+from inkd.curves.quad import BLACKNESS, ROWS, resample
 from inkd.curves.response import InkResponse
 from inkd.curves.tones import tone_aim
 from inkd.inks import Family, blackest_first
+from inkd.procedures._printer.flow_patches import COPIES, of_spare_channels, with_flow_patches
 from inkd.procedures.design.ink_path import strengths
 from inkd.procedures.design.patch_quad import BLANK_PATCHES, LABEL_INK, MOST_MIXTURES, TYPICAL_ENDS, palette_plan
 from inkd.procedures.design.ramp_sheet import TONERS_STRENGTH, crowded, typical_response
@@ -25,6 +26,8 @@ _RAMP, _BLACK_RAMP = (5, 1), (9, 3)
 _FEWEST_REPEATS = 22
 # The same, where another paper has shown the inks.
 _SHORT_PATCHES, _SHORT_RAMP, _SHORT_BLACK_RAMP, _SHORT_REPEATS = 105, (3, 0), (5, 1), 11
+# In patches: a smaller sheet has none to give to channels that only other papers use.
+_ROOM_FOR_SPARE_CHANNELS = 50
 # Simulated printers demand 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
 _DEMANDS, _DEMANDS_IF_RELATED = (0.8, 1.3, 2.1, 3.4), (0.8, 1.0, 1.3)
 _TONER_LEVELS = (0.5, 0.0, 1.0, 0.25, 1.7)
@@ -71,8 +74,11 @@ def plan_probe(profile: Profile, kin: RelatedProfile | None = None) -> Plan:
     tops = {channel: profile.most_of(channel) for channel in profile.inks_used}
     ramps, copies = _ramps(profile, likely, tops, is_short)
     room = min(patches // layout.per_strip * layout.per_strip, layout.capacity) - BLANK_PATCHES - sum(copies)
+    spare = of_spare_channels(profile) if room > _ROOM_FOR_SPARE_CHANNELS else []
+    spare_rows = sum(len(each.amounts) for each in spare)
+    room -= COPIES * spare_rows
     repeats = max(fewest_repeats - BLANK_PATCHES // 2 - copies.count(2), 2)
-    path, position = _path(profile, likely, tops, min(room - repeats, MOST_MIXTURES - len(ramps)))
+    path, position = _path(profile, likely, tops, min(room - repeats, MOST_MIXTURES - len(ramps) - 2 * spare_rows))
     twice = np.linspace(0, len(path), min(room - len(path), len(path)), endpoint=False).astype(int)
     copies += (1 + np.isin(np.arange(len(path)), twice)).tolist()
 
@@ -82,6 +88,8 @@ def plan_probe(profile: Profile, kin: RelatedProfile | None = None) -> Plan:
     position = np.concatenate([np.full(len(ramps), np.nan), position])
     expected = _rough_lab(profile, likely, mixtures)
     plan = palette_plan("probe", profile, mixtures, expected, dark, TYPICAL_ENDS, position, np.array(copies))
+    # Every second one of the last rows, since neighbouring rows are expected to look alike.
+    plan = with_flow_patches(plan, spare, [ROWS - 2 - 2 * place for place in range(spare_rows)])
     return replace(plan, prior=OtherPaper(kin.profile, prior)) if kin and prior else plan
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.procedures._background import InkDemand
+from inkd.procedures._printer.clogs import starved_by_patches
+from inkd.procedures._printer.knowledge import PrinterKnowledge
 from inkd.procedures._printer.measuring import labels_of
 from inkd.procedures._printer.records import Note, SheetMark
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED
 from inkd.procedures.records import History
-from inkd.runs._knowledge.standing import is_misread, is_new_box, knowledge_of, responses_on
+from inkd.runs._knowledge.standing import carried_over, is_misread, is_new_box, knowledge_of, responses_on
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal.store import Journal, Run
 
@@ -55,13 +57,29 @@ def with_background(journal: Journal, profile: Profile, run: Run, history: Histo
         is_new_box=not from_this_box,
         is_paper_in_doubt=_is_paper_in_doubt(journal, profile),
         refilled=tuple(channel for note in refills for channel in note.channels),
-        flow_changes={} if before.has_seen_the_printer else knowledge.moved_since(seen[-1].id, seen[0].id),
+        flow_changes={} if before.has_seen_the_printer else _flow_changes(journal, profile, run, knowledge, seen),
     )
     if sheet in (each.id for each in history.sheets):
+        if reading := journal.printers.flow_on(sheet):
+            background = replace(background, starved=starved_by_patches(reading, knowledge, background.refilled))
         knowledge = knowledge_of(journal, profile.printer.name, judging=sheet)
         steps_at = (*knowledge.steps_at(profile.name), *_changed_at(journal, notes, seen, sheet))
         background = replace(background, steps_at=steps_at, wander=knowledge.wander)
     return replace(history, background=background)
+
+
+def _flow_changes(
+    journal: Journal, profile: Profile, run: Run, knowledge: PrinterKnowledge, seen: list[_GoodSheet]
+) -> dict[str, float]:
+    """Those that neither the sheet's prediction nor the curve's last check allows for."""
+    curve = journal.in_force(profile.name)
+    carried = carried_over(journal, curve) if curve and curve.basis == run.earlier else None
+    flows, is_checked = carried.flows if carried else {}, len(seen) > 1
+    # The checks of a curve that was carried over are predicted with its flows, and a calibration's sheets without.
+    if OPERATIONS[run.kind].judges_the_curve:
+        return knowledge.moved_since(seen[-1].id, seen[0].id, less={} if is_checked else flows)
+    moved = knowledge.moved_since(seen[-1].id, seen[0].id)
+    return moved | {ink: flow + moved.get(ink, 0.0) for ink, flow in flows.items() if is_checked}
 
 
 def _good_sheets(journal: Journal, profile: Profile, run: Run, history: History) -> list[_GoodSheet]:

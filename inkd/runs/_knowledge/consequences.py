@@ -8,22 +8,28 @@ from inkd.config import Profile, Tolerance
 from inkd.config._stored_settings import Goals
 from inkd.procedures._printer.knowledge import Implication
 from inkd.procedures._printer.records import CurveResponse
-from inkd.runs._knowledge.standing import knowledge_of, responses_on
+from inkd.runs._knowledge.standing import carried_over, knowledge_of, responses_on
 from inkd.runs.journal.store import Journal
 
 
 def last_sheet_of(journal: Journal, profile: str) -> str:
-    """The latest check of the curve in force, or else its proof."""
+    """The latest check of the curve in force, or else the sheet that it was carried over from, or its proof."""
     curve = journal.in_force(profile)
     assert curve and curve.basis
     checks = [run for run, check in journal.checks(profile, 1) if check.since == curve.since]
-    return journal.printers.last_sheet_of(checks[0]) if checks else curve.basis[-1]
+    if checks:
+        return journal.printers.last_sheet_of(checks[0])
+    return carried.sheet if (carried := carried_over(journal, curve)) else curve.basis[-1]
 
 
 def implication_in_words(found: Implication, *, is_sure: bool) -> str:
     errors = f"ΔL* {found.lightness:.1f}" + f" and {found.tone:.1f} in tone" * (found.tone > found.lightness)
     how_far = f"which puts this curve at about {errors}" if is_sure else "which may put this curve out of tolerance"
-    return f"sheet {found.sheet.id} of {found.sheet.profile} shows that {found.flow_in_words}, {how_far}"
+    return f"{flow_shown(found)}, {how_far}"
+
+
+def flow_shown(found: Implication) -> str:
+    return f"sheet {found.sheet.id} of {found.sheet.profile} shows that {found.flow_in_words}"
 
 
 def withdrawal(
@@ -73,9 +79,8 @@ def on_the_printers_curves(journal: Journal, profile: Profile, check: str) -> It
         offer = journal.accepted_offer(released.run)
         tolerance = Tolerance(*Goals(journal.run(released.run).goals).keys["tolerance"])
         if name != profile.name:
-            if knowledge.implication(
-                curve, last_sheet_of(journal, name), tolerance.at_least(offer.tolerance if offer else None)
-            ):
+            tolerance = tolerance.at_least(offer.tolerance if offer else None)
+            if (found := knowledge.implication(curve, last_sheet_of(journal, name), tolerance)) and found.is_in_doubt:
                 in_doubt.append(name)
         elif check and not offer:
             yield from withdrawal(journal, profile.printer.name, curve, profile.tolerance, check)

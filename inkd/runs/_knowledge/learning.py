@@ -5,6 +5,7 @@ from dataclasses import replace
 from inkd.config import Profile
 from inkd.config._stored_settings import Setup
 from inkd.procedures._grounds import Grounds
+from inkd.procedures._printer.flow_patches import flows_of_patches
 from inkd.procedures._printer.measuring import flow_across_papers, flow_between, response_of
 from inkd.procedures._printer.records import FlowReading, SheetMark
 from inkd.procedures.base_curve.look import with_look
@@ -20,6 +21,7 @@ from inkd.runs.recall import recall
 def learn(journal: Journal, profile: Profile) -> None:
     """Of the profile's printer, on all its papers."""
     printers = journal.printers
+    printers.name_papers(profile.neighbours.papers)
     for name, run in printers.releases_in_force(profile.printer.name).items():
         if not printers.has_response(run):
             _add_response(journal, profile, name)
@@ -28,7 +30,7 @@ def learn(journal: Journal, profile: Profile) -> None:
             printers.add_flow(sheet.id, _flow_on(journal, profile, sheet))
 
 
-def _as_it_was(journal: Journal, like: Profile, name: str, run: Run, sheets: list[MeasuredSheet]) -> Profile:
+def as_it_was(journal: Journal, like: Profile, name: str, run: Run, sheets: list[MeasuredSheet]) -> Profile:
     """That run's profile, as far as a twin and a verdict need it. The configuration may no longer have it."""
     keys, stock = Setup(run.setup).keys, journal.sheet(sheets[-1].id).sheet.stock
     wedges = (sheet.plan.quad for sheet in sheets if sheet.plan.is_base_wedge)
@@ -44,18 +46,15 @@ def _as_it_was(journal: Journal, like: Profile, name: str, run: Run, sheets: lis
     )
 
 
-def _mark(journal: Journal, profile: str, sheet: str) -> SheetMark:
-    return SheetMark(sheet, profile, journal.sheet(sheet).printed_at or 0.0, journal.printers.turn_of(sheet))
-
-
 def _add_response(journal: Journal, like: Profile, name: str) -> None:
     curve = journal.in_force(name)
     if not (curve and curve.basis):
         return
     sheets = [journal.sheet(sheet).measured() for sheet in curve.basis]
-    profile = _as_it_was(journal, like, name, journal.run(curve.run), sheets)
-    quad, mark = Grounds(sheets[-1], journal.accepted_offer(curve.run)).quad, _mark(journal, name, sheets[-1].id)
-    response = response_of(with_look(profile, sheets), twin_of(profile, sheets), quad, sheets[-1], mark)
+    profile = as_it_was(journal, like, name, journal.run(curve.run), sheets)
+    grounds = Grounds(sheets[-1], journal.accepted_offer(curve.run))
+    mark = replace(journal.printers.mark_of(sheets[-1].id), profile=name)
+    response = response_of(with_look(profile, sheets), twin_of(profile, sheets), grounds, mark)
     journal.printers.add_response(curve.run, response)
 
 
@@ -70,8 +69,8 @@ def _flow_on(journal: Journal, like: Profile, recent: RecentSheet) -> FlowReadin
     known = recall(journal, replace(like, name=recent.profile), run)[0].trusted()
     before = teaching_a_twin(known[: [each.id for each in known].index(sheet.id)])
     profile, mark = (
-        _as_it_was(journal, like, recent.profile, run, [*before, sheet]),
-        _mark(journal, recent.profile, sheet.id),
+        as_it_was(journal, like, recent.profile, run, [*before, sheet]),
+        journal.printers.mark_of(sheet.id),
     )
     if not before:
         return _flow_on_a_first_sheet(journal, profile, run, sheet, mark)
@@ -79,7 +78,13 @@ def _flow_on(journal: Journal, like: Profile, recent: RecentSheet) -> FlowReadin
     if sheet.reader.differs_from(earlier.reader):
         return None
     twin = twin_of(profile, before if sheet.plan.kind == "check" else known)
-    return flow_between(twin, earlier, sheet, (_mark(journal, recent.profile, earlier.id), mark))
+    reading = flow_between(twin, earlier, sheet, (journal.printers.mark_of(earlier.id), mark))
+    beside = (
+        flows_of_patches(twin, sheet, journal.sheet(reference).measured(), (journal.printers.mark_of(reference), mark))
+        for reference in sorted({each.reference for each in sheet.plan.flow_patches})
+        if journal.has_read(reference)
+    )
+    return replace(reading, beside=tuple(filter(None, beside)))
 
 
 def _flow_on_a_first_sheet(
@@ -92,7 +97,7 @@ def _flow_on_a_first_sheet(
         sheets = [journal.sheet(each).measured() for each in curve.basis]
         if sheet.reader.differs_from(sheets[-1].reader):
             return None
-        marks = _mark(journal, profile.name, sheets[-1].id), mark
+        marks = journal.printers.mark_of(sheets[-1].id), mark
         return flow_between(twin_of(profile, sheets), sheets[-1], sheet, marks)
     other = nearest_paper(journal, profile) if sheet.plan.kind in ("probe", "separation") else None
     if not other or other[0].turn >= mark.turn:

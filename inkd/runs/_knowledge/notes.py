@@ -9,6 +9,7 @@ from inkd.config import Config, Policy, Profile
 from inkd.config._stored_settings import Setup
 from inkd.errors import InputError, suggest
 from inkd.procedures._printer.records import Note, NoteKind
+from inkd.runs.journal._uses import PLAIN_PAPER, UNKNOWN_PAPER
 from inkd.runs.journal.store import Journal
 from inkd.runs.recall import configured_profile
 from inkd.runs.releases.curve_library import open_journal
@@ -41,6 +42,8 @@ def add_note(
         raise InputError("That date has not come yet. Give the day on which it happened, or none for just now.")
     if channels and kind != "refill":
         raise InputError("Only a refill has channels. Leave them out.")
+    if at is not None and kind in ("away", "back", "plain", "nozzles"):
+        raise InputError("That holds from now on, and takes no date. Leave it out.")
     if kind == "text" and not text.strip():
         raise InputError("A note needs some words. Say what happened.")
     after_turn = last_turn if at is None else journal.printers.last_turn(at)
@@ -62,7 +65,18 @@ def add_note(
         journal.printers.rename(former, note := replace(note, text=f"it was {former}"))
     else:
         journal.printers.add_note(note)
+    _act_on(journal, note)
     return note
+
+
+def _act_on(journal: Journal, note: Note) -> None:
+    device = f"printer {note.printer}"
+    if note.kind == "plain":
+        journal.set_loaded(device, PLAIN_PAPER)
+    elif note.kind == "back" and journal.loaded(device)[0] == PLAIN_PAPER:
+        journal.set_loaded(device, UNKNOWN_PAPER)  # Whoever is back will load good paper without a word.
+    elif note.kind == "nozzles":
+        journal.uses.add(note.printer, note.at)
 
 
 def _on_one_line(what: str, words: str, most: int) -> str:

@@ -1,12 +1,14 @@
 """Which sheets still speak for the printer, and the printer as they show it."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 from inkd.procedures._printer.knowledge import PrinterKnowledge
-from inkd.procedures._printer.records import CurveResponse, Note, SheetMark
+from inkd.procedures._printer.records import CarriedOver, CurveResponse, Note, SheetMark
+from inkd.procedures.drift.assessment import Assessment
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal._printers import FLOW_READING, RecentSheet
-from inkd.runs.journal.store import Journal
+from inkd.runs.journal.store import Journal, ReleasedCurve
 
 _SHOWS_THE_PRINTER = ("steady", "watch", "drifted")
 _PRINTERS_KEPT = 4
@@ -54,7 +56,33 @@ def knowledge_of(
         if _counts(journal, each, judging, with_sudden) and not (is_strict and is_unconfirmed(journal, each.id))
     ]
     proofs = tuple(response.proof for response in responses_on(journal, printer).values())
-    return _knowledge(tuple(str(each.reading) for each in sheets), tuple(journal.printers.notes(printer)), proofs)
+    readings, papers = tuple(str(each.reading) for each in sheets), tuple(journal.printers.papers().items())
+    return _knowledge(readings, tuple(journal.printers.notes(printer)), proofs, papers)
+
+
+def forget_knowledge() -> None:
+    """It holds megabytes for each printer, which a service should not keep from week to week."""
+    _knowledge.cache_clear()
+
+
+def carried_over(journal: Journal, curve: ReleasedCurve) -> CarriedOver | None:
+    offer = journal.accepted_offer(curve.run)
+    return offer.carried if offer else None
+
+
+def is_proved(journal: Journal, profile: str) -> bool:
+    """Whether a sheet through the curve in force has been found within the tolerance that was asked for."""
+    if not (curve := journal.in_force(profile)):
+        return False
+    if not (offer := journal.accepted_offer(curve.run)):
+        return True
+    return bool(offer.carried and proving_check(journal.terms(profile), journal.checks(profile, -1), curve.version))
+
+
+def proving_check(terms: Iterable[ReleasedCurve], checks: Iterable[tuple[str, Assessment]], version: int) -> str:
+    """The first of these checks that has found that version in tolerance, which proves one that was carried over."""
+    starts = {term.since for term in terms if term.version == version}
+    return next((run for run, check in checks if check.since in starts and check.state == "steady"), "")
 
 
 def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: bool) -> bool:
@@ -68,5 +96,10 @@ def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: boo
 
 
 @lru_cache(_PRINTERS_KEPT)
-def _knowledge(readings: tuple[str, ...], notes: tuple[Note, ...], proofs: tuple[SheetMark, ...]) -> PrinterKnowledge:
-    return PrinterKnowledge(list(map(FLOW_READING.validate_json, readings)), notes, proofs)
+def _knowledge(
+    readings: tuple[str, ...],
+    notes: tuple[Note, ...],
+    proofs: tuple[SheetMark, ...],
+    papers: tuple[tuple[str, str], ...],
+) -> PrinterKnowledge:
+    return PrinterKnowledge(list(map(FLOW_READING.validate_json, readings)), notes, proofs, dict(papers))

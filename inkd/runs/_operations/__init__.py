@@ -12,8 +12,11 @@ _FILES = (
     "check",
     "dry_test",
     "accept",
+    "carry",
     "rescan",
     "clean",
+    "nozzle_check",
+    "keep_alive",
     "trial",
     "ink_sheet",
 )

@@ -7,7 +7,10 @@ OPERATION = Operation(
     "calibrate",
     "Calibration",
     procedure="inkd.procedures.calibrate:calibrate",
-    options=(Option("fresh", "--fresh", "start from nothing, as for new ink or paper"),),
+    options=(
+        Option("fresh", "--fresh", "start from nothing, as for new ink or paper"),
+        Option("no_print", "--no-print", "only correct the curve from the printer's newest sheets", starts="carry"),
+    ),
     summary="calibrate a profile, or continue its unfinished run",
     is_everyday=True,
     buttons=(

@@ -32,6 +32,7 @@ class Option:
     """A flag of the command, which is also a key of the job's route. Without `parse` it is a switch.
 
     `parse` reads the flag's text. `check` is given a value of the type `holds` from either, and returns the one to use.
+    A switch that `starts` an operation does that in place of its own.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Option:
     metavar: str = ""
     parse: Callable[[str], Any] | None = None
     check: Callable[[Any], Any] = lambda value: value
+    starts: str = ""
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ class Operation:
     starts_from_the_curve: bool = False
     reads_wet_sheets: bool = False
     tests_the_print_path: bool = False
+    # An act whose result the profile's health tells.
+    speaks_for_the_curve: bool = False
 
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The options that were given, from the terminal or through the API."""
@@ -107,6 +111,16 @@ class Operation:
             except ValidationError as error:
                 raise InputError(f"{name}: {error.errors()[0]['msg']}.") from None
         return checked
+
+    def chosen_by(self, options: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+        """The operation that these options ask for, and the options that are left for it."""
+        switches = {option.name: option for option in self.options if option.starts}
+        rest = {name: value for name, value in options.items() if name not in switches}
+        for option in (switch for name, switch in switches.items() if options.get(name)):
+            if others := [each.flag for each in self.options if rest.get(each.name)]:
+                raise InputError(f"{option.flag} does not go with {others[0]}. Leave one out.")
+            return option.starts, {}
+        return self.name, rest
 
     @property
     def shows_health(self) -> bool:

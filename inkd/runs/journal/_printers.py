@@ -1,13 +1,14 @@
 """What the journal has on each printer: its sheets in order, their flows, its curves' responses, and people's notes."""
 
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pydantic import TypeAdapter
 
 from inkd.config._stored_settings import Setup
-from inkd.procedures._printer.records import CurveResponse, FlowReading, Note
+from inkd.procedures._printer.records import CurveResponse, FlowReading, Note, SheetMark
 
 FLOW_READING, _RESPONSE, _NOTE = TypeAdapter(FlowReading), TypeAdapter(CurveResponse), TypeAdapter(Note)
 # The cost of weighing a printer's sheets grows with the cube of their number.
@@ -31,7 +32,7 @@ class RecentSheet:
 
 
 class Printers:
-    """The journal's tables `flows`, `responses` and `notes`."""
+    """The journal's tables `flows`, `responses`, `papers` and `notes`."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._db = database
@@ -55,6 +56,15 @@ class Printers:
     def turn_of(self, sheet: str) -> int:
         row = self._db.execute("SELECT rowid FROM timings WHERE sheet = ?", (sheet,)).fetchone()
         return int(row[0]) if row else 0
+
+    def mark_of(self, sheet: str) -> SheetMark:
+        query = "SELECT profile, printed_at FROM sheets JOIN runs ON runs.id = run WHERE sheets.id = ?"
+        profile, printed_at = self._db.execute(query, (sheet,)).fetchone()
+        return SheetMark(sheet, profile, printed_at or 0.0, self.turn_of(sheet))
+
+    def flow_on(self, sheet: str) -> FlowReading | None:
+        row = self._db.execute("SELECT reading FROM flows WHERE sheet = ? AND reading NOT NULL", (sheet,)).fetchone()
+        return FLOW_READING.validate_json(row[0]) if row else None
 
     def last_sheet_of(self, run: str) -> str:
         row = self._db.execute("SELECT id FROM sheets WHERE run = ? ORDER BY rowid DESC LIMIT 1", (run,)).fetchone()
@@ -91,18 +101,29 @@ class Printers:
         with self._db:
             self._db.execute("REPLACE INTO responses VALUES (?, ?)", (run, _RESPONSE.dump_json(response).decode()))
 
+    def papers(self) -> dict[str, str]:
+        """Each profile's `paper_name`, as the configuration last had it."""
+        return dict(self._db.execute("SELECT profile, paper FROM papers ORDER BY profile").fetchall())
+
+    def name_papers(self, papers: Mapping[str, str]) -> None:
+        if news := papers.items() - self.papers().items():
+            with self._db:
+                self._db.executemany("REPLACE INTO papers VALUES (?, ?)", news)
+
     def notes(self, printer: str | None, profile: str = "", instruments: tuple[str, ...] = ()) -> list[Note]:
         """Oldest first: those on the printer, on the paper of that profile, and on those instruments.
 
         Without a profile, those on any paper.
         """
+        papers = self.papers() if profile else {}
+        looks = {profile, *(name for name, paper in papers.items() if paper == papers.get(profile))}
         notes = (_note_from(row[0]) for row in self._db.execute("SELECT note FROM notes ORDER BY id"))
         return [
             note
             for note in notes
             if note.printer == printer
             or note.instrument in instruments
-            or (note.profiles and (not profile or profile in note.profiles))
+            or (note.profiles and (not profile or not looks.isdisjoint(note.profiles)))
         ]
 
     def add_note(self, note: Note) -> None:
@@ -133,6 +154,7 @@ class Printers:
             db.execute(
                 "UPDATE OR REPLACE loaded SET device = ? WHERE device = ?", (f"printer {name}", f"printer {former}")
             )
+            db.execute("UPDATE OR REPLACE uses SET printer = ? WHERE printer = ?", (name, former))
             self._insert(note)
 
     def _insert(self, note: Note) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pydantic import TypeAdapter
 
 from inkd.formats.stored import StoredKind
+from inkd.runs.journal._parts import Parts
 from inkd.runs.journal.entries import ReleasedCurve
 from inkd.runs.outcome import Outcome
 
@@ -42,19 +43,21 @@ class Excerpts:
     """Out of the journal, and back into it."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
-        self._db = database
+        self._db, self._parts = database, Parts(database)
 
     def take(self, curve: ReleasedCurve, outcome: Outcome, goals: str) -> Excerpt:
         basis = "(SELECT value FROM json_each(:basis))"
 
         def rows(query: str) -> tuple:  # type: ignore[type-arg]
-            return tuple(self._db.execute(f"{query} ORDER BY rowid", {"basis": json.dumps(curve.basis)}))
+            found = self._db.execute(f"{query} ORDER BY rowid", {"basis": json.dumps(curve.basis), "run": curve.run})
+            whole = self._parts.unpacked
+            return tuple(tuple(whole(v) if isinstance(v, str) else v for v in row) for row in found.fetchall())
 
         return Excerpt(
             curve,
             outcome,
             goals,
-            rows(f"SELECT {_RUN} FROM runs WHERE id IN (SELECT run FROM sheets WHERE id IN {basis})"),
+            rows(f"SELECT {_RUN} FROM runs WHERE id = :run OR id IN (SELECT run FROM sheets WHERE id IN {basis})"),
             rows(f"SELECT {_SHEET} FROM sheets WHERE id IN {basis}"),
             rows(f"SELECT {_READING} FROM readings WHERE sheet IN {basis}"),
         )
@@ -86,9 +89,11 @@ class Excerpts:
             db.execute(f"REPLACE INTO sheets ({_SHEET}, closed) VALUES (?, ?, ?, ?, ?, ?, 1)", sheet)
             readings = [reading for reading in excerpt.readings if reading[0] == sheet[0]]
             db.executemany(f"INSERT INTO readings ({_READING}) VALUES (?, ?, ?, ?)", readings)
+            db.execute("REPLACE INTO to_pack VALUES (?)", sheet[:1])
+        # Another look on the same paper may have brought this run back first, as one behind its own curve.
         db.execute(
-            "UPDATE runs SET outcome = ?, goals = ?, announced = ? WHERE id = ?",
-            (_OUTCOME.dump_json(excerpt.outcome).decode(), excerpt.goals, announced, curve.run),
+            "UPDATE runs SET outcome = ?, goals = ?, announced = ?, profile = ? WHERE id = ?",
+            (_OUTCOME.dump_json(excerpt.outcome).decode(), excerpt.goals, announced, profile, curve.run),
         )
         add_release(db, curve)
 

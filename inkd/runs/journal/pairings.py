@@ -4,6 +4,7 @@ import sqlite3
 
 from pydantic import TypeAdapter
 
+from inkd.runs.journal._parts import Parts
 from inkd.sheets.sheet import Readings
 
 _READINGS = TypeAdapter(Readings)
@@ -13,7 +14,7 @@ class Pairings:
     """The journal's table `pairings`. The latest usable reading of a proof counts."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
-        self._db = database
+        self._db, self._parts = database, Parts(database)
 
     def add(
         self,
@@ -28,16 +29,17 @@ class Pairings:
         untold: str | None = None,
     ) -> None:
         """A reading `confirms` those that came just before it. `untold` is a verdict that a kill must not lose."""
-        row = (proof, instrument, readings.source, now, is_usable, has_changed, _READINGS.dump_json(readings).decode())
         with self._db:
-            self._db.execute("INSERT INTO pairings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (*row, confirms, untold))
+            packed = self._parts.packed(_READINGS.dump_json(readings))
+            row = (proof, instrument, readings.source, now, is_usable, has_changed, packed, confirms, untold)
+            self._db.execute("INSERT INTO pairings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def latest(self, proof: str, instrument: str) -> Readings | None:
         query = (
             "SELECT readings FROM pairings WHERE proof = ? AND instrument = ? AND usable ORDER BY rowid DESC LIMIT 1"
         )
         row = self._db.execute(query, (proof, instrument)).fetchone()
-        return _READINGS.validate_json(row[0]) if row else None
+        return _READINGS.validate_json(self._parts.unpacked(row[0])) if row else None
 
     def sources(self, proof: str) -> tuple[str, ...]:
         return tuple(row[0] for row in self._db.execute("SELECT source FROM pairings WHERE proof = ?", (proof,)))

@@ -84,4 +84,13 @@ FORMATS = (
         # What a person has been asked, for as long as they have not said that the sheet is printed.
         "ALTER TABLE timings ADD COLUMN request TEXT",
     ),
+    # From here on a record may refer to parts, a check have flow patches, and an outcome a curve carried over.
+    (
+        "CREATE TABLE parts (id INTEGER PRIMARY KEY, digest BLOB NOT NULL UNIQUE, content BLOB NOT NULL)",
+        "CREATE TABLE to_pack (sheet TEXT PRIMARY KEY)",
+        "INSERT INTO to_pack SELECT id FROM sheets",
+        # Each profile's `paper_name`, and when each printer last printed anything but a sheet.
+        "CREATE TABLE papers (profile TEXT PRIMARY KEY, paper TEXT NOT NULL)",
+        "CREATE TABLE uses (printer TEXT PRIMARY KEY, at REAL NOT NULL)",
+    ),
 )

@@ -14,7 +14,9 @@ from inkd.procedures.records import Inspection, Offer, Plan
 from inkd.runs._verdict import with_verdict
 from inkd.runs.journal._hand_printing import HandPrinting
 from inkd.runs.journal._instruments import Instruments
+from inkd.runs.journal._parts import Parts
 from inkd.runs.journal._printers import Printers
+from inkd.runs.journal._uses import Uses
 from inkd.runs.journal.approvals import Approvals
 from inkd.runs.journal.database import is_replaced, open_database
 from inkd.runs.journal.entries import Reading, ReleasedCurve, Run, RunKind, SheetRecord
@@ -45,6 +47,7 @@ class Journal:
         self.approvals, self.clock, self.excerpts = Approvals(self._db), ClockLog(self._db), Excerpts(self._db)
         self.pairings, self.instruments = Pairings(self._db), Instruments(self._db)
         self.printers, self.hand_printing = Printers(self._db), HandPrinting(self._db)
+        self.parts, self.uses = Parts(self._db), Uses(self._db)
 
     def close(self) -> None:
         self._db.close()
@@ -53,8 +56,9 @@ class Journal:
         return is_replaced(self._db, self._path, self._inode, FORMATS)
 
     def _write(self, statement: str, *values: object) -> None:
+        """Any bytes among the values are a record's JSON."""
         with self._db:
-            self._db.execute(statement, values)
+            self._db.execute(statement, [self.parts.packed(v) if isinstance(v, bytes) else v for v in values])
 
     def _has(self, query: str, *values: object) -> bool:
         return self._db.execute(query, values).fetchone() is not None
@@ -95,7 +99,7 @@ class Journal:
             "restored, fresh FROM runs WHERE id = ?",
             run,
         )
-        ended = _OUTCOME.validate_json(outcome) if outcome else None
+        ended = _OUTCOME.validate_json(self.parts.unpacked(outcome)) if outcome else None
         if ended and not ended.findings:
             ended = self._with_findings(run, kind, ended)
         return Run(
@@ -121,8 +125,9 @@ class Journal:
         return with_verdict(outcome, self._assessment(run), is_calibration=kind == "calibrate")
 
     def accepted_offer(self, run: str) -> Offer | None:
+        """The curve that the run has released without a print of it, whether accepted or carried over."""
         outcome = self.run(run).outcome
-        return outcome.offer if outcome and outcome.is_accepted else None
+        return outcome.offer if outcome and outcome.status == "released" else None
 
     def latest_run(self, profile: str, kind: RunKind) -> Run | None:
         row = self._db.execute(
@@ -180,7 +185,7 @@ class Journal:
             profile = self._row("SELECT profile FROM runs WHERE id = ?", run.id)[0]
             self._db.execute(
                 "UPDATE runs SET outcome = ?, goals = ?, term = ?, announced = 0 WHERE id = ?",
-                (_OUTCOME.dump_json(outcome).decode(), goals, self.term(profile), run.id),
+                (self.parts.packed(_OUTCOME.dump_json(outcome)), goals, self.term(profile), run.id),
             )
             if release:
                 add_release(self._db, release)
@@ -275,7 +280,7 @@ class Journal:
     def add_sheet(self, run: Run, plan: Plan, sheet: Sheet) -> None:
         self._write(
             "INSERT INTO sheets (id, run, plan, sheet) VALUES (?, ?, ?, ?)",
-            *(sheet.id, run.id, _PLAN.dump_json(plan).decode(), _SHEET.dump_json(sheet).decode()),
+            *(sheet.id, run.id, _PLAN.dump_json(plan), _SHEET.dump_json(sheet)),
         )
 
     def mark_sent(self, sheet: str, now: float, clock: ClockChanges | None) -> None:
@@ -331,18 +336,18 @@ class Journal:
         return row
 
     def add_readings(self, sheet: str, readings: Readings, now: float) -> None:
-        self._write("INSERT INTO readings VALUES (?, ?, ?, NULL)", sheet, now, _READINGS.dump_json(readings).decode())
+        self._write("INSERT INTO readings VALUES (?, ?, ?, NULL)", sheet, now, _READINGS.dump_json(readings))
 
     def replace_last_readings(self, sheet: str, readings: Readings) -> None:
         self._write(
             "UPDATE readings SET readings = ? WHERE sheet = ? AND inspection IS NULL",
-            *(_READINGS.dump_json(readings).decode(), sheet),
+            *(_READINGS.dump_json(readings), sheet),
         )
 
     def add_inspection(self, sheet: str, inspection: Inspection) -> None:
         self._write(
             "UPDATE readings SET inspection = ? WHERE sheet = ? AND inspection IS NULL",
-            *(_INSPECTION.dump_json(inspection).decode(), sheet),
+            *(_INSPECTION.dump_json(inspection), sheet),
         )
 
     def close_sheet(self, sheet: str) -> None:
@@ -365,17 +370,17 @@ class Journal:
         )
         timing = self._db.execute("SELECT sent_at, stepped, breaks, awaited FROM timings WHERE sheet = ?", (sheet,))
         sent_at, stepped, breaks, awaited = timing.fetchone() or (None, None, None, False)
-        clock = self.clock.changes()
+        clock, whole = self.clock.changes(), self.parts.unpacked
         readings = tuple(
-            Reading(_READINGS.validate_json(raw), read_at, _INSPECTION.validate_json(found) if found else None)
+            Reading(_READINGS.validate_json(whole(raw)), read_at, found and _INSPECTION.validate_json(whole(found)))
             for raw, read_at, found in self._db.execute(
                 "SELECT readings, read_at, inspection FROM readings WHERE sheet = ? ORDER BY rowid", (sheet,)
             )
         )
         return SheetRecord(
             run,
-            _PLAN.validate_json(plan),
-            _SHEET.validate_json(printed),
+            _PLAN.validate_json(whole(plan)),
+            _SHEET.validate_json(whole(printed)),
             printed_at,
             dry_at,
             bool(closed),

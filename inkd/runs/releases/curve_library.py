@@ -26,7 +26,7 @@ from inkd.runs.releases.on_disk import MEASURED_INKS, Shelf, profile_folder
 
 __all__ = ["PROVENANCE_FORMAT", "CurveLibrary", "open_journal", "profile_folder", "report_path"]
 
-PROVENANCE_FORMAT = 2
+PROVENANCE_FORMAT = 3
 # In seconds. Checks are matched to a term by when it began, so no two may begin at once.
 _MOMENT = 0.001
 
@@ -114,7 +114,7 @@ class CurveLibrary:
             "condition": readings.condition or None,
             "ink_limits": {channel: round(design.limit_of(channel), 4) for channel in design.used},
             "paper_lab": verdict.lab[0].round(2).tolist(),
-            "black_lab": verdict.lab[-1].round(2).tolist(),
+            "black_lab": None if grounds.carried_flows else verdict.lab[-1].round(2).tolist(),
             **grounds.worst_errors(aims),
         }
         if outcome:
@@ -143,7 +143,7 @@ class CurveLibrary:
         return released
 
     def quad_of(self, journal: Journal, curve: ReleasedCurve) -> Quad:
-        """As it was proved, or accepted."""
+        """As it was proved, accepted or carried over."""
         if offer := journal.accepted_offer(curve.run):
             return offer.coated
         return journal.sheet(curve.basis[-1]).sheet.quad if curve.basis else read_quad(self.state_dir / curve.file)
@@ -199,6 +199,10 @@ class CurveLibrary:
 
     def _quad_text(self, journal: Journal, curve: ReleasedCurve, accepted: Offer | None) -> str:
         title = f"inkd: {self.profile.slug} version {curve.version}, released {_timestamp(curve.released_at)}"
+        if accepted and accepted.carried:
+            return format_quad(
+                accepted.coated, [title, f"Carried over, not proved, from sheet {accepted.carried.sheet}"]
+            )
         if accepted:
             return format_quad(accepted.coated, [title, f"Accepted, not proved, after sheet {curve.basis[-1]}"])
         return format_quad(self.quad_of(journal, curve), [title, f"Proved on sheet {curve.basis[-1]}"])

@@ -32,6 +32,7 @@ TASKS = {
     "examine": Task("setting_up"),
     "history": Task("versions", is_quick=True),
     "version": Task("versions", is_quick=True),
+    "report": Task("versions"),
     "roll_back": Task("versions"),
     "take_aims": Task("versions", is_quick=True),
     "correct": Task("correcting", is_quick=True),

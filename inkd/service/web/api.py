@@ -29,6 +29,7 @@ from inkd.service.log import one_line
 from inkd.service.sheet_view import SheetView
 from inkd.service.status import JobStatus, Status, job_status
 from inkd.service.store import Event
+from inkd.service.web._reports import draw_report
 from inkd.service.web.auth import Guard, cookie_for, matches
 from inkd.service.web.bench_routes import add_benches
 from inkd.service.web.metrics import StatusCollector
@@ -145,7 +146,8 @@ def _add_commands(app: FastAPI, service: Service) -> None:
         if order.kind not in JOBS:
             raise InputError(one_line(f"body.kind: is no operation. {suggest(order.kind, JOBS)}"))
         options = JOBS[order.kind].checked(order.model_dump(exclude={"kind"}, exclude_defaults=True))
-        return service.call(lambda: job_status(supervisor, commands.start(profile, order.kind, **options)))
+        kind, options = JOBS[order.kind].chosen_by(options)
+        return service.call(lambda: job_status(supervisor, commands.start(profile, kind, **options)))
 
     @app.post("/api/profiles/{profile}/readings", summary="Upload a measurement file", openapi_extra=_RAW_BODY)
     async def upload(
@@ -206,6 +208,9 @@ def _add_files(app: FastAPI, service: Service) -> None:
         return Response(content_of(service.config.state_dir / term.file), 200, headers, "application/octet-stream")
 
     @app.get("/api/profiles/{profile}/reports/{run}", summary="A run's HTML report", response_class=Response)
-    def report(profile: str, run: Annotated[str, Path(pattern="^[0-9A-Z]{4,8}$")]) -> Response:
-        path = report_path(service.config.state_dir, service.commands.policy(profile).name, run)
-        return Response(content_of(path), 200, {"Content-Security-Policy": _REPORT_POLICY}, "text/html")
+    async def report(profile: str, run: Annotated[str, Path(pattern="^[0-9A-Z]{4,8}$")]) -> Response:
+        name = service.commands.policy(profile).name
+        if not (path := report_path(service.config.state_dir, name, run)).exists():
+            await draw_report(app.state.benches, service.config, name, run)
+        content = await run_in_threadpool(content_of, path)
+        return Response(content, 200, {"Content-Security-Policy": _REPORT_POLICY}, "text/html")

@@ -64,7 +64,8 @@ class MessageHandler:
         elif message.kind == "may-release":
             running.worker.reply(Reply(message.serial))
         elif message.kind == "may-print":
-            wait = board.timetable.permit(message.sheet, board.clock.now()) if job.automatic else None
+            now = board.clock.now()
+            wait = (board.hold(job, now) or board.timetable.permit(message.sheet, now)) if job.automatic else None
             if OPERATIONS[job.kind].if_interrupted and not wait:
                 board.save(replace(job, cleaning_sent=True))
             running.worker.reply(Reply(message.serial, wait=wait))

@@ -30,7 +30,7 @@ from inkd.models.twin.model import Twin
 from inkd.procedures.calibrate import calibrate, method_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Print
-from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.twin._present import twin_ahead
 from inkd.procedures.twin.solver import solve
 from inkd.procedures.twin.uncertainty import assure, cautions
 from inkd.procedures.verdicts._remarks import cast_in
@@ -120,7 +120,7 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
             raise InputError(f"Profile '{name}' has no twin as it is set up now: {why_not}. Calibrate it first.")
         clock = profile.printer.open().clock if profile.printer.is_simulated else SystemClock()
         history = history_ahead(journal, profile, earlier, clock.now())
-        yield _Trial(text, revision, journal, profile, history, twin_of(profile, history.trusted()))
+        yield _Trial(text, revision, journal, profile, history, twin_ahead(profile, history))
 
 
 def draft(wishes: Aims, context: Context) -> _results.Draft:
@@ -147,7 +147,7 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
         found, released = assure(profile, twin, quad), journal.in_force(profile.name)
         assert released
         in_force = CurveLibrary(context.config.state_dir, profile).quad_of(journal, released)
-        lab, last = found.verdict.lab, trial.history.trusted()[-1].id
+        lab, last = found.verdict.lab, trial.history.background.flow_as_of or trial.history.trusted()[-1].id
         starts = handovers_of(quad, lab[:, L_STAR])
         can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
         notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]

@@ -36,6 +36,10 @@ class OfProfile(Request):
     profile: str
 
 
+class _OfRun(OfProfile):
+    run: str
+
+
 class OfVersion(OfProfile):
     version: int
 
@@ -52,7 +56,7 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
         "in_force": terms[0].version if terms else None,
         "versions": [{"version": number, "released_at": moment} for number, moment in versions],
         "rollbacks": [{"version": t.version, "at": t.since} for t in terms if t.since != t.released_at],
-        "runs": [listed_run(run, now, report_link(config.state_dir, name, run.id)) for run in ended],
+        "runs": [listed_run(run, now, report_link(config.state_dir, name, run)) for run in ended],
         "notes": list(map(listed_note, notes)),
     }
 
@@ -109,6 +113,12 @@ def _today(journal: Journal, profile: Profile, quad: Quad) -> _results.PrintToda
             levels = numbers(np.column_stack([100 * BLACKNESS, lab]))
             return {"sheet": as_of, "levels": levels, "colours": screen_colours(lab)}
     return None
+
+
+def report(wishes: _OfRun, context: Context) -> dict[str, str]:
+    from inkd.report._summary import report_of  # Slow to import, and no other task needs it.
+
+    return {"path": str(report_of(context.config, wishes.profile, wishes.run))}
 
 
 def roll_back(wishes: OfVersion, context: Context) -> dict[str, int]:
