@@ -196,7 +196,10 @@ class Watch:
             name, error = profile.name, self._errors[profile.name]
             is_corrected = studio.room.supervisor.journal.term(name) != self._terms[name]
             is_alarm = profile.health not in ("steady", "watch")
-            is_caught, is_past = is_alarm or is_corrected, error > max(1, self._at_release[name, self._terms[name]] + MOVED)
+            is_caught, is_past = (
+                is_alarm or is_corrected,
+                error > max(1, self._at_release[name, self._terms[name]] + MOVED),
+            )
             is_unprinted = name not in studio.press.printed_on[self._sheets :]
             tally["judged"] += 1
             tally["false alarms"] += is_alarm and error <= SOUND and not studio.press.clog
@@ -295,7 +298,10 @@ def main() -> int:
     parser.add_argument("--noise", type=float, default=1.0)
     given = parser.parse_args()
     policies = (BY_PAPER, BY_PRINTER, ONLY_TOLD)
-    work = [(given.first_seed + n, given.noise, policies * (n < given.half_years), given.repeats) for n in range(given.printers)]
+    work = [
+        (given.first_seed + n, given.noise, policies * (n < given.half_years), given.repeats)
+        for n in range(given.printers)
+    ]
     with Pool(maxtasksperchild=1) as pool:
         printers = pool.starmap(one_printer, work, 1)
     years = {policy: [each[policy] for each in printers if policy in each] for policy in policies}
@@ -306,7 +312,9 @@ def main() -> int:
         print(*(f"| {row} | " + " | ".join(each[row] for each in columns) + " |" for row in columns[0]), sep="\n")
         old, new = (sum(years[policy], Counter()) for policy in (BY_PAPER, BY_PRINTER))
         is_met = max(year["sheets"] for year in years[BY_PRINTER]) <= 40 and new["in tolerance"] >= old["in tolerance"]
-        is_met &= new["missed"] <= 0.05 * (new["caught"] + new["missed"]) and new["false alarms"] <= 0.01 * new["judged"]
+        is_met &= (
+            new["missed"] <= 0.05 * (new["caught"] + new["missed"]) and new["false alarms"] <= 0.01 * new["judged"]
+        )
     t = sum((each[""] for each in printers), Counter())
     rows = {
         "Printers with five curves": share(t["calibrated"], t["printers"]),
@@ -319,7 +327,9 @@ def main() -> int:
         "Curves spoiled by that": share(t["spoiled"], t["beside a new box"]),
     }
     print("\n| | Measured |\n|---|---|", *(f"| {name} | {value} |" for name, value in rows.items()), sep="\n")
-    return 0 if is_met and t["met"] >= 0.95 * t["refills"] and t["spoiled"] < 0.01 * max(t["beside a new box"], 1) else 1
+    return (
+        0 if is_met and t["met"] >= 0.95 * t["refills"] and t["spoiled"] < 0.01 * max(t["beside a new box"], 1) else 1
+    )
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ class Patches:
 class Scan:
     """`patches` begins with the sheet's own, in reading order. It ends with any of a reference target, whose Lab is
     `known`. `problem` is what is wrong with the scan, and the remedy. If its contrast `was_stretched`, that has been
-    undone in the readings' Lab.
+    undone in the readings' Lab. So has a tint of `white_wander`, in a* and b*, which was put down to the scanner.
     """
 
     patches: Patches | None
@@ -38,3 +38,4 @@ class Scan:
     is_profiled: bool = False
     problem: tuple[str, str] | None = None
     was_stretched: bool = False
+    white_wander: float = 0.0

@@ -137,7 +137,7 @@ class MeasuredSheet:
     """`rows` is in reading order, like the inspection's Lab and the spectra in `bands`.
 
     `series` is a drying test's readings by age. `taught_by`, `error` and `trust` are as in its Readings,
-    and `was_stretched` as in their Scan.
+    and `was_stretched` and `white_wander` as in their Scan.
     """
 
     id: str
@@ -152,6 +152,7 @@ class MeasuredSheet:
     error: float = 0.0
     trust: str = ""
     was_stretched: bool = False
+    white_wander: float = 0.0
 
     @property
     def has_every_level(self) -> bool:

@@ -38,6 +38,7 @@ def carry(station: Station, kind: str) -> Run | Finding | Wait:
     now = station.now()
     run = journal.start_run(profile.name, kind, profile.setup, profile.goals, curve.basis, now, is_unattended)
     run = end_run(station.library, journal, run, history, decision, now)
+    learn(journal, profile)  # Its health rests on other papers' sheets from the start.
     station.install()
     return run
 

@@ -152,7 +152,9 @@ class Pairer:
         """A reading that is refused is recorded as such, and told of."""
         profile, now = self._engine.profile, self._engine.now()
         record = replace(self._journal.sheet(sheet.id), readings=(), was_awaited=False)
-        wet = wet_fault(replace(record, readings=(Reading(dated(readings, record, profile, now), now, None),)), profile)
+        record = replace(record, readings=(Reading(dated(readings, record, profile, now), now, None),))
+        # The first instrument has read it dry, so only a file can be from before that, whatever the clock says.
+        wet = None if readings.taken_at is None else wet_fault(record, profile)
         why_not = f"{wet.finding}. {wet.remedy}" if wet else why_not_paired(profile, self._with(sheet.id, readings))
         if why_not:
             self._journal.pairings.add(sheet.id, self.name, readings, now, is_usable=False)

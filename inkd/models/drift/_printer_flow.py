@@ -70,6 +70,7 @@ class _Fit:
     """Under one size of variation and one pace. `steps` is each unknown's share in a step that was taken in."""
 
     variation: tuple[float, float]
+    pace: float
     log_evidence: float
     variance: FloatArray
     steps: FloatArray
@@ -91,13 +92,21 @@ class PrinterFlow:
         self._design = np.vstack([np.zeros(np.prod(self._shape)), *rows])
         self._values = np.concatenate([[0.0], *(each.values for each in differences)])
 
+        # The covariance is linear in the squares of the two variations and of the pace.
+        priors = [self._prior((each, together), pace)[0] for each, together, pace in np.eye(4, 3, -1)]
+        self._covariances = np.array([self._through(priors[0]), *(self._through(p - priors[0]) for p in priors[1:])])
+        self._covariances[0] += np.eye(len(self._values))
+
         fits = [self._fit(variation, pace) for variation, pace in product(_VARIATIONS, _PACES)]
         log_evidence = np.array([fit.log_evidence for fit in fits])
         weights = np.exp(log_evidence - log_evidence.max())
         is_kept = weights > _NEGLIGIBLE_WEIGHT * weights.sum()
         self._fits = [fit for fit, kept in zip(fits, is_kept, strict=True) if kept]
         self._weights: FloatArray = weights[is_kept] / weights[is_kept].sum()
-        self._factors = [cho_factor(self._covariance(fit.variance)) for fit in self._fits]
+        self._factors = [
+            cho_factor(self._covariance(fit.variation, fit.pace) + self._through(_STEP**2 * fit.steps))
+            for fit in self._fits
+        ]
 
     @property
     def chance_unsteady(self) -> float:
@@ -150,8 +159,14 @@ class PrinterFlow:
         is_that_paper = self._papers == (paper or self._papers[sheet])
         return np.array([places <= sheet, (places <= sheet) & is_that_paper, places == sheet], dtype=np.float64)
 
-    def _covariance(self, variance: FloatArray) -> FloatArray:
-        return np.asarray((self._design * variance) @ self._design.T + np.eye(len(self._values)))
+    def _covariance(self, variation: Sequence[float], pace: float) -> FloatArray:
+        """Of the readings, without steps."""
+        return np.asarray(np.tensordot(np.square([1.0, *variation, pace]), self._covariances, 1))
+
+    def _through(self, variance: FloatArray) -> FloatArray:
+        """What these variances of the unknowns add to that."""
+        columns = self._design[:, variance != 0]
+        return np.asarray((columns * variance[variance != 0]) @ columns.T)
 
     def _prior(self, variation: tuple[float, float], pace: float) -> tuple[FloatArray, FloatArray]:
         """Each unknown's variance, and the odds that it holds a step besides."""
@@ -171,7 +186,7 @@ class PrinterFlow:
     def _fit(self, variation: tuple[float, float, float], pace: tuple[float, float]) -> _Fit:
         """Steps are taken in one at a time. One that could be in several places is shared out among them."""
         variance, prior_odds = self._prior(variation[:2], pace[0])
-        factor = cho_factor(self._covariance(variance))
+        factor = cho_factor(self._covariance(variation[:2], pace[0]))
         deviance = self._values @ cho_solve(factor, self._values) + 2 * np.log(np.diag(factor[0])).sum()
         log_evidence = np.log(variation[2] * pace[1]) - deviance / 2
 
@@ -194,4 +209,4 @@ class PrinterFlow:
                 solved = solved - np.outer(own, own @ columns) / (1 / added + own @ columns[:, rival])
                 variance[candidates[rival]] += added
                 steps[candidates[rival]] += share
-        return _Fit(variation[:2], float(log_evidence), variance, steps)
+        return _Fit(variation[:2], pace[0], float(log_evidence), variance, steps)

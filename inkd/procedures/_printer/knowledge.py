@@ -78,7 +78,7 @@ class PrinterKnowledge:
         proofs: Iterable[SheetMark],
         papers: Mapping[str, str],
     ) -> None:
-        readings = [each for reading in readings for each in (reading, *reading.beside)]
+        readings = [each for reading in readings if reading.is_finite for each in (reading, *reading.beside)]
         self._readings, self._notes, self._papers = readings, notes, papers
         marks = {mark.id: mark for each in readings for mark in (each.earlier, each.sheet)}
         marks = {proof.id: proof for proof in proofs} | marks

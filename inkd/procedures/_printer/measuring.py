@@ -30,6 +30,8 @@ _TONES = np.linspace(0.0, 100.0, 7)
 # Prior standard deviations of flow: one that keeps the search near the truth, and one that has no say in the result.
 _LIKELY_CHANGE, _ANY_CHANGE = 0.1, 1.0
 _ITERATIONS = 2
+# In the logarithm. A misprint can send the search so far that the twin overflows.
+_FURTHEST_CHANGE = 0.7
 # What the twin says of a change of flow is itself off by this share of it.
 _MODEL_ERROR = 0.1
 _DECIMALS = 3
@@ -68,6 +70,7 @@ def _flows_on(twin: Twin, sheet: MeasuredSheet) -> _Flows:
         change = (lab - twin.lab(flowing)).T[axes].ravel() + jacobian @ likely
         hessian, gradient = jacobian.T @ precision @ jacobian, jacobian.T @ precision @ change
         likely = np.linalg.solve(hessian + np.eye(len(columns)) / _LIKELY_CHANGE**2, gradient)
+        likely = likely.clip(-_FURTHEST_CHANGE, _FURTHEST_CHANGE)
     covariance = np.linalg.inv(hessian + np.eye(len(columns)) / _ANY_CHANGE**2)
     residual = change - jacobian @ covariance @ gradient
     misfit = max(float(residual @ precision @ residual) / len(residual), 1.0)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from inkd.arrays import FloatArray
 from inkd.inks import Finish
 
@@ -35,6 +37,10 @@ class FlowReading:
     design: FloatArray
     values: FloatArray
     beside: tuple["FlowReading", ...] = ()
+
+    @property
+    def is_finite(self) -> bool:
+        return all(np.isfinite(each.design).all() and np.isfinite(each.values).all() for each in (self, *self.beside))
 
 
 @dataclass(frozen=True)

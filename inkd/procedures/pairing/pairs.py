@@ -18,6 +18,8 @@ from inkd.sheets.sheet import Readings, Sheet
 # In L*, a* and b*: how far the print may have moved since the paired proof, for a scan to prove a new curve.
 _SMALL_CHANGE = np.array([3.5, 2.0, 2.0])
 _MOST_PROOFS_BY_SCAN, _ROWS_TO_A_STRETCH = 2, 32
+# In a* and b*: a tint that is put down to the scanner, but that a new box could have as well.
+_MAY_BE_OTHER_PAPER = 1.1
 # In Lab: a kept proof that reads this far from what it did shows a changed instrument.
 _CHANGED = np.array([0.5, 0.8, 0.8])
 # Two instruments differ smoothly along the scale. This much of a reading's variance keeps the difference small.
@@ -109,6 +111,8 @@ def why_not_by_scan(profile: Profile, history: History, plan: Plan, pairing: Pai
         return f"the kept proof, sheet {before.id}, has not shown that the scanner is unchanged"
     if not history.checks or plan.is_base_wedge:
         return "no recent check has shown what has changed"
+    if max(sheet.white_wander for sheet in (*history.checks, *history.sheets)) > _MAY_BE_OTHER_PAPER:
+        return "the white of the last scan may be that of another box of paper"
     are_good_scans = all(sheet.taught_by and not sheet.fault for sheet in history.sheets)
     if len(history.sheets) >= _MOST_PROOFS_BY_SCAN or not are_good_scans:
         return "the sheets before it have not settled the curve"

@@ -74,13 +74,14 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     if readings.scan.is_profiled != proof.is_profiled or readings.scan.is_grey != proof.is_grey:
         return refused(readings, "it was scanned in another colour mode than the proof", _SAME_SETTINGS)
     patches, rows, stretched = readings.scan.patches, sheet.rows, replace(readings.scan, was_stretched=True)
-    lab, error = _as_the_proof(patches, proof.patches, known)
+    lab, error, wander = _as_the_proof(patches, proof.patches, known)
+    readings = replace(readings, scan=replace(readings.scan, white_wander=wander))
     if is_negative:
         return replace(readings, lab=lab[: len(rows)], error=error)
     change = lab[: len(rows), L_STAR] - sheet.expected[rows, L_STAR]
     black, is_undone = change[rows == rows.max()].mean(), False
     if _depth(patches) < _STRETCHED * _depth(proof.patches) or black < min(-_FALLEN, _mean(change, rows, _MID_TONES)):
-        lab, error = _as_the_proof(_with_the_ends_of(proof.patches, patches), proof.patches, known)
+        lab, error, _ = _as_the_proof(_with_the_ends_of(proof.patches, patches), proof.patches, known)
         change, is_undone = lab[: len(rows), L_STAR] - sheet.expected[rows, L_STAR], True
     bend = min(_mean(change, rows, _HIGHLIGHTS), -_mean(change, rows, _SHADOWS))
     is_s_curve = bend > _S_CURVE_IF_STRETCHED if is_undone else min(bend, -black) > _S_CURVE
@@ -101,7 +102,8 @@ def error_against(scan: Scan, known: FloatArray) -> float:
     return fit_scanner([Seen(scan.patches, _padded(known, scan.patches))]).error
 
 
-def _as_the_proof(patches: Patches, proof: Patches, known: FloatArray) -> tuple[FloatArray, float]:
+def _as_the_proof(patches: Patches, proof: Patches, known: FloatArray) -> tuple[FloatArray, float, float]:
+    """Lab, its error in L*, and how large a tint has been taken for the scanner's."""
     white = _white_of(proof)
     paper = np.nanmean(known[proof.greys[: len(known)] == white], axis=0)
     unknown = np.full(patches.values.shape, np.nan)
@@ -111,7 +113,7 @@ def _as_the_proof(patches: Patches, proof: Patches, known: FloatArray) -> tuple[
     tint = np.nan_to_num(lab[patches.greys == white].mean(axis=0) - paper) * [0, 1, 1]
     wander = tint * (np.linalg.norm(tint) < _WHITE_WANDER)
     of_paper = (lab[:, L_STAR] + LIGHTNESS_OFFSET) / (paper[L_STAR] + LIGHTNESS_OFFSET)
-    return lab - np.outer(of_paper, wander), max(fit.error, _LEAST_ERROR)
+    return lab - np.outer(of_paper, wander), max(fit.error, _LEAST_ERROR), float(np.linalg.norm(wander))
 
 
 def _padded(known: FloatArray, patches: Patches) -> FloatArray:

@@ -72,7 +72,8 @@ class SheetRecord:
         last = self.readings[-1].readings
         sheet = MeasuredSheet(self.sheet.id, self.run, self.plan, self.sheet.rows, inspection, series)
         sheet = replace(sheet, bands=bands_of(last, inspection), reader=self.reader)
-        sheet = replace(sheet, was_stretched=bool(last.scan and last.scan.was_stretched))
+        if last.scan:
+            sheet = replace(sheet, was_stretched=last.scan.was_stretched, white_wander=last.scan.white_wander)
         return replace(sheet, taught_by=last.taught_by, error=last.error, trust=last.trust)
 
     @property

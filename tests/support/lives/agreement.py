@@ -5,7 +5,7 @@ import re
 
 from support.lives.oracle import require
 
-_GOOD = {"released": "steady", "accepted": "steady", "steady": "steady", "watch": "watch"}
+_GOOD = {"released": "steady", "accepted": "steady", "carried": "steady", "steady": "steady", "watch": "watch"}
 _STOPS = ("offer", "resumable", "stopped")
 _FAULTS = ("starved", "paper", "sudden", "unread", "instrument")
 _HEALTH_AFTER = _GOOD | dict.fromkeys(_STOPS, "stopped") | {state: state for state in ("drifted", *_FAULTS)}
@@ -60,7 +60,7 @@ def judge_profile(profile, history):
         _agrees(said == (listed["run"], listed["status"], listed["message"], codes_of(listed)), f"{shown}: {listed}")
     _agrees((profile.mood == "good") == (profile.health == "steady"), f"{profile.health} is {profile.mood}")
     # Then it is another paper's sheet that speaks, or none.
-    if profile.health in ("unknown", "uncalibrated") or profile.findings[0].code == "moved":
+    if profile.health in ("unknown", "uncalibrated") or profile.findings[0].code in ("moved", "moving"):
         return
     # The last word is the last sheet's, if that came after the curve in force.
     run = max((run for run in history if run["status"] != "cancelled"), key=lambda run: run["place"], default=None)

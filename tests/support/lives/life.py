@@ -249,10 +249,15 @@ class Life(Changes):
                 printed = sum(sheet.startswith(f"{recorded.id}-") for sheet in self.room.outbox or self.room.sheets)
                 # After a kill, nobody may know that the last sheet came out.
                 counts = (printed, printed - 1) if self.oracle.tally["kills"] else (printed,)
+                # A journal that was restored knows nothing of how a stopped run went on.
+                counts = range(printed + 1) if recorded.predates_restore else counts
                 agreement.judge_listed(run, run["report"] and Path(run["report"]).read_text(), counts)
                 run["place"] = max(map(journal.place_of, journal.sheet_ids(recorded)), default=0)
                 # A calibration that is begun after a stop, even if it is cancelled, puts that stop aside.
                 is_last = recorded.kind == "check" or journal.latest_run(name, "calibrate").id == recorded.id
+                # One that is resumed keeps its place in the list, however many checks have come since.
+                calibration = journal.latest_run(name, "calibrate")
+                is_last &= run["place"] >= max(map(journal.place_of, journal.sheet_ids(calibration)), default=0)
                 run["still_speaks"] = is_last and journal.term(name) == recorded.term
                 self.oracle.tally[f"listed {agreement.codes_of(run)[0]}"] += 1
         return runs

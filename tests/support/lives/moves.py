@@ -6,7 +6,7 @@ EDITS = {
     "black_point": ["auto", "auto", 24],
     "max_sheets": [2, 8, 8],
     "release": ["approval", "approval", "automatic"],
-    "on_drift": ["recalibrate", "recalibrate", "notify"],
+    "on_drift": ["carry-over", "recalibrate", "notify"],
     "drift_check": ["3d", "7d", "14d"],
     "instrument": ["munki", "files", "spare"],
     "total_ink": [120, 110],

@@ -113,6 +113,9 @@ class Oracle:
             self._judge_release(self._unjudged.pop(0))
 
     def _judge_release(self, release):
+        if "Carried over" in release.path.read_text():
+            self._judge_carried(release)
+            return
         if self._is_accepted(release.path):
             self.tally["accepted curves"] += 1
             return
@@ -144,6 +147,23 @@ class Oracle:
         if keys["release"] == "approval" and self.automatic_runs & {run.id, *taken_over}:
             self.tally["approved releases"] += 1
             require((proof, picked(keys, _AIMS)) in self.approved, "release without the approval asked for", what)
+
+    def _judge_carried(self, release):
+        """On its own paper as that was last printed on, with the flow of the sheet that it was carried from."""
+        self.tally["curves carried over"] += 1
+        source = self.room.sheets[re.search(r"from sheet (\S+)", release.path.read_text())[1]]
+        with open_journal(self.state) as journal:
+            basis = next((t.basis for t in journal.terms(self.name) if t.version == version_of(release.path)), None)
+        if not basis:
+            return  # Killed before the journal had it.
+        proof, what = self.room.sheets[basis[-1]], release.path.name
+        require(release.at - source.printed_at < STALE_AFTER, "release from a stale sheet", what)
+        require(source.clog >= proof.clog or source.clog > 0.8, "release over a clog", what)
+        own = [each for each in self.room.sheets.values() if each.profile == self.name]
+        flow, quad = source.flow / source.paper.uptake, read_quad(release.path)
+        prints = (replace(proof, quad=quad, paper=each.paper, flow=flow * each.paper.uptake) for each in own)
+        excess = min(_excess(each, release.keys) for each in prints)
+        require(excess < _FAR, "release far from its aims", f"{what}, by {excess:.2f}")
 
     def _reads_as_when_paired(self, reading):
         """The scanner has read a proof of this paper at the same gamma, which the spectrophotometer has read too."""
@@ -182,6 +202,10 @@ class Oracle:
         if profile.health not in ("steady", "watch") or self._is_accepted(self.in_force()):
             return
         name = profile.evidence.sheet
+        if profile.curves[0].carried and not (profile.checks and profile.checks[-1].at > profile.curves[0].since):
+            age = self.room.clock.true - list(self.room.sheets.values())[-1].printed_at
+            require(age <= 2 * parse_duration(keys["drift_check"]) + 1, "steady on old evidence", "carried over")
+            return
         sheet, interval = self.room.sheets[name], parse_duration(keys["drift_check"])
         age = self.room.clock.true - sheet.printed_at
         require(age <= 2 * interval + 1, "steady on old evidence", f"sheet {name} is {age / DAY:.1f} days old")
@@ -199,6 +223,8 @@ class Oracle:
     def judge_verdict(self, summary, keys):
         """Of a command."""
         if summary["status"] not in ("released", "in_tolerance") or self._is_accepted(self.in_force()):
+            return
+        if summary["kind"] == "carry":
             return
         self.tally["verdicts"] += 1
         sheet, path = self.room.sheets[summary["sheet"]], self.in_force()
@@ -233,7 +259,7 @@ def picked(keys, names):
 
 def _excess(sheet, keys):
     """How far past its tolerances the sheet's curve truly printed."""
-    lightness, _, b = sheet.physics.lab(sheet.quad.amounts * sheet.flow).T
+    lightness, _, b = sheet.every_level().T
     errors = [np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max()]
     if keys["black_point"] != "auto":
         errors.append(abs(lightness[-1] - keys["black_point"]))

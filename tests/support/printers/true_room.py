@@ -59,6 +59,7 @@ class Paper:
 
 
 USUAL_PAPER, _BLUE_PER_DELTA_E = Paper(), 0.022
+_MOST_ROWS_GIVEN_UP = 16
 
 
 @dataclass
@@ -74,6 +75,15 @@ class TrueSheet:
     is_on_other_paper: bool
     profile: str = ""
     paper: Paper = USUAL_PAPER
+
+    @property
+    def tint(self):
+        blue = 0.16 * self.is_on_other_paper + _BLUE_PER_DELTA_E * self.paper.bluer
+        return 1 + blue * np.clip((520 - WAVELENGTHS) / 80, 0, 1)
+
+    def every_level(self):
+        """The Lab of its curve's dry print."""
+        return xyz_to_lab(spectra_to_xyz(self.physics.spectra(self.quad.amounts * self.flow) * self.tint))
 
 
 @dataclass
@@ -110,7 +120,7 @@ class TrueRoom:
         self.share_error = self.saver_error = 0.0
         self.boxes, self.wrong_paper, self.wander, self.installed_for = {}, None, 0.009, {}
         self.gamma, self.scans_the_kept_proof, self.outbox = 2.0, False, None
-        self._random = np.random.default_rng([seed, 5])
+        self._random, self._curves = np.random.default_rng([seed, 5]), []
         # Two instruments may be reading at once, each in its worker's thread.
         self._sources = map("reading {}".format, count())
 
@@ -137,6 +147,7 @@ class TrueRoom:
     def print_now(self, sheet):
         if sheet.id in self.sheets:
             return
+        self._curves[:0] = [sheet.quad] * (sheet.kind == "proof")
         stock, normal = sheet.stock, self._random.normal
         if stock.finish not in self._physics:
             self._physics[stock.finish] = Physics(self.seed, stock.finish, stock.channels, stock.inks)
@@ -146,11 +157,29 @@ class TrueRoom:
         landed = sheet.quad.amounts[sheet.rows] * flow * np.exp(self.noise * wobble)
         clog, physics = min(self.clog.values(), default=1.0), self._physics[stock.finish]
         self.sheets[sheet.id] = TrueSheet(
-            self._true_time(), sheet.quad, physics, landed, flow, clog, self.other_paper, sheet.profile, paper
+            self._true_time(),
+            self._curve_of(sheet),
+            physics,
+            landed,
+            flow,
+            clog,
+            self.other_paper,
+            sheet.profile,
+            paper,
         )
+
+    def _curve_of(self, sheet):
+        """A check may give up a few rows between its steps, each for one ink alone."""
+        for quad in self._curves if sheet.kind == "check" else ():
+            rows = np.flatnonzero((quad.counts != sheet.quad.counts).any(axis=1))
+            are_alone = ((sheet.quad.counts[rows] > 0).sum(axis=1) == 1).all()
+            if len(rows) <= _MOST_ROWS_GIVEN_UP and are_alone and (rows % 15).all():
+                return quad
+        return sheet.quad
 
     def install(self, name, quad, operator):
         self.installed = self.installed_for[name] = quad
+        self._curves.insert(0, quad)
 
     def status(self):
         return []
@@ -187,8 +216,7 @@ class TrueRoom:
     def _spectra(self, sheet, instrument):
         printed, normal = self.sheets[sheet], self._random.normal
         spectra = printed.physics.spectra(printed.landed, age=self._true_time() - printed.printed_at)
-        blue = 0.16 * printed.is_on_other_paper + _BLUE_PER_DELTA_E * printed.paper.bluer
-        spectra = spectra * (1 + blue * np.clip((520 - WAVELENGTHS) / 80, 0, 1))
+        spectra = spectra * printed.tint
         if instrument == "spare":
             spectra = 0.985 * spectra + 0.002  # Darker whites and lighter blacks.
         return ((np.cbrt(spectra) + 0.0009 * normal(0, self.noise, (len(spectra), 1))) ** 3).round(5)

@@ -66,7 +66,10 @@ class DeviceChoice(Request):
 
 
 class Paper(Request):
-    """`revision` is that of the file which the form was filled in from. `without` names keys to take out."""
+    """`revision` is that of the file which the form was filled in from. `without` names keys to take out.
+
+    A paper that is added as a look `on` another takes that one's keys, except for its aims.
+    """
 
     revision: str
     name: _Word
@@ -78,6 +81,7 @@ class Paper(Request):
     black: str | None = None
     curve: Upload | None = None
     without: tuple[Literal["base_curve", "check_instrument", "curve.handovers"], ...] = ()
+    on: _Word | None = None
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,14 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
         if choice := getattr(paper, key):
             keys[key], table = _device(role, choice, tomllib.loads(text), context)
             text += table
+    if paper.on is not None:
+        keys = _of_the_paper(paper.on, tables) | keys
     keys |= paper.keys.model_dump(exclude_unset=True)
+    own = tables.get("profiles", {}).get(paper.name, {})
+    if "drift_check" in keys and "drift_check" not in own:
+        printer = keys.get("printer") or own.get("printer")
+        schedule = keys.pop("drift_check")
+        text = edited(text, {("printers", printer, "drift_check"): schedule}, path) if printer else text
     if paper.black:
         printer = keys.get("printer") or tables["profiles"][paper.name]["printer"]
         keys["printer_options"] = _black(paper.black, tomllib.loads(text), printer, context)
@@ -126,6 +137,15 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
     if not curve:
         return Draft(text, text)
     return Draft(text, edited(text, {("profiles", paper.name, "base_curve"): curve[0]}, path), curve)
+
+
+def _of_the_paper(name: str, tables: dict[str, Any]) -> dict[str, Any]:
+    """The keys by which another profile is a look on the same paper. One check serves both."""
+    if name not in tables.get("profiles", ()):
+        raise InputError(f"There is no paper named '{name}'. Load the page again.")
+    table = tables["profiles"][name]
+    keys = {key: value for key, value in table.items() if key not in ("tone", "tone_a", "target", "drift_check")}
+    return keys | {"paper_name": table.get("paper_name", name)}
 
 
 def _going_with(name: str, tables: dict[str, Any]) -> Iterator[tuple[str, ...]]:

@@ -61,7 +61,9 @@ def papers(wishes: Request, context: Context) -> _results.Papers:
 
 def _told(table: dict[str, Any]) -> _results.Keys:
     model = model_name(str(table["model"])) if "model" in table else None
-    return {"driver": table["driver"], "model": model, "channels": table.get("channels"), "layout": table.get("layout")}
+    return {"driver": table["driver"], "model": model} | {
+        k: table.get(k) for k in ("channels", "layout", "drift_check")
+    }
 
 
 def find(wishes: Request, context: Context) -> _results.Devices:
@@ -75,7 +77,7 @@ def find(wishes: Request, context: Context) -> _results.Devices:
 def review(wishes: Paper, context: Context) -> _results.Review:
     """What would change, and what that would cost. Nothing is written."""
     before, draft = _checked(wishes, context)
-    old, new = (tomllib.loads(text).get("profiles", {}).get(wishes.name, {}) for text in (before, draft.text))
+    old, new = (_keys_of(wishes.name, text) for text in (before, draft.text))
     changes = [
         {"key": key, "old": _shown(old.get(key)), "new": _shown(new.get(key))}
         for key in new | old
@@ -85,6 +87,14 @@ def review(wishes: Paper, context: Context) -> _results.Review:
     if context.is_busy(wishes.name):
         warnings.append("This paper has work under way. Sheets that the change makes useless are set aside.")
     return {"changes": changes, "warnings": warnings}
+
+
+def _keys_of(name: str, text: str) -> dict[str, Any]:
+    """With the printer's schedule, which the form sets too."""
+    tables = tomllib.loads(text)
+    keys = tables.get("profiles", {}).get(name, {})
+    schedule = tables.get("printers", {}).get(keys.get("printer"), {}).get("drift_check")
+    return dict(({"drift_check": schedule} if schedule else {}) | keys)
 
 
 def save(wishes: Paper, context: Context) -> Change:

@@ -1,11 +1,13 @@
-// The printer room: what needs a person, and how each profile stands.
+// The printer room: what needs a person, and how each printer and its papers stand.
 
 import { driftChart, notesOnChart } from "./chart.js";
+import { openLookForm } from "./look.js";
 import { openNoteForm } from "./note.js";
 import { everydayButtons, moreToDo } from "./operations.js";
 import { chooseFiles } from "./parts/controls.js";
 import { button, byId, draw, element, link, moment, sentence, text, worded } from "./parts/dom.js";
 import { complain, openPage, post, readingsKind, sizeProblem } from "./parts/shell.js";
+import { printerCard } from "./printer.js";
 import { followSheets } from "./sheet.js";
 
 const POLL_MS = 1000;
@@ -68,7 +70,7 @@ function jobRow(profile, job, isFirst) {
 function records(profile) {
   const row = (at, ...content) => [at, element("li", {}, element("time", {}, moment(at)), element("span", {}, ...content))];
   const rows = [
-    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : curve.withdrawn ? ", and no longer counts as proved" : ""}`)),
+    ...profile.curves.map((curve) => row(curve.since + 1, link(curve.download, `Curve v${curve.version}`), ` came into force${curve.accepted ? ", accepted, not proved" : curve.carried ? `, carried over${curve.awaits_proof ? ", not proved" : " and proved since"}` : curve.withdrawn ? ", and no longer counts as proved" : ""}`)),
     ...profile.notes.map((note) => row(note.at, note.text)),
     ...profile.runs.map((run) => {
       const name = `${run.title} ${run.id}`;
@@ -98,13 +100,14 @@ function profileCard(profile) {
     element(
       "div",
       {},
-      element("div", { className: "title" }, element("h2", {}, profile.name), text(`health ${profile.mood}`, profile.headline)),
-      text("soft", `${profile.printer} · ${profile.instrument}`, profile.check_instrument && ` · checked by ${profile.check_instrument}`, next),
+      element("div", { className: "title" }, element("h3", {}, profile.name), text(`health ${profile.mood}`, profile.headline)),
+      text("soft", profile.paper_name !== profile.name && `${profile.paper_name} · `, `read by ${profile.instrument}`, profile.check_instrument && ` · checked by ${profile.check_instrument}`, next),
     ),
     ...profile.jobs.map((job, index) => jobRow(profile, job, index === 0)),
     profile.checks.length > 0 &&
       element("figure", {}, element("div", { className: "chart" }, driftChart(profile)), element("figcaption", { className: "soft" }, ...legend)),
     curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
+    curve?.awaits_proof && text("warn", `Curve v${curve.version} is carried over, not proved. A good check on this paper proves it.`),
     (curve || profile.health === "stopped") && text("soft", ...worded(profile.message)),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
     profile.finding && text("", `${profile.finding.title}, ${moment(profile.finding.ended_at)}: `, ...worded(profile.finding.message)),
@@ -113,6 +116,7 @@ function profileCard(profile) {
       { className: "buttons" },
       ...everydayButtons(profile),
       button("note", "Note a change", () => openNoteForm(profile)),
+      curve && button("look", "Add a look", () => openLookForm(profile)),
       curve && Object.assign(link(curve.download, `Download curve v${curve.version}`), { id: `curve-${profile.id}` }),
       curve && link(`/profile?id=${profile.id}`, "Proof and history"),
       curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),
@@ -122,24 +126,24 @@ function profileCard(profile) {
   ];
 }
 
-function inkCard(printers) {
-  const tank = ([channel, level]) => {
-    const fill = element("div");
-    fill.style.height = `${level ?? 0}%`;
-    const className = level !== null && level <= 15 ? "bad" : "";
-    return element("li", { className }, element("div", { className: "tank" }, fill), text("", channel), text("soft", level === null ? "?" : `${level}%`));
-  };
-  const rows = printers.flatMap(({ name, ink, ink_read_at: at }) => [
-    text("soft", at ? `${name}, as of ${moment(at)}` : `${name} has reported no levels`),
-    at && element("ul", { className: "inks" }, ...Object.entries(ink).map(tank)),
-  ]);
-  return element("div", { className: "card" }, element("h2", {}, "Ink"), ...rows);
-}
-
 function eventCard(events) {
   const row = ({ at, level, profile, text: words }) =>
     element("li", {}, element("time", {}, moment(at, {})), element("span", { className: { error: "bad", warning: "warn" }[level] ?? "" }, profile && `${profile}: `, ...worded(words)));
   return element("div", { className: "card" }, element("h2", {}, "Latest"), element("ul", {}, ...events.slice(-7).reverse().map(row)));
+}
+
+function showPrinters({ printers, profiles, now }) {
+  const papersOf = (printer) => profiles.filter((profile) => profile.printer === printer.name);
+  const frame = (printer) => {
+    const papers = papersOf(printer).map(() => element("article", { className: "card", tabIndex: -1 }));
+    return element("section", { ariaLabel: `Printer ${printer.name}` }, element("div", { className: "card printer", tabIndex: -1 }), element("div", { className: "papers" }, ...papers));
+  };
+  draw(byId("profiles"), printers.map((printer) => [printer.name, papersOf(printer).map(({ id }) => id)]), () => printers.map(frame));
+  printers.forEach((printer, place) => {
+    const [card, papers] = byId("profiles").children[place].children;
+    draw(card, [printer, printer.next_check > now], () => printerCard(printer, papersOf(printer)[0]?.id, now));
+    papersOf(printer).forEach((profile, index) => draw(papers.children[index], profile, () => profileCard(profile)));
+  });
 }
 
 function show(status) {
@@ -151,9 +155,7 @@ function show(status) {
   byId("today").textContent = `${simulated}${quiet}${status.sheets_today} of ${status.daily_sheets} automatic sheets today`;
   const calm = profiles.length ? "Nothing needs you" : "No profile is configured yet";
   draw(byId("needs"), [needs, calm], () => (needs.length ? needs.map(needCard) : [element("div", { className: "calm" }, text("headline", calm))]));
-  draw(byId("profiles"), profiles.map(({ id }) => id), () => profiles.map(() => element("article", { className: "card", tabIndex: -1 })));
-  profiles.forEach((profile, index) => draw(byId("profiles").children[index], profile, () => profileCard(profile)));
-  draw(byId("printers"), status.printers, () => [inkCard(status.printers)]);
+  showPrinters(status);
   draw(byId("events"), status.events, () => [eventCard(status.events)]);
   followSheets(profiles);
   tick();

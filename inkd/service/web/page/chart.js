@@ -6,11 +6,12 @@ const QUANTITIES = ["lightness", "tone"];
 const day = (seconds) => new Date(1000 * seconds).toLocaleDateString([], { day: "numeric", month: "short" });
 
 const NOTE_LABELS = { refill: "ink", box: "box", cleaning: "clean", scanner: "scanner" };
+const OF_THE_ROOM = ["away", "back", "plain", "nozzles"];
 
 // From the curve that the first check was of, unless the chart is full.
 export function notesOnChart({ checks, curves, notes }) {
   const start = checks.length < 10 ? curves.find((curve) => curve.since <= checks[0].at)?.since : null;
-  return notes.filter((note) => note.at >= (start ?? checks[0].at));
+  return notes.filter((note) => !OF_THE_ROOM.includes(note.kind) && note.at >= (start ?? checks[0].at));
 }
 
 export function driftChart(profile) {

@@ -22,10 +22,10 @@ const shown = (value) => (typeof value === "object" ? "of your own" : `${value}`
 
 // What the file has is always among the options, even if the page could not have written it.
 function keySelect(form, redraw, key, label, options, usual, hint) {
-  const own = form.paper?.keys[key] ?? usual;
+  const own = form.paper?.keys[key] ?? (key === "drift_check" ? form.printer.drift_check : null) ?? usual;
   const all = options.some(([value]) => value === own) ? options : [[own, `As it is: ${shown(own)}`], ...options];
   const onchange = (value) => {
-    if (form.paper && value === own) delete form.changed[key];
+    if ((form.paper || key === "drift_check") && value === own) delete form.changed[key];
     else form.changed[key] = value;
     redraw();
   };
@@ -97,7 +97,7 @@ function paper(form, redraw) {
     within("Tolerance in L*", "lightness"),
     within("Tolerance in b*", "tone"),
     number("Most ink, in percent", form.value("total_ink") ?? 120, 10, 1000, (value) => (form.changed.total_ink = value)),
-    choice("on_drift", "When it has drifted", [["notify", "Ask me"], ["recalibrate", "Recalibrate"]], "notify"),
+    choice("on_drift", "When it has drifted", [["notify", "Ask me"], ["recalibrate", "Recalibrate"], ["carry-over", "Correct it, without a print if possible"]], "notify"),
     choice("release", "Such a new curve", [["automatic", "Comes into force"], ["approval", "Waits for my approval"]], "automatic"),
     choice("on_clog", "When a nozzle clogs", [["ask", "Ask me"], ["clean", "Clean the head once"]], "ask"),
     choice("negative", "What is printed", [[false, "Prints"], [true, "Digital negatives"]], false),
@@ -112,7 +112,7 @@ function paper(form, redraw) {
       choice("page", "Size of test sheets", form.known.pages.map((size) => [size, size]), "A4"),
       choice("drying", "Drying before reading", DRYING, "1h"),
       choice("tone", "Tone", ALL_TONES, null, "Usual is the paper's own, or that of your curve."),
-      choice("drift_check", "Check for drift", CHECKS, null),
+      choice("drift_check", "Check for drift", CHECKS, null, !form.paper?.keys.drift_check && "One sheet checks every paper of this printer."),
     ),
     element("details", {}, element("summary", { data: { key: "more" } }, "More"), more),
   ];
