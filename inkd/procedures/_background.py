@@ -32,6 +32,8 @@ class Background:
     # Since this paper's last good sheet: the channels refilled, and changes in the logarithm of flow on other papers.
     refilled: tuple[str, ...] = ()
     flow_changes: dict[str, float] = field(default_factory=dict)
+    # Since then all inks have moved on one other paper, which may be that paper's doing or the printer's.
+    has_moved_elsewhere: bool = False
     # For a first sheet to be compared with. A `fresh` run is only warned of a weak ink.
     other_paper: InkDemand | None = None
     is_fresh: bool = False

@@ -20,8 +20,6 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import LIFETIME, age_in_words
 
-# As a share of the flow: from where a change of all inks together needs a second paper.
-_TOGETHER = 0.03
 # The chance of being out of tolerance that a corrected curve may have, or may add to that of the curve when last seen.
 _MOST_CHANCE, _MOST_ADDED_CHANCE = 0.3, 0.2
 # The loss in one ink that counts as drift for each week, and how far ahead of the others it must be for a clog.
@@ -55,7 +53,7 @@ def carry_over(profile: Profile, history: History, printer: PrinterNow) -> Relea
     if too_little := _unseen(profile, printer, last) or _like_a_clog(printer, history.unattended):
         return too_little
     witness = lone_witness(knowledge, printer.own, curve.channels, profile.name)
-    if witness and abs(witness.together) > _TOGETHER:
+    if witness and witness.has_seen_all_move:
         return TooLittleKnown(
             f"All inks have moved by {np.expm1(witness.together):+.0%} on {witness.profile}, which that paper could "
             "explain by itself. A check on this paper or on a third one would tell."

@@ -126,7 +126,7 @@ def _of_a_wedge(
     else:
         curve = journal.in_force(profile.name)
         assert curve and check
-        wedge, findings = ending.sheet, list(_on_a_check(library, journal, curve, history, check))
+        wedge, findings = ending.sheet, list(_on_a_check(library, journal, curve, history, check, ending.in_tolerance))
         status: Status = "in_tolerance" if ending.in_tolerance else "drifted"
         if check.state == "unread":
             # Its figures rest on a black that was only assumed.
@@ -174,10 +174,11 @@ def _on_coating(library: CurveLibrary) -> Iterator[Finding]:
 
 
 def _on_a_check(
-    library: CurveLibrary, journal: Journal, curve: ReleasedCurve, history: History, check: Assessment
+    library: CurveLibrary, journal: Journal, curve: ReleasedCurve, history: History, check: Assessment, passes: bool
 ) -> Iterator[Finding]:
     if history.accepted and history.accepted.carried:
-        if check.state == "steady" and not is_proved(journal, library.profile.name):
+        has_passed = passes and check.state in ("steady", "watch") and not check.is_close
+        if has_passed and not is_proved(journal, library.profile.name):
             yield Finding("proves_the_curve", f"That proves curve v{curve.version}, which was carried over.")
     elif history.accepted:
         yield Finding("accepted_tolerance", "The tolerance is the one that the curve was accepted with.")

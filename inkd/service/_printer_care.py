@@ -22,6 +22,11 @@ _LONG_PAUSE, _LONG_PAUSE_IN_PERIODS = 14 * DAY, 1.5
 _JUST_USED = 20 * HOUR
 
 
+def _is_finding_out(job: Job) -> bool:
+    is_stuck = job.state != "active" or (job.wait and job.wait.reason in ("approval", "nozzles"))
+    return OPERATIONS[job.kind].shows_health and not is_stuck
+
+
 class PrinterCare:
     """Its tables are by printer. `idle_since` has those that wait for a look at the nozzles."""
 
@@ -58,9 +63,7 @@ class PrinterCare:
 
     def is_finding_out(self, printer: str) -> bool:
         """Whether a sheet that will show the printer is under way."""
-        jobs = self._jobs_on(self._board.healths.policies_on(printer))
-        is_stuck = (job.state != "active" or (job.wait and job.wait.reason in ("approval", "nozzles")) for job in jobs)
-        return any(OPERATIONS[job.kind].shows_health and not stuck for job, stuck in zip(jobs, is_stuck, strict=True))
+        return any(map(_is_finding_out, self._jobs_on(self._board.healths.policies_on(printer))))
 
     def paper_to_check(self, printer: str, now: float) -> Policy | None:
         """The one that is loaded, unless another would tell more."""
@@ -105,14 +108,11 @@ class PrinterCare:
             return None
         if clog and board.store.mark(f"dismissed clog of {printer}") != clog.sheet:
             return Wait("nozzles", f"held back by the clog that sheet {clog.sheet} of {clog.profile} shows")
-        for other in self._jobs_on(board.healths.policies_on(printer)):
-            is_under_way = (
-                other.profile != job.profile and other.state == "active" and OPERATIONS[other.kind].shows_health
-            )
-            if is_under_way and (unread := board.journal.uses.unread(other.run or "")):
-                used_before = board.journal.uses.last(printer, before=unread[1])
-                if clog or (used_before and unread[1] - used_before > _LONG_PAUSE):
-                    return Wait("nozzles", f"held back until sheet {unread[0]} shows that no nozzle is clogged")
+        for other in filter(_is_finding_out, self._jobs_on(board.healths.policies_on(printer))):
+            if other.profile != job.profile and (sent := board.journal.uses.last_sent(other.run or "")):
+                sheet, sent_at = sent
+                if clog or sent_at - (board.journal.uses.last(printer, before=sent_at) or sent_at) > _LONG_PAUSE:
+                    return Wait("nozzles", f"held back until sheet {sheet} shows that no nozzle is clogged")
         return None
 
     def dismiss_clog(self, policy: Policy) -> None:

@@ -11,7 +11,7 @@ from inkd.config import Policy, Tolerance
 from inkd.devices import Maintains, load_driver
 from inkd.procedures._printer.records import CarriedOver
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, Assessment, State
-from inkd.runs._knowledge.standing import is_misread, is_unconfirmed, proving_check
+from inkd.runs._knowledge.standing import is_misread, is_unconfirmed
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, SheetRecord
 from inkd.service.workers.messages import JobKind
 
@@ -28,7 +28,7 @@ class ProfileState:
     `last_sheet` is the latest check of the curve in force, or else its proof; `last_run` printed it, and `last_place`
     is its place among all sheets. `clog` is the place and id of the latest sheet since that showed one.
     `accepted` has the tolerance of each version that was accepted rather than proved, and `carried` what each that was
-    carried over was corrected for. The last sheet
+    carried over was corrected for. Those are `awaiting_proof` until a check passes. The last sheet
     `is_discredited` if the check instrument read it, and has since been found to have changed. It
     `is_unconfirmed` if that is a scanner, and the kept proof has not shown it to be unchanged.
     """
@@ -48,6 +48,7 @@ class ProfileState:
     is_discredited: bool = False
     is_unconfirmed: bool = False
     carried: dict[int, CarriedOver] = field(default_factory=dict)
+    awaiting_proof: frozenset[int] = frozenset()
 
     @classmethod
     def read(cls, journal: Journal, profile: str) -> "ProfileState":
@@ -74,7 +75,8 @@ class ProfileState:
         offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
         accepted = {version: offer.tolerance for version, offer in offers.items() if offer and not offer.carried}
         carried = {version: offer.carried for version, offer in offers.items() if offer and offer.carried}
-        state = replace(state, carried=carried)
+        passed = journal.printers.versions_that_passed(profile) if carried else set()
+        state = replace(state, carried=carried, awaiting_proof=frozenset(carried.keys() - passed))
         clog = journal.last_clog(profile, state.last_place)
         return replace(state, clog=None if clog and is_misread(journal, clog[1]) else clog, accepted=accepted)
 
@@ -110,10 +112,6 @@ class ProfileState:
     def accepted_within(self) -> Tolerance | None:
         """Of the curve in force."""
         return self.accepted.get(self.terms[0].version) if self.terms else None
-
-    def awaits_proof(self, version: int) -> bool:
-        """Whether it was carried over, and no check has found it in tolerance."""
-        return version in self.carried and not proving_check(self.terms, self.checks, version)
 
     @property
     def carried_in_force(self) -> CarriedOver | None:

@@ -295,7 +295,7 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
                 accepted=t.version in state.accepted,
                 withdrawn=bool(news.withdrawn) and t.version == state.terms[0].version,
                 carried=t.version in state.carried,
-                awaits_proof=state.awaits_proof(t.version),
+                awaits_proof=t.version in state.awaiting_proof,
             )
             for t in state.terms
         ],

@@ -90,7 +90,9 @@ class Workroom:
 
     def next_moment(self):
         waits = [job.wait.until for job in self.supervisor.jobs.values() if job.wait]
-        ahead = [m for m in (*waits, *self.supervisor.next_checks.values()) if m and m > self.clock.now()]
+        care = self.supervisor.care
+        due = (*self.supervisor.next_checks.values(), *care.next_checks.values(), *care.next_keep_alive.values())
+        ahead = [m for m in (*waits, *due) if m and m > self.clock.now()]
         return min(ahead, default=float("inf"))
 
     def pass_time(self, seconds):

@@ -7,7 +7,6 @@ from typing import Any
 from inkd.cli.support._health import monitoring
 from inkd.config import Config, load_config
 from inkd.errors import InputError
-from inkd.runs._knowledge.standing import proving_check
 from inkd.runs._operations.definition import Situation
 from inkd.runs._results import listed_note, listed_run
 from inkd.runs.journal.store import Journal
@@ -43,11 +42,11 @@ def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str
     terms, news = journal.terms(name), monitor.news_of(config.policy(name))
     offers = {term.version: journal.accepted_offer(term.run) for term in terms}
     carried = {version for version, offer in offers.items() if offer and offer.carried}
-    checks = journal.checks(name, -1) if carried else []
+    awaiting_proof = carried and carried - journal.printers.versions_that_passed(name)
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
         | {"accepted": bool(offers[t.version]) and t.version not in carried, "carried": t.version in carried}
-        | {"awaits_proof": t.version in carried and not proving_check(terms, checks, t.version)}
+        | {"awaits_proof": t.version in awaiting_proof}
         | {"withdrawn": bool(news.withdrawn) and t.version == terms[0].version}
         for t in terms
     ]

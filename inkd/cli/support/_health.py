@@ -26,7 +26,9 @@ def doubts_on(config: Config, name: str) -> list[str]:
         found, state = monitor.diagnose(config.policy(name)), monitor.state_of(name)
     if found.health in ("steady", "watch"):
         unproved = [
-            f"Curve v{t.version} is carried over, not proved." for t in state.terms[:1] if state.awaits_proof(t.version)
+            f"Curve v{t.version} is carried over, not proved."
+            for t in state.terms[:1]
+            if t.version in state.awaiting_proof
         ]
         return [*unproved, *filter(None, [found.concern])]
     headline = "" if found.health == "unknown" else f"{found.findings[0].meaning.headline}. "

@@ -149,8 +149,11 @@ class PrinterKnowledge:
             return 0.0, 0.0
         return self._flow.variation
 
-    def steps_at(self, profile: str) -> list[float]:
-        """When the sheets were printed before which that profile's print has probably stepped."""
+    def steps_at(self, profile: str, carried_from: str = "") -> list[float]:
+        """When the sheets were printed before which that profile's print has probably stepped.
+
+        Its curve allows for any step up to the sheet that it was `carried_from`.
+        """
         if not self._channels:
             return []
         chances, since_its_last, moments = self._flow.chances_of_a_step(self.paper_of(profile)), 0.0, []
@@ -158,6 +161,7 @@ class PrinterKnowledge:
             since_its_last += chance
             if sheet.profile == profile:
                 moments += [sheet.printed_at] if since_its_last > 0.5 else []
+            if sheet.profile == profile or sheet.id == carried_from:
                 since_its_last = 0.0
         return moments
 

@@ -12,6 +12,9 @@ from inkd.arrays import FloatArray
 from inkd.procedures._printer.knowledge import PrinterKnowledge
 from inkd.procedures._printer.records import SheetMark
 
+# As a share of the flow: from where a change of all inks together needs a second paper.
+_TOGETHER = 0.03
+
 
 @dataclass(frozen=True)
 class LoneWitness:
@@ -25,6 +28,10 @@ class LoneWitness:
     since: SheetMark
     together: float
     of_printer: float
+
+    @property
+    def has_seen_all_move(self) -> bool:
+        return abs(self.together) > _TOGETHER
 
 
 def lone_witness(

@@ -41,7 +41,7 @@ _FURTHEST_FORECAST = 180
 # As shares of a channel's flow.
 _DRIFT_PER_WEEK = 0.01
 _LOSS_SINCE_FIRST, _LOSS_ON_ANOTHER_PAPER = 0.3, 0.25
-# In L*. The second holds after a refill or a new box.
+# In L*. The second holds after a refill, a new box, or a like change on another paper.
 _SUDDEN, _SUDDEN_AFTER_A_CHANGE = 3.5, 6.0
 # As a share of the tolerance: the smallest step that is worth naming.
 _LEAST_STEP = 0.75
@@ -157,7 +157,8 @@ def _not_gradual(
     if weak := background.starved:
         return replace(check, state="starved", message=_as_a_clog(weak), channels=tuple(weak))
     jump = float(np.abs(change[:, 0]).max())
-    sudden = _SUDDEN_AFTER_A_CHANGE if background.refilled or background.is_new_box else _SUDDEN
+    is_expected = background.refilled or background.is_new_box or background.has_moved_elsewhere
+    sudden = _SUDDEN_AFTER_A_CHANGE if is_expected else _SUDDEN
     if jump > max(sudden, _SUDDEN_DEVIATIONS * noise) * np.sqrt(max(weeks / _SUDDEN_WEEKS, 1.0)):
         message = (
             f"The print has jumped by {jump:.1f} L* since the last good sheet, which is too fast for drift. "

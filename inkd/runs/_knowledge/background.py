@@ -8,7 +8,8 @@ from inkd.procedures._background import InkDemand
 from inkd.procedures._printer.clogs import starved_by_patches
 from inkd.procedures._printer.knowledge import PrinterKnowledge
 from inkd.procedures._printer.measuring import labels_of
-from inkd.procedures._printer.records import Note, SheetMark
+from inkd.procedures._printer.records import CarriedOver, Note, SheetMark
+from inkd.procedures._printer.witnesses import lone_witness
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED
 from inkd.procedures.records import History
 from inkd.runs._knowledge.standing import carried_over, is_misread, is_new_box, knowledge_of, responses_on
@@ -50,30 +51,34 @@ def with_background(journal: Journal, profile: Profile, run: Run, history: Histo
     opened = max((note.after_turn for note in notes if note.kind == "box"), default=-1)
     from_this_box = [each for each in seen if each.turn > opened]
     refills = (note for note in notes if note.kind == "refill" and note.after_turn >= seen[-1].turn)
-    knowledge = knowledge_of(journal, profile.printer.name, is_strict=True)
+    knowledge, curve = knowledge_of(journal, profile.printer.name, is_strict=True), journal.in_force(profile.name)
+    carried = carried_over(journal, curve) if curve and curve.basis == run.earlier else None
     background = replace(
         history.background,
         whites=((from_this_box or seen)[0].white, seen[-1].white),
         is_new_box=not from_this_box,
         is_paper_in_doubt=_is_paper_in_doubt(journal, profile),
         refilled=tuple(channel for note in refills for channel in note.channels),
-        flow_changes={} if before.has_seen_the_printer else _flow_changes(journal, profile, run, knowledge, seen),
+        flow_changes={} if before.has_seen_the_printer else _flow_changes(run, knowledge, seen, carried),
     )
     if sheet in (each.id for each in history.sheets):
+        own = knowledge.remembered(seen[-1].id)
+        witness = own and lone_witness(knowledge, own, list(profile.inks_used), profile.name)
+        background = replace(background, has_moved_elsewhere=bool(witness and witness.has_seen_all_move))
         if reading := journal.printers.flow_on(sheet):
             background = replace(background, starved=starved_by_patches(reading, knowledge, background.refilled))
         knowledge = knowledge_of(journal, profile.printer.name, judging=sheet)
-        steps_at = (*knowledge.steps_at(profile.name), *_changed_at(journal, notes, seen, sheet))
+        carried_from = carried.sheet if carried else ""
+        notes = [note for note in notes if note.after_turn >= journal.printers.turn_of(carried_from)]
+        steps_at = (*knowledge.steps_at(profile.name, carried_from), *_changed_at(journal, notes, seen, sheet))
         background = replace(background, steps_at=steps_at, wander=knowledge.wander)
     return replace(history, background=background)
 
 
 def _flow_changes(
-    journal: Journal, profile: Profile, run: Run, knowledge: PrinterKnowledge, seen: list[_GoodSheet]
+    run: Run, knowledge: PrinterKnowledge, seen: list[_GoodSheet], carried: CarriedOver | None
 ) -> dict[str, float]:
     """Those that neither the sheet's prediction nor the curve's last check allows for."""
-    curve = journal.in_force(profile.name)
-    carried = carried_over(journal, curve) if curve and curve.basis == run.earlier else None
     flows, is_checked = carried.flows if carried else {}, len(seen) > 1
     # The checks of a curve that was carried over are predicted with its flows, and a calibration's sheets without.
     if OPERATIONS[run.kind].judges_the_curve:

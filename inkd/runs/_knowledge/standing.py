@@ -1,11 +1,9 @@
 """Which sheets still speak for the printer, and the printer as they show it."""
 
-from collections.abc import Iterable
 from functools import lru_cache
 
 from inkd.procedures._printer.knowledge import PrinterKnowledge
 from inkd.procedures._printer.records import CarriedOver, CurveResponse, Note, SheetMark
-from inkd.procedures.drift.assessment import Assessment
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal._printers import FLOW_READING, RecentSheet
 from inkd.runs.journal.store import Journal, ReleasedCurve
@@ -74,15 +72,8 @@ def is_proved(journal: Journal, profile: str) -> bool:
     """Whether a sheet through the curve in force has been found within the tolerance that was asked for."""
     if not (curve := journal.in_force(profile)):
         return False
-    if not (offer := journal.accepted_offer(curve.run)):
-        return True
-    return bool(offer.carried and proving_check(journal.terms(profile), journal.checks(profile, -1), curve.version))
-
-
-def proving_check(terms: Iterable[ReleasedCurve], checks: Iterable[tuple[str, Assessment]], version: int) -> str:
-    """The first of these checks that has found that version in tolerance, which proves one that was carried over."""
-    starts = {term.since for term in terms if term.version == version}
-    return next((run for run, check in checks if check.since in starts and check.state == "steady"), "")
+    offer = journal.accepted_offer(curve.run)
+    return not offer or bool(offer.carried and curve.version in journal.printers.versions_that_passed(profile))
 
 
 def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: bool) -> bool:

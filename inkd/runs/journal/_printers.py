@@ -90,6 +90,17 @@ class Printers:
         )
         return dict(rows.fetchall())
 
+    def versions_that_passed(self, profile: str) -> set[int]:
+        """Those with a check in tolerance, and not too close to call. That proves one that was carried over."""
+        rows = self._db.execute(
+            "SELECT DISTINCT runs.term FROM checks JOIN runs ON runs.id = checks.run WHERE checks.profile = ? "
+            "AND json_extract(outcome, '$.status') = 'in_tolerance' AND NOT json_extract(assessment, '$.is_close')",
+            (profile,),
+        )
+        passed = {term for (term,) in rows}
+        versions = self._db.execute("SELECT version FROM terms WHERE profile = ? ORDER BY rowid", (profile,))
+        return {version for term, (version,) in enumerate(versions, 1) if term in passed}
+
     def response(self, run: str) -> CurveResponse | None:
         row = self._db.execute("SELECT response FROM responses WHERE run = ?", (run,)).fetchone()
         return _response_from(row[0]) if row else None

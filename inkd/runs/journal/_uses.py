@@ -29,11 +29,11 @@ class Uses:
         ).fetchone()[0]
         return moment
 
-    def unread(self, run: str) -> tuple[str, float] | None:
-        """The run's sheet that has gone to the printer and has not been read, and when it went."""
+    def last_sent(self, run: str) -> tuple[str, float] | None:
+        """The run's latest sheet that has gone to the printer, and when it went."""
         row: tuple[str, float] | None = self._db.execute(
             "SELECT id, sent_at FROM sheets JOIN timings ON timings.sheet = id "
-            "WHERE run = ? AND NOT closed AND sent_at NOT NULL",
+            "WHERE run = ? AND sent_at NOT NULL ORDER BY timings.rowid DESC LIMIT 1",
             (run,),
         ).fetchone()
         return row
