@@ -20,7 +20,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
-from year import MOVED, SOUND, keep_every_twin, wandering
+from pytest import MonkeyPatch
+from year import MOVED, SOUND, wandering
 
 from inkd.config import load_config
 from inkd.durations import DAY, HOUR
@@ -30,6 +31,7 @@ from inkd.service._notes import record_note
 from support.printers.heads import PHYSICS, PHYSICS_SET_ASIDE, SHAPE_SET_ASIDE, SHAPES
 from support.printers.presses import standing_in
 from support.printers.shared_head import SharedHead
+from support.remembering import remember_pure_work
 from support.trials import write_tables
 from support.workroom import MONDAY, HandClock, Workroom
 
@@ -125,7 +127,7 @@ class Studio:
 
 @contextmanager
 def calibrated(seed: int, noise: float):
-    keep_every_twin()
+    remember_pure_work(MonkeyPatch())
     page.render_report = lambda *_: ""  # They would take nearly half of the time.
     kind = PHYSICS[seed % 3], SHAPES[seed // 3 % 3]
     physics, shape = (PHYSICS_SET_ASIDE, SHAPE_SET_ASIDE) if seed >= FIRST_SEED_SET_ASIDE else kind
@@ -212,18 +214,15 @@ class Watch:
 
 
 def after_a_refill(studio: Studio, random: np.random.Generator) -> Counter:
-    """A check, that paper's recalibration, and further checks up to three sheets. Then the others without a print."""
-    press, before = studio.press, len(studio.press.printed_on)
+    """A check on each of three papers, and then a correction of all five without a print."""
+    press = studio.press
     press.clock.moment += 7 * DAY
     studio.refill(random, is_told=True)
-    first, second = random.choice(list(PAPERS), 2, replace=False).tolist()
-    studio.do(first, "check")
-    studio.do(first, "calibrate")
-    while len(press.printed_on) - before < 3:
-        studio.do(second, "check")
-    refused = sum(studio.do(name, "carry")["status"] != "released" for name in PAPERS if name != first)
+    for name in random.choice(list(PAPERS), 3, replace=False).tolist():
+        studio.do(name, "check")
+    refused = sum(studio.do(name, "carry")["status"] != "released" for name in PAPERS)
     errors = [press.lightness_error_on(name, studio.quad(name)) for name in PAPERS]
-    is_met = max(errors) <= WITHIN_AFTER_A_REFILL and len(press.printed_on) - before == 3
+    is_met = max(errors) <= WITHIN_AFTER_A_REFILL
     within = {"papers within 0.8": sum(e <= WITHIN_AFTER_A_REFILL for e in errors), "all within 1": max(errors) <= 1}
     return Counter(refills=1, met=int(is_met), refused=refused) + Counter(within)
 
@@ -322,7 +321,7 @@ def main() -> int:
         "Refills after which three sheets bring all five within 0.8 L*": share(t["met"], t["refills"]),
         "The same, within 1 L*": share(t["all within 1"], t["refills"]),
         "Single papers within 0.8 L*": share(t["papers within 0.8"], len(PAPERS) * t["refills"]),
-        "Corrections refused after a refill": share(t["refused"], (len(PAPERS) - 1) * t["refills"]),
+        "Corrections refused after a refill": share(t["refused"], len(PAPERS) * t["refills"]),
         "Corrections made beside a new box": share(t["followed"], t["beside a new box"]),
         "Curves spoiled by that": share(t["spoiled"], t["beside a new box"]),
     }

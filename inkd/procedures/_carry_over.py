@@ -116,7 +116,7 @@ def _unseen(profile: Profile, printer: PrinterNow, last: SheetMark) -> TooLittle
             return TooLittleKnown(f"No sheet has shown all this curve's inks since the {note.kind}. {any_check}")
     if (age := printer.now - last.printed_at) > LIFETIME and last == knowledge.last_sheet:
         return TooLittleKnown(f"{age_in_words(age)} have passed since the printer's last sheet. {any_check}")
-    if last == own != knowledge.last_sheet or age > LIFETIME:
+    if last == printer.curve.proof or age > LIFETIME:
         unseen = (c for c in printer.curve.channels if knowledge.followed_until(own, [c]) != knowledge.last_sheet)
         text = f"The later sheets do not tell how {', '.join(unseen)} changed since sheet {last.id}."
         return TooLittleKnown(f"{text} A check on this paper would tell.")

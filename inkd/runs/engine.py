@@ -40,6 +40,7 @@ from inkd.runs.check_paper import on_shared_paper, request_for_paper
 from inkd.runs.console import Console
 from inkd.runs.dating import evidence_of, set_wet_files_aside
 from inkd.runs.ending import end_run, outcome_of
+from inkd.runs.journal._uses import PLAIN_PAPER
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run, RunKind, SheetRecord
 from inkd.runs.locks import BusyError, holding, in_turn, is_free
@@ -321,6 +322,8 @@ class Engine:
         with holding(self.library.state_dir, "printer", printer):
             self.supervision.begin("printing", record.sheet)
             self._ask_for_shared_paper(record)
+            if self.journal.loaded(f"printer {printer}")[0] == PLAIN_PAPER and isinstance(self.operator, Console):
+                self.operator.tell(f"{printer} held plain paper: see that {self.profile.name}'s own is loaded now")
             self.journal.set_loaded(f"printer {printer}", self.profile.name)
             changes = self.journal.clock.watch(self.clock)
             self.journal.mark_sent(record.sheet.id, self.clock.now(), changes)

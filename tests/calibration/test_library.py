@@ -55,7 +55,7 @@ def test_provenance_names_the_proof_and_the_file(tmp_path, first):
     provenance = json.loads(quad.with_suffix(".json").read_text())
     assert provenance["sha256"] == hashlib.sha256(quad.read_bytes()).hexdigest()
     assert provenance["based_on"] == [sheet.id for sheet in first.history.sheets]
-    assert (provenance["format"], provenance["version"], provenance["condition"]) == (2, 1, "M2")
+    assert (provenance["format"], provenance["version"], provenance["condition"]) == (3, 1, "M2")
 
 
 def test_a_check_is_one_small_wedge_through_the_released_curve(tmp_path, first):

@@ -26,7 +26,7 @@ COPIES = 2
 _ROWS_OF_A_CHECK = (93, 163, 223, 27, 97, 167, 227, 23, 232, 19, 236, 12, 244, 8, 248, 4)
 # An ink that the twin does not know gets two amounts. They darken the paper by about this much L*, or lie at these
 # shares of the most that is laid down alone.
-_DARKENINGS, _SHARES_OF_THE_MOST, _MOST_ALONE = np.array([15.0, 30.0]), np.array([0.45, 1.0]), 0.5
+_DARKENINGS, _SHARES_OF_THE_MOST, _MOST_ALONE = np.array([25.0, 45.0]), np.array([0.45, 1.0]), 0.5
 # In Lab: a patch nearer than this to bare paper tells no flow, and no patch is read better than this.
 _LEAST_DEPTH, _LEAST_NOISE = 3.0, 0.08
 # As shares of the flow: one patch's own variation, and the least that is told apart from none.

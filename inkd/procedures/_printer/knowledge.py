@@ -30,6 +30,8 @@ _MAY_BE_LUCK, _MAY_BE_UNSTEADY = 0.04, 0.1
 _SHEETS_THAT_SHOW_WANDER = 2
 # A curve's errors that are not of flow and that its twin does not know of: in L*, in tone, and in how many waves.
 _OWN_LIGHTNESS, _OWN_TONE, _OWN_WAVES = 0.15, 0.08, 8
+# What a twin says of the effect of one ink's flow is off by this share of it.
+_EFFECT_ERROR = 0.07
 # A calibration takes the printer for unsteady only from this chance, since that costs sheets.
 _SURELY_UNSTEADY = 0.9
 
@@ -260,6 +262,7 @@ class PrinterKnowledge:
     def _errors(self, curve: CurveResponse, until: int) -> FloatArray:
         """(draws, rows): of the curve's average print, when that sheet was printed."""
         draws = self._draws(self._index[curve.proof.id], until, curve.proof.profile, as_printed=True)
+        draws = draws * (1 + _EFFECT_ERROR * np.random.default_rng(2).standard_normal(draws.shape))
         of_flow = draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T
         return np.asarray(curve.errors + of_flow + _own_errors(len(curve.errors), curve.lightness_rows))
 
