@@ -41,11 +41,10 @@ WEEKS, IDLE_WEEKS, FIRST_SEED_SET_ASIDE = 26, 3, 5000
 # How far each channel's flow strays in a year, as a standard deviation.
 RESTLESSNESS = (0.03, 0.06, 0.09)
 MOST_IN_A_REFILL, WITHIN_AFTER_A_REFILL = 0.13, 0.8
-BY_PAPER, BY_PRINTER, ONLY_TOLD = "A check for each paper", "The printer's check", "The same, without carrying over"
+BY_PAPER, BY_PRINTER = "A check for each paper", "The printer's check"
 POLICIES = {
     BY_PAPER: ({}, {"drift_check": "0 9 * * mon", "on_drift": "recalibrate"}),
     BY_PRINTER: ({"drift_check": "0 9 * * mon"}, {"on_drift": "carry-over"}),
-    ONLY_TOLD: ({"drift_check": "0 9 * * mon"}, {"on_drift": "recalibrate"}),
     "": ({}, {}),
 }
 
@@ -204,7 +203,8 @@ class Watch:
             )
             is_unprinted = name not in studio.press.printed_on[self._sheets :]
             tally["judged"] += 1
-            tally["false alarms"] += is_alarm and error <= SOUND and not studio.press.clog
+            is_false = is_alarm and error <= SOUND and not studio.press.clog
+            tally["false doubts" if profile.health == "unknown" else "false alarms"] += is_false
             tally["corrected while sound"] += is_corrected and error <= SOUND
             overdue = self._overdue[name] + 1 if is_past or (self._overdue[name] == 1 and is_caught) else 0
             for suffix in ("", ", not printed") if is_unprinted else ("",):
@@ -283,7 +283,8 @@ def half_year_column(years: list[Counter]) -> dict[str, str]:
         "The same, of papers not printed": share(
             t["caught, not printed"], t["caught, not printed"] + t["missed, not printed"]
         ),
-        "False alarms": share(t["false alarms"], t["judged"]),
+        "False alarms: called drifted or faulty while sound": share(t["false alarms"], t["judged"]),
+        "Called unknown while sound": share(t["false doubts"], t["judged"]),
         "Curves replaced while sound": share(t["corrected while sound"], t["judged"]),
     }
 
@@ -296,7 +297,7 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED_SET_ASIDE, help="lower ones have other physics")
     parser.add_argument("--noise", type=float, default=1.0)
     given = parser.parse_args()
-    policies = (BY_PAPER, BY_PRINTER, ONLY_TOLD)
+    policies = (BY_PAPER, BY_PRINTER)
     work = [
         (given.first_seed + n, given.noise, policies * (n < given.half_years), given.repeats)
         for n in range(given.printers)
@@ -307,7 +308,7 @@ def main() -> int:
     is_met = True
     if years[BY_PRINTER]:
         columns = [half_year_column(years[policy]) for policy in policies]
-        print("| Median / worst | " + " | ".join(policies) + " |\n|---|---|---|---|")
+        print("| Median / worst | " + " | ".join(policies) + " |\n|---|---|---|")
         print(*(f"| {row} | " + " | ".join(each[row] for each in columns) + " |" for row in columns[0]), sep="\n")
         old, new = (sum(years[policy], Counter()) for policy in (BY_PAPER, BY_PRINTER))
         is_met = max(year["sheets"] for year in years[BY_PRINTER]) <= 40 and new["in tolerance"] >= old["in tolerance"]

@@ -2,6 +2,7 @@
 answers, also while both cores are fitting twins. Exits 1 if a goal is missed.
 """
 
+import re
 import shutil
 import sqlite3
 import sys
@@ -21,21 +22,28 @@ from support.served import Served
 from support.trials import run_virtual, write_tables
 
 PROFILES, WEEKS, WEEKS_A_CURVE, IDLE_SECONDS = 20, 520, 10, 30
-ROUNDS = 10
+ROUNDS, MOST_JOURNAL_MB = 10, 300
+PART = re.compile(r'"\$part":([0-9]+)')
 
 
 def ten_years(folder: Path) -> Path:
-    """One real calibration and one real check, copied with all their sheets and readings to every profile and week."""
+    """One real calibration and one real check, copied with all their sheets and readings to every profile and week.
+
+    The journal stores like parts once, so each copy gets its own: readings for every sheet, and all else for every curve.
+    """
     run_virtual(folder)
     run_virtual(folder, "check")
     with closing(sqlite3.connect(folder / "state/journal.sqlite")) as db, db:
         calibration, check = (run for (run,) in db.execute("SELECT id FROM runs ORDER BY rowid"))
+        parts_of_curves = {}
         for number in range(PROFILES * WEEKS):
             week, profile = divmod(number, PROFILES)
             at = time.time() - (WEEKS - week) * 7 * DAY
             names = {"profile": f"paper-{profile}", "at": at, "since": at - week % WEEKS_A_CURVE * 7 * DAY}
             for kind, model in [("R", calibration)] * (week % WEEKS_A_CURVE == 0) + [("C", check)]:
                 copy_run(db, names | {"old": model, "new": f"{kind}{number}", "version": week // WEEKS_A_CURVE + 1})
+                parts_of_curves |= {profile: {}} if kind == "R" else {}
+                give_own_parts(db, f"{kind}{number}", parts_of_curves[profile])
     store = Store(folder / "state")
     store.add_events(Event(n, 0.0, "info", "paper-0", None, "sheet printed") for n in range(1, 6 * PROFILES * WEEKS))
     store.close()
@@ -55,12 +63,28 @@ def copy_run(db: sqlite3.Connection, names: dict[str, object]) -> None:
         "sheets SELECT :new || id, :new, plan, sheet, :at, :at, 1 FROM sheets WHERE run = :old",
         "readings SELECT :new || sheet, :at, readings, inspection FROM readings "
         "WHERE sheet IN (SELECT id FROM sheets WHERE run = :old)",
+        "flows SELECT :new || sheet, reading FROM flows WHERE sheet IN (SELECT id FROM sheets WHERE run = :old)",
         "checks SELECT :new, :profile, json_set(assessment, '$.at', :at, '$.since', :since) "
         "FROM checks WHERE run = :old",
         "releases SELECT :profile, :version, :new, file, basis, :at FROM releases WHERE profile = 'rag' AND run = :old",
         "terms SELECT :profile, :version, :since FROM releases WHERE profile = 'rag' AND run = :old",
     ):
         db.execute(f"INSERT INTO {statement}", names)
+
+
+def give_own_parts(db: sqlite3.Connection, run: str, of_the_curve: dict[str, int]) -> None:
+    def with_copies(text: str, copies: dict[str, int]) -> str:
+        for part in set(PART.findall(text)) - copies.keys():
+            query = "INSERT INTO parts SELECT NULL, randomblob(16), content FROM parts WHERE id = ?"
+            copies[part] = db.execute(query, (part,)).lastrowid
+        return PART.sub(lambda part: f'"$part":{copies[part[1]]}', text)
+
+    for sheet, *texts in db.execute("SELECT id, plan, sheet FROM sheets WHERE run = ?", (run,)).fetchall():
+        texts = [with_copies(text, of_the_curve) for text in texts]
+        db.execute("UPDATE sheets SET plan = ?, sheet = ? WHERE id = ?", (*texts, sheet))
+        texts, own = db.execute("SELECT readings, inspection FROM readings WHERE sheet = ?", (sheet,)).fetchone(), {}
+        texts = [with_copies(text, own) for text in texts]
+        db.execute("UPDATE readings SET readings = ?, inspection = ? WHERE sheet = ?", (*texts, sheet))
 
 
 def answers(served: Served, while_true) -> np.ndarray:
@@ -101,7 +125,8 @@ def main() -> int:
         median, slow, slowest = np.percentile(taken, [50, 99, 100])
         print(f"| {label}, ms: median / 99% / worst of {len(taken)} | {median:.0f} / {slow:.0f} / {slowest:.0f} |")
     print(f"| Journal | {journal:.0f} MB |")
-    return 0 if share < 1 and megabytes < 150 and max(np.percentile(quiet, 99), np.percentile(busy, 99)) < 100 else 1
+    is_quick = max(np.percentile(quiet, 99), np.percentile(busy, 99)) < 100
+    return 0 if share < 1 and megabytes < 150 and is_quick and journal < MOST_JOURNAL_MB else 1
 
 
 if __name__ == "__main__":

@@ -20,8 +20,9 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import LIFETIME, age_in_words
 
-# The chance of being out of tolerance that a corrected curve may have, or may add to that of the curve when last seen.
-_MOST_CHANCE, _MOST_ADDED_CHANCE = 0.3, 0.2
+# The chance of being out of tolerance that a corrected curve may have; and by how much the service must lower it, for
+# a proved curve to be worth giving up.
+_MOST_CHANCE, _LEAST_GAIN = 0.4, 0.1
 # The loss in one ink that counts as drift for each week, and how far ahead of the others it must be for a clog.
 _DRIFT_A_WEEK, _TIMES_THE_OTHERS = 0.01, 1.7
 _LEAST_NAMED = 0.02
@@ -73,11 +74,13 @@ def carry_over(profile: Profile, history: History, printer: PrinterNow) -> Relea
     offer = _corrected(profile, history, CarriedOver(last.id, last.profile, flows))
     response = response_of(profile, twin, Grounds(proof, offer), curve.proof)
     chance = knowledge.chance_out(response, profile.tolerance, last)
-    if chance > max(_MOST_CHANCE, knowledge.chance_out(curve, profile.tolerance, curve.proof) + _MOST_ADDED_CHANCE):
+    if chance > _MOST_CHANCE:
         return TooLittleKnown(
             f"The sheets so far leave a chance of {chance:.0%} that the corrected curve would be out of tolerance. "
             "A recalibration prints it and tells."
         )
+    if history.unattended and chance > knowledge.chance_out(curve, profile.tolerance, last) - _LEAST_GAIN:
+        return TooLittleKnown("A correction would hardly make it surer. A check on this paper would tell.")
     moved = ", ".join(f"{ink} {np.expm1(flow):+.0%}" for ink, flow in flows.items() if abs(flow) >= _LEAST_NAMED)
     message = (
         f"The curve is corrected for the flow up to sheet {last.id} of {last.profile} ({moved or 'hardly changed'}). "
@@ -102,7 +105,9 @@ def _unseen(profile: Profile, printer: PrinterNow, last: SheetMark) -> TooLittle
     """`last` is the latest sheet up to which all the curve's inks have been followed."""
     knowledge, own, any_check = printer.knowledge, printer.own, "A check on any paper of this printer would tell."
     if printer.fault > last.turn:
-        return TooLittleKnown("The printer's latest sheet has shown a fault. Mend that, and check again.")
+        return TooLittleKnown(
+            "A sheet has shown a fault, and no later one all this curve's inks. Mend it, and check again."
+        )
     if not knowledge.sheets_after(printer.curve.proof):
         unconfirmed = " A scan counts only with the kept proof beside it." * bool(profile.check_instrument)
         return TooLittleKnown(f"No sheet has shown the printer since the proof, {own.id}. {any_check}{unconfirmed}")

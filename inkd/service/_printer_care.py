@@ -15,7 +15,7 @@ from inkd.service._job_board import JobBoard
 from inkd.service.store import Job
 
 # A paper that has not been printed on for so long takes the printer's next check, since its box may have changed.
-_EACH_PAPER_EVERY = 77 * DAY
+_EACH_PAPER_EVERY = 60 * DAY
 # An Epson that has stood for longer may have clogged. An estimate. The second is in periods of the printer's schedule.
 _LONG_PAUSE, _LONG_PAUSE_IN_PERIODS = 14 * DAY, 1.5
 # A keep-alive print at a time of day is skipped if the printer has been used within this.
@@ -83,6 +83,8 @@ class PrinterCare:
             has_a_fault = found.health in ("starved", "sudden", "paper", "unread")
             is_in_doubt = found.health == "unknown" and cause not in ("old", "refill", "fault")
             awaits_a_witness = bool(news.moved) and (policy.on_drift == "carry-over" or found.health == "watch")
+            # The printer's next check is the further look that one too close to call needs.
+            is_in_doubt |= bool(state.check and state.check.is_close)
             followed_to = board.journal.place_of(news.followed_to.id) if news.followed_to else state.last_place
             is_left_out = followed_to < last_check and not board.healths.state_of_printer(printer).faults
             is_overdue = now - news.paper_seen.printed_at > _EACH_PAPER_EVERY

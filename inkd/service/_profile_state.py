@@ -164,7 +164,7 @@ class ProfileState:
             if len(self.checks) > 1 and self.checks[-2][1].state == "starved":
                 return [], "no further cleaning without a person"
             return ["clean", "check"], ""
-        if check.is_close and (policy.drift_check or policy.of_printer.drift_check):
+        if check.is_close and policy.drift_check:
             return ["check"], ""
         if check.state != "drifted" or policy.on_drift == "notify":
             return [], ""

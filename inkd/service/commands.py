@@ -64,7 +64,7 @@ class Commands:
             if job.state == "cancelling":
                 continue
             if job.kind == kind and not fresh:
-                held_back = job.wait and job.wait.reason in ("quiet", "budget")
+                held_back = job.wait and job.wait.reason in ("quiet", "budget", "nozzles")
                 supervisor.troubles.pop(job.id, None)
                 taken = replace(job, automatic=False, state="active", wait=None if held_back else job.wait)
                 return supervisor.save(taken)[0]

@@ -12,6 +12,7 @@ from inkd.config.loading import parse_config
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
 from inkd.service._looks import Looks
+from inkd.service._memory import give_memory_back
 from inkd.service.commands import Commands
 from inkd.service.status import Status, in_doubt, take_status
 from inkd.service.supervisor import Supervisor
@@ -121,6 +122,7 @@ class Service:
     def _take_status(self) -> None:
         self._status = take_status(self.supervisor)
         self._taken_at, self.supervisor.changed = time.monotonic(), False
+        give_memory_back()
 
     def reload(self, *, if_changed: bool = False) -> None:
         """Raises InputError for a bad file, and the configuration in force then stays."""

@@ -44,11 +44,12 @@ def test_a_refill_of_an_ink_that_no_curve_uses_costs_nothing(studio):
 
 def test_a_new_box_costs_one_check_of_that_paper_and_leaves_the_others_alone(studio):
     studio.calibrated(paper_name="Rag").with_papers("warm", tone=2).with_papers("baryta", paper_name="Baryta")
-    studio.room.boxes["rag"] = Paper(uptake=0.91, bluer=2.0)
-    assert note(studio, "rag", "box") == [("rag", "check"), ("warm", "check")]
+    studio.room.boxes["rag"] = studio.room.boxes["warm"] = Paper(uptake=0.91, bluer=2.0)
+    assert len(note(studio, "rag", "box")) == 1
+    assert studio.healths() == {"rag": "unknown", "warm": "unknown", "baryta": "steady"}
     assert found(studio.run("check")).keys() & {"drifted", "paper", "paper_suspect"} == {"drifted"}
     assert studio.run("calibrate")["sheets"] == 1
-    assert studio.healths() == {"rag": "steady", "warm": "unknown", "baryta": "steady"}
+    assert studio.healths() == {"rag": "steady", "warm": "drifted", "baryta": "steady"}
 
 
 def test_a_note_dated_before_the_last_check_needs_no_sheet(studio):

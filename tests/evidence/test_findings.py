@@ -92,10 +92,10 @@ def test_a_button_is_offered_only_for_what_can_be_started(studio):
         return {button.order["kind"] for button in studio.service.settle().profile().buttons}
 
     studio.serve()
-    assert kinds() == {"calibrate", "dry-test", "clean"}
+    assert kinds() == {"calibrate", "dry-test", "clean", "nozzle-check"}
     studio.service.commands.start("rag", "calibrate")
     studio.wait(DAY)
-    assert kinds() == {"calibrate", "check", "dry-test", "clean"}
+    assert kinds() == {"calibrate", "check", "carry", "dry-test", "clean", "nozzle-check"}
 
 
 def test_runs_that_were_stored_without_findings_are_listed_alike(studio):

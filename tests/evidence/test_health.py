@@ -167,7 +167,9 @@ def test_no_recalibration_and_no_steady_beside_another_papers_clog(studio):
     studio.room.clog = {}
     studio.drift(-8).serve()
     assert health(studio) == "unknown" and "of pearl has since shown a clog" in studio.service.profile().message
-    assert health(studio.wait(WEEK + DAY)) == "drifted" and studio.versions() == [1]
+    assert studio.wait(WEEK + DAY).service.profile().jobs[0].step == "nozzles"
+    studio.service.commands.start("rag", "check")
+    assert health(studio.wait(DAY)) == "drifted" and studio.versions() == [1]
     assert "not recalibrating while another profile finds a clog" in studio.service.log()
     studio.service.commands.start("pearl", "check")
     assert studio.wait(WEEK).versions() == [2, 1]

@@ -49,7 +49,7 @@ def test_a_run_by_keyboard_and_a_sheet_by_upload(tmp_path):
             raise AssertionError(f"Tab does not reach {name}")
 
         card, other = page.locator("article").all()
-        assert card.locator("h2").inner_text() == NAME and not card.locator("img").count()
+        assert card.locator("h3").inner_text() == NAME and not card.locator("img").count()
         press("Calibrate")
         download, request = card.get_by_text("Download curve v1"), page.locator(".need .headline")
         answered = []

@@ -59,11 +59,11 @@ def test_a_paper_whose_inks_a_sheet_cannot_compare_is_unknown(papers):
 def test_one_sheet_a_week_keeps_all_steady_and_each_paper_has_its_turn(papers):
     service = papers.edit({"drift_check": "7d"}).serve()
     assert service.status().printers[0].next_paper == "baryta"
-    for _ in range(13):
+    for _ in range(11):
         assert set(papers.wait(7).healths().values()) == {"steady"} and not service.status().needs
-    assert papers.printed_on == ["baryta"] * 10 + ["rag", "etching", "etching"]
+    assert papers.printed_on == ["baryta"] * 8 + ["rag", "etching", "etching"]
     printer = service.status().printers[0]
-    assert len(printer.flows) == 8 and all(len(flow) == len(printer.flow_times) > 13 for flow in printer.flows.values())
+    assert len(printer.flows) == 8 and all(len(flow) == len(printer.flow_times) > 11 for flow in printer.flows.values())
 
 
 def test_without_the_printers_sheets_the_papers_lapse(papers):

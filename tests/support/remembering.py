@@ -20,6 +20,7 @@ from inkd.models.twin.model import Twin
 from inkd.procedures.pairing import scans
 from inkd.procedures.twin import fit
 from inkd.runs.journal import store
+from inkd.service import _memory
 from inkd.sheets.layout import Layout
 from inkd_drivers.virtual.physics import Physics
 from inkd_drivers.virtual.scanner import Flatbed
@@ -78,6 +79,8 @@ def _remembered_construction(kind):
 
 
 def remember_pure_work(patch):
+    # Workers are threads here, and would have to fetch their memory again after every status.
+    patch.setattr(_memory, "_trim", None)
     patch.setattr(fit, "_TWINS_KEPT", _TWINS_KEPT)
     patch.setattr(Twin, "lab", _remembered_by_each_twin(Twin.lab))
     patch.setattr(Flatbed, "scan", remembered(Flatbed.scan, _LARGE_RESULTS_KEPT))
