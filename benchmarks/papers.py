@@ -130,7 +130,7 @@ def calibrated(seed: int, noise: float):
     page.render_report = lambda *_: ""  # They would take nearly half of the time.
     kind = PHYSICS[seed % 3], SHAPES[seed // 3 % 3]
     physics, shape = (PHYSICS_SET_ASIDE, SHAPE_SET_ASIDE) if seed >= FIRST_SEED_SET_ASIDE else kind
-    with tempfile.TemporaryDirectory() as name, open(os.devnull, "w") as log, redirect_stderr(log):
+    with tempfile.TemporaryDirectory() as name, Path(os.devnull).open("w") as log, redirect_stderr(log):
         config = load_config(write_config(Path(name), ""))
         press = SharedHead(list(map(config.profile, PAPERS)), HandClock(), physics, shape, seed, noise)
         press.clock.moment += DAY
@@ -228,7 +228,7 @@ def after_a_refill(studio: Studio, random: np.random.Generator) -> Counter:
 
 
 def after_a_new_box(studio: Studio, random: np.random.Generator) -> Counter:
-    """Nobody tells of it, or only when asked. Its paper is checked and recalibrated, and every other asked to follow."""
+    """It is told of only when asked. Its paper is checked and recalibrated, and every other asked to follow."""
     studio.press.clock.moment += 7 * DAY
     before, paper = studio.errors(), str(random.choice(list(PAPERS)))
     studio.press.open_a_new_box(paper, random)

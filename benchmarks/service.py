@@ -29,7 +29,7 @@ PART = re.compile(r'"\$part":([0-9]+)')
 def ten_years(folder: Path) -> Path:
     """One real calibration and one real check, copied with all their sheets and readings to every profile and week.
 
-    The journal stores like parts once, so each copy gets its own: readings for every sheet, and all else for every curve.
+    The journal stores like parts once, so the copies get their own: readings by sheet, and all else by curve.
     """
     run_virtual(folder)
     run_virtual(folder, "check")

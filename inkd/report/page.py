@@ -24,7 +24,7 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
 from inkd.report.templates import embedded, fill
 from inkd.runs._operations import OPERATIONS
-from inkd.runs._reports import DRAWN_ON_DEMAND
+from inkd.runs._reports import AWAITS_APPROVAL, DRAWN_ON_DEMAND
 from inkd.runs.journal.store import Journal, Run
 
 
@@ -39,7 +39,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "ended": _moment(run.outcome.ended_at),
         "released": released if run.term in (None, journal.term(profile.name)) else None,
         "mark": DRAWN_ON_DEMAND,
-        "awaits_approval": awaits_approval,
+        "awaits_approval": awaits_approval and AWAITS_APPROVAL,
         "check": journal.assessment(run),
         "simulated": profile.printer.is_simulated,
     }

@@ -1,10 +1,16 @@
 """What one paper's sheets show of the printer holds for all its papers."""
 
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from inkd.durations import DAY
+from inkd.procedures._printer.knowledge import PrinterKnowledge
+from inkd.procedures._printer.measuring import flow_between
+from inkd.procedures._printer.records import FlowReading
+from inkd.procedures.twin.fit import twin_of
 from support.outcomes import answers_to, blamed, found
 from support.printers.true_room import Paper
 
@@ -156,3 +162,16 @@ def test_printing_a_picture_warns_of_what_is_wrong(studio, trouble, words):
     studio.drift(-8 if trouble in ("drift", "far") else 0).run("check", name="baryta" if trouble == "far" else "rag")
     status, out, errors = studio.command("print", "bulls-eye", "--profile", "rag")
     assert status == 0 and "Sent" in out and ("Warning" in errors) == bool(words) and words in errors
+
+
+def test_a_sheet_that_no_flow_explains_leaves_the_printer_known(seven_inks):
+    studio = seven_inks.with_papers("baryta")
+    with studio.journal() as journal:
+        sheets = [journal.sheet(sheet).measured() for sheet in journal.in_force("rag").basis]
+        marks = tuple(journal.printers.mark_of(sheet.id) for sheet in sheets)
+    proof = sheets[-1]
+    for lightness in (0.2, 5.0):
+        misprint = replace(proof, inspection=replace(proof.inspection, lab=proof.inspection.lab * [lightness, 1, 1]))
+        assert flow_between(twin_of(studio.profile, sheets), sheets[0], misprint, marks).is_finite
+    broken = FlowReading(marks[1], marks[0], ("M",), np.ones((1, 1)), np.full(1, np.nan))
+    assert PrinterKnowledge([broken], [], marks, {}).wander == (0, 0)

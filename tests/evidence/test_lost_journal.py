@@ -186,3 +186,17 @@ def test_a_rejected_curve_stays_rejected_if_a_restored_folder_loses_its_journal_
     with tarfile.open(archive) as files:
         files.extractall(studio.folder, filter="data")
     assert lose(studio).command("rollback", "rag")[0] == 0 and studio.versions() == [1, 3, 1, 2, 1]
+
+
+@pytest.mark.slow
+def test_a_restored_request_for_approval_does_not_stand_as_the_report_of_a_released_curve(studio):
+    need = studio.awaiting_approval()
+    report = studio.state / f"profiles/rag/reports/{need.report.rpartition('/')[2]}.html"
+    put_back, request = studio.copy_of_journal(), report.read_text()
+    studio.service.commands.approve("rag")
+    studio.service.settle()
+    studio.stop()
+    put_back()
+    report.write_text(request)
+    studio.run("check")
+    assert studio.versions() == [2, 1] and not report.exists()

@@ -10,12 +10,13 @@ from datetime import datetime
 from pathlib import Path
 
 from inkd.errors import InputError
+from inkd.runs._reports import clear_request_for_approval
 from inkd.runs.journal.entries import ReleasedCurve
 from inkd.runs.journal.excerpts import EXCERPT_FILE, Excerpt
 from inkd.runs.journal.store import Journal
 from inkd.runs.locks import BusyError, holding
 from inkd.runs.outcome import Outcome
-from inkd.runs.releases.curve_library import open_journal
+from inkd.runs.releases.curve_library import open_journal, report_path
 from inkd.runs.releases.on_disk import Shelf
 
 _log = logging.getLogger("inkd")
@@ -38,6 +39,8 @@ def take_back(state_dir: Path, journal: Journal, profile: str) -> str:
     if not (excerpts or was_lost):
         return ""
 
+    for excerpt in excerpts:
+        clear_request_for_approval(report_path(state_dir, profile, excerpt.curve.run))
     journal.excerpts.put_back(profile, excerpts, [*lost_terms, *untraced], was_lost=was_lost)
     shelf.write_trace(_terms(journal, profile), "" if was_lost else trace.last_sheet)
     if not was_lost:
