@@ -240,6 +240,8 @@ def _printer(supervisor: Supervisor, name: str, now: float) -> PrinterStatus:
     read_at, ink = supervisor.ink.get(name, (None, {}))
     due = care.next_checks.get(name)
     paper = care.paper_to_check(name, max(due, now)) if due else None
+    runs = (supervisor.state_of(policy.name).calibration for policy in supervisor.healths.policies_on(name))
+    order = next((Setup(run.setup).channels for run in runs if run), ())
     boxes = {note for news in state.news.values() for note in news.notes if note.kind == "box"}
     notes = sorted((*state.notes, *boxes), key=lambda note: note.at)
     return PrinterStatus(
@@ -247,7 +249,7 @@ def _printer(supervisor: Supervisor, name: str, now: float) -> PrinterStatus:
         ink=ink,
         ink_read_at=read_at,
         flow_times=[sheet.printed_at for sheet in state.sheets],
-        flows=state.flows,
+        flows={channel: state.flows[channel] for channel in (*order, *state.flows) if channel in state.flows},
         notes=list(map(listed_note, notes[-_NOTES_SHOWN:])),
         next_check=due,
         next_paper=paper.name if paper else None,

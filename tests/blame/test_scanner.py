@@ -7,6 +7,7 @@ import pytest
 from inkd.cli.support import foreground
 from inkd.durations import DAY
 from support.outcomes import answers_to, found
+from support.printers.true_room import Paper
 
 pytestmark = pytest.mark.slow
 
@@ -111,3 +112,17 @@ def test_new_settings_that_are_told_of_cost_no_sheet(studio):
     studio.room.gamma *= 1.1
     assert "inkd rescan rag" in studio.command("note", "rag", "scanner")[1] and studio.healths() == {"rag": "steady"}
     assert "steady" in found(studio.run("check"))
+
+
+def test_a_white_that_the_scanner_may_have_hidden_is_left_to_the_spectrophotometer(studio):
+    studio.calibrated().drift(-6).room.scans_the_kept_proof = True
+    studio.room.boxes["rag"] = Paper(bluer=1.6)
+    assert studio.run("check")["drift"]["state"] == "drifted"
+    assert studio.run("calibrate")["cause"] == "paper" and studio.versions() == [1]
+
+
+def test_a_kept_proof_is_dry_although_the_clock_has_gone_back(studio):
+    studio.calibrated().clock.reboot()
+    studio.clock.error = -365 * DAY
+    assert found(studio.run("rescan")) == {"compared": {"has_changed": False}}
+    assert "saved before it was dry" not in studio.run("rescan")["message"]

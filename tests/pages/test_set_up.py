@@ -147,3 +147,11 @@ def test_the_doctors_findings_come_with_their_fixes(with_devices):
     with_devices.paper("save", "add", "real", **NEW, keys={"inks": "oem-three-grey"})
     failures = [each for each in with_devices("examine", profile="real")["findings"] if each["fix"]]
     assert "CUPS does not answer" in failures[0]["text"]
+
+
+def test_a_new_papers_check_is_the_printers(bench):
+    devices = {"printer": {"existing": "p"}, "instrument": {"existing": "i"}}
+    bench.paper("save", "add", "pearl", keys={"drift_check": "7d"}, **devices)
+    tables = tomllib.loads(bench.room.path.read_text())
+    assert tables["printers"]["p"]["drift_check"] == "7d" and "drift_check" not in tables["profiles"]["pearl"]
+    assert bench.room.status().printers[0].next_paper == "rag"

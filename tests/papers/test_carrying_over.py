@@ -125,3 +125,11 @@ def test_the_service_carries_no_loss_over_that_may_be_a_clog(papers):
     assert papers.wait(0.1).quad("etching").name == "etching-v1.quad" and "may be a clog" in service.log()
     papers.command("note", "p", "refill", "--channels", "LC", "--on", "2026-01-06")
     assert papers.run("calibrate", "etching", "--no-print")["status"] == "released"
+
+
+def test_a_refill_that_looked_like_a_clog_is_carried_over_once_its_paper_is_recalibrated(papers):
+    papers.wait(7).press.drift(LC=-13)
+    assert papers.run("check", "baryta")["drift"]["state"] == "starved"
+    assert_refused(papers, "rag", "has shown a fault")
+    assert papers.run("calibrate", "baryta")["status"] == "released"
+    assert papers.run("calibrate", "rag", "--no-print")["status"] == "released" and papers.error("rag") < 0.7

@@ -1,6 +1,8 @@
 """Which sheets still speak for the printer, and the printer as they show it."""
 
+from dataclasses import replace
 from functools import lru_cache
+from itertools import zip_longest
 
 from inkd.procedures._printer.knowledge import PrinterKnowledge
 from inkd.procedures._printer.records import CarriedOver, CurveResponse, Note, SheetMark
@@ -48,14 +50,16 @@ def knowledge_of(
     If it `is_strict`, a sheet that `is_unconfirmed` does not count. A sudden change may be a misprint, and counts
     only `with_sudden`.
     """
+    recent, notes = journal.printers.recent_sheets(printer), tuple(journal.printers.notes(printer))
     sheets = [
         each
-        for each in journal.printers.recent_sheets(printer)
-        if _counts(journal, each, judging, with_sudden) and not (is_strict and is_unconfirmed(journal, each.id))
+        for each, following in zip_longest(recent, recent[1:])
+        if _counts(journal, _as_it_turned_out(each, following, notes), judging, with_sudden)
+        and not (is_strict and is_unconfirmed(journal, each.id))
     ]
     proofs = tuple(response.proof for response in responses_on(journal, printer).values())
     readings, papers = tuple(str(each.reading) for each in sheets), tuple(journal.printers.papers().items())
-    return _knowledge(readings, tuple(journal.printers.notes(printer)), proofs, papers)
+    return _knowledge(readings, notes, proofs, papers)
 
 
 def forget_knowledge() -> None:
@@ -74,6 +78,15 @@ def is_proved(journal: Journal, profile: str) -> bool:
         return False
     offer = journal.accepted_offer(curve.run)
     return not offer or bool(offer.carried and curve.version in journal.printers.versions_that_passed(profile))
+
+
+def _as_it_turned_out(sheet: RecentSheet, following: RecentSheet | None, notes: tuple[Note, ...]) -> RecentSheet:
+    """What looked like a fault was drift, if a person has had that paper recalibrated with nothing mended first."""
+    if sheet.state not in ("starved", "sudden") or not (following and following.reading):
+        return sheet
+    is_recalibrated = following.profile == sheet.profile and OPERATIONS[following.kind].makes_a_curve
+    is_mended = any(note.kind in ("cleaning", "refill") and note.after_turn == sheet.turn for note in notes)
+    return replace(sheet, state="drifted") if is_recalibrated and not is_mended else sheet
 
 
 def _counts(journal: Journal, sheet: RecentSheet, judging: str, with_sudden: bool) -> bool:

@@ -233,7 +233,8 @@ def change_it_beside_an_editor(visitor, config):
     visitor.press("6 Save")
     visitor.press("Save")
     visitor.see("is ready")
-    assert config.read_text() == by_hand + 'drift_check = "7d"\n'
+    assert config.read_text().replace('drift_check = "7d"\n', "") == by_hand
+    assert [printer["drift_check"] for printer in tomllib.loads(config.read_text())["printers"].values()] == ["7d"]
 
 
 def mend_a_finding_by_hand(visitor, config):
