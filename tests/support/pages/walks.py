@@ -119,7 +119,7 @@ def note_a_refill(visitor):
     visitor.look("note")
     visitor.press("Keep this note")
     visitor.see("no sheet has shown LC since the refill")
-    assert visitor.page.locator(".chart title").text_content() == "Refill of LC, lot <b>2231"
+    assert visitor.page.locator("article .chart title").text_content() == "Refill of LC, lot <b>2231"
     visitor.look("noted")
 
 
