@@ -19,7 +19,7 @@ from inkd.models.grey import mixture
 from inkd.models.twin.model import Twin
 from inkd.procedures.pairing import scans
 from inkd.procedures.twin import fit
-from inkd.runs.journal import store
+from inkd.runs.journal import _parts, store
 from inkd.service import _memory
 from inkd.sheets.layout import Layout
 from inkd_drivers.virtual.physics import Physics
@@ -90,6 +90,7 @@ def remember_pure_work(patch):
     patch.setattr(Physics, "__init__", _remembered_construction(Physics))
     parser_for = cache(lambda _config: build_parser())
     patch.setattr(cli, "build_parser", lambda: copy(parser_for(os.environ.get("INKD_CONFIG"))))
+    patch.setattr(_parts, "_decompressed", lru_cache(_RESULTS_KEPT)(_parts._decompressed))
     for name in ("_PLAN", "_SHEET", "_READINGS", "_INSPECTION"):
         record = getattr(store, name)
         patch.setattr(

@@ -25,6 +25,10 @@ def _compact(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
 
 
+def _decompressed(content: bytes) -> str:
+    return zlib.decompress(content).decode()
+
+
 class Parts:
     """The journal's tables `parts` and `to_pack`."""
 
@@ -52,7 +56,7 @@ class Parts:
     def _content_of(self, number: int) -> str:
         row = self._db.execute("SELECT content FROM parts WHERE id = ?", (number,)).fetchone()
         try:
-            return zlib.decompress(row[0] if row else b"").decode()
+            return _decompressed(row[0] if row else b"")
         except zlib.error:
             raise sqlite3.DatabaseError("database disk image is malformed") from None
 
