@@ -170,8 +170,9 @@ def test_a_sheet_that_no_flow_explains_leaves_the_printer_known(seven_inks):
         sheets = [journal.sheet(sheet).measured() for sheet in journal.in_force("rag").basis]
         marks = tuple(journal.printers.mark_of(sheet.id) for sheet in sheets)
     proof = sheets[-1]
-    for lightness in (0.2, 5.0):
-        misprint = replace(proof, inspection=replace(proof.inspection, lab=proof.inspection.lab * [lightness, 1, 1]))
+    for tint in ([0, 0, -400], [0, 300, 0], [-90, 0, 0]):
+        lab = proof.inspection.lab + np.outer((proof.rows > 0) & (proof.rows < 255), tint)
+        misprint = replace(proof, inspection=replace(proof.inspection, lab=lab))
         assert flow_between(twin_of(studio.profile, sheets), sheets[0], misprint, marks).is_finite
     broken = FlowReading(marks[1], marks[0], ("M",), np.ones((1, 1)), np.full(1, np.nan))
     assert PrinterKnowledge([broken], [], marks, {}).wander == (0, 0)
