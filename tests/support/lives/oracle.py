@@ -202,7 +202,9 @@ class Oracle:
         if profile.health not in ("steady", "watch") or self._is_accepted(self.in_force()):
             return
         name = profile.evidence.sheet
-        if profile.curves[0].carried and not (profile.checks and profile.checks[-1].at > profile.curves[0].since):
+        with open_journal(self.state) as journal:
+            proof = journal.in_force(self.name).basis[-1]
+        if profile.curves[0].carried and name == proof:  # It has had no check yet.
             age = self.room.clock.true - list(self.room.sheets.values())[-1].printed_at
             require(age <= 2 * parse_duration(keys["drift_check"]) + 1, "steady on old evidence", "carried over")
             return
@@ -210,7 +212,7 @@ class Oracle:
         age = self.room.clock.true - sheet.printed_at
         require(age <= 2 * interval + 1, "steady on old evidence", f"sheet {name} is {age / DAY:.1f} days old")
         with open_journal(self.state) as journal:
-            reading, proof = self._reading(journal, name), journal.in_force(self.name).basis[-1]
+            reading = self._reading(journal, name)
             self._judge_by_the_printer(name, keys | self._aims[self.in_force()], journal)
         # A scanner takes a slight tint for its own.
         is_its_paper = self._is_on_the_paper_of(name, proof) or (reading.gamma and not sheet.is_on_other_paper)
