@@ -45,7 +45,9 @@ def test_an_older_journal_is_packed_and_loses_nothing(tmp_path, monkeypatch, arc
     monkeypatch.setattr(_parts, "_WORTH_GIVING_BACK", 0)
     with closing(sqlite3.connect(tmp_path / "state/journal.sqlite")) as database:
         sheets = [sheet for (sheet,) in database.execute("SELECT id FROM sheets")]
-    with open_journal(tmp_path / "state") as journal, np.printoptions(threshold=10**6, floatmode="unique"):
+    # Importing colour-science, as other tests do, turns on a legacy mode that cannot print every digit.
+    every_digit = np.printoptions(threshold=10**6, floatmode="unique", legacy=False)
+    with open_journal(tmp_path / "state") as journal, every_digit:
         before, size = [repr(journal.sheet(sheet)) for sheet in sheets], size_of(tmp_path / "state")
         journal.parts.pack_older_sheets()
         assert [repr(journal.sheet(sheet)) for sheet in sheets] == before
