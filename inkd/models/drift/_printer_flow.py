@@ -1,8 +1,8 @@
 """One printer's ink flow over time, from how its sheets differ on any of its papers.
 
 A sheet's flow is the printer's at that time, times its paper's uptake, times its own variation from print to print.
-In logarithms those add, so this is Bayesian linear regression. The printer's flow takes a random walk with a few
-steps. Several sizes of variation and paces of drift are tried side by side, and weighted by their evidence.
+In logarithms those add, so this is Bayesian linear regression. The printer's flow takes a random walk with a trend
+and a few steps. Several sizes of variation and paces of drift are tried side by side, and weighted by their evidence.
 """
 
 from collections.abc import Sequence
@@ -28,6 +28,8 @@ _VARIATIONS = (
 _LEAST_UNSTEADY = 0.015
 # The random walk's standard deviation after a week, and how common it is.
 _PACES = ((0.003, 0.6), (0.012, 0.4))
+# A trend's standard deviation a week, as a share of the pace: of one ink and of all. It fades over these weeks.
+_TREND_EACH, _TREND_TOGETHER, _TREND_WEEKS = 0.4, 0.8, 13.0
 # Standard deviations of flow: of a step that nobody has told of, of a refill, and of a new box in each ink and in all.
 _STEP, _REFILL, _BOX_EACH, _BOX_TOGETHER = 0.1, 0.08, 0.02, 0.08
 # The odds of a step in one ink between two sheets: at once, more for each week, and after a head cleaning.
@@ -41,7 +43,7 @@ _RIVALS = 3.0
 _MOST_STEPS = 24
 _NEGLIGIBLE_WEIGHT = 0.005
 # The kinds of unknown. Each sheet has one of each for every ink, and one for all inks together.
-_OF_THE_PRINTER, _OF_THE_PAPER, _OF_THE_SHEET = range(3)
+_KINDS = _OF_THE_PRINTER, _OF_THE_TREND, _OF_THE_PAPER, _OF_THE_SHEET = range(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,8 @@ class PrinterFlow:
         self._occasions, inks = occasions, len(occasions[0].refilled)
         self._papers = np.array([occasion.paper for occasion in occasions])
         self._patterns = np.column_stack([np.eye(inks), np.ones(inks)])
-        self._shape = (3, len(occasions), inks + 1)
+        self._shape = (len(_KINDS), len(occasions), inks + 1)
+        self._weeks = np.cumsum([occasion.weeks_later for occasion in occasions])
         rows = [
             np.kron((self._acting_on(each.later) - self._acting_on(each.earlier)).ravel(), each.design @ self._patterns)
             for each in differences
@@ -130,8 +133,10 @@ class PrinterFlow:
             fit.variance * (cho_solve(factor, self._values) @ self._design)
             for fit, factor in zip(self._fits, self._factors, strict=True)
         ]
-        changes = np.tensordot(self._weights, means, 1).reshape(self._shape)[_OF_THE_PRINTER]
-        return np.asarray(np.cumsum(changes, axis=0) @ self._patterns.T)
+        own = [_OF_THE_PRINTER, _OF_THE_TREND]
+        changes = np.tensordot(self._weights, means, 1).reshape(self._shape)[own]
+        acting = [self._acting_on(sheet)[own] for sheet in range(len(self._occasions))]
+        return np.asarray(np.tensordot(acting, changes) @ self._patterns.T)
 
     def draws(self, since: int, until: int, count: int, paper: str, *, as_printed: bool) -> FloatArray:
         """(count, inks): how the logarithms of the average flow on that `paper` may have changed.
@@ -154,10 +159,11 @@ class PrinterFlow:
         return draws
 
     def _acting_on(self, sheet: int, paper: str = "") -> FloatArray:
-        """(kinds, sheets): one for each unknown that has a part in that sheet's flow."""
+        """(kinds, sheets): each unknown's part in that sheet's flow."""
         places = np.arange(len(self._occasions))
         is_that_paper = self._papers == (paper or self._papers[sheet])
-        return np.array([places <= sheet, (places <= sheet) & is_that_paper, places == sheet], dtype=np.float64)
+        of_trend = -_TREND_WEEKS * np.expm1(-np.maximum(self._weeks[sheet] - self._weeks, 0.0) / _TREND_WEEKS)
+        return np.array([places <= sheet, of_trend, (places <= sheet) & is_that_paper, places == sheet])
 
     def _covariance(self, variation: Sequence[float], pace: float) -> FloatArray:
         """Of the readings, without steps."""
@@ -174,6 +180,9 @@ class PrinterFlow:
         variance[_OF_THE_SHEET, :, :-1], variance[_OF_THE_SHEET, :, -1] = np.square(variation)
         for index, occasion in enumerate(self._occasions):
             variance[_OF_THE_PRINTER, index] = pace**2 * occasion.weeks_later
+            renewed = -np.expm1(-2 * occasion.weeks_later / _TREND_WEEKS) if index else 1.0
+            variance[_OF_THE_TREND, index, :-1] = renewed * (_TREND_EACH * pace) ** 2
+            variance[_OF_THE_TREND, index, -1] = renewed * (_TREND_TOGETHER * pace) ** 2
             variance[_OF_THE_PRINTER, index, :-1] += _REFILL**2 * occasion.refilled
             usual_odds = _STEP_ODDS + _STEP_ODDS_A_WEEK * occasion.weeks_later
             odds[_OF_THE_PRINTER, index] = usual_odds + _STEP_ODDS_AFTER_CLEANING * occasion.was_cleaned

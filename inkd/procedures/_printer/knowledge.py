@@ -31,7 +31,7 @@ _SHEETS_THAT_SHOW_WANDER = 2
 # A curve's errors that are not of flow and that its twin does not know of: in L*, in tone, and in how many waves.
 _OWN_LIGHTNESS, _OWN_TONE, _OWN_WAVES = 0.15, 0.08, 8
 # What a twin says of the effect of one ink's flow is off by this share of it.
-_EFFECT_ERROR = 0.07
+_EFFECT_ERROR = 0.15
 # A calibration takes the printer for unsteady only from this chance, since that costs sheets.
 _SURELY_UNSTEADY = 0.9
 
@@ -87,13 +87,16 @@ class PrinterKnowledge:
         self._sheets = sorted(marks.values(), key=lambda mark: (mark.turn, mark.printed_at))
         self._index = {mark.id: index for index, mark in enumerate(self._sheets)}
         self._channels = sorted({channel for each in readings for channel in each.channels})
-        self._drawn: dict[tuple[int, int, str, bool], FloatArray] = {}
+        self._drawn: dict[tuple[int, int, str, bool, bool], FloatArray] = {}
 
     def paper_of(self, profile: str) -> str:
         return self._papers.get(profile, profile)
 
     @cached_property
     def _flow(self) -> PrinterFlow:
+        return self._flow_up_to(len(self._sheets) - 1)
+
+    def _flow_up_to(self, last: int) -> PrinterFlow:
         differences = [
             Difference(
                 self._index[each.earlier.id],
@@ -102,8 +105,9 @@ class PrinterKnowledge:
                 each.values,
             )
             for each in self._readings
+            if max(self._index[each.earlier.id], self._index[each.sheet.id]) <= last
         ]
-        return PrinterFlow(list(map(self._occasion, range(len(self._sheets)))), differences)
+        return PrinterFlow(list(map(self._occasion, range(last + 1))), differences)
 
     def _occasion(self, index: int) -> Occasion:
         sheet, before = self._sheets[index], self._sheets[max(index - 1, 0)]
@@ -228,6 +232,9 @@ class PrinterKnowledge:
         now, then = (self._errors(curve, until) for until in (len(self._sheets) - 1, own))
         chance = _chance_out(curve, now, tolerance)
         news = chance - _chance_out(curve, then, tolerance)
+        if chance >= _ON_THE_EDGE and news < _LEAST_NEWS:
+            # That the curve was already out back then is news too, if only the later sheets have shown it.
+            news = max(news, chance - _chance_out(curve, self._errors(curve, own, with_hindsight=False), tolerance))
         moved = self.moved_since(self._sheets[own].id)
         lightness, tone = np.split(np.abs(now.mean(axis=0)), [curve.lightness_rows])
         factors = {channel: float(np.exp(moved[channel])) for channel in curve.channels if channel in moved}
@@ -253,15 +260,19 @@ class PrinterKnowledge:
         read = {each.sheet.id for each in self._readings if each.channels}
         return [sheet for sheet in self._sheets[index + 1 :] if sheet.id in read]
 
-    def _draws(self, since: int, until: int, profile: str, *, as_printed: bool) -> FloatArray:
+    def _draws(
+        self, since: int, until: int, profile: str, *, as_printed: bool, with_hindsight: bool = True
+    ) -> FloatArray:
         """Kept, since the service asks for the same ones whenever a run begins or ends."""
-        if (key := (since, until, self.paper_of(profile), as_printed)) not in self._drawn:
-            self._drawn[key] = self._flow.draws(since, until, _DRAWS, key[2], as_printed=as_printed)
+        if (key := (since, until, self.paper_of(profile), as_printed, with_hindsight)) not in self._drawn:
+            flow = self._flow if with_hindsight else self._flow_up_to(max(since, until))
+            self._drawn[key] = flow.draws(since, until, _DRAWS, key[2], as_printed=as_printed)
         return self._drawn[key]
 
-    def _errors(self, curve: CurveResponse, until: int) -> FloatArray:
-        """(draws, rows): of the curve's average print, when that sheet was printed."""
-        draws = self._draws(self._index[curve.proof.id], until, curve.proof.profile, as_printed=True)
+    def _errors(self, curve: CurveResponse, until: int, *, with_hindsight: bool = True) -> FloatArray:
+        """(draws, rows): of the curve's average print, when that sheet was printed. Hindsight uses later sheets."""
+        proof = self._index[curve.proof.id]
+        draws = self._draws(proof, until, curve.proof.profile, as_printed=True, with_hindsight=with_hindsight)
         draws = draws * (1 + _EFFECT_ERROR * np.random.default_rng(2).standard_normal(draws.shape))
         of_flow = draws @ into_channels(curve.channels, self._channels).T @ curve.jacobian.T
         return np.asarray(curve.errors + of_flow + _own_errors(len(curve.errors), curve.lightness_rows))
