@@ -58,6 +58,7 @@ class Config:
             self._device("printers", name, printer)
         for name, instrument in self._instruments.items():
             self._device("instruments", name, instrument)
+        self._policies: dict[str, Policy] = {}
         self._inks_used: dict[str, tuple[str, ...]] = {}
         for name in self._tables:
             printer_device, _ = self._devices_of(name)
@@ -102,6 +103,12 @@ class Config:
             raise InputError(f"{path}: {error}.") from None
 
     def policy(self, name: str) -> Policy:
+        # Kept, since the service's status asks for every profile's many times over.
+        if name not in self._policies:
+            self._policies[name] = self._policy(name)
+        return self._policies[name]
+
+    def _policy(self, name: str) -> Policy:
         table = self._table(name)
         printer = self._printers[table.printer]
         return Policy(
