@@ -25,7 +25,7 @@ class PrinterNews:
     Papers whose objections have one `cause` need only one request. `withdrawn` says so if the curve's proof was luck.
     The last sheet `is_from_a_new_box` if a person has said that of its other white. Other papers' sheets have shown all
     the curve's inks up to the one that it is `followed_to`, with that `implication`.
-    `paper_seen` is the last sheet on its paper, through whichever look.
+    `paper_seen` is its own last sheet, or a later one of another look on its paper.
     """
 
     notes: tuple[Note, ...] = ()
@@ -102,9 +102,9 @@ def _news_of(
     as_of = sheet.id if state.check or not state.carried_in_force else state.carried_in_force.sheet
     if curve and knowledge.remembered(curve.proof.id):
         paper, last = knowledge.paper_of(policy.name), knowledge.followed_until(own, curve.channels)
-        on_its_paper = [
-            each for each in knowledge.sheets_after(curve.proof) if knowledge.paper_of(each.profile) == paper
-        ]
+        # Its own later sheets are of other curves, from a calibration that has released nothing.
+        of_others = (each for each in knowledge.sheets_after(curve.proof) if each.profile != policy.name)
+        on_its_paper = [each for each in of_others if knowledge.paper_of(each.profile) == paper]
         news = replace(
             news,
             followed_to=None if last == own else last,

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from inkd.durations import DAY
+from inkd.durations import DAY, HOUR
 from inkd.errors import InputError
 from support.outcomes import found
 from support.printers.true_room import Paper
@@ -50,6 +50,14 @@ def test_a_new_box_costs_one_check_of_that_paper_and_leaves_the_others_alone(stu
     assert found(studio.run("check")).keys() & {"drifted", "paper", "paper_suspect"} == {"drifted"}
     assert studio.run("calibrate")["sheets"] == 1
     assert studio.healths() == {"rag": "steady", "warm": "drifted", "baryta": "steady"}
+
+
+def test_a_calibration_under_way_does_not_vouch_for_the_old_curve_on_a_new_box(studio):
+    studio.calibrated().room.boxes["rag"] = Paper(bluer=1.8)
+    note(studio, "rag", "box")
+    studio.serve().commands.start("rag", "calibrate")
+    studio.wait(1.5 * HOUR)  # Its first proof has been read, and has missed the tone.
+    assert (len(studio.room.sheets), studio.versions(), studio.healths()) == (4, [1], {"rag": "unknown"})
 
 
 def test_a_note_dated_before_the_last_check_needs_no_sheet(studio):
