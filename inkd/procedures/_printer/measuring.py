@@ -10,6 +10,7 @@ from inkd.colour.lab import B_STAR, L_STAR, LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.config.profile import label_of
 from inkd.curves.quad import BLACKNESS
+from inkd.models.twin._slopes import flow_slopes
 from inkd.models.twin.basis import bells
 from inkd.models.twin.model import Twin
 from inkd.procedures._background import InkDemand
@@ -66,7 +67,7 @@ def _flows_on(twin: Twin, sheet: MeasuredSheet) -> _Flows:
     for _ in range(_ITERATIONS):
         flowing = amounts.copy()
         flowing[:, columns] *= np.exp(likely)
-        jacobian = twin.flow_effects(flowing)[axes, :, :-1].reshape(-1, len(columns))
+        jacobian = flow_slopes(twin, flowing)[axes, :, :-1].reshape(-1, len(columns))
         change = (lab - twin.lab(flowing)).T[axes].ravel() + jacobian @ likely
         hessian, gradient = jacobian.T @ precision @ jacobian, jacobian.T @ precision @ change
         likely = np.linalg.solve(hessian + np.eye(len(columns)) / _LIKELY_CHANGE**2, gradient)
@@ -114,7 +115,7 @@ def response_of(profile: Profile, twin: Twin, grounds: Grounds, mark: SheetMark)
     lab = made_for.lab(quad.amounts)
     verdict = judge(profile, BLACKNESS, lab)
     errors = np.stack([verdict.lightness_error, verdict.a_error, verdict.tone_error])[:, ::_ROW_STRIDE]
-    jacobian = as_errors(profile, lab, made_for.flow_effects(quad.amounts))[:, ::_ROW_STRIDE, :-1]
+    jacobian = as_errors(profile, lab, flow_slopes(made_for, quad.amounts))[:, ::_ROW_STRIDE, :-1]
     is_judged = ~np.isnan(errors)
     on_proof = [flow - grounds.carried_flows.get(ink, 0.0) for ink, flow in flows_as_printed(twin, proof).items()]
     as_proved = errors[is_judged] + jacobian[is_judged] @ on_proof

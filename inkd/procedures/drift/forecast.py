@@ -10,6 +10,7 @@ from inkd.colour.lab import LIGHTNESS_OFFSET
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.models.drift.trend import follow
+from inkd.models.twin._slopes import flow_slopes
 from inkd.models.twin.model import Twin
 from inkd.models.twin.residual import PAPERS_ROOT, SHEET_ERROR
 from inkd.procedures.design.wedge import CHECK_ROWS
@@ -65,7 +66,7 @@ def look_ahead(
     `error` is that of a second instrument, in Lab. `steps` and `noise_guess` are as `follow` takes them.
     """
     amounts, axes = plan.quad.amounts, judged_axes(profile)
-    flows = SHEET_ERROR * twin.flow_effects(amounts)[axes]
+    flows = SHEET_ERROR * flow_slopes(twin, amounts)[axes]
     read = np.hypot(np.maximum(twin.noise[axes], _LEAST_NOISE) / np.sqrt(2), error)
     # The instrument's calibration moves every step alike.
     tile = np.eye(len(axes))[:, None] * (read[:, None, None] * (plan.expected[:, :1] + LIGHTNESS_OFFSET) / PAPERS_ROOT)
