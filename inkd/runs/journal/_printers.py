@@ -38,13 +38,14 @@ class Printers:
         self._db = database
 
     def recent_sheets(self, printer: str) -> list[RecentSheet]:
-        """Oldest first."""
+        """Oldest first. Runs that printed nothing, such as corrections that were carried over, take no room."""
         rows = self._db.execute(
             "SELECT sheets.id, runs.id, kind, runs.profile, coalesce(timings.rowid, 0), "
             "json_extract(assessment, '$.state'), flows.sheet IS NOT NULL, reading FROM runs "
             "CROSS JOIN sheets ON sheets.run = runs.id LEFT JOIN timings ON timings.sheet = sheets.id "
             "LEFT JOIN checks ON checks.run = runs.id LEFT JOIN flows ON flows.sheet = sheets.id "
-            "WHERE runs.rowid IN (SELECT rowid FROM runs WHERE printer = :printer ORDER BY rowid DESC LIMIT :most) "
+            "WHERE runs.rowid IN (SELECT rowid FROM runs AS own WHERE printer = :printer "
+            "AND EXISTS (SELECT 1 FROM sheets WHERE run = own.id) ORDER BY rowid DESC LIMIT :most) "
             "ORDER BY sheets.rowid DESC LIMIT :most",
             {"printer": printer, "most": _SHEETS_REMEMBERED},
         )
