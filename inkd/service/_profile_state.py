@@ -21,6 +21,12 @@ _TERMS_SHOWN, _RUNS_SHOWN = 20, 6
 _PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "misreads")
 
 
+def _in_brief(checks: list[tuple[str, Assessment]]) -> list[tuple[str, Assessment]]:
+    """Only a worker needs each step's change, which is most of a check. Only the latest check's words are shown."""
+    earlier = [(run, replace(check, change=None, message="", noise=None)) for run, check in checks[:-1]]
+    return earlier + [(run, replace(check, change=None)) for run, check in checks[-1:]]
+
+
 @dataclass(frozen=True, eq=False)
 class ProfileState:
     """A profile's curves, checks and runs. `terms` and `runs` are latest first, `checks` oldest first.
@@ -55,8 +61,7 @@ class ProfileState:
         state = cls(
             journal.milestone(profile),
             journal.terms(profile, _TERMS_SHOWN),
-            # Only a worker needs each step's change, which is most of a check.
-            [(run, replace(check, change=None)) for run, check in journal.checks(profile, CHECKS_REMEMBERED)],
+            _in_brief(journal.checks(profile, CHECKS_REMEMBERED)),
             journal.ended_runs(profile, _RUNS_SHOWN),
             journal.latest_run(profile, "calibrate"),
             journal.term(profile),

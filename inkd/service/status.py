@@ -178,6 +178,8 @@ class Status(BaseModel):
 _NOTES_SHOWN = 30
 # Years of checks are most of a status, and seldom change.
 _checks_shown: WeakKeyDictionary[ProfileState, list[Check]] = WeakKeyDictionary()
+# Shared, since a set of its own would be most of each check's memory.
+_FIELDS_OF_A_CHECK = set(Check.model_fields)
 
 
 def take_status(supervisor: Supervisor) -> Status:
@@ -344,6 +346,9 @@ def _finding(last: Job | None) -> JobFinding | None:
 def _checks(state: ProfileState) -> list[Check]:
     if state not in _checks_shown:
         _checks_shown[state] = [
-            Check(run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend) for run, c in state.checks
+            Check.model_construct(
+                _FIELDS_OF_A_CHECK, run=run, at=c.at, state=c.state, measured=c.measured, trend=c.trend
+            )
+            for run, c in state.checks
         ]
     return _checks_shown[state]
