@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from inkd.runs.releases.curve_library import open_journal
 from support.outcomes import found
 from support.printers.presses import Clog
 
@@ -133,3 +134,14 @@ def test_a_refill_that_looked_like_a_clog_is_carried_over_once_its_paper_is_reca
     assert_refused(papers, "rag", "has shown a fault")
     assert papers.run("calibrate", "baryta")["status"] == "released"
     assert papers.run("calibrate", "rag", "--no-print")["status"] == "released" and papers.error("rag") < 0.7
+
+
+def test_corrections_without_a_print_crowd_no_sheet_out_of_the_printers_memory(refilled, monkeypatch):
+    def remembered():
+        with open_journal(refilled.state) as journal:
+            return [sheet.id for sheet in journal.printers.recent_sheets("p")]
+
+    monkeypatch.setattr("inkd.runs.journal._printers._SHEETS_REMEMBERED", 5)
+    before = remembered()
+    assert {refilled.run("calibrate", name, "--no-print")["status"] for name in refilled.profiles} == {"released"}
+    assert len(before) == 5 and remembered() == before
