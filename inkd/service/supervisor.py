@@ -234,13 +234,14 @@ class Supervisor(JobBoard):
             return False
         if sum(running.step == "computing" for running in self.workers.values()) >= _MOST_COMPUTING:
             return False
+        is_held = wait and wait.reason == "nozzles" and job.automatic and job.state == "active"
+        if is_held and self.care.hold(job, now) == wait:
+            return False
         if claim := self._claim(job):
             taken = any(running.claim == claim for running in self.workers.values())
             return not taken and is_free(self.config.state_dir, *claim)
         if wait is None or job.state == "cancelling":
             return True
-        if wait.reason == "nozzles":
-            return not job.automatic or self.care.hold(job, now) != wait
         if wait.reason == "readings":
             return (inbox := self._inbox_for(job)) is None or inbox.has_file(wait.sheet)
         return wait.until is not None and now >= wait.until
@@ -250,6 +251,9 @@ class Supervisor(JobBoard):
         reason = job.wait.reason if job.wait else "printer" if job.run is None else None
         if reason == "profile":
             return reason, job.profile
+        if reason == "nozzles":
+            # Started together, each would find that no other sheet is on its way to show the nozzles.
+            reason = "printer"
         if reason in ("printer", "instrument") and job.state == "active":
             return reason, (job.wait and job.wait.instrument) or getattr(self.policies[job.profile], reason).name
         return None

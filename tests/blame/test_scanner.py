@@ -115,7 +115,7 @@ def test_new_settings_that_are_told_of_cost_no_sheet(studio):
 
 
 def test_a_white_that_the_scanner_may_have_hidden_is_left_to_the_spectrophotometer(studio):
-    studio.calibrated().drift(-6).room.scans_the_kept_proof = True
+    studio.calibrated().drift(-8).room.scans_the_kept_proof = True
     studio.room.boxes["rag"] = Paper(bluer=1.6)
     assert studio.run("check")["drift"]["state"] == "drifted"
     assert studio.run("calibrate")["cause"] == "paper" and studio.versions() == [1]
