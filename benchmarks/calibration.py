@@ -75,9 +75,9 @@ def floor_of(result: Result) -> np.ndarray:
     return np.array([np.abs(lightness - np.linspace(*lightness[[0, -1]], 256)).max(), np.abs(b - b[0])[:230].max()])
 
 
-def trial(method: str, physics: str, paper: str, seed: int, noise: float) -> Trial:
+def trial(method: str, physics: str, paper: str, seed: int, noise: float, path: str = "auto") -> Trial:
     with tempfile.TemporaryDirectory() as name:
-        settings = {"paper": paper, "method": method}
+        settings = {"paper": paper, "method": method, "curve": {"path": path} if method == "twin" else None}
         result = run_foreign(Path(name), lambda p: TimedPress(p, SystemClock(), physics, seed, noise), **settings)
         press, outcome = result.press, result.outcome
         press.stop_the_watch()
@@ -167,12 +167,13 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--physics", nargs="+", default=[*PHYSICS, "stack"])
     parser.add_argument("--noise", type=float, nargs="+", default=[1])
+    parser.add_argument("--path", default="auto", help="the twin's ink path")
     arguments = parser.parse_args()
     kinds = [(physics, paper) for physics in arguments.physics for paper in PAPERS] * arguments.printers
     printers = [(*kind, seed) for seed, kind in enumerate(kinds, arguments.first_seed)]
     with Pool() as pool:
         results = {
-            (method, noise): pool.starmap(trial, [(method, *printer, noise) for printer in printers], 1)
+            (method, noise): pool.starmap(trial, [(method, *printer, noise, arguments.path) for printer in printers], 1)
             for noise in arguments.noise
             for method in METHODS
         }

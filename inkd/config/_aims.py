@@ -15,7 +15,10 @@ def text_with_aims(config: Config, name: str, setup: str, goals: str) -> str:
     """The configuration's text, with the aims of a run that had that `setup` and those `goals`."""
     channels, then = Setup(setup).channels, Goals(goals)
     changes: dict[tuple[str, ...], object] = {}
-    for key in Goals(config.profile(name, channels).goals).other_aims(then):
+    now = Goals(config.profile(name, channels).goals)
+    if now.ink_path != then.ink_path:
+        changes["profiles", name, "curve", "path"] = then.ink_path
+    for key in now.other_aims(then):
         place = ("curve", key) if key == "handovers" else (key,)
         changes["profiles", name, *place] = _as_written(key, then.aims[key])
     text = edited(config.text, changes, config.path)

@@ -51,6 +51,12 @@ class Goals:
         handovers = self.keys.get("curve", {}).get("handovers")
         return {key: self.keys.get(key) for key in _AIMS} | {"handovers": handovers or None}
 
+    @property
+    def ink_path(self) -> str | None:
+        """None if it was left to inkd."""
+        path: str | None = self.keys.get("curve", {}).get("path")
+        return path
+
     def other_aims(self, then: "Goals") -> list[str]:
         return [key for key, aim in self.aims.items() if aim != then.aims[key]]
 

@@ -122,6 +122,7 @@ class BellTable(Options):
 
 
 class CurveTable(Options):
+    path: Literal["auto", "finest-grain", "least-ink"] = "auto"
     greys: Annotated[tuple[str, ...], Field(max_length=12), BeforeValidator(in_capitals)] = ()
     shape: Literal["hermite", "gauss"] = "hermite"
     power: Annotated[Number, Field(ge=0.5, le=4)] = 1.0

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from inkd.arrays import FloatArray
+from inkd.config._ink_cost import InkCost
 from inkd.config._neighbours import Neighbours
 from inkd.config._stored_settings import Goals, Setup
 from inkd.curves.gloss import Gloss
@@ -40,7 +41,7 @@ def label_of(ink: Ink) -> list[object]:
 
 def _as_goal(value: Any) -> dict[str, Any]:
     """Without the keys that are newer than stored goals, unless they are used."""
-    return {key: part for key, part in asdict(value).items() if key != "gauss" or part}
+    return {key: part for key, part in asdict(value).items() if (key, part) not in (("gauss", {}), ("path", "auto"))}
 
 
 def _digest(quad: Quad) -> str:
@@ -113,6 +114,7 @@ class Settings:
     checks_share_sheets: bool = False
     check_layout: Layout | None = None
     idle_keys: tuple[str, ...] = ()
+    ink_cost: InkCost | None = field(default=None, kw_only=True)
 
     @property
     def proof_layout(self) -> Layout:
@@ -137,7 +139,8 @@ class Settings:
     @property
     def blockers(self) -> dict[str, Ink]:
         """The inks to try for a negative, whatever their colour. None if a curve or a recipe has chosen already."""
-        if not self.target.negative or self.base_curve or self.method == "classic" or self.recipe != PLAIN:
+        has_a_recipe = replace(self.recipe, path="auto") != PLAIN
+        if not self.target.negative or self.base_curve or self.method == "classic" or has_a_recipe:
             return {}
         return {c: ink for c, ink in self.inks_for_paper.items() if not self.greys or c in self.greys}
 

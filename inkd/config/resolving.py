@@ -12,6 +12,7 @@ from inkd.config.idle_keys import idle_keys
 from inkd.config.profile import Device, Profile, Settings, Tolerance, slug
 from inkd.config.schema import DEFAULT_LAYOUT, InkTable, ProfileTable, SettingsTable
 from inkd.config.validation import BadKeyError, validate
+from inkd.curves._paths.choice import FINEST_GRAIN, shaping_keys
 from inkd.curves.gloss import Gloss
 from inkd.curves.quad import inked_channels
 from inkd.curves.targets import Target
@@ -103,6 +104,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         needs_approval=table.release == "approval",
         mirror=table.mirror,
         checks_share_sheets=table.check_sheet == "shared",
+        ink_cost=table.ink_cost,
     )
     if table.base_curve:
         profile = with_base_curve(profile, table, folder / table.base_curve.expanduser(), key)
@@ -227,7 +229,11 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
     is_shaped = recipe.second_black or recipe.handovers or profile.black_point is not None
     greys = {channel for channel, ink in profile.inks_used.items() if ink.kind != "toner"}
     inks_the_page = profile.gloss or (profile.base_curve and profile.base_curve.counts[0].any())
+    is_finest, shaping = recipe.path == FINEST_GRAIN, " and ".join(shaping_keys(recipe))
     for is_wrong, name, problem in (
+        (is_finest and profile.method == "classic", "curve.path", f'"{FINEST_GRAIN}" needs method = "twin"'),
+        (is_finest and profile.target.negative, "curve.path", "of a negative is its blocking test's. Leave it out"),
+        (is_finest and shaping, "curve.path", f'"{FINEST_GRAIN}" leaves no room for {shaping}. Leave out one side'),
         (
             profile.checks_share_sheets and (inks_the_page or profile.target.negative),
             "check_sheet",

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
 from inkd.config import curve as aims
+from inkd.config._ink_cost import InkCost
 from inkd.config.curve import CurveTable, Number, in_capitals, is_number
 from inkd.config.profile import Method
 from inkd.config.service import ServiceTable
@@ -118,6 +119,7 @@ class SettingsTable(Options):
     tolerance: ToleranceTable = ToleranceTable()
     total_ink: Annotated[Number, Field(ge=10, le=1000)] = 120.0
     ink_limit: Annotated[Literal["auto"] | float | dict[str, float], PlainValidator(_ink_limit)] = "auto"
+    ink_cost: InkCost | None = None
     black_point: Annotated[Literal["auto"] | float, PlainValidator(_black_point)] = "auto"
     reserve: Annotated[Number, Field(ge=0, le=80)] | None = None
     max_sheets: Annotated[int, Field(strict=True, ge=1, le=50)] = 8

@@ -59,6 +59,7 @@ class Recipe:
     handovers: dict[str, float] = field(default_factory=dict)
     free: dict[str, FreeCurve] = field(default_factory=dict)
     gauss: dict[str, Bell] = field(default_factory=dict)
+    path: Literal["auto", "finest-grain", "least-ink"] = "auto"
 
 
 PLAIN = Recipe()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from inkd.arrays import FloatArray
 from inkd.procedures._printer.records import FlowPatches
+from inkd.procedures.design._path_choice import InkPath
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,8 @@ class Background:
 
     # The goals of the curve that a check is of.
     aims: str = ""
+    # The ink path of the curve in force, for a calibration that starts without its sheets.
+    released_path: InkPath | None = None
 
     # Lab of bare paper from this box, as first and as last seen. None if that is for the run's own sheets to say.
     whites: tuple[FloatArray, ...] | None = None

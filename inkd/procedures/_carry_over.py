@@ -13,6 +13,7 @@ from inkd.procedures._printer.measuring import flows_as_printed, response_of
 from inkd.procedures._printer.records import CarriedOver, CurveResponse, Note, SheetMark
 from inkd.procedures._printer.witnesses import common_part, lone_witness
 from inkd.procedures.base_curve import method as along_a_base
+from inkd.procedures.design._path_choice import on_path, path_of
 from inkd.procedures.faults.clogs import SURE_LOSS, SUSPECT_LOSS
 from inkd.procedures.records import History, Offer, Release
 from inkd.procedures.twin import method as twinned
@@ -95,6 +96,9 @@ def _corrected(profile: Profile, history: History, carried: CarriedOver) -> Offe
     certain = {channel: np.full(2, flow) for channel, flow in carried.flows.items()}
     history = replace(history, background=Background(flow_ahead=certain))
     method = along_a_base if profile.base_curve else twinned
+    # Another path needs a proof, even if its owner has asked for it since.
+    if proved := history.earlier[-1].plan.design:
+        profile = on_path(profile, path_of(proved))
     design = method.current_design(profile, history)
     assert design
     curve, basis = method.best_guess(profile, history, design), tuple(sheet.id for sheet in history.earlier)

@@ -22,6 +22,7 @@ from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.banding import banding_score, cliffs_of
 from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.report import pictures, plots
+from inkd.report._craft import craft
 from inkd.report.templates import embedded, fill
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._reports import AWAITS_APPROVAL, DRAWN_ON_DEMAND
@@ -48,7 +49,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
 
 def _illustrations(profile: Profile, journal: Journal, run: Run, history: History) -> dict[str, Any]:
     assert run.outcome
-    facts: dict[str, Any] = {"inks": None, "curve": None}
+    facts: dict[str, Any] = {"inks": None, "curve": None, "craft": None}
     # A check is of the released curve, whatever the profile says by now.
     is_check = OPERATIONS[run.kind].judges_the_curve
     method = method_of(profile, history)
@@ -63,7 +64,9 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
         else:
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         if quad:
-            facts["curve"] = _curve(profile, with_flows(twin_of(profile, history.trusted()), flows), design, quad)
+            twin = with_flows(twin_of(profile, history.trusted()), flows)
+            facts["curve"] = _curve(profile, twin, design, quad)
+            facts["craft"] = None if profile.target.negative else craft(profile, journal, run, twin, design, quad)
     return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
 
 

@@ -11,6 +11,7 @@ from inkd.config.profile import label_of
 from inkd.durations import DAY
 from inkd.errors import InputError
 from inkd.procedures._background import Background
+from inkd.procedures.design._path_choice import path_of
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED, MOST_LOOKS, Assessment, known_drift
 from inkd.procedures.records import History, MeasuredSheet, RelatedProfile
 from inkd.procedures.twin.fit import teaching_a_twin
@@ -48,6 +49,10 @@ def recall(journal: Journal, profile: Profile, run: Run) -> tuple[History, Sheet
         history = replace(history, accepted=journal.accepted_offer(release), background=background)
     elif is_in_doubt or any(is_unconfirmed(journal, sheet.id) for sheet in sheets[-1:]):
         history = replace(history, background=Background(are_checks_unconfirmed=True))
+    if operation.makes_a_curve and released and released.basis and not earlier:
+        design = journal.sheet(released.basis[-1]).plan.design
+        path = path_of(design) if design and not design.is_base else None
+        history = replace(history, background=replace(history.background, released_path=path))
     return history, next((record for record in records if not record.closed), None)
 
 

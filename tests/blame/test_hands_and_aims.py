@@ -98,6 +98,16 @@ def test_a_cancelled_proof_takes_its_aims_out_of_the_file_again(studio, is_resta
     assert is_restarted or studio.path.read_text() == before
 
 
+def test_a_cancelled_proof_takes_its_ink_path_out_of_the_file_again(studio):
+    before = studio.calibrated().path.read_text()
+    bench = Bench(studio.serve())
+    shown = bench("shape", profile="rag", path="finest-grain")
+    bench("prove", profile="rag", path="finest-grain", revision=shown["revision"], curve=shown["curve"])
+    assert studio.service.settle() and "finest-grain" in studio.path.read_text()
+    studio.service.commands.cancel("rag")
+    assert not studio.service.settle().status().needs and studio.path.read_text() == before
+
+
 def test_the_curve_in_force_is_judged_by_its_own_aims_and_the_service_does_not_change_its_look(studio):
     studio.calibrated(drift_check="7d", on_drift="recalibrate").edit(tone="cool", target={"gamma": 1.3})
     check = studio.run("check")

@@ -72,7 +72,7 @@ def test_a_base_curve_takes_a_target_and_keeps_its_mixtures(tmp_path):
     run_virtual(tmp_path, base_curve="old.quad", printer={"inks": "gcvt"})
     with Workroom(tmp_path / "inkd.toml", SystemClock(), speed=None) as room:
         shown = assert_prove_prints_what_was_shown(Bench(room), target="g")
-    assert not shown["can_tone"] and not shown["handovers"]
+    assert not shown["can_tone"] and not shown["handovers"] and not shown["paths"]
     assert set(shown["inks"]) == {"K", "M"}
 
 
@@ -121,3 +121,13 @@ def test_a_profile_that_cannot_be_shaped_says_why(bench, key, words):
     bench.room.path.write_text(bench.room.path.read_text().replace("[service]", f"{key}\n[service]"))
     with pytest.raises(InputError, match=words):
         bench("shape", profile="rag")
+
+
+def test_both_ink_paths_are_offered_with_their_grain_and_ink_and_the_other_is_proved(bench):
+    opening = bench("shape", profile="rag")
+    finest, least = opening["paths"]
+    assert (finest["name"], least["name"], opening["saved_path"]) == ("finest-grain", "least-ink", "least-ink")
+    assert finest["mean_grain"] < 0.8 * least["mean_grain"] and least["mean_load"] < 0.7 * finest["mean_load"]
+    shown = assert_prove_prints_what_was_shown(bench, path="finest-grain")
+    assert np.sum(list(shown["inks"].values())) / 25600 == pytest.approx(finest["mean_load"], abs=0.02)
+    assert bench("shape", profile="rag")["saved_path"] == "finest-grain"

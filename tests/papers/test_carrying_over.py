@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from inkd.formats.curves.quad import read_quad
 from inkd.runs.releases.curve_library import open_journal
 from support.outcomes import found
 from support.printers.presses import Clog
@@ -60,6 +61,12 @@ def test_a_carried_curve_follows_the_printer_again_and_outlasts_its_journal(refi
     (papers.state / "journal.sqlite").unlink()
     check = papers.run("check", "etching")
     assert (check["status"], check["quad"]) == ("in_tolerance", second) and "proves_the_curve" in found(check)
+
+
+def test_a_carried_curve_keeps_the_ink_path_that_was_proved(refilled):
+    load = read_quad(refilled.quad("etching")).amounts.sum(axis=1).mean()
+    assert refilled.edit(curve={"path": "finest-grain"}).run("calibrate", "etching", "--no-print")["exit"] == 0
+    assert read_quad(refilled.quad("etching")).amounts.sum(axis=1).mean() == pytest.approx(load, rel=0.1)
 
 
 def test_a_recalibration_starts_from_the_printers_newest_sheets(refilled):

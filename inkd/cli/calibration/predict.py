@@ -18,6 +18,7 @@ from inkd.formats.pictures import read_photograph
 from inkd.models.twin.model import Twin
 from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.uncertainty import assure, cautions
+from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.report import pictures
 from inkd.runs._knowledge.notes import require_a_known_printer
 from inkd.runs._knowledge.prediction import present_twin
@@ -73,6 +74,8 @@ def run(arguments: Namespace) -> int:
         say(notes)
         print(f"Predicted for {profile.name}, as of sheet {as_of}: {verdict}.")
         print(f"It runs from L* {lab[0, 0]:.1f} with no ink to {lab[-1, 0]:.1f}. Nothing was printed.")
+        if not (profile.base_curve or profile.target.negative):
+            print(f"It has {grain_and_ink(twin.lab, quad)}.")
         if out:
             print(f"  Written: {out}")
     return 0 if verdict.passes else 1

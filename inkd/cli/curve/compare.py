@@ -10,6 +10,7 @@ from inkd.columns import interpolated
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.errors import InputError
 from inkd.procedures.offline.ramp_model import require_measured
+from inkd.procedures.verdicts._grain import grain_and_ink
 
 
 def run(arguments: Namespace) -> int:
@@ -30,6 +31,9 @@ def run(arguments: Namespace) -> int:
             for quad, path in zip(quads, paths, strict=True):
                 require_measured(quad, model.profile, model.inks, path)
             labs = [model.profile.target.as_printed(model.predict(quad.amounts)) for quad in quads]
+            if not model.profile.target.negative:
+                for quad, which in zip(quads, ("first", "second"), strict=True):
+                    print(f"The {which} has {grain_and_ink(model.predict, quad)}.")
     else:
         wedges = [wedge_of(arguments, path) for path in paths]
         start, end = max(wedge.blackness[0] for wedge in wedges), min(wedge.blackness[-1] for wedge in wedges)

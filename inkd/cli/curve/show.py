@@ -21,6 +21,7 @@ from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.targets import Target
 from inkd.formats.readings.wedge import Wedge, upright
 from inkd.procedures.offline.ramp_model import RampModel, require_measured
+from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_of
 from inkd.procedures.verdicts.tolerance import judge
 
@@ -54,6 +55,8 @@ def describe(quad: Quad, desk: RampModel | None, wedge: Wedge | None, target: Ta
     if model and predicted is not None:
         verdict, ends = judge(model.profile, BLACKNESS, predicted), target.as_printed(predicted)[[0, -1], 0]
         print(f"Predicted, from L* {ends[0]:.1f} to {ends[1]:.1f} against {target}: {verdict}.")
+        if not target.negative:
+            print(f"It has {grain_and_ink(model.predict, quad)}.")
     if wedge:
         error = wedge.lab[:, 0] - target.lightness(wedge.blackness, wedge.lab[0, 0], wedge.lab[-1, 0])
         print(f"Measured at {len(error)} steps, against {target}: worst ΔL* {np.abs(error).max():.2f}.")

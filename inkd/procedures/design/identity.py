@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from inkd.config import Settings
+from inkd.curves._paths.choice import LEAST_INK
 from inkd.curves.recipe import PLAIN
 from inkd.curves.tones import ToneAim, ToneCurve
 
@@ -43,6 +44,9 @@ def _recipe_json(recipe: dict[str, Any]) -> str:
     free = {channel: [curve[key] for key in _FREE_CURVE] for channel, curve in recipe["free"].items()}
     chosen = {key: value for key, value in (recipe | {"free": free}).items() if value != plain[key]}
     chosen = {key: value for key, value in chosen.items() if key not in _AFTER_THE_BLEND}
+    # A key that names no path is of the least-ink one.
+    if chosen.get("path") == LEAST_INK:
+        del chosen["path"]
     return _json(chosen) if chosen else ""
 
 

@@ -1,7 +1,7 @@
 """The path that a twin lays out for the greys."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from inkd.arrays import FloatArray
 from inkd.colour.lab import B_STAR, L_STAR
 from inkd.config import Settings
+from inkd.curves._paths.choice import FINEST_GRAIN
 from inkd.curves.blend import with_underlay
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS, ROWS
@@ -17,11 +18,13 @@ from inkd.curves.tones import tone_aim
 from inkd.inks import Family
 from inkd.models.grey.mixture import MeasuredInk
 from inkd.models.twin.model import Twin
+from inkd.procedures.design._path_choice import with_a_path
 from inkd.procedures.design.identity import aim_key, recipe_key
 from inkd.procedures.design.ink_path import Design, make_design
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.design.toning import PRESSING, is_judged
 from inkd.procedures.records import MeasuredSheet
+from inkd.procedures.twin._finest_grain import most_beside, with_finest_grain
 from inkd.procedures.twin.solver import Predict, solve
 
 # In L*.
@@ -81,6 +84,7 @@ def useful_limit(amounts: FloatArray, lab: FloatArray) -> float:
 
 
 def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
+    profile = with_a_path(profile)
     if profile.has_two_families:
         return _of_two_families(profile, predict, sheet, inks)
     return _of_one_family(profile, predict, sheet, inks)
@@ -88,12 +92,19 @@ def solvable_design(profile: Settings, predict: Predict, sheet: str, inks: dict[
 
 def _of_two_families(profile: Settings, predict: Predict, sheet: str, inks: dict[str, MeasuredInk]) -> Design:
     """A whole path for each. They share the black, which comes later if its own tone would put the aim out of reach."""
+    is_finest = profile.recipe.path == FINEST_GRAIN
+
+    @cache
+    def of_the_other(family: Family, delay: float) -> Design:
+        own = {c: ink for c, ink in inks.items() if profile.inks[c].is_grey and profile.inks[c].hue != family}
+        return _of_one_family(replace(profile, greys=tuple(own), tone="none"), predict, sheet, own, delay)
 
     def without(family: Family, delay: float, underlay: float) -> Design:
-        own = {c: ink for c, ink in inks.items() if profile.inks[c].is_grey and profile.inks[c].hue != family}
-        design = _of_one_family(replace(profile, greys=tuple(own), tone="none"), predict, sheet, own, delay)
+        # The finest path has its black as late as its load allows already.
+        design = of_the_other(family, 0.0 if is_finest else delay)
         limit = design.limit_of(design.greys[-2:][0])
-        return replace(design, blend=with_underlay(design.blend, underlay, limit, profile.total_ink))
+        room = most_beside(design.blend[-1].sum(), profile.total_ink) if is_finest else profile.total_ink
+        return replace(design, blend=with_underlay(design.blend, underlay, limit, room))
 
     candidates = []
     for delay, underlay in _LATER_BLACKS if profile.is_toned else _LATER_BLACKS[:1]:
@@ -129,7 +140,10 @@ def _of_one_family(
         design = make_design(trial, sheet, inks, LATENESS, predict, delay)
         design = replace(design, aim=aim_key(profile.aim_b), recipe=recipe_key(profile))
         design = replace(design, more_toners=other_toners(profile, design))
-        if not profile.recipe.free:
+        if profile.recipe.path == FINEST_GRAIN:
+            design = with_finest_grain(trial, predict, design)
+            design = replace(design, blend=_down_to_black_point(profile, predict, design, design.blend))
+        elif not profile.recipe.free:
             design = replace(design, blend=_down_to_black_point(profile, predict, design, _rounded(design.blend)))
         if not wanted:
             return design

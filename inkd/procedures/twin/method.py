@@ -9,6 +9,7 @@ from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
 from inkd.models.twin.model import Twin
 from inkd.procedures._start import keeps_to_one_curve
+from inkd.procedures.design._path_choice import path_of, with_a_path
 from inkd.procedures.design.curve import Curve
 from inkd.procedures.design.identity import aim_key
 from inkd.procedures.design.ink_path import Design
@@ -36,11 +37,17 @@ _WEDGES_KEPT = 3
 _CLOSE, _WORTH_ANOTHER_PROOF = 0.8, 0.2
 
 
+def _on_its_path(profile: Profile, history: History) -> Profile:
+    printed = [path_of(sheet.plan.design) for sheet in history.trusted() if sheet.plan.design]
+    return with_a_path(profile, printed[-1] if printed else history.background.released_path)
+
+
 def current_design(profile: Profile, history: History) -> Design | None:
     """A path that has been printed is kept while the aims stay, since the twin knows it best.
 
     One that is fixed in L* is laid out anew whenever the twin has learned something.
     """
+    profile = _on_its_path(profile, history)
     is_fixed = profile.black_point is not None or profile.recipe.handovers
     for sheet in reversed(history.trusted()):
         if sheet.plan.kind in ("probe", "separation"):
@@ -58,13 +65,13 @@ def best_guess(profile: Profile, history: History, design: Design) -> Curve:
 
 
 def second_look(profile: Profile, history: History, surprise: MeasuredSheet) -> Plan:
-    return plan_probe(profile, RelatedProfile(profile.name, profile.finish, surprise.plan))
+    return plan_probe(_on_its_path(profile, history), RelatedProfile(profile.name, profile.finish, surprise.plan))
 
 
 def refine(profile: Profile, history: History) -> Decision:
     if not (design := current_design(profile, history)):
         start = f", starting from the twin of {history.kin.profile}" if history.kin else ""
-        plan = plan_probe(profile, history.kin)
+        plan = plan_probe(_on_its_path(profile, history), history.kin)
         start += " and its readings" if plan.prior else ""
         return Print(plan, f"each ink alone, and mixtures around the likely curve{start}")
     if stop := black_out_of_reach(profile, design):

@@ -1,21 +1,26 @@
 """The probe: short ramps of each ink, and mixtures along the likely path with toner bracketed across them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from inkd.arrays import FloatArray, IntArray
 from inkd.config import Profile, Settings
+from inkd.curves._paths.choice import FINEST_GRAIN
+from inkd.curves._paths.even_load import handed_on, made_linear
 from inkd.curves.blend import blend, with_underlay
 from inkd.curves.quad import BLACKNESS, ROWS, resample
 from inkd.curves.response import InkResponse
 from inkd.curves.tones import tone_aim
 from inkd.inks import Family, blackest_first
 from inkd.procedures._printer.flow_patches import COPIES, of_spare_channels, with_flow_patches
+from inkd.procedures.design._path_choice import with_a_path
 from inkd.procedures.design.ink_path import strengths
 from inkd.procedures.design.patch_quad import BLANK_PATCHES, LABEL_INK, MOST_MIXTURES, TYPICAL_ENDS, palette_plan
 from inkd.procedures.design.ramp_sheet import TONERS_STRENGTH, crowded, typical_response
 from inkd.procedures.records import OtherPaper, Plan, RelatedProfile
+from inkd.procedures.twin._finest_grain import load_beside
 from inkd.procedures.twin.fit import readings_of_these_inks
 from inkd.procedures.twin.ink_path import LATENESS
 
@@ -30,6 +35,8 @@ _SHORT_PATCHES, _SHORT_RAMP, _SHORT_BLACK_RAMP, _SHORT_REPEATS = 105, (3, 0), (5
 _ROOM_FOR_SPARE_CHANNELS = 50
 # Simulated printers demand 0.7 to 3 times the ink that Kuhlmann's did. One that has been measured varies less.
 _DEMANDS, _DEMANDS_IF_RELATED = (0.8, 1.3, 2.1, 3.4), (0.8, 1.0, 1.3)
+# For each demand, on the finest path: the greys' load, and how far each reaches, as a share of the way to the next.
+_LOADS_AND_OVERLAPS = ((0.4, 1.3), (0.7, 1.6), (0.8, 1.1), (0.75, 1.4))
 _TONER_LEVELS = (0.5, 0.0, 1.0, 0.25, 1.7)
 # The warm family's shares. Their number has no factor in common with that of the demands, or of the toner's levels.
 _WARMTHS = (0.2, 0.8, 0.0, 0.45, 1.0, 0.1, 0.6)
@@ -151,12 +158,12 @@ def _path(profile: Profile, likely: _Likely, tops: dict[str, float], count: int)
     lane = np.arange(count) % len(likely.demands)
     warmth = np.resize(_WARMTHS, count)[:, None]
     amounts, position = np.zeros((count, len(profile.channels))), np.zeros(count)
-    for index, demand in enumerate(likely.demands):
+    for index in range(len(likely.demands)):
         rows = np.flatnonzero(lane == index)
         families: tuple[Family | None, ...] = ("warm", "cool") if profile.has_two_families else (None,)
         underlay = _UNDERLAYS[index] if profile.has_two_families else 0.0
         stages = [[stage for stage in likely.stages if profile.inks[stage[0]].hue != left_out] for left_out in families]
-        paths = [_greys(profile, replace(likely, stages=each), tops, demand, underlay) for each in stages]
+        paths = [_greys(profile, replace(likely, stages=each), tops, index, underlay) for each in stages]
         position[rows] = _spaced_by_ink(paths[0], even[rows])
         greys = [
             _in_turns(profile, each, resample(path, position[rows]), index + np.arange(len(rows)))
@@ -168,13 +175,30 @@ def _path(profile: Profile, likely: _Likely, tops: dict[str, float], count: int)
     return amounts[order], position[order]
 
 
-def _greys(profile: Profile, likely: _Likely, tops: dict[str, float], demand: float, underlay: float) -> FloatArray:
+def _greys(profile: Profile, likely: _Likely, tops: dict[str, float], lane: int, underlay: float) -> FloatArray:
     """(256, stages)."""
-    responses = [likely.responses[stage[0]].thinned(demand) for stage in likely.stages]
+    responses = [likely.responses[stage[0]].thinned(likely.demands[lane]) for stage in likely.stages]
     limits = [min(tops[channel] for channel in stage) for stage in likely.stages]
     black = responses[-1]
     limits[-1] = min(limits[-1], float(black.amount_for(black.lightness(limits[-1]) + _BLACK_GIVEN_UP)))
-    return with_underlay(blend(responses, limits, lateness=LATENESS), underlay, limits[-2:][0], profile.total_ink)
+    if with_a_path(profile).recipe.path == FINEST_GRAIN:
+        path = _evenly_loaded(profile, responses, limits, tops[likely.stages[-1][0]], lane)
+    else:
+        path = blend(responses, limits, lateness=LATENESS)
+    return with_underlay(path, underlay, limits[-2:][0], profile.total_ink)
+
+
+def _evenly_loaded(
+    profile: Profile, responses: list[InkResponse], limits: list[float], most_black: float, lane: int
+) -> FloatArray:
+    """The finest path's mixtures hardly depend on the paper. Only the tones that they print do."""
+    load, overlap = _LOADS_AND_OVERLAPS[lane]
+    black = min(max(limits[-1], load), most_black)
+    if profile.black_point is not None:
+        black = min(black, float(responses[-1].amount_for(profile.black_point)))
+    load = min(load, load_beside(black, profile.total_ink))
+    path = np.minimum(handed_on(BLACKNESS, len(limits), load, black, overlap), [*limits[:-1], black])
+    return made_linear(partial(_rough_lightness, responses, responses[-1]), path)
 
 
 def _spaced_by_ink(path: FloatArray, even: FloatArray) -> FloatArray:
@@ -207,10 +231,15 @@ def bracketed_toners(profile: Settings, likely: FloatArray, position: FloatArray
 
 
 def _rough_lab(profile: Profile, likely: _Likely, mixtures: FloatArray) -> FloatArray:
-    """Each ink as so much black (Kuhlmann 12.1): good enough to lay out a sheet."""
+    own = mixtures[:, [profile.channels.index(channel) for channel in likely.responses]]
     black = likely.responses[likely.stages[-1][0]]
+    return np.outer(_rough_lightness(list(likely.responses.values()), black, own), [1.0, 0.0, 0.0])
+
+
+def _rough_lightness(responses: list[InkResponse], black: InkResponse, mixtures: FloatArray) -> FloatArray:
+    """Each ink as so much black (Kuhlmann 12.1): good enough to lay out a sheet."""
     as_black = sum(
-        np.minimum(black.amount_for(response.lightness(mixtures[:, profile.channels.index(channel)])), 2.0)
-        for channel, response in likely.responses.items()
+        np.minimum(black.amount_for(response.lightness(amounts)), 2.0)
+        for response, amounts in zip(responses, mixtures.T, strict=True)
     )
-    return np.outer(black.lightness(as_black), [1.0, 0.0, 0.0])
+    return black.lightness(as_black)

@@ -102,6 +102,13 @@ class Draft(TypedDict):
     aims: dict[str, Numbers]
 
 
+class InkPath(TypedDict):
+    name: str
+    grain: Numbers
+    mean_grain: float
+    mean_load: float
+
+
 class Shape(Draft):
     revision: str
     curve: str
@@ -118,6 +125,11 @@ class Shape(Draft):
     passes: bool
     bounds: dict[str, float | None]
     notes: list[str]
+
+
+class OpeningShape(Shape):
+    paths: list[InkPath]
+    saved_path: str
 
 
 class InStock(TypedDict):

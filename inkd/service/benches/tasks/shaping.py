@@ -21,6 +21,7 @@ from inkd.clock import SystemClock
 from inkd.colour.lab import B_STAR, L_STAR, lab_to_srgb
 from inkd.config import Profile
 from inkd.config.editing import edited, read_for_editing, unchanged_text
+from inkd.curves._paths.choice import FINEST_GRAIN, LEAST_INK, shaping_keys
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.tones import ToneCurve, tone_aim
@@ -28,11 +29,13 @@ from inkd.errors import InputError
 from inkd.formats.pictures import read_photograph
 from inkd.models.twin.model import Twin
 from inkd.procedures.calibrate import calibrate, method_of
+from inkd.procedures.design._path_choice import InkPath, on_path, path_of
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import History, Print
 from inkd.procedures.twin._present import twin_ahead
 from inkd.procedures.twin.solver import solve
 from inkd.procedures.twin.uncertainty import assure, cautions
+from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.procedures.verdicts._remarks import cast_in
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.wishes import wishes_unmet
@@ -61,6 +64,7 @@ class Aims(Request):
     target: Literal["linear", "g", "density"] | _Points | None = None
     tone: Literal["paper", "warm", "cool", "split", "sepia"] | _Points | None = None
     handovers: dict[Annotated[str, Field(pattern="^[A-Z]{1,3}$")], float] | None = None
+    path: InkPath | None = None
 
     @property
     def changes(self) -> dict[tuple[str, ...], object]:
@@ -71,6 +75,8 @@ class Aims(Request):
             changes["tone",] = self.tone
         if self.handovers is not None:
             changes["curve", "handovers"] = self.handovers or None
+        if self.path is not None:
+            changes["curve", "path"] = self.path
         return {("profiles", self.profile, *place): value for place, value in changes.items()}
 
 
@@ -124,13 +130,13 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
 
 
 def draft(wishes: Aims, context: Context) -> _results.Draft:
-    """The print alone, to follow a drag: without the hand-overs, and with the toners only roughly solved."""
+    """The print alone, to follow a drag: on the quicker path, without hand-overs, and only roughly toned."""
     with _trial(wishes, context) as trial:
         profile = as_judged(trial.profile, trial.history)
         if profile.base_curve:
             curve = method_of(profile).best_guess(profile, trial.history, trial.design(profile))
         else:
-            profile = replace(profile, recipe=replace(profile.recipe, handovers={}))
+            profile = replace(profile, recipe=replace(profile.recipe, handovers={}, path=LEAST_INK))
             curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(profile), _DRAFT_ROUNDS)
         return _print(profile, trial.twin.lab(curve.quad.amounts))
 
@@ -152,7 +158,7 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
         can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
         notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]
         old = _print(profile, twin.lab(in_force.amounts))
-        return {
+        shown: _results.Shape = {
             **_print(profile, lab),
             "revision": trial.revision,
             "curve": _digest(quad),
@@ -170,6 +176,26 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
             "bounds": {"lightness": found.lightness_bound, "tone": found.tone_bound},
             "notes": [*notes, cast_in(profile, BLACKNESS, lab)[1]],
         }
+        if wishes.revision is not None:
+            return shown
+        paths = _paths(trial, profile, design)
+        opening: _results.OpeningShape = {**shown, "paths": paths, "saved_path": path_of(design)}
+        return opening
+
+
+def _paths(trial: _Trial, profile: Profile, design: Design) -> list[_results.InkPath]:
+    """Empty if the curve has no choice."""
+    if design.is_base or shaping_keys(profile.recipe):
+        return []
+    paths: list[_results.InkPath] = []
+    for name in (FINEST_GRAIN, LEAST_INK):
+        curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(on_path(profile, name)), _DRAFT_ROUNDS)
+        found = grain_and_ink(trial.twin.lab, profile.coated(curve.quad))
+        mean_grain = float(found.grain.mean())
+        paths.append(
+            {"name": name, "grain": numbers(found.grain), "mean_grain": mean_grain, "mean_load": found.mean_load}
+        )
+    return paths
 
 
 def prove(wishes: Proof, context: Context) -> Change:

@@ -5,6 +5,7 @@ import { fileButton, radios, takeDrops } from "../parts/controls.js";
 import { box, button, card, draw, element, fill, link, moment, notes, pause, sentence, text, worded } from "../parts/dom.js";
 import { complain } from "../parts/shell.js";
 import { handoverAim, targetAim, toneAim } from "./aims.js";
+import { pathAim } from "./path.js";
 import { UNSURE, markedByUncertainty, photographView } from "./photograph.js";
 
 // The whole solution is begun only once the hand has rested this long.
@@ -82,8 +83,8 @@ export async function shapeCurve(page, { name, health, headline, message }) {
   function edit(what, value) {
     if (value === null) delete edits[what];
     else edits[what] = value;
-    // A draft has no hand-overs, so it would show nothing of one.
-    wantsDraft = what !== "handovers";
+    // A draft has no inks, so it would show nothing of a hand-over or a path.
+    wantsDraft = what === "tone" || what === "target";
     predict();
     show("waiting", [what]);
   }
@@ -109,7 +110,7 @@ export async function shapeCurve(page, { name, health, headline, message }) {
     paint();
   }
 
-  const aims = { tone: toneAim(edits, edit), target: targetAim(edits, edit), handovers: handoverAim(edits, edit) };
+  const aims = { tone: toneAim(edits, edit), target: targetAim(edits, edit), handovers: handoverAim(edits, edit), path: pathAim(edits, edit) };
   const choose = (value) => {
     shown = value;
     paint();
