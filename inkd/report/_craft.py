@@ -94,6 +94,6 @@ def _inks_in_the_shadows(design: Design, quad: Quad) -> bytes:
     for channel, amounts in zip(quad.channels, quad.amounts[_SHADOWS].T, strict=True):
         if amounts.any():
             axes.plot(100 * BLACKNESS[_SHADOWS], 100 * amounts, color=colours.get(channel), label=channel)
-    axes.set(xlim=(89.8, 100.2), ylim=(0, 130 * quad.amounts[_SHADOWS].max()))
+    axes.set(xlim=(89.8, 100.2), ylim=(0, 100 * plots._ROOM_FOR_A_LEGEND * quad.amounts[_SHADOWS].max()))
     axes.legend(ncols=4, loc="upper left", handlelength=1.2, columnspacing=1.2, borderaxespad=0)
     return plots._svg(axes)

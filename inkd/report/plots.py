@@ -37,6 +37,7 @@ matplotlib.rcParams.update(
 _BLACK, _SPARE, _BAND = "#1d1b19", "#b5b0a8", "#dcebd9"
 _TONERS = ("#2f6fd0", "#e0559f", "#35b5d6")
 _COLOURED_TONERS = {"C": _TONERS[0], "LC": _TONERS[2], "M": "#a8246e", "LM": _TONERS[1], "Y": "#cfd000"}
+_ROOM_FOR_A_LEGEND = 1.25
 _A, _B = "#b0568c", "#b9801a"
 _GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
 
@@ -93,8 +94,8 @@ def ink_curves(design: Design, quad: Quad) -> bytes:
         axes.plot(100 * BLACKNESS, amounts, color=colour, linewidth=1.8, label=channel)
         axes.fill_between(100 * BLACKNESS, amounts, color=colour, alpha=0.08, linewidth=0)
     axes.plot(100 * BLACKNESS, 100 * quad.amounts.sum(axis=1), ":", color="#5f5a53", label="all inks")
-    axes.set_ylim(bottom=0)
-    axes.legend(ncols=4, loc="upper left")
+    axes.set_ylim(0, 100 * _ROOM_FOR_A_LEGEND * quad.amounts.sum(axis=1).max())
+    axes.legend(ncols=5, loc="upper left")
     return _svg(axes)
 
 

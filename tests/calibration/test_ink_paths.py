@@ -8,6 +8,7 @@ import pytest
 from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.errors import InputError
+from inkd.formats.curves.quad import read_quad
 from inkd.procedures.design._path_choice import path_of
 from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.procedures.verdicts.banding import cliffs_of
@@ -108,6 +109,20 @@ def test_the_report_sets_grain_and_ink_beside_those_of_the_curve_before(tmp_path
     lightness = now.press.lab(now.quad.amounts[127:129])[:, 0].mean()
     assert float(middle[1]) == pytest.approx(lightness, abs=0.6)
     assert float(middle[2]) == pytest.approx(-3 * np.log10((lightness + 16) / 116), abs=0.02)
+
+
+def test_a_calibrated_profile_gives_the_grain_of_any_curve_of_its_inks(inkd, tmp_path):
+    write_curves(tmp_path)
+    old, flags = tmp_path / "old.quad", ("--profile", "rag", "--config", write_config(tmp_path))
+    status, out, remarks = inkd("curve", "show", old, *flags)
+    assert status == 0 and "grain" not in out and "has not been calibrated" in remarks
+    result = run_virtual(tmp_path)
+    out = inkd("curve", "compare", old, tmp_path / "state" / result.outcome.quad, *flags)[1]
+    found = [float(grain) for grain in re.findall(r"(\d+) in the darker", out)]
+    truth = [grain_and_ink(result.press.lab, quad).in_darker_tones for quad in (read_quad(old), result.quad)]
+    assert found == pytest.approx(truth, rel=0.1)
+    assert f"{found[0]:.0f} in the darker" in inkd("curve", "show", old, *flags)[1]
+    assert f"{found[0]:.0f} in the darker" in inkd("predict", old, *flags)[1]
 
 
 def test_curves_are_built_from_ramps_on_either_path_and_compared(inkd, tmp_path, monkeypatch):

@@ -1,29 +1,23 @@
 import json
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.cli.support._health import unseen_changes
+from inkd.cli.support._twin import ProfileTwin
 from inkd.cli.support.file_commands import quad_of, require_safe_output, say
-from inkd.config import Profile, load_config
+from inkd.config import load_config
 from inkd.curves._polarity import polarity_of
-from inkd.curves.quad import BLACKNESS, Quad, in_order_of, inked_channels, resample
+from inkd.curves.quad import BLACKNESS, resample
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.icc import format_icc
 from inkd.formats.pictures import read_photograph
-from inkd.models.twin.model import Twin
-from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.twin.uncertainty import assure, cautions
 from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.report import pictures
-from inkd.runs._knowledge.notes import require_a_known_printer
-from inkd.runs._knowledge.prediction import present_twin
-from inkd.runs.recall import latest_sheets
-from inkd.runs.releases.recovery import whole_journal
 
 
 def run(arguments: Namespace) -> int:
@@ -36,12 +30,9 @@ def run(arguments: Namespace) -> int:
         raise InputError("--image needs a picture to write the proof to, such as -o proof.png.")
     require_safe_output(out, [arguments.quad, arguments.image], (".csv", ".png", ".icc"))
     photograph = read_photograph(arguments.image) if arguments.image else None
-    require_a_known_printer(config, profile.name)
-    with whole_journal(config.state_dir, [profile.name]) as journal:
-        sheets = latest_sheets(journal, profile)
-        twin, as_of = present_twin(journal, profile, sheets)
-    profile = with_look(profile, sheets)
-    quad = _in_the_printers_order(quad, profile, twin, arguments.quad)
+    known = ProfileTwin.of(config, profile)
+    profile, twin = known.profile, known.twin
+    quad = known.in_the_printers_order(quad, arguments.quad)
     found = assure(profile, twin, quad)
     verdict, lab = found.verdict, profile.target.as_printed(found.verdict.lab)
     if out and out.suffix.lower() == ".csv":
@@ -72,23 +63,13 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(result))
     else:
         say(notes)
-        print(f"Predicted for {profile.name}, as of sheet {as_of}: {verdict}.")
+        print(f"Predicted for {profile.name}, as of sheet {known.as_of}: {verdict}.")
         print(f"It runs from L* {lab[0, 0]:.1f} with no ink to {lab[-1, 0]:.1f}. Nothing was printed.")
-        if not (profile.base_curve or profile.target.negative):
+        if known.knows_grain:
             print(f"It has {grain_and_ink(twin.lab, quad)}.")
         if out:
             print(f"  Written: {out}")
     return 0 if verdict.passes else 1
-
-
-def _in_the_printers_order(quad: Quad, profile: Profile, twin: Twin, path: Path) -> Quad:
-    clear = [channel for channel, ink in profile.inks.items() if ink.kind == "gloss-optimiser"]
-    if unknown := [channel for channel in inked_channels(quad) if channel not in (*twin.inks, *clear)]:
-        raise InputError(
-            f"{path}: uses channel {', '.join(unknown)}, but the twin of '{profile.name}' knows only "
-            f"{', '.join(twin.inks)}. Choose a profile that uses those inks."
-        )
-    return in_order_of(profile.channels, quad)
 
 
 def _table(lab: FloatArray, doubt: FloatArray) -> str:

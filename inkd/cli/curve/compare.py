@@ -23,7 +23,11 @@ def run(arguments: Namespace) -> int:
     say_idle(arguments, "--target", "the two are compared with each other")
     if not (quads and arguments.ramps):
         say_idle_without_ramps(arguments)
-        say_idle(arguments, f"--negative {WEDGE_FLAGS}" if quads else "--ramps", "the files are compared as they are")
+        say_idle(
+            arguments,
+            f"--negative {WEDGE_FLAGS}" if quads else "--ramps --profile",
+            "the files are compared as they are",
+        )
     if quads:
         _compare_inks(*quads)
         if arguments.ramps:
@@ -34,6 +38,10 @@ def run(arguments: Namespace) -> int:
             if not model.profile.target.negative:
                 for quad, which in zip(quads, ("first", "second"), strict=True):
                     print(f"The {which} has {grain_and_ink(model.predict, quad)}.")
+        elif arguments.profile:
+            from inkd.cli.curve._by_profile import print_grain_by_profile  # Slow to import.
+
+            print_grain_by_profile(arguments, dict(zip(paths, quads, strict=True)))
     else:
         wedges = [wedge_of(arguments, path) for path in paths]
         start, end = max(wedge.blackness[0] for wedge in wedges), min(wedge.blackness[-1] for wedge in wedges)

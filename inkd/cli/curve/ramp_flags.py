@@ -54,7 +54,7 @@ def ramp_model_of(arguments: Namespace, channels: tuple[str, ...] = ()) -> RampM
 
 
 def say_idle_without_ramps(arguments: Namespace) -> None:
-    flags = "--order --printed-at --model --inks --paper --toner --descriptor --profile --set --printed --predict-by"
+    flags = "--order --printed-at --model --inks --paper --toner --descriptor --set --printed --predict-by"
     say_idle(arguments, f"{flags} --overlaps", "no curve is predicted from --ramps")
     say_idle_config(arguments)
 

@@ -40,6 +40,10 @@ def run(arguments: Namespace) -> int:
     if not (model or wedge):
         say_idle(arguments, f"--target --negative {WEDGE_FLAGS}", "there is no --wedge and no --ramps")
     describe(quad, model, wedge, target, arguments.plot)
+    if arguments.profile and not model:
+        from inkd.cli.curve._by_profile import print_grain_by_profile  # Slow to import.
+
+        print_grain_by_profile(arguments, {arguments.quad: quad})
     say_banding(cliffs_of(quad))
     return 0
 

@@ -130,13 +130,15 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
 
 
 def draft(wishes: Aims, context: Context) -> _results.Draft:
-    """The print alone, to follow a drag: on the quicker path, without hand-overs, and only roughly toned."""
+    """The print alone, to follow a drag: without the hand-overs, and with the toners only roughly solved."""
     with _trial(wishes, context) as trial:
         profile = as_judged(trial.profile, trial.history)
         if profile.base_curve:
             curve = method_of(profile).best_guess(profile, trial.history, trial.design(profile))
         else:
-            profile = replace(profile, recipe=replace(profile.recipe, handovers={}, path=LEAST_INK))
+            profile = replace(profile, recipe=replace(profile.recipe, handovers={}))
+            # Toned to one aim, both paths print alike, and this one is quicker to lay out.
+            profile = on_path(profile, LEAST_INK) if profile.is_toned else profile
             curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(profile), _DRAFT_ROUNDS)
         return _print(profile, trial.twin.lab(curve.quad.amounts))
 
