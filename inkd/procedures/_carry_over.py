@@ -39,7 +39,10 @@ class TooLittleKnown:
 
 @dataclass(frozen=True, eq=False)
 class PrinterNow:
-    """`curve` is the one in force, `own` its last sheet, and `fault` the turn of the printer's last bad sheet."""
+    """`curve` is the one in force, `own` its last sheet, and `fault` the turn of the printer's last bad sheet.
+
+    `other_whites` gives by paper the turn of the last sheet that had another white, and was not said to be a new box.
+    """
 
     knowledge: PrinterKnowledge
     curve: CurveResponse
@@ -47,6 +50,7 @@ class PrinterNow:
     notes: list[Note]
     fault: int
     now: float
+    other_whites: dict[str, int]
 
 
 def carry_over(profile: Profile, history: History, printer: PrinterNow) -> Release | TooLittleKnown:
@@ -59,6 +63,12 @@ def carry_over(profile: Profile, history: History, printer: PrinterNow) -> Relea
         return TooLittleKnown(
             f"All inks have moved by {np.expm1(witness.together):+.0%} on {witness.profile}, which that paper could "
             "explain by itself. A check on this paper or on a third one would tell."
+        )
+    # A third box may be in the tray by now, whose uptake hides a change of the printer.
+    if witness and printer.other_whites.get(knowledge.paper_of(witness.profile), 0) > witness.since.turn:
+        return TooLittleKnown(
+            f"Only {witness.profile} has shown the printer lately, and its paper has not always been the same. "
+            "A check on this paper or on a third one would tell."
         )
 
     profile, last = as_judged(profile, history), knowledge.last_sheet

@@ -4,13 +4,14 @@ from inkd._actions import CHECK, RECALIBRATE
 from inkd._findings import Finding
 from inkd.procedures._carry_over import PrinterNow, TooLittleKnown, carry_over
 from inkd.procedures.drift.assessment import CHECKS_REMEMBERED
-from inkd.procedures.records import History, Release
+from inkd.procedures.records import FaultKind, History, Release
 from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.consequences import other_aims
 from inkd.runs._knowledge.learning import learn
 from inkd.runs._knowledge.standing import carried_over, is_misread, is_new_box, knowledge_of, responses_on
 from inkd.runs._station import Station
 from inkd.runs.ending import end_run
+from inkd.runs.journal._printers import RecentSheet
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.supervision import Wait
 
@@ -65,17 +66,26 @@ def _printer_now(station: Station) -> PrinterNow:
     checks = (journal.printers.last_sheet_of(run) for run, _ in reversed(journal.checks(name, CHECKS_REMEMBERED)))
     own = knowledge.remembered(*checks)
     own = own if own and own.turn > response.proof.turn else response.proof
-    return PrinterNow(
-        knowledge, response, own, journal.printers.notes(printer), _last_fault(journal, printer), station.now()
-    )
+    notes, sheets = journal.printers.notes(printer), journal.printers.recent_sheets(printer)
+    whites = {knowledge.paper_of(sheet.profile): sheet.turn for sheet in sheets if _has_another_white(journal, sheet)}
+    return PrinterNow(knowledge, response, own, notes, _last_fault(journal, printer), station.now(), whites)
+
+
+def _fault_of(journal: Journal, sheet: RecentSheet) -> FaultKind | None:
+    has_no_flow = not sheet.reading and journal.has_read(sheet.id)
+    fault = journal.sheet(sheet.id).measured().fault if has_no_flow else None
+    return fault.kind if fault else None
+
+
+def _has_another_white(journal: Journal, sheet: RecentSheet) -> bool:
+    is_another = "paper" in (sheet.state, _fault_of(journal, sheet))
+    return is_another and not is_new_box(journal, sheet.profile, sheet.turn)
 
 
 def _last_fault(journal: Journal, printer: str) -> int:
     """The turn of the latest sheet that showed a clog or a sudden change."""
     for sheet in reversed(journal.printers.recent_sheets(printer)):
-        has_no_flow = not sheet.reading and journal.has_read(sheet.id)
-        fault = journal.sheet(sheet.id).measured().fault if has_no_flow else None
-        is_bad = sheet.state in ("starved", "sudden") or (fault and fault.kind == "dead_channel")
+        is_bad = sheet.state in ("starved", "sudden") or _fault_of(journal, sheet) == "dead_channel"
         if is_bad and not is_misread(journal, sheet.id):
             return sheet.turn
     return 0

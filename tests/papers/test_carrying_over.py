@@ -87,6 +87,16 @@ def test_all_inks_together_need_a_second_witness(papers):
     assert papers.error("etching") < 0.7
 
 
+def test_a_paper_whose_white_came_and_went_is_no_witness_alone(papers):
+    papers.wait(7).press.other_paper = (1.0, 0.05)
+    assert "new box" in papers.run("check", "rag")["message"]
+    # The white is as it was, but this box takes as much more ink as the printer has lost.
+    papers.press.other_paper = (1.08, 0.0)
+    papers.press.flow = lambda _: np.full(8, 1 / 1.08)
+    assert papers.run("check", "rag")["status"] == "in_tolerance" and papers.error("etching") > 1
+    assert_refused(papers, "etching", "has not always been the same")
+
+
 def test_another_look_on_the_same_paper_is_no_second_witness(papers):
     papers.add_look("warm", "rag", tone="warm").run("calibrate", "warm")
     papers.wait(7).press.heads["rag"]._uptake *= 1.09
