@@ -96,7 +96,12 @@ def _by_calamine(content: bytes) -> Iterator[tuple[str, _Rows]]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for sheet in book.sheets_metadata[:_MOST_SHEETS]:
-        if sheet.visible == SheetVisibleEnum.Visible and (found := book.get_sheet_by_name(sheet.name)).height:
+        if sheet.visible != SheetVisibleEnum.Visible:
+            continue
+        # Newer releases warn of a default for merged cells, which older ones have no argument for.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            found = book.get_sheet_by_name(sheet.name)
+        if found.height:
             yield sheet.name, ([_cell(value) for value in row] for row in found.iter_rows())
 
 
