@@ -103,6 +103,14 @@ def test_a_step_is_called_a_step_and_not_noise(seven_inks):
     assert result["drift"]["noise"][0] < 1.2 * before["drift"]["noise"][0]
 
 
+def test_many_inks_that_step_at_once_are_not_taken_for_noise(studio):
+    studio.edit().room.noise = 1.0
+    studio.calibrated().room.drift = {"K": -7, "C": -7, "M": 7, "Y": 7, "LC": 7, "LM": 7, "LK": -7, "LLK": -7}
+    result = studio.run("check")
+    assert found(result)["drifted"]["step"] > 1 and result["drift"]["noise"][0] < 0.5
+    assert result["drift"]["trend"][0] == pytest.approx(studio.true_error(), abs=0.5)
+
+
 def wandering(studio, *percents, name="rag"):
     for percent in percents:
         result = studio.drift(percent).wait(DAY).run("check", name=name)

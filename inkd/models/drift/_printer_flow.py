@@ -6,7 +6,7 @@ and a few steps. Several sizes of variation and paces of drift are tried side by
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -193,14 +193,41 @@ class PrinterFlow:
         return variance.ravel(), odds.ravel()
 
     def _fit(self, variation: tuple[float, float, float], pace: tuple[float, float]) -> _Fit:
-        """Steps are taken in one at a time. One that could be in several places is shared out among them."""
+        """Many inks that step at once would never be found one at a time, and would pass for wander."""
+        fit = self._fit_from(variation, pace, np.zeros(np.prod(self._shape)))
+        if not (many := self._step_of_many_inks(variation[:2], pace[0])):
+            return fit
+        steps, log_prior_odds = many
+        other = self._fit_from(variation, pace, steps)
+        other = replace(other, log_evidence=other.log_evidence + log_prior_odds)
+        return max(fit, other, key=lambda each: each.log_evidence)
+
+    def _step_of_many_inks(self, variation: tuple[float, float], pace: float) -> tuple[FloatArray, float] | None:
+        """Where a refill that nobody has told of is likeliest, if anywhere; and the logarithm of its prior odds."""
+        factor, prior_odds = cho_factor(self._covariance(variation, pace)), self._prior(variation, pace)[1]
+        columns = _REFILL * self._design.reshape(-1, *self._shape)[:, _OF_THE_PRINTER, :, :-1]
+        solved = cho_solve(factor, columns.reshape(len(columns), -1)).reshape(columns.shape)
+        inflation = np.eye(columns.shape[-1]) + columns.transpose(1, 2, 0) @ solved.transpose(1, 0, 2)
+        shown = np.tensordot(self._values, solved, 1)[..., None]
+        explained = np.sum(shown * np.linalg.solve(inflation, shown), axis=(1, 2))
+        log_prior_odds = np.log(prior_odds.reshape(self._shape)[_OF_THE_PRINTER, :, 0])
+        log_odds = log_prior_odds + (explained - np.linalg.slogdet(inflation)[1]) / 2
+        if log_odds.max() < np.log(_LEAST_ODDS):
+            return None
+        steps = np.zeros(self._shape)
+        steps[_OF_THE_PRINTER, log_odds.argmax(), :-1] = (_REFILL / _STEP) ** 2
+        return steps.ravel(), float(log_prior_odds[log_odds.argmax()])
+
+    def _fit_from(self, variation: tuple[float, float, float], pace: tuple[float, float], steps: FloatArray) -> _Fit:
+        """More steps are taken in one at a time. One that could be in several places is shared out among them."""
         variance, prior_odds = self._prior(variation[:2], pace[0])
-        factor = cho_factor(self._covariance(variation[:2], pace[0]))
+        variance += _STEP**2 * steps
+        factor = cho_factor(self._covariance(variation[:2], pace[0]) + self._through(_STEP**2 * steps))
         deviance = self._values @ cho_solve(factor, self._values) + 2 * np.log(np.diag(factor[0])).sum()
         log_evidence = np.log(variation[2] * pace[1]) - deviance / 2
 
         candidates = np.flatnonzero(prior_odds)
-        columns, steps = self._design[:, candidates], np.zeros(len(variance))
+        columns, steps = self._design[:, candidates], steps.copy()
         solved = cho_solve(factor, columns)
         for _ in range(_MOST_STEPS):
             inflation = 1 + _STEP**2 * np.einsum("ij,ij->j", columns, solved)
