@@ -40,6 +40,8 @@ _MARKS_LANE = MARK_SIZE + MARK_CLEARANCE
 _ANCHOR_EVERY = 16
 _SHORT_STRIP, _MOST_ON_A_SHORT_SHEET = 11, 33
 _SHUFFLES, _FINALISTS = 1500, 8
+# As a share of the paper's luminance: neighbours that are closer than this may be merged.
+_ALIKE = 0.03
 
 
 @dataclass(frozen=True)
@@ -223,9 +225,23 @@ def _most_contrasting(strip: IntArray, expected: FloatArray, random: np.random.G
     neighbours that are alike.
     """
     shuffles = random.permuted(np.tile(strip, (_SHUFFLES, 1)), axis=1)
-    luminance = lab_to_xyz(expected)[np.pad(shuffles, ((0, 0), (1, 1))), 1]
-    least_step = np.abs(np.diff(luminance, axis=1)).min(axis=1)
-    return shuffles[np.argsort(-least_step, kind="stable")[:_FINALISTS]]
+    luminance = lab_to_xyz(expected)[:, 1]
+
+    def least_steps(orders: IntArray) -> FloatArray:
+        return np.asarray(np.abs(np.diff(luminance[np.pad(orders, ((0, 0), (1, 1)))], axis=1)).min(axis=1))
+
+    if least_steps(shuffles).max() < _ALIKE * luminance[0]:
+        shuffles = np.vstack([shuffles, _dark_and_light_in_turn(shuffles, luminance)])
+    return shuffles[np.argsort(-least_steps(shuffles), kind="stable")[:_FINALISTS]]
+
+
+def _dark_and_light_in_turn(shuffles: IntArray, luminance: FloatArray) -> IntArray:
+    """Each half keeps its order. Chance alone seldom parts the patches of a long strip that is mostly dark."""
+    length = shuffles.shape[1]
+    rank = np.argsort(np.argsort(luminance[shuffles], axis=1, kind="stable"), axis=1)
+    by_half = np.take_along_axis(shuffles, np.argsort(2 * rank >= length, axis=1, kind="stable"), axis=1)
+    places = np.concatenate([np.arange(0, length, 2), np.arange(1, length, 2)])
+    return by_half[:, np.argsort(places)]
 
 
 def _most_distinct(shuffles: IntArray, earlier: list[IntArray], expected: FloatArray) -> IntArray:
