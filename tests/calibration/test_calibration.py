@@ -91,12 +91,13 @@ def test_a_given_ink_limit_holds_on_every_sheet(tmp_path, method):
     assert result.quad.amounts[-1].max() == pytest.approx(0.4, abs=1e-3)
 
 
-def test_a_warm_paper_keeps_the_warm_grey_longer(tmp_path):
+@pytest.mark.parametrize(("path", "warm_grey"), [("least-ink", "LK"), ("finest-grain", "C")])
+def test_a_warm_paper_keeps_the_warm_grey_longer(tmp_path, path, warm_grey):
     tails = []
     for tone in (0, 3):
         (folder := tmp_path / str(tone)).mkdir()
-        quad = run_virtual(folder, tone=tone).quad
-        tails.append(quad.amounts[230, quad.channels.index("LK")])
+        quad = run_virtual(folder, tone=tone, curve={"path": path}).quad
+        tails.append(quad.amounts[230, quad.channels.index(warm_grey)])
     assert tails[1] > tails[0] + 0.03
 
 

@@ -59,8 +59,14 @@ def test_a_second_paper_is_as_true_from_150_patches_and_owes_that_to_the_first(s
     assert with_prior < 0.85 * without
 
 
-def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(second):
-    result = second(printer(seed=26, paper=1))
+def test_another_heads_bumps_leave_the_curve_within_tolerance(second):
+    assert_released_well(second(printer(seed=26, paper=1)))
+
+
+def test_another_heads_bumps_are_noticed_and_the_proof_is_longer(tmp_path):
+    keys = {"paper": "glossy", "curve": {"path": "least-ink"}}
+    run_foreign(tmp_path, printer(), **keys)
+    result = run_foreign(tmp_path, printer(seed=26, paper=1), name="other", **keys)
     assert found(result)["inks_differ"] == {"profile": "rag"} and "fresh" in answers_to(result)
     assert len(result.history.sheets[1].rows) == 120 and result.truth().lightness < 1
 

@@ -24,7 +24,7 @@ from support.trials import run_foreign, run_virtual, write_config
 from support.workroom import Workroom
 
 PRINTER = {"model": "860", "noise": 4, "seed": 2}
-KEYS = {"inks": SMALL_INKS, "printer": PRINTER, "instrument": {"noise": 2}}
+KEYS = {"inks": SMALL_INKS, "printer": PRINTER, "instrument": {"noise": 2}, "curve": {"path": "least-ink"}}
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,8 @@ def test_single_inks_follow_tables_9_1_and_15_1(finish, channel, paper, floor, s
 @pytest.mark.parametrize(("finish", "warmest", "toner"), [("matte", 7, (0.06, 0.075)), ("glossy", 14, (0.28, 0.33))])
 @pytest.mark.slow
 def test_warmth_and_the_toner_needed_are_near_the_papers(tmp_path, finish, warmest, toner):
-    result = run_virtual(tmp_path, paper=finish, printer={"variation": 0, "noise": 0}, instrument={"noise": 0})
+    as_published = {"paper": finish, "curve": {"path": "least-ink"}}
+    result = run_virtual(tmp_path, **as_published, printer={"variation": 0, "noise": 0}, instrument={"noise": 0})
     design = result.history.sheets[-1].plan.design
     untoned = design.amounts(BLACKNESS, np.zeros(256))
     assert nominal(finish).lab(untoned)[:, 2].max() == pytest.approx(warmest, abs=0.5)

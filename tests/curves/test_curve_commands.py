@@ -31,10 +31,12 @@ def save(path, amounts, channels=CHANNELS):
 
 
 @pytest.mark.slow
-def test_from_ramps_to_a_neutral_linear_curve_with_two_wedges(inkd, tmp_path):
+@pytest.mark.parametrize(("path", "wedges"), [("least-ink", 2), ("finest-grain", 3)])
+def test_from_ramps_to_a_neutral_linear_curve_with_a_few_wedges(inkd, tmp_path, path, wedges):
     press, printed, errors = gcvt(), [], []
-    for turn in range(3):
-        status, out, _ = inkd("curve", "build", "ramps.csv", "-o", f"v{turn}.quad", *printed)
+    for turn in range(wedges + 1):
+        build = ("curve", "build", "ramps.csv", "--set", f"curve.path={path}")
+        status, out, _ = inkd(*build, "-o", f"v{turn}.quad", *printed)
         amounts = read_quad(tmp_path / f"v{turn}.quad").amounts
         lightness, _, b = press.lab(amounts).T
         errors.append(max(off_line(lightness), np.abs(b - b[0])[:230].max()))
@@ -44,7 +46,7 @@ def test_from_ramps_to_a_neutral_linear_curve_with_two_wedges(inkd, tmp_path):
             write_wedge(tmp_path / f"v{turn}.txt", press.lab(resample(amounts, STEPS))),
         ]
         assert status == 0 and ("a guess" in out) == (turn == 0)
-    assert errors[0] < 4 and errors[2] < 0.5
+    assert errors[0] < 4 and errors[2] < 1 and errors[wedges] < 0.5
 
     status, out, _ = inkd("curve", "show", "v2.quad", "--wedge", "v2.txt", "--ramps", "ramps.csv", "--plot", "v2.png")
     assert status == 0 and "Banding score 0." in out and "Measured at 21 steps" in out

@@ -85,3 +85,13 @@ def test_one_ink_alone_is_only_made_linear():
 def test_the_fall_in_load_counts_from_the_highest_before_it():
     load = np.interp(np.arange(256), [0, 50, 100, 255], [0, 0.8, 0.6, 1.0])
     assert GrainAndInk(np.zeros(256), load).fall_in_load == pytest.approx(0.25)
+
+
+def test_bumps_in_the_black_make_no_cliff():
+    def bumpy(rows):
+        black = rows[:, -1] * (1 + 0.04 * np.sin(40 * rows[:, -1]))
+        return beer(np.column_stack([rows[:, :-1], black]))
+
+    path = finest_path(bumpy, LIMITS, LOAD, NO_TONER, {})
+    assert (np.diff(bumpy((path[1:] + path[:-1]) / 2)) < 0).all()
+    assert np.abs(np.diff(path[:245], 2, axis=0)).max() < 0.015

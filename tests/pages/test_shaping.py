@@ -126,8 +126,8 @@ def test_a_profile_that_cannot_be_shaped_says_why(bench, key, words):
 def test_both_ink_paths_are_offered_with_their_grain_and_ink_and_the_other_is_proved(bench):
     opening = bench("shape", profile="rag")
     finest, least = opening["paths"]
-    assert (finest["name"], least["name"], opening["saved_path"]) == ("finest-grain", "least-ink", "least-ink")
+    assert (finest["name"], least["name"], opening["saved_path"]) == ("finest-grain", "least-ink", "finest-grain")
     assert finest["mean_grain"] < 0.8 * least["mean_grain"] and least["mean_load"] < 0.7 * finest["mean_load"]
-    shown = assert_prove_prints_what_was_shown(bench, path="finest-grain")
-    assert np.sum(list(shown["inks"].values())) / 25600 == pytest.approx(finest["mean_load"], abs=0.02)
-    assert bench("shape", profile="rag")["saved_path"] == "finest-grain"
+    shown = assert_prove_prints_what_was_shown(bench, path="least-ink")
+    assert np.sum(list(shown["inks"].values())) / 25600 == pytest.approx(least["mean_load"], abs=0.02)
+    assert bench("shape", profile="rag")["saved_path"] == "least-ink"

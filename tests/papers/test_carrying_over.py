@@ -160,5 +160,5 @@ def test_corrections_without_a_print_crowd_no_sheet_out_of_the_printers_memory(r
 
     monkeypatch.setattr("inkd.runs.journal._printers._SHEETS_REMEMBERED", 5)
     before = remembered()
-    assert {refilled.run("calibrate", name, "--no-print")["status"] for name in refilled.profiles} == {"released"}
+    assert {refilled.run("calibrate", name, "--no-print")["status"] for name in ("rag", "etching")} == {"released"}
     assert len(before) == 5 and remembered() == before

@@ -29,8 +29,8 @@ def test_a_scan_follows_an_ink_that_its_curve_lacks_from_its_second_check(studio
 
 @pytest.mark.parametrize("keys", [{"method": "classic"}, {"base_curve": "own.quad"}], ids=str)
 def test_any_methods_curve_is_carried_over(studio, keys):
-    shutil.copy(studio.calibrated().quad(), studio.folder / "own.quad")
-    studio.with_papers("other", **keys).wait(DAY).room.drift = {"C": 13}
+    shutil.copy(studio.calibrated(curve={"path": "least-ink"}).quad(), studio.folder / "own.quad")
+    studio.with_papers("other", curve=None, **keys).wait(DAY).room.drift = {"C": 13}
     studio.command("note", "p", "refill", "--channels", "C")
     assert studio.run("check")["others"] == {"other": "drifted"} and studio.true_error("other") > 1.2
     assert studio.run("calibrate", "--no-print", name="other")["status"] == "released"

@@ -27,6 +27,9 @@ def test_a_printer_with_one_paper_gives_up_no_rows(papers):
 
 
 def test_matte_black_is_measured_on_a_glossy_paper_that_does_not_use_it(papers):
+    for name in ("rag", "etching"):
+        papers.profiles[name]["curve"] = {"path": "least-ink"}  # It leans on the black.
+        assert papers.edit().run("calibrate", name)["status"] == "released"
     papers.wait(7).press.drift(K=25, Y=25)
     result = papers.run("check", "baryta")
     assert result["status"] == "in_tolerance" and min(papers.error("rag"), papers.error("etching")) > 1.2

@@ -82,7 +82,7 @@ def drift_past(error, room, folder):
 
 
 def test_a_check_that_is_probably_noise_is_left_for_the_next_which_catches_it(room_with, tmp_path):
-    drift_past(1.05, room := room_with(on_drift="recalibrate"), tmp_path)
+    drift_past(1.0, room := room_with(on_drift="recalibrate"), tmp_path)
     assert states(room.pass_time(WEEK + DAY)) == ["watch"]
     assert states(room.pass_time(WEEK))[-1] == "drifted" and versions(room) == [2, 1]
 
@@ -108,7 +108,7 @@ def test_a_verdict_does_not_depend_on_the_signs_that_rounding_gives_an_svd(room_
 
 
 def test_a_check_too_close_to_call_is_repeated_and_all_its_sheets_are_used(room_with, tmp_path):
-    press = drift_past(1.25, room := room_with(on_drift="recalibrate"), tmp_path)
+    press = drift_past(1.1, room := room_with(on_drift="recalibrate"), tmp_path)
     room.pass_time(WEEK + DAY)
     assert states(room)[0] == "watch" and states(room)[-1] == "drifted" and len(states(room)) <= 3
     assert versions(room) == [2, 1] and len(press.sheets) == len(states(room)) + 1
@@ -137,7 +137,7 @@ def test_a_curve_that_needs_approval_waits_for_it(room_with, tmp_path, answer, e
 
 
 @pytest.mark.parametrize(
-    ("channel", "flow"), [("LM", 0.5), ("LC", 0.8), ("M", 0.0), ("C", 0.7), ("LK", 0.6), ("LLK", 0.4)]
+    ("channel", "flow"), [("LM", 0.5), ("LC", 0.8), ("M", 0.0), ("C", 0.7), ("LK", 0.4), ("LLK", 0.4)]
 )
 def test_a_clog_is_named_and_never_calibrated_over(room_with, channel, flow):
     room = room_with(on_drift="recalibrate")
@@ -146,6 +146,14 @@ def test_a_clog_is_named_and_never_calibrated_over(room_with, channel, flow):
     assert states(room) == ["starved"] * 3 and versions(room) == [1]
     assert f"hannel {channel} " in need.text and need.choices[0].answer == "clean"
     assert not room.presses["rag"].cleanings
+
+
+def test_a_smaller_loss_of_the_darkest_grey_is_named_on_the_path_that_leans_on_it(room_with):
+    room = room_with(on_drift="recalibrate", curve={"path": "least-ink"})
+    room.commands.start("rag", "calibrate")
+    room.pass_time(DAY).presses["rag"].clog = Clog("LK", 0.6)
+    (need,) = room.pass_time(3 * WEEK).status().needs
+    assert states(room) == ["starved"] * 3 and versions(room) == [2, 1] and "hannel LK " in need.text
 
 
 @pytest.mark.parametrize(("stubbornness", "cured"), [(1, True), (5, False)])

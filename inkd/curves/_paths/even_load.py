@@ -1,6 +1,8 @@
 """An even load of ink, handed smoothly from each grey to the next. Vendors' curves are of this kind."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.optimize import isotonic_regression
 
 from inkd.arrays import FloatArray
 from inkd.columns import interpolated
@@ -9,6 +11,11 @@ from inkd.curves.quad import BLACKNESS
 
 # Darkness is tilted by this much L*, which gives a plateau one inverse.
 _TILT = 1e-6
+# A path has stalled where it darkens at less than this share of its pace over so many rows around.
+_LEAST_PACE, _ROWS_AROUND = 0.85, 8.0
+# In L* for a change of one in the logarithm of all amounts: below this, more or less ink cannot help.
+_LEAST_EFFECT = 3.0
+_SCALING_ROUNDS, _MOST_SCALING = 4, 0.03
 
 
 def handed_on(places: FloatArray, greys: int, load: float, black: float, overlap: float = 1.0) -> FloatArray:
@@ -35,6 +42,20 @@ def darkness_along(lightness: Lightness, path: FloatArray) -> FloatArray:
     falling = np.maximum(np.minimum.accumulate(found), found[-1])
     darkness: FloatArray = falling[0] - falling + np.linspace(0.0, _TILT, len(path))
     return darkness
+
+
+def never_stalling(lightness: Lightness, path: FloatArray, limits: FloatArray) -> FloatArray:
+    """With a little more or less of all inks where L* stands still or turns back, which would become a cliff."""
+    found, rows = lightness(path), len(path)
+    carried_on = np.pad(found, rows - 1, mode="reflect", reflect_type="odd")
+    least_fall = _LEAST_PACE * gaussian_filter1d(carried_on, _ROWS_AROUND)[rows - 1 :][:rows]
+    aim = least_fall + isotonic_regression(found - least_fall, increasing=False).x
+    is_inner = (np.arange(rows) % (rows - 1) > 0)[:, None]
+    for _ in range(_SCALING_ROUNDS):
+        effect = (lightness(path * (1 + _MOST_SCALING)) - lightness(path * (1 - _MOST_SCALING))) / (2 * _MOST_SCALING)
+        step = (aim - lightness(path)) * effect / (effect**2 + _LEAST_EFFECT**2)
+        path = np.minimum(path * (1 + is_inner * np.clip(step, -_MOST_SCALING, _MOST_SCALING)[:, None]), limits)
+    return path
 
 
 def made_linear(lightness: Lightness, path: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ one quadratic program for all the splines. The effects are held fixed within a r
 small bumps in the model.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,9 +16,12 @@ from scipy.optimize import nnls
 
 from inkd.arrays import TINY, BoolArray, FloatArray
 from inkd.columns import interpolated
-from inkd.curves._paths.even_load import darkness_along, handed_on, made_linear
+from inkd.curves._paths.even_load import darkness_along, handed_on, made_linear, never_stalling
 from inkd.curves._paths.grain import Lightness, dot_noise_slope, grain_of, slopes_of
 from inkd.curves.quad import BLACKNESS, ROWS
+
+# For rows of ink: how far their tone lies past the aim on the side that no toner mends, as a share of the tolerance.
+Overshoot = Callable[[FloatArray], FloatArray]
 
 _KNOTS = np.concatenate([np.zeros(3), np.linspace(0.0, 1.0, 22), np.ones(3)])
 _CONTROL_PLACES = (_KNOTS[1:-3] + _KNOTS[2:-2] + _KNOTS[3:-1]) / 3
@@ -39,10 +42,14 @@ _MISPLACED, _LEAST_PACE = 0.01, 5.0
 _UNEVEN = 0.05
 # one ink that carries so much of the tone that 10% less of it would move L* by a tenth of this;
 _WEAK_CHANNEL = 33.0
+# a tone that no toner can bring back, as a share of the tolerance;
+_OFF_TONE = 0.18
 # an ink's second derivative, as a share of the load;
 _BENT = 400.0
 # and its move in each round, likewise. Unless moves shrink, inks whose effect grows with their amount keep swapping.
 _MOVES = (1.5, 1.0, 0.7, 0.45, 0.3, 0.2, 0.12)
+# From this move on, a grey keeps to one stretch of the path. Any sooner, it would begin late and steeply.
+_SETTLING = 0.45
 # In the model's own measure. Bare paper has no grain to compare with.
 _LEAST_GRAIN = 1.0
 # An ink that must begin at some L* is free so much further along the path, and has this share of the load by then.
@@ -64,7 +71,12 @@ class _Aims:
 
 
 def finest_path(
-    lightness: Lightness, limits: FloatArray, load: float, toner: FloatArray, starts: Mapping[int, float]
+    lightness: Lightness,
+    limits: FloatArray,
+    load: float,
+    toner: FloatArray,
+    starts: Mapping[int, float],
+    past_the_aim: Overshoot | None = None,
 ) -> FloatArray:
     """(256, greys) at even steps of L*, from paper to the last grey alone at its limit.
 
@@ -82,10 +94,15 @@ def finest_path(
     least, most = _bounds(controls, aims, limits, load, within_reach)
     for move in _MOVES:
         hessian, gradient = _quadratic_cost(lightness, controls, aims, load, move)
+        if past_the_aim:
+            more_hessian, more_gradient = _cost_of_tone(past_the_aim, controls)
+            hessian, gradient = hessian + more_hessian, gradient + more_gradient
         controls = _least_within(hessian, gradient, controls, least, most)
-        has_ended = _after_its_end(controls)
-        most[has_ended] = controls[has_ended] = 0.0
-    return made_linear(lightness, _AT_ROWS @ controls)
+        is_outside = _after_its_end(controls)
+        if move <= _SETTLING:
+            is_outside |= _after_its_end(controls[::-1])[::-1]
+        most[is_outside] = controls[is_outside] = 0.0
+    return made_linear(lightness, never_stalling(lightness, _AT_ROWS @ controls, limits))
 
 
 def _at_levels(lightness: Lightness, path: FloatArray, load: float, toner: FloatArray) -> tuple[FloatArray, _Aims]:
@@ -102,6 +119,9 @@ def _at_levels(lightness: Lightness, path: FloatArray, load: float, toner: Float
     # No highlight holds more ink than the lightest grey takes to print it.
     lightest = np.outer(load * _RAMP, np.eye(path.shape[1])[0])
     alone = np.interp(darkness, darkness_along(lightness, lightest), lightest[:, 0], right=np.inf)
+    # And no shadow holds less than the black does.
+    blackest = np.outer(_RAMP, path[-1])
+    room = np.maximum(room, np.interp(darkness, darkness_along(lightness, blackest), blackest[:, -1]))
     return amounts, _Aims(
         lightness=lightness(path[:1])[0] - darkness,
         pace=np.maximum(np.gradient(darkness, _LEVELS), _LEAST_PACE),
@@ -156,6 +176,16 @@ def _quadratic_cost(
     hessian = np.einsum("la,lb,lij->aibj", _AT_LEVELS, _AT_LEVELS, curvature, optimize=True).reshape(bending.shape)
     gradient = (_AT_LEVELS.T @ by_level).ravel()
     return hessian / len(_LEVELS) + bending, gradient / len(_LEVELS) + bending @ controls.ravel()
+
+
+def _cost_of_tone(past_the_aim: Overshoot, controls: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Its Hessian and gradient. A toner mends an error on one side of the aim, so only the other side costs."""
+    excess = past_the_aim(_AT_LEVELS @ controls) / _OFF_TONE
+    if not (is_past := excess > 0).any():
+        return np.zeros((controls.size, controls.size)), np.zeros(controls.size)
+    slopes = slopes_of(past_the_aim, _AT_LEVELS[is_past] @ controls) / _OFF_TONE
+    jacobian = (_AT_LEVELS[is_past, :, None] * slopes[:, None]).reshape(len(slopes), -1)
+    return jacobian.T @ jacobian / len(_LEVELS), jacobian.T @ excess[is_past] / len(_LEVELS)
 
 
 def _least_within(

@@ -51,6 +51,7 @@ _PRIORS = {
     "mixing": (0.2, 1.0),
     "heavy": (0.3, 1.0),
     "flood": (0.3, 1.0),
+    "meeting in shadows": (0.3, 1.0),
     "toning": (0.3, 1.0),
     "toning much": (0.5, 1.0),
     "white tile": (0.1, 4.0),
@@ -64,6 +65,7 @@ _HALF_INKED, _HALF_TRACED = 0.08, 0.004
 # The toner's share of the pigment at which toning is half complete; and the most toning there is, with toner alone.
 _HALF_TONED, _MOST_TONING = 0.25, 0.8
 _PURITY_POWER = 4
+_SHADOW_POWER = 8
 # The product of two shares that add up to one is at most a quarter.
 _PRODUCT_SCALE = 4
 # L* plus its offset, for a typical paper. An error of the instrument's calibration is in proportion to that sum.
@@ -167,6 +169,7 @@ def _lab_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
     toning = shares[:, toners] / (shares[:, toners] + _HALF_TONED)
     # A toner on bare paper is far from any curve, and should not bend what is learned of it among the greys.
     pure = (shares[:, toners, None] ** _PURITY_POWER * bells(log_amount(amounts[:, toners]), _BROAD)).reshape(rows, -1)
+    yield from _shadow_terms(patches, toners)
     for axis in (L_STAR, A_STAR, B_STAR):
         yield replace(_term("paper", np.ones((rows, 1))), axis=axis)
         yield _axis_term("tones", tones, axis)
@@ -179,6 +182,17 @@ def _lab_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
             yield _axis_term("toner alone", pure * inked, axis, is_scaled=False)
             yield _axis_term("toning", _crossed(toning, tones), axis)
             yield _axis_term("toning much", _crossed(_PRODUCT_SCALE * toning * (_MOST_TONING - toning), few), axis)
+
+
+def _shadow_terms(patches: Patches, toners: BoolArray) -> Iterator[Term]:
+    """Near black more ink changes little, so a change of flow cannot explain how two greys print on one another."""
+    if pairs := list(combinations(np.flatnonzero(~toners), 2)):
+        one, other = np.array(pairs).T
+        load = patches.amounts / (patches.amounts.sum(axis=1, keepdims=True) + TINY)
+        deep = np.minimum(patches.darkness, 1.0)[:, None] ** _SHADOW_POWER
+        meeting = _PRODUCT_SCALE * load[:, one] * load[:, other] * deep
+        lead = load[:, one] - load[:, other]
+        yield _axis_term("meeting in shadows", np.hstack([meeting, 2 * meeting * lead, 2 * meeting * lead**2]), L_STAR)
 
 
 def _inked(darkness: FloatArray) -> FloatArray:

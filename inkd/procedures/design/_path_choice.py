@@ -10,7 +10,6 @@ from inkd.procedures.design.ink_path import Design
 
 _Profile = TypeVar("_Profile", bound=Settings)
 InkPath = Literal["finest-grain", "least-ink"]
-_FIRST_CHOICE: InkPath = LEAST_INK
 
 
 def path_of(design: Design) -> InkPath:
@@ -27,4 +26,5 @@ def with_a_path(profile: _Profile, before: InkPath | None = None) -> _Profile:
         return profile
     if shaping_keys(profile.recipe):
         return on_path(profile, LEAST_INK)
-    return on_path(profile, before or (LEAST_INK if profile.recipe.handovers else _FIRST_CHOICE))
+    has_one_grey = sum(ink.is_grey for ink in profile.inks_used.values()) == 1
+    return on_path(profile, before or (LEAST_INK if profile.recipe.handovers or has_one_grey else FINEST_GRAIN))

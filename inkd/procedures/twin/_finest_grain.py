@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.colour.lab import L_STAR
+from inkd.colour.lab import B_STAR, L_STAR
 from inkd.columns import into_channels
 from inkd.config import Settings
-from inkd.curves._paths.finest import finest_path
+from inkd.curves._paths.finest import Overshoot, finest_path
 from inkd.curves.quad import ROWS
+from inkd.curves.tones import tone_aim
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.design.recipes import with_second_black
+from inkd.procedures.design.toning import judged_weight
 from inkd.procedures.twin.solver import Predict, toned_path
 
 # Vendors' curves load the mid-tones with 55 to 90% of one channel. The black is raised towards that, if it can be.
@@ -26,6 +28,8 @@ _RAMP = np.linspace(0.0, 1.0, 41)
 _SHARE_OF_TOTAL_INK = 0.9
 # The toner is first guessed at this share of its bracket, and then solved in so many rounds.
 _LIKELY_TONER, _TONING_ROUNDS = 0.6, 4
+# As a share of the tolerance.
+_OVERSHOOT_ALLOWED = 0.2
 
 
 def load_beside(black: float, total_ink: float) -> float:
@@ -54,8 +58,10 @@ def with_finest_grain(profile: Settings, predict: Predict, design: Design) -> De
     load = load_beside(black_ink.limit, profile.total_ink)
     starts = {greys.index(grey): start for grey, start in profile.recipe.handovers.items() if grey in greys[1:]}
 
+    overshoot = _overshoot(profile, predict, design, spread, limits[-1]) if len(design.toners) == 1 else None
+
     def beside(toner: FloatArray) -> Design:
-        path = finest_path(lightness, limits, load, toner, starts)
+        path = finest_path(lightness, limits, load, toner, starts, overshoot)
         if spares:
             path = with_second_black(profile, black_ink, design.inks[spares[0]], path)
         return replace(design, blend=path, inks=design.inks | {black: black_ink})
@@ -63,6 +69,19 @@ def with_finest_grain(profile: Settings, predict: Predict, design: Design) -> De
     if not design.toners:
         return beside(np.zeros(ROWS))
     return beside(_toner_needed(profile, predict, beside(_LIKELY_TONER * design.bracket)))
+
+
+def _overshoot(profile: Settings, predict: Predict, design: Design, spread: FloatArray, black: float) -> Overshoot:
+    """A neutral black on a warm paper can be past the aim with no toner at all. The warm grey then stays longer."""
+    ends = predict(np.outer([0.0, black], spread[-1]))
+
+    def past_the_aim(amounts: FloatArray) -> FloatArray:
+        lab = predict(amounts @ spread)
+        blackness = profile.target.blackness_of(np.concatenate([ends[:1], lab, ends[1:]])[:, L_STAR])[1:-1]
+        past = design.toner_push * (lab[:, B_STAR] - tone_aim(blackness, ends[0, B_STAR], profile.aim_b))
+        return np.asarray(past * judged_weight(blackness) / profile.tolerance.tone - _OVERSHOOT_ALLOWED)
+
+    return past_the_aim
 
 
 def _toner_needed(profile: Settings, predict: Predict, design: Design) -> FloatArray:
