@@ -63,13 +63,14 @@ def test_a_black_point_a_second_black_and_limits_are_kept(tmp_path):
 
 
 def test_a_curve_keeps_its_path_until_its_owner_asks(tmp_path):
-    def path_after(**settings):
-        result = run_virtual(tmp_path, inks="oem-three-grey", **settings)
+    def path_after(drift=None, **settings):
+        printer = {"noise": 0.3, "drift": drift}
+        result = run_virtual(tmp_path, inks="oem-three-grey", printer=printer, **settings)
         assert result.truth().is_good
         return path_of(proved(result).design), result.story
 
     assert path_after(curve=FINEST) == ("finest-grain", ["probe", "proof"])
-    assert path_after(printer={"drift": {"LK": -8}})[0] == "finest-grain"
+    assert path_after(drift={"LK": -8})[0] == "finest-grain"
     assert path_after(fresh=True) == ("finest-grain", ["probe", "proof"])
     assert path_after(curve=LEAST) == ("least-ink", ["proof"])
     assert path_after(fresh=True) == ("least-ink", ["probe", "proof"])

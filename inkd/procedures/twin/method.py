@@ -91,8 +91,9 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         verdict, pooled = judge_sheet(profile, last), judge(profile, BLACKNESS, twin.lab(last.plan.quad.amounts))
         # One lucky sheet is not enough when the others say that this curve misses.
         passes = verdict.passes and pooled.passes and not prospects_of(profile, twin, last.plan.quad).may_be_luck
+        judged = verdict if _rests_on_too_little(last) else pooled
         is_narrow = is_worth_correcting(profile, history, verdict) or _is_a_close_call(
-            profile, history, pooled, reachable
+            profile, history, judged, reachable
         )
         # Someone's own curve is left alone if it will do.
         if passes and (last.plan.is_base_wedge or not is_narrow):
@@ -130,6 +131,11 @@ def _unlike_the_other_paper(history: History, twin: Twin) -> Iterator[Finding]:
     if not twin.has_inherited:
         text = f"The inks do not print as they did for {prior.profile}, so its readings count for less."
         yield Finding("inks_differ", text, {"profile": prior.profile}, (FRESH,))
+
+
+def _rests_on_too_little(proof: MeasuredSheet) -> bool:
+    """After a short probe that the other paper's readings did not fill in, the twin smooths its first proof away."""
+    return any(finding.code == "inks_differ" for finding in proof.plan.findings)
 
 
 def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:
