@@ -15,7 +15,10 @@ NoteKind = Literal[
 
 @dataclass(frozen=True)
 class SheetMark:
-    """`turn` is a sheet's place in the order of printing, which no clock can upset. It is 0 where that was lost."""
+    """`turn` is a sheet's place in the order of printing, which no clock can upset.
+
+    Where that was lost, it is the turn of the last sheet before it by the clock, or 0.
+    """
 
     id: str
     profile: str

@@ -61,7 +61,12 @@ class Printers:
     def mark_of(self, sheet: str) -> SheetMark:
         query = "SELECT profile, printed_at FROM sheets JOIN runs ON runs.id = run WHERE sheets.id = ?"
         profile, printed_at = self._db.execute(query, (sheet,)).fetchone()
-        return SheetMark(sheet, profile, printed_at or 0.0, self.turn_of(sheet))
+        return SheetMark(sheet, profile, printed_at or 0.0, self.turn_of(sheet) or self._turn_before(printed_at))
+
+    def _turn_before(self, moment: float | None) -> int:
+        """A sheet taken back from the files is newer than those of a restored journal, and must not sort first."""
+        query = "SELECT max(timings.rowid) FROM timings JOIN sheets ON id = timings.sheet WHERE printed_at <= ?"
+        return int(self._db.execute(query, (moment,)).fetchone()[0] or 0)
 
     def flow_on(self, sheet: str) -> FlowReading | None:
         row = self._db.execute("SELECT reading FROM flows WHERE sheet = ? AND reading NOT NULL", (sheet,)).fetchone()
