@@ -25,6 +25,7 @@ from inkd.procedures.twin.probe import plan_probe
 from inkd.procedures.twin.proof import most_telling
 from inkd.procedures.twin.uncertainty import assure
 from inkd.procedures.verdicts.banding import find_bands
+from inkd.procedures.verdicts.tolerance import judge_sheet
 from support.outcomes import assert_released_well, assert_stopped, found
 from support.printers.foreign import ForeignPrinter
 from support.printers.presses import Press
@@ -195,9 +196,9 @@ def test_a_tolerance_below_the_repeatability_is_warned_of(tmp_path, tolerance, w
     assert ("tight_tolerance" in found(result)) == warns
 
 
-@pytest.mark.parametrize("paper", ["matte", "glossy"])
+@pytest.mark.parametrize(("paper", "sheets"), [("matte", 2), ("glossy", 3)])
 @pytest.mark.slow
-def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper):
+def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper, sheets):
     """The labels say nothing of these inks, so only a twin can lay the probe along their path."""
     labels = {"K": "black", "LLK": "toner"} | dict.fromkeys(["C", "M", "LC"], "photo-black")
     true = {"C": 0.08, "M": 0.45, "LC": 0.2}
@@ -213,7 +214,11 @@ def test_a_new_paper_starts_from_the_twin_of_a_known_one(tmp_path, caplog, paper
     first = run_foreign(tmp_path, press(1), inks=labels)
     second = run_foreign(tmp_path, press(2), name="other", inks=labels, paper=paper)
     assert_released_well(first)
-    assert_released_well(second, sheets=2)
+    assert_released_well(second, sheets=sheets)
+    # The first proof passes. It is followed by another only if it was a close call, and the short probe too little.
+    first_proof = second.history.sheets[1]
+    assert judge_sheet(second.profile, first_proof).passes
+    assert sheets == 2 or second.truth().lightness < replace(second, quad=first_proof.plan.quad).truth().lightness
     assert "starting from the twin of rag" in caplog.text
     first_miss, second_miss = (
         np.abs(proof.steps.lab - proof.plan.expected[proof.steps.rows]).max()
