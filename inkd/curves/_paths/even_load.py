@@ -44,11 +44,17 @@ def darkness_along(lightness: Lightness, path: FloatArray) -> FloatArray:
     return darkness
 
 
+def smoothed_between_its_ends(values: FloatArray, rows_around: float) -> FloatArray:
+    """The first and the last stay as they are."""
+    margin = len(values) - 1
+    carried_on = np.pad(values, margin, mode="reflect", reflect_type="odd")
+    return np.asarray(gaussian_filter1d(carried_on, rows_around)[margin:-margin])
+
+
 def never_stalling(lightness: Lightness, path: FloatArray, limits: FloatArray) -> FloatArray:
     """With a little more or less of all inks where L* stands still or turns back, which would become a cliff."""
     found, rows = lightness(path), len(path)
-    carried_on = np.pad(found, rows - 1, mode="reflect", reflect_type="odd")
-    least_fall = _LEAST_PACE * gaussian_filter1d(carried_on, _ROWS_AROUND)[rows - 1 :][:rows]
+    least_fall = _LEAST_PACE * smoothed_between_its_ends(found, _ROWS_AROUND)
     aim = least_fall + isotonic_regression(found - least_fall, increasing=False).x
     is_inner = (np.arange(rows) % (rows - 1) > 0)[:, None]
     for _ in range(_SCALING_ROUNDS):

@@ -11,12 +11,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import cholesky, solve_triangular
-from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import nnls
 
 from inkd.arrays import TINY, BoolArray, FloatArray
 from inkd.columns import interpolated
-from inkd.curves._paths.even_load import darkness_along, handed_on, made_linear, never_stalling
+from inkd.curves._paths.even_load import (
+    darkness_along,
+    handed_on,
+    made_linear,
+    never_stalling,
+    smoothed_between_its_ends,
+)
 from inkd.curves._paths.grain import Lightness, dot_noise_slope, grain_of, slopes_of
 from inkd.curves.quad import BLACKNESS, ROWS
 
@@ -111,8 +116,7 @@ def _at_levels(lightness: Lightness, path: FloatArray, load: float, toner: Float
     places = _BY_LIGHTNESS * darkness / darkness[-1] + (1 - _BY_LIGHTNESS) * BLACKNESS
     amounts = interpolated(_LEVELS, places, path)
     # A stretch where L* stood still would become a cliff in the curve.
-    carried_on = np.pad(np.interp(_LEVELS, places, darkness), len(_LEVELS) - 1, mode="reflect", reflect_type="odd")
-    darkness = gaussian_filter1d(carried_on, _PACE_SMOOTHING)[len(_LEVELS) - 1 :][: len(_LEVELS)]
+    darkness = smoothed_between_its_ends(np.interp(_LEVELS, places, darkness), _PACE_SMOOTHING)
     into_black = amounts[:, -1] / amounts[-1, -1]
     total = load + into_black * (amounts[-1, -1] - load)
     room = np.maximum(total - np.interp(darkness / darkness[-1], BLACKNESS, toner), _LEAST_FOR_GREYS * total)

@@ -138,9 +138,9 @@ def _rests_on_too_little(proof: MeasuredSheet) -> bool:
     return any(finding.code == "inks_differ" for finding in proof.plan.findings)
 
 
-def _is_a_close_call(profile: Profile, history: History, pooled: Verdict, reachable: Verdict) -> bool:
-    """All the sheets together put the curve so near the tolerance that it may be past it, and a better one is known."""
-    share = pooled.share_of_tolerance
+def _is_a_close_call(profile: Profile, history: History, judged: Verdict, reachable: Verdict) -> bool:
+    """The curve is judged so near the tolerance that it may be past it, and a better one is known."""
+    share = judged.share_of_tolerance
     knows_better = reachable.share_of_tolerance < share - _WORTH_ANOTHER_PROOF
     return share > _CLOSE and knows_better and len(history.sheets) < profile.max_sheets
 
