@@ -41,6 +41,7 @@ def starting(kind: str, label: str) -> Action:
 CALIBRATE, CHECK_AGAIN = starting("calibrate", "Calibrate"), starting("check", "Check again")
 RECALIBRATE, CHECK = starting("calibrate", "Recalibrate"), starting("check", "Check now")
 ACCEPT, RESCAN = starting("accept", "Accept this curve"), starting("rescan", "Read the kept proof again")
+INSTALL_ICC = starting("install-icc", "Install its ICC profiles")
 CARRY = Action("carry", "Correct it without a print", "inkd calibrate {profile} --no-print", ("carry",))
 NOZZLE_CHECK = Action("nozzle-check", "Print a nozzle check", "inkd answer {profile} nozzle-check", ("nozzle-check",))
 CLEAN_ONLY = Action("unclog", "Clean the head", "inkd answer {profile} unclog", ("clean",))
@@ -60,6 +61,10 @@ COAT = Action("gloss", "Coat it", "inkd print gloss --profile {profile}")
 WEDGE = Action("wedge", "Make a wedge", "inkd wedge -o wedge.tif")
 SERVE, STATUS = Action("serve", "Start one", "inkd serve"), Action("status", "See what it is doing", "inkd status")
 SET_UP = (Action("open", "Set up in the browser", "inkd open"), Action("init", "Set up in the terminal", "inkd init"))
+
+
+def calibrating_like(version: int) -> Action:
+    return Action("like", f"Calibrate like v{version}", f"inkd calibrate {{profile}} --like v{version}")
 
 
 def action_answered_by(answer: str) -> Action:

@@ -112,6 +112,7 @@ WARNINGS = {
     "unlike_inks": 'Give each grey its family, "warm" or "cool", to blend them.',
     "tone_moved": "Run a nozzle check, and see whether an ink has settled or been replaced.",
     "tight_tolerance": "Loosen the tolerance, or steady the printer: check nozzles, cartridges and drying time.",
+    "look_missed": "These inks get no nearer on this paper. If they used to, run a nozzle check and look at the toner.",
     "setting_unmet": "Change that key, or leave it out.",
     "cliff": "Smooth that ink in the curve that you started from, or relax the `curve` keys that shape it.",
     "banding": "Print a bull's eye to see it. If it shows, run a nozzle check, or start from a smoother curve.",

@@ -1,11 +1,12 @@
 """Every command's arguments."""
 
 import argparse
+import re
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from inkd import __version__
-from inkd._limits import FEWEST_STEPS, MOST_STEPS
+from inkd._limits import FEWEST_STEPS, LEAST_SIZE, MOST_COPIES, MOST_SIZE, MOST_STEPS
 from inkd.cli.curve.parser import MODEL_HELP, add_curve_commands, add_target, add_wedge_flags
 from inkd.cli.inks.parser import add_ink_commands, add_separate
 from inkd.cli.model.parser import add_model_commands
@@ -112,7 +113,17 @@ def _calibrating(group: Group) -> None:
     )
     picture.add_argument("--channels", type=channel_names, metavar="INKS", help="where each separation's ink is loaded")
     picture.add_argument("--profile", required=True, metavar="PROFILE")
-    picture.add_argument("--ppi", type=number(10, 10_000), help="print at this resolution instead of filling the page")
+    picture.add_argument(
+        "--match",
+        choices=["values", "screen"],
+        help="grey values as they are, or converted from the picture's ICC profile; default: the profile's, or values",
+    )
+    picture.add_argument("--page", metavar="SIZE", help="of the paper, such as A3; default: the profile's")
+    sizing = picture.add_mutually_exclusive_group()
+    sizing.add_argument("--size", type=_length, metavar="LENGTH", help="of the longer side, such as 24cm or 10in")
+    sizing.add_argument("--ppi", type=number(10, 10_000), help="print at this resolution instead of filling the page")
+    picture.add_argument("--copies", type=whole_number(MOST_COPIES, least=1), metavar="N", help="default: 1")
+    picture.add_argument("--again", metavar="PRINT", help="one more like that print of the log, from the same file")
     picture.add_argument("--invert", action="store_true", help="make a negative of a positive")
     picture.add_argument("--mirror", action="store_true", help="turn left to right, as a contact print does")
 
@@ -128,6 +139,15 @@ def _calibrating(group: Group) -> None:
     answer.add_argument("choice", metavar="CHOICE", nargs="?", default="", help="leave it out to see the choices")
     for command in (picture, predict, answer):
         add_config(command)
+
+
+def _length(text: str) -> float:
+    """In millimetres."""
+    found = re.fullmatch(r'([0-9]{1,4}(?:[.,][0-9]{1,4})?) ?(mm|cm|in|")', text.strip().lower())
+    length = float(found[1].replace(",", ".")) * {"mm": 1, "cm": 10}.get(found[2], 25.4) if found else 0
+    if not LEAST_SIZE <= length <= MOST_SIZE:
+        raise argparse.ArgumentTypeError(f"give {LEAST_SIZE // 10} to {MOST_SIZE // 10} cm, such as 24cm or 9.5in")
+    return length
 
 
 def _records(group: Group) -> None:
@@ -149,10 +169,11 @@ def _records(group: Group) -> None:
     note.add_argument("--lot", default="", help="the number on the bottle or the box")
     note.add_argument("--on", type=_day_or_minute, metavar="DATE", help="such as 2026-03-01; default: just now")
     add_json(note)
-    history = group.add("history", "list released curves, calibrations and checks", "matte")
+    history = group.add("history", "list released curves, calibrations, checks and prints", "matte")
     history.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     history.add_argument("-n", "--lines", type=whole_number(10**6), default=20, metavar="N", help="runs; default: 20")
     history.add_argument("--report", metavar="RUN", help="only give that run's report, drawing it again if need be")
+    history.add_argument("--prints", type=Path, metavar="FILE.csv", help="only write the whole print log to that file")
     add_json(history)
     rollback = group.add("rollback", "put an earlier curve back in force", "matte v2")
     rollback.add_argument("profile", metavar="PROFILE")
@@ -162,8 +183,9 @@ def _records(group: Group) -> None:
     rollback.add_argument(
         "--aims", action="store_true", help="only put its aims back in the configuration; default: the one in force"
     )
-    backup = group.add("backup", "save the configuration and the state in one archive", "inkd.tar.gz")
+    backup = group.add("backup", "save the configuration and the state in one archive, or restore it", "inkd.tar.gz")
     backup.add_argument("file", type=Path, metavar="FILE", nargs="?", help="a .tar.gz, or a folder; default: this one")
+    backup.add_argument("--restore", action="store_true", help="unpack FILE beside --config; overwrites nothing")
     report = group.add("bug-report", "gather what explains a fault in one archive; sends nothing", "", "bug_report")
     report.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
     report.add_argument("-o", "--out", type=Path, metavar="FILE", help="a .zip, or a folder; default: this one")

@@ -8,6 +8,8 @@ _SAME_PRINTER = ("printer", "driver", "channels", "negative", "base_curve", "blo
 _DROP_SIZES = ("resolution", "dither")
 # These say how to get to a curve, and have no part in judging it.
 _MEANS = ("max_sheets", "curve")
+# This is the curve's own, and the configuration knows nothing of it.
+_LOOK = "like"
 _AIMS = ("target", "tone", "tone_a", "black_point", "reserve")
 _DECIMALS = 10
 
@@ -57,6 +59,12 @@ class Goals:
         path: str | None = self.keys.get("curve", {}).get("path")
         return path
 
+    @property
+    def like(self) -> tuple[str, int] | None:
+        """The profile and the version whose look is aimed at."""
+        look = self.keys.get(_LOOK)
+        return (look["profile"], look["version"]) if look else None
+
     def other_aims(self, then: "Goals") -> list[str]:
         return [key for key, aim in self.aims.items() if aim != then.aims[key]]
 
@@ -64,5 +72,5 @@ class Goals:
         """The first key by which a sheet that passed then might fail now."""
         if any(new < old for new, old in zip(self.keys["tolerance"], then.keys["tolerance"], strict=True)):
             return "tolerance"
-        judging = (key for key in then.keys | self.keys if key not in ("tolerance", *_MEANS))
+        judging = (key for key in then.keys | self.keys if key not in ("tolerance", _LOOK, *_MEANS))
         return next((key for key in judging if then.keys.get(key) != self.keys.get(key)), "")

@@ -17,6 +17,10 @@ INK_SETS = {
     "piezography-pro": "Piezography Pro: warm and cool greys",
 }
 LOOKS = {"linear": "make it linear", "as-is": "keep the look that it has today"}
+_MATCHINGS = {
+    "values": "grey values as they are: even steps, with more open shadows than the screen shows",
+    "screen": "as on the screen, converted from each picture's ICC profile",
+}
 LAYOUTS = {
     "colormunki": "strips, with a ColorMunki or i1Studio",
     "i1": "strips, with an i1Pro",
@@ -37,6 +41,7 @@ COMMENTS = {key: comment for key, (_, comment) in USUAL_GOALS.items()} | {
     "paper": "glossy leaves matte black unused",
     "printer_options": "the black ink for this paper",
     "base_curve": "its mixtures are kept; leave the file where it is",
+    "match": '"values", or "screen" to convert each picture from its ICC profile',
     "layout": "the patch geometry",
     "channels": "as a .quad lists them",
 }

@@ -9,10 +9,12 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
+from inkd._limits import Matching
 from inkd.arrays import FloatArray
 from inkd.config._ink_cost import InkCost
 from inkd.config._neighbours import Neighbours
 from inkd.config._stored_settings import Goals, Setup
+from inkd.curves._look import Look
 from inkd.curves.gloss import Gloss
 from inkd.curves.quad import Quad, inked_channels
 from inkd.curves.recipe import PLAIN, Recipe
@@ -85,6 +87,8 @@ class Settings:
     With a `reserve` of black ink, the target runs to `black_point` instead of the measured black. `needs_approval`
     is for curves that the service has made by itself. `guessed` names the inks that only the `base_curve` tells of.
     `idle_keys` has a sentence for each key that was given and can do nothing.
+
+    A curve that is made `like` an earlier one aims at that, but for the a* and b* in `tone_given_up`.
     """
 
     channels: tuple[str, ...]
@@ -115,6 +119,10 @@ class Settings:
     check_layout: Layout | None = None
     idle_keys: tuple[str, ...] = ()
     ink_cost: InkCost | None = field(default=None, kw_only=True)
+    match: Matching = field(default="values", kw_only=True)
+    like: Look | None = field(default=None, kw_only=True)
+    asked_like: str = field(default="", kw_only=True)
+    tone_given_up: tuple[tuple[float, ...], tuple[float, ...]] | None = field(default=None, kw_only=True)
 
     @property
     def proof_layout(self) -> Layout:
@@ -235,7 +243,7 @@ class Profile(Settings, _NameAndDevices):
     def with_goals(self, goals: str) -> "Profile":
         """Judging as it did when it had those `goals`."""
         then: dict[str, Any] = {"tone_a": "auto", "target": LINEAR, "reserve": None} | Goals(goals).keys
-        judging = ("tone", "tone_a", "target", "black_point", "reserve")
+        judging = ("tone", "tone_a", "target", "black_point", "reserve", "like")
         fields = {key: _adapter_for(key).validate_python(then.get(key)) for key in judging}
         return replace(self, **fields, tolerance=Tolerance(*then["tolerance"]))
 
@@ -246,4 +254,5 @@ class Profile(Settings, _NameAndDevices):
         goals: dict[str, object] = {"tone": self.tone, "black_point": self.black_point, "tolerance": tolerance}
         goals |= {"max_sheets": self.max_sheets} | ({"tone_a": self.tone_a} if self.judges_a else {})
         others = (("target", self.target, LINEAR), ("curve", self.recipe, PLAIN), ("reserve", self.reserve, None))
+        goals |= {"like": self.like} if self.like else {}
         return json.dumps(goals | {key: value for key, value, usual in others if value != usual}, default=_as_goal)

@@ -105,6 +105,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         mirror=table.mirror,
         checks_share_sheets=table.check_sheet == "shared",
         ink_cost=table.ink_cost,
+        match=table.match,
     )
     if table.base_curve:
         profile = with_base_curve(profile, table, folder / table.base_curve.expanduser(), key)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
+from inkd._limits import Matching
 from inkd.config import curve as aims
 from inkd.config._ink_cost import InkCost
 from inkd.config.curve import CurveTable, Number, in_capitals, is_number
@@ -45,7 +46,7 @@ def _duration(value: object) -> float:
     return seconds
 
 
-def _page(value: object) -> str:
+def page_name(value: object) -> str:
     plain = (
         re.sub(r'^us\b|inch(es)?$|in$|"|^din\b', "", str(value).strip().lower()).replace("plus", "+").replace("×", "x")
     )
@@ -106,10 +107,11 @@ class SettingsTable(Options):
     gloss: Literal["same-pass", "second-pass", "none"] | None = None
     gloss_amount: Annotated[Number, Field(ge=5, le=100)] = 47.0
     paper: Finish = "matte"
-    page: Annotated[str, PlainValidator(_page)] = "A4"
+    page: Annotated[str, PlainValidator(page_name)] = "A4"
     drying: Duration = 3600.0
     reread_wait: Duration | None = None
     target: Annotated[Target | Path, PlainValidator(aims.target)] = LINEAR
+    match: Matching = "values"
     negative: bool = False
     mirror: bool = False
     curve: CurveTable = CurveTable()

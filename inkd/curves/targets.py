@@ -7,6 +7,8 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.colour.difference import density_of, lightness_of
+from inkd.curves._look import rolled_off
+from inkd.curves.tones import ToneCurve
 
 # Kuhlmann's table 10.1, and the range of L* that it was fitted on.
 _G_POLYNOMIAL = np.polynomial.Polynomial([6.4917e-2, 4.939e-2, -8.1265e-4, -7.47e-5, 7.7656e-7])
@@ -37,17 +39,17 @@ class Target:
 
     `points` are a table's blackness and L*. For a `negative` the target is still that of the final print, while the
     methods here take the quad's blackness and `mirrored` L*. "as-is" gets its points, in those terms, from a base
-    curve's first wedge.
+    curve's first wedge. Those of "like" are an earlier curve's, and are aimed at as they are wherever the ends allow.
     """
 
-    kind: Literal["linear", "g", "gamma", "density", "table", "as-is"] = "linear"
+    kind: Literal["linear", "g", "gamma", "density", "table", "as-is", "like"] = "linear"
     amount: float = 1.0
     points: tuple[tuple[float, float], ...] = ()
     negative: bool = False
 
     def __str__(self) -> str:
         names = {"linear": "a straight line", "density": "even steps of density", "table": "the target table"}
-        names["as-is"] = "the look that was kept"
+        names |= {"as-is": "the look that was kept", "like": "the earlier look"}
         return names.get(self.kind) or ("the G curve" if self.kind == "g" else f"gamma {self.amount:g}")
 
     def lightness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
@@ -58,6 +60,9 @@ class Target:
 
     def darkness(self, blackness: FloatArray, paper: float, black: float) -> FloatArray:
         """The share of the way from paper to black, in L*."""
+        if self.kind == "like":
+            ends = self.points[0][1], self.points[-1][1]
+            return (paper - rolled_off(ToneCurve(self.points)(blackness, 0.0), ends, paper, black)) / (paper - black)
         if not self.negative or self.kind in ("linear", "as-is"):
             return self._darkness(blackness, paper, black)
         white, deepest = mirrored(np.array([black, paper]))

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Protocol
 
+import numpy as np
+
 from inkd.config import Profile
 from inkd.procedures.base_curve import method as along_a_base
 from inkd.procedures.classic import method as classic
@@ -43,6 +45,8 @@ def calibrate(profile: Profile, history: History) -> Decision:
     else:
         decision = method_of(profile, history).refine(profile, history)
 
+    if isinstance(decision, Print) and profile.like and _proves_a_solution(decision.plan, history):
+        decision = replace(decision, plan=replace(decision.plan, like=profile.like.name))
     if isinstance(decision, Print) and len(history.sheets) >= profile.max_sheets:
         decision = _out_of_sheets(profile, history)
     if isinstance(decision, Stop):
@@ -52,6 +56,13 @@ def calibrate(profile: Profile, history: History) -> Decision:
         if decision.cause == "unsteady" and best and (design := method.current_design(profile, history)):
             return with_offer(profile, history, decision, method.best_guess(profile, history, design))
     return decision
+
+
+def _proves_a_solution(plan: Plan, history: History) -> bool:
+    """Not if its curve is one that was there before the aims were."""
+    known = (sheet.plan.quad for sheet in (*history.earlier, *history.sheets) if not sheet.plan.like)
+    is_new = not any(np.array_equal(quad.counts, plan.quad.counts) for quad in known)
+    return plan.kind == "proof" and not plan.is_base_wedge and is_new
 
 
 def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault: Fault) -> Decision:

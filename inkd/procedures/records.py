@@ -66,6 +66,7 @@ class Plan:
     The twin of a probe with a `prior` starts from that paper's. `findings` are those made in planning it.
     A calibration's first sheet has the printer's `wander`, as it was known then. A proof's `expected` may
     allow for the flow `as_of` a sheet on another paper. The rows of `flow_patches` are printed in place of `quad`'s.
+    A proof that is the best known for an earlier curve's look names that as `like`.
     """
 
     kind: SheetKind
@@ -83,6 +84,7 @@ class Plan:
     wander: tuple[float, float] | None = None
     as_of: str = ""
     flow_patches: tuple[FlowPatches, ...] = ()
+    like: str = ""
 
 
 @dataclass(frozen=True)

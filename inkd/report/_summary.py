@@ -18,6 +18,7 @@ from inkd.runs._results import result_of_run, result_without_a_run
 from inkd.runs.engine import Engine
 from inkd.runs.journal.store import Run
 from inkd.runs.recall import configured_profile, recall
+from inkd.runs.releases._looks import ICC_KINDS, icc_path
 from inkd.runs.releases.curve_library import report_path
 from inkd.runs.releases.recovery import whole_journal
 
@@ -31,6 +32,8 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
     summary |= {key: str(engine.library.state_dir / file) if file else None for key, file in files.items()}
     summary |= {"report": None, "profile": engine.profile.name, "patches": outcome.patches}
     summary |= {"sheet": outcome.sheet} | (asdict(outcome.remarks) if outcome.remarks else {})
+    profiles = {kind: icc_path(Path(summary["quad"]), kind) for kind in ICC_KINDS} if outcome.quad else {}
+    summary["icc"] = {kind: str(path) for kind, path in profiles.items() if path.exists()}
     verdict = outcome.findings[0]
     summary |= {"offer": verdict.facts.get("tolerance"), "accepted": verdict.code == "accepted"}
     is_withdrawn = any(finding.code == "proof_withdrawn" for finding in outcome.findings)

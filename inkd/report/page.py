@@ -98,6 +98,7 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
         "is_base": design.is_base,
         "assurance": assurance,
         "level_plots": [embedded(plot) for plot in plots.every_level(profile, assurance)],
+        "like_plots": list(map(embedded, plots.likeness(profile.like, assurance.verdict.lab))) if profile.like else [],
         "repeatability": repeatability(twin, quad),
         "twin": twin,
         "banding": banding_score(assurance.verdict.lab, profile.target),

@@ -9,9 +9,10 @@ from PIL import Image
 from inkd.arrays import FloatArray
 from inkd.colour.lab import lab_to_srgb
 from inkd.curves.quad import ROWS
+from inkd.report.templates import embedded
 from inkd.sheets import picture
 
-_LONGEST_SIDE = 3840
+_LONGEST_SIDE, _LONGEST_ON_A_PAGE = 3840, 1600
 
 
 def _png(lab: FloatArray, blackness: FloatArray) -> bytes:
@@ -35,6 +36,15 @@ def soft_proof(lab: FloatArray, photograph: NDArray[np.uint16]) -> bytes:
     image = Image.fromarray(photograph.astype(np.float32))
     image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.BOX)
     return _png(lab, 1 - np.asarray(image, dtype=np.float64) / picture.WHITE)
+
+
+def greys_for_a_page(photograph: NDArray[np.uint16]) -> str:
+    """A data URL of the greys themselves, which the page looks up in a table of colours."""
+    image = Image.fromarray(photograph.astype(np.float32))
+    image.thumbnail((_LONGEST_ON_A_PAGE, _LONGEST_ON_A_PAGE), Image.Resampling.BOX)
+    content = io.BytesIO()
+    Image.fromarray(np.rint(np.asarray(image) / 257).astype(np.uint8)).save(content, "PNG", compress_level=1)
+    return embedded(content.getvalue(), "png")
 
 
 def bulls_eye(lab: FloatArray) -> bytes:

@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 
 from inkd.arrays import FloatArray
 from inkd.config import Profile
+from inkd.curves._look import Look
 from inkd.curves.quad import BLACKNESS, Quad, inked_channels
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.uncertainty import Assurance
+from inkd.procedures.verdicts._likeness import distance_from
 
 matplotlib.rcParams.update(
     {
@@ -37,7 +39,7 @@ matplotlib.rcParams.update(
 _BLACK, _SPARE, _BAND = "#1d1b19", "#b5b0a8", "#dcebd9"
 _TONERS = ("#2f6fd0", "#e0559f", "#35b5d6")
 _COLOURED_TONERS = {"C": _TONERS[0], "LC": _TONERS[2], "M": "#a8246e", "LM": _TONERS[1], "Y": "#cfd000"}
-_ROOM_FOR_A_LEGEND = 1.25
+_ROOM_FOR_A_LEGEND, _SHADOWS_FROM = 1.25, 0.7
 _A, _B = "#b0568c", "#b9801a"
 _GREYS = ("#e0b040", "#e07b39", "#c2453d", "#96519e", "#2f8f83", "#6b7a35", "#7a5a44", "#55606e")
 
@@ -139,6 +141,19 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
     tone.set_ylim(low - 0.3, high + 0.3 + 0.22 * (high - low))
     tone.legend(ncols=2, loc="upper left", borderpad=0, handletextpad=0.3)
     return _svg(lightness), _svg(tone)
+
+
+def likeness(look: Look, lab: FloatArray) -> Sequence[bytes]:
+    """The shadows of an earlier look and of this curve, and the ΔE between the two everywhere."""
+    apart = _axes("Blackness, %", "ΔE", (4.4, 2.7))
+    apart.plot(100 * BLACKNESS, distance := distance_from(look, lab), color=_BLACK, linewidth=1.4)
+    apart.set_ylim(0, max(1.2, 1.1 * distance.max()))
+    shadows, dark = _axes("Blackness, %", "L* in the shadows", (4.4, 2.7)), BLACKNESS >= _SHADOWS_FROM
+    shadows.plot(100 * BLACKNESS[dark], look.at(BLACKNESS[dark])[:, 0], "--", color=_B, label=f"v{look.version}")
+    shadows.plot(100 * BLACKNESS[dark], lab[dark, 0], color=_BLACK, linewidth=1.4, label="this curve")
+    shadows.set_xlim(100 * _SHADOWS_FROM, 101)
+    shadows.legend(loc="upper right")
+    return _svg(apart), _svg(shadows)
 
 
 def every_level(profile: Profile, assurance: Assurance) -> Sequence[bytes]:

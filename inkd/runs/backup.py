@@ -4,14 +4,15 @@ import logging
 import os
 import sqlite3
 import tarfile
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
 from inkd.config import Config
+from inkd.config.editing import read_for_editing
 from inkd.errors import DeviceError, InputError
 from inkd.files import publish, staging_path
+from inkd.runs._scratch import scratch_beside
 from inkd.runs.releases.on_disk import TRACE_IN_A_BACKUP, TRACE_NAME
 from inkd.runs.releases.recovery import whole_journal
 
@@ -33,27 +34,26 @@ def write_backup(config: Config, path: Path) -> int:
         if not (runs := journal.count_runs()) or journal.count_runs(since_restore=True) == 0:
             what = "has recorded nothing since it was lost or restored" if runs else "is empty"
             _log.warning("The journal %s, so keep your earlier backups.", what)
-    staged = staging_path(path)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".inkd-") as scratch:
-            staged.unlink(missing_ok=True)
-            with os.fdopen(os.open(staged, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-                with tarfile.open(fileobj=file, mode="w:gz", compresslevel=5, dereference=True) as archive:
-                    for source, name in _contents(config, Path(scratch)):
-                        # Opened first, so that a file replaced meanwhile goes in whole, as it was.
-                        with suppress(FileNotFoundError), source.open("rb") as content:
-                            archive.addfile(archive.gettarinfo(arcname=name, fileobj=content), content)
-                    count = len(archive.getmembers())
-                file.flush()
-                os.fsync(file.fileno())
+    with scratch_beside(path) as scratch:
+        staged = scratch / "archive"
+        with os.fdopen(os.open(staged, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+            with tarfile.open(fileobj=file, mode="w:gz", compresslevel=5, dereference=True) as archive:
+                for source, name in _contents(config, scratch):
+                    # Opened first, so that a file replaced meanwhile goes in whole, as it was.
+                    with suppress(FileNotFoundError), source.open("rb") as content:
+                        archive.addfile(archive.gettarinfo(arcname=name, fileobj=content), content)
+                count = len(archive.getmembers())
+            file.flush()
+            os.fsync(file.fileno())
+        staged.replace(staging_path(path))
         publish(path)
-    finally:
-        staged.unlink(missing_ok=True)
     return count
 
 
 def _contents(config: Config, scratch: Path) -> Iterator[tuple[Path, str]]:
-    yield config.path, "inkd.toml"
+    if config.text and config.text != read_for_editing(config.path)[0]:
+        (scratch / "inkd.toml").write_text(config.text, encoding="utf-8")
+    yield scratch / "inkd.toml" if (scratch / "inkd.toml").exists() else config.path, "inkd.toml"
     yield from _named_files(config)
     for name in _DATABASES:
         if (source := config.state_dir / name).exists():

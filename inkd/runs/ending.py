@@ -12,6 +12,7 @@ from inkd.procedures._grounds import Grounds
 from inkd.procedures.drift.assessment import Assessment, assess
 from inkd.procedures.records import Checked, Dried, Ending, History, MeasuredSheet, Passed, Release, Stop
 from inkd.procedures.twin.fit import twin_of
+from inkd.procedures.verdicts._likeness import likeness
 from inkd.procedures.verdicts._remarks import FirstBlack, figures_of, warnings_on
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import age_in_words
@@ -137,6 +138,8 @@ def _of_a_wedge(
     grounds, first = Grounds(wedge, outcome.offer), _first_black(library, journal, wedge)
     levels = wedge.plan.expected if check else twin_of(profile, history.trusted()).lab(grounds.quad.amounts)
     findings += warnings_on(profile, wedge, levels, first, grounds.quad)
+    if not check:
+        findings += likeness(profile, levels, wedge.reader.name)
     outcome = replace(outcome, sheet=wedge.id, remarks=figures_of(profile, wedge, first), findings=tuple(findings))
     return replace(outcome, **grounds.worst_errors(profile))
 

@@ -31,9 +31,11 @@ from inkd.procedures.records import History, Print, Release, Stop
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.evidence import counts_until
 from inkd.procedures.verdicts.tolerance import judge_sheet
+from inkd.runs._icc_installing import update_installed_profiles
 from inkd.runs._knowledge.ahead import comparable_patches, with_flow_ahead
 from inkd.runs._knowledge.learning import learn
 from inkd.runs._knowledge.standing import knowledge_of
+from inkd.runs._like import with_look_in_force, with_look_of, with_look_to_aim_at
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
 from inkd.runs.check_paper import on_shared_paper, request_for_paper
@@ -68,13 +70,17 @@ def open_engine(state_dir: Path, profile: Profile) -> Iterator["Engine"]:
 
 class Engine:
     def __init__(self, library: CurveLibrary, journal: Journal, printer: Printer, instrument: Instrument) -> None:
-        self.library, self.journal, self.profile = library, journal, library.profile
+        self.library, self.journal = library, journal
+        self._aim(with_look_in_force(journal, library.profile))
         self.printer, self.instrument = printer, instrument
         self.clock: Clock = printer.clock if isinstance(printer, KeepsTime) else SystemClock()
         self.operator: Operator = Console(self.profile.name, self.clock)
         self.supervision = Supervision()
         self.pairer = Pairer(self) if self.profile.check_instrument else None
         self.check_instrument: Instrument | None = None
+
+    def _aim(self, profile: Profile) -> None:
+        self.library, self.profile = replace(self.library, profile=profile), profile
 
     def instrument_named(self, name: str) -> Instrument:
         """The check instrument if that is its name, and otherwise the profile's own."""
@@ -102,6 +108,8 @@ class Engine:
     def open_run(self, kind: RunKind, *, fresh: bool = False, anew: bool = False) -> Run:
         self.catch_up()
         before, unattended = self.journal.latest_run(self.profile.name, kind), self.supervision.unattended
+        if OPERATIONS[kind].makes_a_curve:
+            self._aim(with_look_to_aim_at(self.library.state_dir, self.journal, self.profile, unattended=unattended))
         run = open_run(self.library, self.journal, kind, self.now(), self._say, fresh, anew, unattended=unattended)
         if before and before.id != run.id and not before.outcome:
             with suppress(DeviceError):
@@ -111,12 +119,15 @@ class Engine:
     def catch_up(self) -> None:
         """Take back whatever the journal has lost."""
         if news := take_back(self.library.state_dir, self.journal, self.profile.name):
+            self._aim(with_look_in_force(self.journal, self.profile))
             self._say(news)
 
     def work(self, run: Run) -> Run | Wait:
         """Go on until the run, or one that has taken over from it, has ended or has to wait."""
         self.catch_up()
         run = self.journal.run(run.id)
+        if OPERATIONS[run.kind].makes_a_curve:
+            self._aim(with_look_of(self.profile, run))
         if self.supervision.unattended and not (run.unattended or run.outcome):
             run = self.journal.set_unattended(run, True)
         while run.outcome is None:
@@ -135,6 +146,7 @@ class Engine:
         if isinstance(self.printer, InstallsCurves) and (released := self.journal.in_force(self.profile.name)):
             with in_turn(self.library.state_dir, "printer", self.profile.printer.name, self._say):
                 self.printer.install(self.profile.slug, self.library.quad_of(self.journal, released), self.operator)
+        update_installed_profiles(self.library, self.journal, self._say)
         self.journal.mark_installed(self.profile.name)
 
     def cancel(self, run: Run, why: str = "The run was cancelled.") -> Run:
@@ -147,6 +159,7 @@ class Engine:
     def accept(self) -> Run:
         """Release the curve that the latest calibration has on offer. Nothing is printed."""
         self.catch_up()
+        self._aim(with_look_of(self.profile, self.journal.latest_run(self.profile.name, "calibrate")))
         run = run_with_an_offer(self.journal, self.profile, self.now())
         assert run.outcome and run.outcome.offer
         if not run.outcome.is_accepted:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from inkd._actions import CALIBRATE
 from inkd.config import Profile
+from inkd.config._stored_settings import Goals
 from inkd.durations import HOUR
 from inkd.errors import InputError
 from inkd.procedures._start import start_of
@@ -12,6 +13,7 @@ from inkd.procedures.verdicts.evidence import Objection, Reader, objection_to
 from inkd.runs._aims import with_own_aims
 from inkd.runs._knowledge.ahead import sheets_of_another_look
 from inkd.runs._knowledge.standing import is_misread, is_new_box
+from inkd.runs._like import with_look_of
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.dating import evidence_of, evidence_without_sheet
 from inkd.runs.journal.store import Journal, Run, RunKind
@@ -36,14 +38,15 @@ def open_run(
     unattended: bool = False,
 ) -> Run:
     """With `anew` no run is continued. With `fresh`, nothing is taken from the released curve either."""
-    profile = library.profile
+    profile, operation = library.profile, OPERATIONS[kind]
     library.keep_files(journal)
-    if OPERATIONS[kind].judges_the_curve:
+    if operation.judges_the_curve:
         library.checkable_release(journal)
 
     last = journal.latest_run(profile.name, kind)
     if last and not anew and last.outcome and not last.announced and not fresh:
-        if verdict_stands(journal, profile, last, now):
+        is_for_this_look = not operation.makes_a_curve or Goals(last.goals).like == Goals(profile.goals).like
+        if is_for_this_look and verdict_stands(journal, profile, last, now):
             say(f"continuing run {last.id}")
             return last
         journal.mark_announced(last)
@@ -54,7 +57,8 @@ def open_run(
             return start_successor(library, journal, last, objection, now, say, unattended=unattended)
         else:
             say(f"continuing run {last.id}")
-            return journal.reopen(last, _sheet_from_a_new_box(journal, profile, last)) if last.outcome else last
+            run = journal.reopen(last, _sheet_from_a_new_box(journal, profile, last)) if last.outcome else last
+            return journal.set_goals(run, profile.goals) if operation.makes_a_curve else run
     return _start(library, journal, kind, now, say, fresh=fresh, unattended=unattended)
 
 
@@ -71,6 +75,8 @@ def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> 
     operation = OPERATIONS[run.kind]
     if operation.judges_the_curve:
         profile = with_own_aims(journal, profile)
+    elif operation.makes_a_curve:
+        profile = with_look_of(profile, run)
     is_about_now = operation.judges_the_curve or operation.tests_the_print_path
     if is_about_now and abs(now - run.outcome.ended_at) > _CHECK_REPEATED_FOR:
         return False
@@ -206,6 +212,10 @@ def _start(
         say(f"run {run.id} starts from released curve v{released.version}")
     else:
         say(f"run {run.id} starts from {start_of(profile).name}" + (f": {why_not}" if why_not else ""))
+    if OPERATIONS[kind].makes_a_curve and profile.like:
+        say(f"it aims at what {profile.like.name} printed")
+    elif OPERATIONS[kind].makes_a_curve and released and Goals(journal.run(released.run).goals).like:
+        say("it has the configuration's aims, and no longer those of an earlier version")
     if profile.tone == "paper" and not profile.is_toned:
         say("the inks hold no toner, so only lightness is calibrated and judged")
     return run

@@ -1,6 +1,5 @@
 """Printing outside a run: a picture through the curve in force, or a folder of plates."""
 
-import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from inkd._findings import Finding
 from inkd.clock import SystemClock
 from inkd.config import Profile
-from inkd.devices import Operator, PrintsPictures, PrintsPlates, driver_names, load_driver
+from inkd.devices import KeepsTime, Operator, PrintsPlates, driver_names, load_driver
 from inkd.errors import InputError, suggest
-from inkd.formats.pictures import read_photograph
+from inkd.runs._photographs import CurveInForce, Photograph, new_print_id, picture_printer
+from inkd.runs._print_log import PaperHealth, PrintLog, PrintRequest
 from inkd.runs.locks import in_turn
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
@@ -31,6 +32,7 @@ class PrintJob:
     library: CurveLibrary
     route: str
     _print: Callable[[Operator], None]
+    findings: tuple[Finding, ...] = ()
 
     def send(self, operator: Operator) -> None:
         """Wait for the printer to be free, and print."""
@@ -52,17 +54,31 @@ def picture_job(
     mirror: bool = False,
 ) -> PrintJob:
     """With no photograph, the bull's eye."""
-    printer, library = _picture_printer(profile), CurveLibrary(state_dir, profile)
+    if photograph:
+        return photograph_job(state_dir, profile, photograph, PrintRequest(ppi=ppi, invert=invert, mirror=mirror))
+    printer, library = picture_printer(profile), CurveLibrary(state_dir, profile)
     with whole_journal(state_dir, [profile.name]) as journal:
         released = library.usable_release(journal)
         quad = library.quad_of(journal, released)
-    grey = read_photograph(photograph) if photograph else bulls_eye(_BULLS_EYE_PIXELS)
-    if invert:
-        grey = np.invert(grey)
-    page = place(grey[:, ::-1] if mirror else grey, profile.stock, ppi)
-    picture = Picture(_job_name(), quad, page, profile.stock)
+    grey = bulls_eye(_BULLS_EYE_PIXELS)
+    picture = Picture(_job_name(), quad, place(np.invert(grey) if invert else grey, profile.stock, ppi), profile.stock)
     route = f"through version {released.version} of {profile.name}"
     return PrintJob(library, route, partial(printer.print_picture, picture))
+
+
+def photograph_job(
+    state_dir: Path, profile: Profile, path: Path, request: PrintRequest, paper: PaperHealth | None = None
+) -> PrintJob:
+    """It is entered in the print log as it is sent."""
+    printer, library = picture_printer(profile), CurveLibrary(state_dir, profile)
+    with whole_journal(state_dir, [profile.name]) as journal:
+        in_force = CurveInForce.of(library, journal)
+    photograph = Photograph.of(in_force, path, request, paper or PaperHealth())
+    matched = ", matched to the screen" * (photograph.entry.request.match == "screen")
+    route = f"through version {in_force.curve.version} of {profile.name}{matched}, as print {photograph.entry.id}"
+    clock = printer.clock if isinstance(printer, KeepsTime) else SystemClock()
+    send = partial(photograph.print_copies, printer, PrintLog(state_dir, profile.name), clock.now)
+    return PrintJob(library, route, send, photograph.findings)
 
 
 def gloss_job(state_dir: Path, profile: Profile) -> PrintJob:
@@ -72,13 +88,7 @@ def gloss_job(state_dir: Path, profile: Profile) -> PrintJob:
     quad = profile.gloss.curve_of_its_own(profile.channels)
     picture = Picture(_job_name(), quad, within_the_margins(profile.stock), profile.stock)
     route = f"to channel {profile.gloss.channel} of {profile.printer.name}"
-    return PrintJob(CurveLibrary(state_dir, profile), route, partial(_picture_printer(profile).print_picture, picture))
-
-
-def _picture_printer(profile: Profile) -> PrintsPictures:
-    if not isinstance(printer := profile.printer.open(), PrintsPictures):
-        raise InputError(f"The {profile.printer.driver} driver of profile '{profile.name}' cannot print pictures.")
-    return printer
+    return PrintJob(CurveLibrary(state_dir, profile), route, partial(picture_printer(profile).print_picture, picture))
 
 
 def plates_job(state_dir: Path, profile: Profile, folder: Path, channels: Sequence[str], ppi: float | None) -> PrintJob:
@@ -112,7 +122,7 @@ def plates_job(state_dir: Path, profile: Profile, folder: Path, channels: Sequen
 
 
 def _job_name() -> str:
-    return f"print-{secrets.token_hex(4)}"
+    return f"print-{new_print_id()}"
 
 
 def _too_much(folder: Path, what: str, limit: float) -> InputError:

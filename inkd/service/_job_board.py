@@ -70,7 +70,8 @@ class JobBoard:
         return self.healths.state_of(profile)
 
     def jobs_of(self, profile: str) -> list[Job]:
-        return [job for job in self.jobs.values() if job.profile == profile]
+        jobs = [job for job in self.jobs.values() if job.profile == profile]
+        return sorted(jobs, key=lambda job: (job.id not in self.workers, not OPERATIONS[job.kind].goes_first))
 
     def first_job(self, profile: str) -> Job | None:
         """A profile's jobs run one after the other."""

@@ -63,10 +63,13 @@ class Commands:
         for job in supervisor.jobs_of(policy.name):
             if job.state == "cancelling":
                 continue
-            if job.kind == kind and not fresh:
+            if job.kind == kind and not fresh and not operation.goes_first:
                 held_back = job.wait and job.wait.reason in ("quiet", "budget", "nozzles")
                 supervisor.troubles.pop(job.id, None)
                 taken = replace(job, automatic=False, state="active", wait=None if held_back else job.wait)
+                if options and options != job.options:
+                    supervisor.halt(job)
+                    taken = replace(taken, options=options, wait=None)
                 return supervisor.save(taken)[0]
             if operation.makes_a_curve and (job.kind == kind or (job.automatic and JOBS[job.kind].judges_the_curve)):
                 self._cancel(job)

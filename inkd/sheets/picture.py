@@ -10,8 +10,9 @@ from PIL import Image
 from inkd.arrays import ByteArray
 from inkd.curves.quad import Quad
 from inkd.errors import InputError
+from inkd.sheets._fitting import fitted
 from inkd.sheets.layout import FEED_MARGIN, SIDE_MARGIN
-from inkd.sheets.render import PPI, blank_page, pixels, render
+from inkd.sheets.render import blank_page, pixels, render
 from inkd.sheets.sheet import Sheet, Stock
 
 WHITE = 65535
@@ -69,13 +70,9 @@ def place(grey: NDArray[np.uint16], stock: Stock, ppi: float | None, *, sharp: b
     `sharp` scaling overshoots at edges, which could take several plates past an ink limit.
     """
     page = blank_page(stock.layout) * np.uint16(257)
-    room = np.array(page.shape) - 2 * np.array([pixels(FEED_MARGIN), pixels(SIDE_MARGIN)])
     landscape = grey.shape[1] > grey.shape[0]
     upright = np.array(grey.shape[::-1] if landscape else grey.shape)
-    fitting = float(np.min(room / upright))
-    scale = PPI / ppi if ppi else fitting
-    if scale > fitting:
-        raise InputError(f"At {ppi:g} ppi the picture does not fit the page. Use {np.ceil(PPI / fitting):.0f} or more.")
+    scale = fitted(grey.shape, stock.layout, ppi).scale
     height, width = (max(int(side), 1) for side in np.rint(upright * scale))
     size = (height, width) if landscape else (width, height)
     resized = np.asarray(Image.fromarray(grey).resize(size, Image.Resampling["LANCZOS" if sharp else "BILINEAR"]))

@@ -1,15 +1,19 @@
+import io
 from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
+from PIL import Image
 from pydantic import Field, field_validator, model_validator
 
 from inkd import devices
 from inkd.arrays import FloatArray
-from inkd.devices import Clock, Context, Operator, Sheet, Upkeep
+from inkd.colour.lab import lab_to_srgb
+from inkd.devices import Clock, Context, Operator, Picture, Sheet, Stock, Upkeep, write_atomically
 from inkd.errors import InputError, suggest
-from inkd.inks import MODELS, PRESETS, preset_inks
+from inkd.inks import MODELS, PRESETS, Ink, preset_inks
 from inkd.sheets.render import pixels, render
+from inkd_drivers.virtual.physics import Physics
 from inkd_drivers.virtual.room import InkedSheet, Room, Wear
 
 # Standard deviations of ink flow: all channels from sheet to sheet, each channel besides, patch to patch.
@@ -18,6 +22,8 @@ _SHEET_NOISE, _CHANNEL_NOISE, _PATCH_NOISE = 0.009, 0.008, 0.005
 _COLOUR_MANAGEMENT = 2.2 / 1.8
 # In percent. Far thirstier than a real printer, so that levels can be seen to fall.
 _CARTRIDGE_PER_PATCH, _CARTRIDGE_PER_CLEANING = 0.25, 4.0
+# A picture is kept at 90 ppi.
+_PRINT_STRIDE = 4
 
 
 class PrintFault(devices.Options):
@@ -63,7 +69,7 @@ class VirtualPrinter:
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._name, self._room = options, context.name, Room(context.state_dir, options.speed)
-        self.feeds_itself = options.feeds_itself
+        self.feeds_itself, self._prints = options.feeds_itself, context.state_dir / "virtual-prints"
 
     @property
     def clock(self) -> Clock:
@@ -82,11 +88,7 @@ class VirtualPrinter:
 
         page = render(sheet)[:, :: -1 if sheet.is_mirrored else 1]
         values = np.array([page[pixels(y), pixels(x)] for x, y in sheet.layout.centres(len(sheet.rows))], float)
-        loaded = preset_inks(options.inks, channels) if options.inks else sheet.stock.inks
-        inks = {
-            channel: replace(ink, strength=ink.strength * options.toner_strength) if ink.kind == "toner" else ink
-            for channel, ink in loaded.items()
-        }
+        inks = self._inks_loaded(sheet.stock)
         flow, slots = self._drifted_flow(channels), list(range(len(channels)))
         wear = self._wear()
         for fault in options.faults:
@@ -119,6 +121,26 @@ class VirtualPrinter:
         self._room.sheet(sheet.id).write(inked)
         spent = zip(channels, _CARTRIDGE_PER_PATCH * amounts.sum(axis=0), strict=True)
         self._room.wear(self._name).write(replace(wear, used={c: wear.used.get(c, 0.0) + s for c, s in spent}))
+
+    def print_picture(self, picture: Picture, operator: Operator) -> None:
+        """A small PNG of the page, as the printer's inks would leave it now."""
+        options, stock = self._options, picture.stock
+        inks = self._inks_loaded(stock)
+        physics = Physics(options.seed, stock.finish, stock.channels, inks, options.variation)
+        lab = physics.lab(picture.quad.amounts * self._drifted_flow(stock.channels))
+        page = Image.fromarray(255 - np.rint(picture.page[::_PRINT_STRIDE, ::_PRINT_STRIDE] / 257).astype(np.uint8))
+        page.putpalette(lab_to_srgb(lab).tobytes())
+        page.save(content := io.BytesIO(), "PNG")
+        write_atomically(path := self._prints / f"{picture.id}.png", content.getvalue())
+        operator.note(f"the virtual print is {path}")
+
+    def _inks_loaded(self, stock: Stock) -> dict[str, Ink]:
+        options = self._options
+        loaded = preset_inks(options.inks, stock.channels) if options.inks else stock.inks
+        return {
+            channel: replace(ink, strength=ink.strength * options.toner_strength) if ink.kind == "toner" else ink
+            for channel, ink in loaded.items()
+        }
 
     def _wear(self) -> Wear:
         return self._room.wear(self._name).read() or Wear()

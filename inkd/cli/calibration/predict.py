@@ -5,7 +5,6 @@ from dataclasses import asdict
 import numpy as np
 
 from inkd.arrays import FloatArray
-from inkd.cli.support._health import unseen_changes
 from inkd.cli.support._twin import ProfileTwin
 from inkd.cli.support.file_commands import quad_of, require_safe_output, say
 from inkd.config import load_config
@@ -18,6 +17,7 @@ from inkd.formats.pictures import read_photograph
 from inkd.procedures.twin.uncertainty import assure, cautions
 from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.report import pictures
+from inkd.service._health_now import unseen_changes
 
 
 def run(arguments: Namespace) -> int:

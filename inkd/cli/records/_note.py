@@ -7,13 +7,13 @@ from dataclasses import asdict
 from typing import Any, cast
 
 from inkd._actions import RESCAN, Action
-from inkd.cli.support._health import monitoring
 from inkd.cli.support._verdict import as_command
 from inkd.config import Config, load_config
 from inkd.errors import InputError
 from inkd.procedures._printer.records import Note, NoteKind
 from inkd.runs._knowledge.notes import add_note, notes_on, require_a_known_printer
 from inkd.runs._results import listed_note
+from inkd.service._health_now import monitoring
 
 _WHAT_FOLLOWS = {
     "away": "The service starts no checks on this printer until you note that you are back. To keep its head from\n"

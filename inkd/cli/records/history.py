@@ -2,16 +2,20 @@ import json
 from argparse import Namespace
 from dataclasses import asdict
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
-from inkd.cli.support._health import monitoring
 from inkd.config import Config, load_config
+from inkd.config._stored_settings import Goals
 from inkd.errors import InputError
+from inkd.files import write_atomically
 from inkd.runs._operations.definition import Situation
+from inkd.runs._print_log import PrintLog, format_log
 from inkd.runs._results import listed_note, listed_run
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.curve_library import report_path
 from inkd.service._health import HealthMonitor
+from inkd.service._health_now import monitoring
 
 
 def run(arguments: Namespace) -> int:
@@ -19,6 +23,8 @@ def run(arguments: Namespace) -> int:
     if run_id := getattr(arguments, "report", None):
         return _show_report(config, arguments.profile, run_id.upper(), as_json=arguments.json)
     names = [config.policy(arguments.profile).name] if arguments.profile else config.profile_names
+    if out := getattr(arguments, "prints", None):
+        return _export_prints(config, names, out, as_json=arguments.json)
     with monitoring(config) as (journal, monitor):
         profiles = [_history(config, journal, monitor, name, arguments.lines) for name in names]
     if arguments.json:
@@ -38,6 +44,16 @@ def _show_report(config: Config, name: str | None, run_id: str, *, as_json: bool
     return 0
 
 
+def _export_prints(config: Config, names: list[str], out: Path, *, as_json: bool) -> int:
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"{out}: the print log is written as CSV. Give a name that ends in .csv.")
+    entries = [entry for name in names for entry in PrintLog(config.state_dir, name).entries()]
+    write_atomically(out, format_log(entries))
+    told = {"prints": len(entries), "file": str(out.absolute())}
+    print(json.dumps(told) if as_json else f"Wrote {out}: {len(entries)} print{'s' * (len(entries) != 1)}.")
+    return 0
+
+
 def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str, most: int) -> dict[str, Any]:
     terms, news = journal.terms(name), monitor.news_of(config.policy(name))
     offers = {term.version: journal.accepted_offer(term.run) for term in terms}
@@ -46,6 +62,7 @@ def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
         | {"accepted": bool(offers[t.version]) and t.version not in carried, "carried": t.version in carried}
+        | {"like": Goals(journal.run(t.run).goals).like}
         | {"awaits_proof": t.version in awaiting_proof}
         | {"withdrawn": bool(news.withdrawn) and t.version == terms[0].version}
         for t in terms
@@ -55,7 +72,8 @@ def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str
         report = report_path(config.state_dir, name, ended.id)
         runs.append(listed_run(ended, now, str(report) if report.exists() else None))
     notes = [asdict(listed_note(note)) for note in reversed(news.notes)][:most]
-    return {"profile": name, "curves": curves, "runs": runs, "notes": notes}
+    prints = [asdict(entry) | {"text": str(entry)} for entry in PrintLog(config.state_dir, name).entries()[:most]]
+    return {"profile": name, "curves": curves, "runs": runs, "notes": notes, "prints": prints}
 
 
 def _lines(profile: dict[str, Any]) -> list[str]:
@@ -65,6 +83,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
         name = f"v{curve['version']}" + " (accepted, not proved)" * curve["accepted"]
         if curve["carried"]:
             name += " (carried over, not proved)" if curve["awaits_proof"] else " (carried over, and proved since)"
+        if like := curve["like"]:
+            name += f" (like v{like[1]}{f' of {like[0]}' * (like[0] != profile['profile'])})"
         name += " (no longer counts as proved)" * curve["withdrawn"]
         lines.append(f"  {_moment(curve['since'])}  {how} {name}" + f", in force: {curve['quad']}" * (not index))
     if profile["runs"]:
@@ -79,6 +99,9 @@ def _lines(profile: dict[str, Any]) -> list[str]:
         )
     if profile["notes"]:
         lines += ["", *(f"  {_moment(note['at'])}  {note['text']}" for note in profile["notes"])]
+    if profile["prints"]:
+        lines += ["", f"  {'Printed':16}  Print"]
+        lines += [f"  {_moment(each['at'])}  {each['id']}  {each['text']}" for each in profile["prints"]]
     return lines
 
 

@@ -101,8 +101,8 @@ def _answer(config: Config, name: str | None, choice: str) -> int:
 
 def _waiting_here(config: Config) -> Iterator[dict[str, Any]]:
     """What a service would ask, in the form of its needs."""
-    from inkd.cli.support._health import monitoring
     from inkd.runs._knowledge.notes import question_on_printer
+    from inkd.service._health_now import monitoring
 
     with monitoring(config) as (journal, monitor):
         for policy in map(config.policy, config.profile_names):

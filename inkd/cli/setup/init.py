@@ -9,6 +9,7 @@ from pathlib import Path
 from inkd.config import load_config
 from inkd.config.base_curve import read_base_curve
 from inkd.config.choices import (
+    _MATCHINGS,
     COMMENTS,
     LAYOUTS,
     LOOKS,
@@ -68,6 +69,8 @@ def run(arguments: Namespace) -> int:
     }
     if black:
         profile["printer_options"] = (black, COMMENTS["printer_options"])
+    with suppress(InputError):  # A script may have answers only for the questions above.
+        profile["match"] = (_choose("How should pictures print?", _MATCHINGS), COMMENTS["match"])
     tables = [
         ("printers", "main", printer),
         ("instruments", "main", instrument),

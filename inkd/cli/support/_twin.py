@@ -10,6 +10,7 @@ from inkd.models.twin.model import Twin
 from inkd.procedures.base_curve.look import with_look
 from inkd.runs._knowledge.notes import require_a_known_printer
 from inkd.runs._knowledge.prediction import present_twin
+from inkd.runs._like import with_look_in_force
 from inkd.runs.recall import latest_sheets
 from inkd.runs.releases.recovery import whole_journal
 
@@ -28,6 +29,7 @@ class ProfileTwin:
         with whole_journal(config.state_dir, [profile.name]) as journal:
             sheets = latest_sheets(journal, profile)
             twin, as_of = present_twin(journal, profile, sheets)
+            profile = with_look_in_force(journal, profile)
         return cls(with_look(profile, sheets), twin, as_of)
 
     @property

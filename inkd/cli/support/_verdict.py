@@ -4,9 +4,10 @@ import json
 import os
 import sys
 import textwrap
+from pathlib import Path
 from typing import Any, TextIO
 
-from inkd._actions import Action
+from inkd._actions import INSTALL_ICC, Action
 from inkd.durations import format_duration
 from inkd.runs._results import actions_in
 
@@ -48,6 +49,11 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     if summary["status"] == "failed" and not course:
         labelled["Still in force"] = "in_force"
     paths = [f"  {label}: {summary[key]}" for label, key in labelled.items() if summary[key]]
+    if summary["status"] == "released" and summary.get("icc"):
+        paths.append(
+            f"  ICC profiles, beside the curve: {', '.join(Path(each).name for each in summary['icc'].values())}"
+        )
+        advice.append(f"  {as_command(INSTALL_ICC.for_profile(name))}")
     others = ", ".join(f"{other} {_STANDINGS[standing]}" for other, standing in summary.get("others", {}).items())
     on_others = textwrap.wrap(others and f"By this sheet, {others}.", 100, break_on_hyphens=False)
     return ["", *lines, *message, *on_others, *paths, *advice]

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from inkd.cli.support._health import monitor_of
 from inkd.cli.support._verdict import print_verdict
 from inkd.cli.support.handover import hand_over
 from inkd.config import Config
@@ -13,6 +12,7 @@ from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
 from inkd.runs.journal.store import Run
 from inkd.runs.supervision import Wait
+from inkd.service._health_now import monitor_of
 from inkd.service._others import with_others
 
 

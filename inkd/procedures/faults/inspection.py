@@ -15,7 +15,7 @@ from inkd.procedures._printer.flow_patches import as_printed
 from inkd.procedures.faults._paper import paper_suspect
 from inkd.procedures.faults._weak_inks import weak_channels
 from inkd.procedures.faults.ink_order import UNCLOG
-from inkd.procedures.faults.misprints import diagnose_print, misprinted
+from inkd.procedures.faults.misprints import _as_a_weaker_black, diagnose_print, misprinted
 from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
 from inkd.procedures.twin.fit import twin_of
@@ -98,6 +98,8 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return replace(measured().inspection, fault=fault)
     fault, remarks = diagnose_print(profile, history, measured())
     warnings = found("dead_spare", *map(as_sentence, remarks))
+    if fault and (weaker := _as_a_weaker_black(profile, history, measured(), fault)):
+        fault, warnings = None, (*warnings, weaker)
     if not fault:
         warnings += (*weak_channels(profile, history, measured()), *paper_suspect(history, measured()))
     return replace(measured().inspection, notes=(*notes, *remarks), fault=fault, findings=warnings)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from inkd._findings import Finding
 from inkd.arrays import FloatArray
 from inkd.colour.difference import delta_e76
 from inkd.colour.lab import L_STAR
@@ -72,6 +73,17 @@ def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> 
         return _without_black(sheet) or _humped(profile, sheet), []
     fault = _clogged(profile, history, sheet) or _without_black(sheet) or _shifted(sheet)
     return fault or _falling_behind(profile, history, sheet), remarks
+
+
+def _as_a_weaker_black(profile: Profile, history: History, sheet: MeasuredSheet, fault: Fault) -> Finding | None:
+    """Whoever asks for an earlier look expects that black has aged, so a moderate loss in it is only warned of."""
+    if not (profile.like and profile.asked_like and fault.kind == "dead_channel" and sheet.plan.kind == "proof"):
+        return None
+    black = sheet.plan.quad.channels[int(sheet.plan.quad.counts[-1].argmax())]
+    if fault.channels != (black,) or _clogged(profile, history, sheet) or _without_black(sheet) or _shifted(sheet):
+        return None
+    text = f"The black in {black} is weaker than when it was last measured, and the curve allows for that."
+    return Finding("weak_channel", text, {"channel": black})
 
 
 def misprinted(sheet: MeasuredSheet) -> Fault | None:

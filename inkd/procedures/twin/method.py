@@ -23,6 +23,7 @@ from inkd.procedures.twin.solver import solve
 from inkd.procedures.twin.standard import handovers_missed, reserve_short
 from inkd.procedures.twin.steadiness import beyond_proof, prospects_of
 from inkd.procedures.twin.uncertainty import tighter_than_repeatable
+from inkd.procedures.verdicts._likeness import could_come_nearer
 from inkd.procedures.verdicts.stopping import (
     a_not_held,
     black_out_of_reach,
@@ -95,6 +96,7 @@ def release_or_prove(profile: Profile, history: History, twin: Twin, design: Des
         is_narrow = is_worth_correcting(profile, history, verdict) or _is_a_close_call(
             profile, history, judged, reachable
         )
+        is_narrow |= could_come_nearer(profile, history, pooled.lab, reachable.lab)
         # Someone's own curve is left alone if it will do.
         if passes and (last.plan.is_base_wedge or not is_narrow):
             findings = (

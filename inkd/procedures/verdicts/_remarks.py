@@ -113,6 +113,8 @@ def _on_the_most_ink(profile: Profile, lightness: float, first: FirstBlack | Non
             text = f"The print's white is {lost:.1f} L* darker than with v{first.version}."
             yield Finding("white_lost", text, {"lightness_lost": lost, "version": first.version})
         return
+    if profile.like and lightness < profile.like.lab[-1, L_STAR] + _LEAST_BLACK_LOST:
+        return
     if profile.black_point is None and lightness > _WEAK_BLACK[profile.finish]:
         usual = _dmax(_USUAL_BLACK[profile.finish])
         text = f"Black is weak for {profile.finish} paper, where Dmax {usual:.2f} is usual."

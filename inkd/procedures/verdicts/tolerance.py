@@ -1,6 +1,7 @@
 """A wedge against the tolerances."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -65,18 +66,30 @@ def judge(profile: Settings, blackness: FloatArray, lab: FloatArray) -> Verdict:
     a_error = np.where(
         judged & profile.judges_a, lab[:, A_STAR] - tone_aim(blackness, lab[0, A_STAR], profile.aim_a), np.nan
     )
+    if profile.tone_given_up:
+        a_error -= np.interp(blackness, BLACKNESS, profile.tone_given_up[0])
+        tone_error -= np.interp(blackness, BLACKNESS, profile.tone_given_up[1])
     return Verdict(blackness, lab, lightness_error, tone_error, profile.tolerance, a_error)
 
 
 def as_errors(profile: Settings, lab: FloatArray, changes: FloatArray) -> FloatArray:
     """What `changes` (axes, 256, n) to a print with this `lab` do to its errors. The aims move with paper and black."""
-    darkness, errors = profile.target.darkness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR]), changes.copy()
-    errors[0] -= np.outer(1 - darkness, changes[0, 0]) + np.outer(darkness, changes[0, -1]) * (profile.reserve is None)
+    (with_paper, with_black), errors = _moving_with_the_ends(profile, *lab[[0, -1], L_STAR]), changes.copy()
+    errors[0] -= np.outer(with_paper, changes[0, 0]) + np.outer(with_black, changes[0, -1]) * (profile.reserve is None)
     if profile.black_point is not None:
         errors[0, -1] = changes[0, -1]
     for axis, aim in zip(range(1, len(changes)), (profile.aim_a, profile.aim_b), strict=False):
         errors[axis] -= changes[axis, :1] * follows_paper(aim)
     return errors
+
+
+def _moving_with_the_ends(profile: Settings, paper: float, black: float) -> tuple[FloatArray, FloatArray]:
+    """How much of a change in each end the aim follows at each level. A look follows only where it is rolled off."""
+    if not profile.like:
+        darkness = profile.target.darkness(BLACKNESS, paper, black)
+        return 1 - darkness, darkness
+    aim = partial(profile.target.lightness, BLACKNESS)
+    return aim(paper + 1, black) - aim(paper, black), aim(paper, black + 1) - aim(paper, black)
 
 
 def judge_sheet(profile: Settings, sheet: MeasuredSheet) -> Verdict:

@@ -13,6 +13,8 @@ _FILES = (
     "dry_test",
     "accept",
     "carry",
+    "install_icc",
+    "printing",
     "rescan",
     "clean",
     "nozzle_check",

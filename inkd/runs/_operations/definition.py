@@ -83,6 +83,8 @@ class Operation:
     example: str = "matte"
     is_everyday: bool = False
     is_a_job: bool = True
+    # Each asking is a job of its own, which does not wait for a sheet that dries or has not been read.
+    goes_first: bool = False
     buttons: tuple[Button, ...] = ()
     # If given, an act that was cut short after it had the printer ends with this, and is not done again.
     if_interrupted: Finding | None = None

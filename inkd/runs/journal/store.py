@@ -200,6 +200,11 @@ class Journal:
     def mark_announced(self, run: Run) -> None:
         self._write("UPDATE runs SET announced = 1 WHERE id = ?", run.id)
 
+    def set_goals(self, run: Run, goals: str) -> Run:
+        """Of a run that goes on. Only the journal knows which look it is for."""
+        self._write("UPDATE runs SET goals = ? WHERE id = ?", goals, run.id)
+        return self.run(run.id)
+
     def set_unattended(self, run: Run, unattended: bool) -> Run:
         self._write("UPDATE runs SET unattended = ? WHERE id = ?", unattended, run.id)
         return self.run(run.id)

@@ -22,6 +22,7 @@ from inkd.procedures.verdicts.tolerance import judge_sheet
 from inkd.runs.journal.excerpts import EXCERPT_FILE
 from inkd.runs.journal.store import Journal, ReleasedCurve, Run
 from inkd.runs.outcome import Outcome
+from inkd.runs.releases._looks import keep_look, keep_profiles
 from inkd.runs.releases.on_disk import MEASURED_INKS, Shelf, profile_folder
 
 __all__ = ["PROVENANCE_FORMAT", "CurveLibrary", "open_journal", "profile_folder", "report_path"]
@@ -92,7 +93,8 @@ class CurveLibrary:
         now = _unused_moment(terms, now)
         curve = ReleasedCurve(version, run.id, shelf.relative(shelf.curve_path(version)), release.basis, now, now)
         path, text = self.state_dir / curve.file, self._quad_text(journal, curve, release.accepted)
-        aims = with_look(self.profile, [journal.sheet(release.basis[0]).measured()])
+        sheets = [journal.sheet(sheet).measured() for sheet in release.basis]
+        aims = with_look(self.profile, sheets)
         verdict, design = judge_sheet(aims, release.proof), release.proof.plan.design
         readings = journal.sheet(release.proof.id).readings[-1].readings
         grounds = Grounds(release.proof, release.accepted)
@@ -119,6 +121,7 @@ class CurveLibrary:
         }
         if outcome:
             self._keep_sheets(journal, curve, replace(outcome, quad=curve.file), self.profile.goals)
+        keep_look(shelf, self.profile, curve, sheets, release.accepted)
         write_atomically(path.with_suffix(".json"), json.dumps(provenance, indent=2) + "\n")
         write_atomically(path, text)
         return curve
@@ -174,9 +177,12 @@ class CurveLibrary:
         return curve
 
     def restore(self, journal: Journal, curve: ReleasedCurve) -> None:
-        """Write a released .quad again if it has gone missing."""
-        if curve.basis and not (path := self.state_dir / curve.file).exists():
+        """Write a released .quad and its ICC profiles again if they are missing."""
+        if not curve.basis:
+            return
+        if not (path := self.state_dir / curve.file).exists():
             write_atomically(path, self._quad_text(journal, curve, journal.accepted_offer(curve.run)))
+        keep_profiles(self._shelf, journal, self.profile, curve)
 
     def keep_files(self, journal: Journal) -> None:
         """Write what the folder lacks: the curve in force, and all that a lost journal would be taken back from."""

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 PLATES_ARCHIVE = "plates.zip"
+_BACKUP_ARCHIVE = "backup.tar.gz"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ TASKS = {
     "draft": Task("shaping", is_quick=True),
     "shape": Task("shaping", is_quick=True),
     "prove": Task("shaping", is_quick=True),
+    "print_log": Task("_printing", is_quick=True),
+    "print_log_csv": Task("_printing", is_quick=True),
+    "soft_proof": Task("_printing", is_quick=True),
+    "queue_print": Task("_printing", is_quick=True),
+    "back_up": Task("_moving"),
+    "restore": Task("_moving"),
     "stock": Task("separating", is_quick=True),
     "picture": Task("separating"),
     "preview": Task("separating", is_quick=True),

@@ -21,7 +21,9 @@ from inkd.formats.readings.measurements import parse_measurements
 from inkd.formats.scans import is_picture
 from inkd.runs._operations import JOBS
 from inkd.runs._results import ListedNote
+from inkd.runs.releases._looks import icc_path
 from inkd.runs.releases.curve_library import report_path
+from inkd.runs.releases.on_disk import Shelf
 from inkd.service._notes import NewNote, record_note
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
@@ -206,6 +208,13 @@ def _add_files(app: FastAPI, service: Service) -> None:
             raise UnknownError(f"Profile '{name}' has no version {version}.")
         headers = {"Content-Disposition": f'attachment; filename="{slug(name)}-v{version}.quad"'}
         return Response(content_of(service.config.state_dir / term.file), 200, headers, "application/octet-stream")
+
+    @app.get("/api/profiles/{profile}/curves/{version}/{kind}.icc", summary="Its ICC profile", response_class=Response)
+    def icc(profile: str, version: _Number, kind: Literal["grey", "rgb"]) -> Response:
+        name = service.commands.policy(profile).name
+        path = icc_path(Shelf(service.config.state_dir, name).curve_path(version), kind)
+        headers = {"Content-Disposition": f'attachment; filename="{path.name}"'}
+        return Response(content_of(path), 200, headers, "application/vnd.iccprofile")
 
     @app.get("/api/profiles/{profile}/reports/{run}", summary="A run's HTML report", response_class=Response)
     async def report(profile: str, run: Annotated[str, Path(pattern="^[0-9A-Z]{4,8}$")]) -> Response:

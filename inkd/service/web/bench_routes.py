@@ -15,7 +15,7 @@ from fastapi.responses import FileResponse, StreamingResponse
 
 from inkd.errors import InkdError
 from inkd.service.benches.changes import apply_change
-from inkd.service.benches.orders import PLATES_ARCHIVE, TASKS, Change, Order
+from inkd.service.benches.orders import _BACKUP_ARCHIVE, PLATES_ARCHIVE, TASKS, Change, Order
 from inkd.service.benches.pool import Benches
 from inkd.service.commands import UnknownError
 from inkd.service.core import Service
@@ -76,6 +76,13 @@ def add_benches(app: FastAPI, service: Service) -> None:
             if not (path := own.folder / PLATES_ARCHIVE).exists():
                 raise UnknownError("Those plates have been cleared away. Make them again.")
         return FileResponse(path, media_type="application/zip")
+
+    @app.get("/api/benches/{bench}/backup", summary="For the page: the backup made last", response_class=Response)
+    async def backup(bench: _BenchId) -> Response:
+        with benches.using(bench) as own:
+            if not (path := own.folder / _BACKUP_ARCHIVE).exists():
+                raise UnknownError("That backup has been cleared away. Make it again.")
+        return FileResponse(path, media_type="application/gzip")
 
     @app.delete("/api/benches/{bench}", status_code=204, summary="For the page: end its work, and clear its files away")
     async def clear(bench: _BenchId) -> None:

@@ -14,6 +14,7 @@ _PAGES = {
     "/": ("inkd", "status.html", "app.js"),
     "/setup": ("Set-up · inkd", "setup/body.html", "setup/main.js"),
     "/profile": ("History · inkd", "profile/body.html", "profile/main.js"),
+    "/print": ("Print · inkd", "print/body.html", "print/main.js"),
     "/curves": ("Curves · inkd", "curves/body.html", "curves/main.js"),
     "/separate": ("Separate · inkd", "separate/body.html", "separate/main.js"),
 }

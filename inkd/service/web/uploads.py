@@ -13,6 +13,7 @@ from inkd.formats import scans, stored
 from inkd.formats.curves import quad
 from inkd.formats.readings.measurements import MEGABYTES
 from inkd.formats.scans import is_picture_file
+from inkd.runs import _restore
 
 MOST_MEGABYTES = {
     "readings": MEGABYTES,
@@ -21,6 +22,7 @@ MOST_MEGABYTES = {
     "picture": scans.MEGABYTES,
     "curve": quad.MEGABYTES,
     "library": stored.MEGABYTES,
+    "backup": _restore.MEGABYTES,
 }
 
 

@@ -125,7 +125,7 @@ class _Supervised(Supervision):
         needs_hands = not (feeds_itself or isinstance(printer, HandsOver))
         self._line.requests_outlast_step = step == "laying" or bool(sheet and step == "printing" and needs_hands)
         self.has_printed |= step == "printing"
-        if sheet and step == "printing" and feeds_itself:
+        if (sheet or OPERATIONS[self._order.kind].goes_first) and step == "printing" and feeds_itself:
             self._ask_for_paper()
 
     def _ask_for_paper(self) -> None:

@@ -20,6 +20,9 @@ from inkd.service.benches.orders import Order
 _PROGRESS_EVERY = 0.1
 # The page's control for each flag that a reader's message may advise.
 _CONTROLS = {
+    "--match screen": "“As on the screen”",
+    "--match values": "“Grey values as they are”",
+    "--invert": "“Invert”",
     "--reverse": "“Greys count from black”",
     "--negative": "“Print of a negative”",
     "--columns": "“Columns”",

@@ -49,6 +49,8 @@ class History(TypedDict):
     rollbacks: list[dict[str, float]]
     runs: list[ListedRun]
     notes: list[ListedNote]
+    prints: list[Keys]
+    like: tuple[str, int] | None
 
 
 class ProofRead(TypedDict):
@@ -69,11 +71,13 @@ class PrintToday(TypedDict):
 class Version(TypedDict):
     version: int
     download: str
+    has_profiles: bool
     message: str
     inks: Inks
     other_setup: str
     other_goal: str
     other_aims: list[str]
+    like: tuple[str, int] | None
     proof: ProofRead | None
     today: PrintToday | None
 
@@ -130,6 +134,27 @@ class Shape(Draft):
 class OpeningShape(Shape):
     paths: list[InkPath]
     saved_path: str
+
+
+class PrintLog(TypedDict):
+    prints: list[Keys]
+    pages: list[str]
+    page: str
+    match: str
+    is_negative: bool
+
+
+class SoftProof(TypedDict):
+    greys: str
+    colours: Rows
+    version: int
+    width: float
+    height: float
+    ppi: float
+    tagged: str | None
+    notes: list[str]
+    cautions: list[str]
+    like: int | None
 
 
 class InStock(TypedDict):

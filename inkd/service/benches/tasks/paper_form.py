@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from inkd._limits import Matching
 from inkd.config.choices import COMMENTS, USUAL_GOALS, Keys
 from inkd.config.editing import edited, format_table
 from inkd.devices import Role
@@ -46,6 +47,7 @@ class PaperKeys(Request):
     drying: _Word | None = None
     target: Literal["linear", "g", "density", "as-is"] | None = None
     tone: _Word | float | None = None
+    match: Matching | None = None
     negative: bool | None = None
     total_ink: int | float | None = None
     tolerance: dict[Literal["lightness", "tone"], float] | None = None

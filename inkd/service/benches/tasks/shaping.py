@@ -5,7 +5,6 @@ what a calibration prints once that text is saved.
 """
 
 import hashlib
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -13,7 +12,6 @@ from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
-from PIL import Image
 from pydantic import Field
 
 from inkd.arrays import FloatArray
@@ -39,7 +37,8 @@ from inkd.procedures.verdicts._grain import grain_and_ink
 from inkd.procedures.verdicts._remarks import cast_in
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.wishes import wishes_unmet
-from inkd.report.templates import embedded
+from inkd.report.pictures import greys_for_a_page
+from inkd.runs._like import with_look_to_aim_at
 from inkd.runs.journal.store import Journal
 from inkd.runs.opening import sheets_to_start_from
 from inkd.runs.recall import configured_profile, history_ahead
@@ -50,7 +49,6 @@ from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Request, Upload, inks_of, numbers
 
 _Points = Annotated[list[tuple[float, float]], Field(max_length=64)]
-_LONGEST_SIDE = 1600
 # A draft has so many of the solver's rounds, and asks the twin for every so many rows.
 _DRAFT_ROUNDS, _DRAFT_STRIDE = 2, 5
 _REHEARSED_TONE = [(0.0, 0.0), (50.0, 1.0), (90.0, 0.0)]
@@ -118,6 +116,7 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
         if not (released := journal.in_force(name)):
             raise InputError(f"Profile '{name}' has no twin yet. Calibrate it first.")
         profile = configured_profile(config, name, journal.run(released.run))
+        profile = with_look_to_aim_at(config.state_dir, journal, profile, unattended=False)
         if profile.method != "twin" or profile.target.negative:
             kind = "a negative" if profile.target.negative else "made by the classic method"
             raise InputError(f"Profile '{name}' is {kind}, so its curve is shaped only by keys in {path.name}.")
@@ -159,6 +158,8 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
         starts = handovers_of(quad, lab[:, L_STAR])
         can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
         notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]
+        if profile.like:
+            notes.append(f"This paper is held to the look of {profile.like.name}. A new target or tone ends that.")
         old = _print(profile, twin.lab(in_force.amounts))
         shown: _results.Shape = {
             **_print(profile, lab),
@@ -220,11 +221,7 @@ def prove(wishes: Proof, context: Context) -> Change:
 
 def photograph(wishes: Photograph, context: Context) -> dict[str, str]:
     """In the greys that the printer would be sent. The page looks each up in the prediction."""
-    image = Image.fromarray(read_photograph(context.path_of(wishes.picture)).astype(np.float32))
-    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.BOX)
-    content = io.BytesIO()
-    Image.fromarray(np.rint(np.asarray(image) / 257).astype(np.uint8)).save(content, "PNG", compress_level=1)
-    return {"greys": embedded(content.getvalue(), "png")}
+    return {"greys": greys_for_a_page(read_photograph(context.path_of(wishes.picture)))}
 
 
 def _rough_lab(twin: Twin, path: FloatArray) -> FloatArray:

@@ -17,11 +17,14 @@ from inkd.runs._aims import with_aims_of
 from inkd.runs._knowledge.notes import notes_on
 from inkd.runs._knowledge.prediction import present_twin
 from inkd.runs._operations.definition import Situation
+from inkd.runs._print_log import PrintLog
 from inkd.runs._results import listed_note, listed_run
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.store import Journal, ReleasedCurve
 from inkd.runs.recall import configured_profile, latest_sheets
+from inkd.runs.releases._looks import keep_profiles
 from inkd.runs.releases.curve_library import CurveLibrary
+from inkd.runs.releases.on_disk import Shelf
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service._links import report_link
 from inkd.service.benches.orders import Change
@@ -50,6 +53,7 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
     with whole_journal(config.state_dir, [name]) as journal:
         terms, ended = journal.terms(name), journal.ended_runs(name, _RUNS_SHOWN)
         notes = notes_on(journal, config.policy(name))[-_RUNS_SHOWN:]
+        like = Goals(journal.run(terms[0].run).goals).like if terms else None
     now = Situation(config.policy(name), has_curve=bool(terms))
     versions = sorted({term.version: term.released_at for term in terms}.items(), reverse=True)
     return {
@@ -58,6 +62,10 @@ def history(wishes: OfProfile, context: Context) -> _results.History:
         "rollbacks": [{"version": t.version, "at": t.since} for t in terms if t.since != t.released_at],
         "runs": [listed_run(run, now, report_link(config.state_dir, name, run)) for run in ended],
         "notes": list(map(listed_note, notes)),
+        "prints": [
+            {"at": each.at, "text": str(each)} for each in PrintLog(config.state_dir, name).entries()[:_RUNS_SHOWN]
+        ],
+        "like": like,
     }
 
 
@@ -75,14 +83,19 @@ def version(wishes: OfVersion, context: Context) -> _results.Version:
         )
         is_accepted = journal.accepted_offer(run.id) is not None
         assert run.outcome
+        has_profiles = False
+        with suppress(InputError):
+            has_profiles = bool(keep_profiles(Shelf(config.state_dir, name), journal, profile, curve))
         return {
             "version": curve.version,
             "download": f"/api/profiles/{slug(name)}/curves/{curve.version}",
+            "has_profiles": has_profiles,
             "message": run.outcome.message,
             "inks": inks_of(quad),
             "other_setup": changes,
             "other_goal": stricter_goal(run.goals, profile),
             "other_aims": Goals(profile.goals).other_aims(Goals(run.goals)),
+            "like": Goals(run.goals).like,
             "proof": _proof(journal, profile.with_goals(run.goals), curve) if curve.basis and not is_accepted else None,
             "today": None if changes else _today(journal, profile, quad),
         }
@@ -91,7 +104,7 @@ def version(wishes: OfVersion, context: Context) -> _results.Version:
 def _proof(journal: Journal, then: Profile, curve: ReleasedCurve) -> _results.ProofRead:
     """Against the aims of its own day."""
     first, proof = (journal.sheet(curve.basis[place]).measured() for place in (0, -1))
-    verdict = judge_sheet(with_look(then, [first]), proof)
+    verdict = judge_sheet(with_look(then, [first, proof]), proof)
     sign = polarity_of(then.target).sign
     return {
         "sheet": proof.id,

@@ -118,6 +118,7 @@ function profileCard(profile) {
       button("note", "Note a change", () => openNoteForm(profile)),
       curve && button("look", "Add a look", () => openLookForm(profile)),
       curve && Object.assign(link(curve.download, `Download curve v${curve.version}`), { id: `curve-${profile.id}` }),
+      curve && link(`/print?profile=${profile.id}`, "Print a picture"),
       curve && link(`/profile?id=${profile.id}`, "Proof and history"),
       curve && link(`/curves?profile=${profile.id}`, "Shape the curve"),
     ),

@@ -2,7 +2,7 @@
 
 import { byId, fill, pause, worded } from "./dom.js";
 
-const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000, curve: 1, library: 32 };
+const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000, curve: 1, library: 32, backup: 4000 };
 
 let asked = 0;
 let onstatus = () => {};

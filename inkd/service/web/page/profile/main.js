@@ -4,13 +4,14 @@ import { inTurn, task, watched } from "../parts/bench.js";
 import { select } from "../parts/controls.js";
 import { box, button, byId, card, draw, element, fill, link, moment, notes, table, text, worded } from "../parts/dom.js";
 import { column, inksFacts, largest, plot, ramp } from "../parts/plot.js";
-import { complain, openPage } from "../parts/shell.js";
+import { complain, openPage, post } from "../parts/shell.js";
 
 const DATE = { day: "numeric", month: "short", year: "numeric" };
 const id = new URLSearchParams(location.search).get("id");
 let profile = null;
 let shown = null;
 let other = null;
+let others = [];
 
 function proofCard({ version, proof, message }) {
   if (!proof) return card("Proof", text("warn", `Version ${version} has no proof to show.`), text("soft", ...worded(message)));
@@ -36,7 +37,9 @@ function curveCard(curve, second) {
     curve.other_goal === "tolerance" && "It was made for a looser tolerance than the paper has now. Checks judge it by the present one, which you can change under Set-up.",
   ];
   const facts = inksFacts(curve.inks, second?.inks, second ? `Dashed: v${second.version}.` : "");
-  return card(`Curve v${curve.version}`, plot(facts), notes("warn", cautions), box("buttons", link(curve.download, `Download curve v${curve.version}`)));
+  const profiles = curve.has_profiles ? [link(`${curve.download}/grey.icc`, "Grey ICC profile"), link(`${curve.download}/rgb.icc`, "RGB ICC profile")] : [];
+  const like = curve.like && text("soft", `It was made to print like v${curve.like[1]} of ${curve.like[0]}.`);
+  return card(`Curve v${curve.version}`, plot(facts), like, notes("warn", cautions), box("buttons", link(curve.download, `Download curve v${curve.version}`), ...profiles));
 }
 
 function comparison(curve, second) {
@@ -58,11 +61,12 @@ function comparison(curve, second) {
   return [inks, card("Prints compared", text("", words), plot({ label: words, range: [-top, top], series, remark }), ...ramps)];
 }
 
-function historyCard({ runs, rollbacks, notes: noted }) {
+function historyCard({ runs, rollbacks, prints, notes: noted }) {
   const figure = (error) => error?.toFixed(2) ?? "";
   const rows = [
     ...rollbacks.map(({ version, at }) => [at, "Rollback", `v${version} put in force`, "", "", ""]),
     ...noted.map(({ at, text: words }) => [at, "Note", words, "", "", ""]),
+    ...prints.map(({ at, text: words }) => [at, "Print", words, "", "", ""]),
     ...runs.map((run) => {
       const name = `${run.title} ${run.id}`;
       const result = run.cause && run.cause !== "cancelled" ? `${run.headline}. ${run.message}` : run.headline;
@@ -78,6 +82,13 @@ async function rollBack(version) {
   await watched(byId("work"), `Putting v${version} in force`, () => task("roll_back", { profile: profile.name, version }), { canStop: false });
   load();
 }
+
+async function calibrate(paper, like, question) {
+  if (confirm(question) && (await post(`/api/profiles/${paper.id}/jobs`, { kind: "calibrate", like }))) location.assign("./");
+}
+
+const calibrateLike = (paper, version) =>
+  calibrate(paper, `${profile.name}:v${version}`, `Make ${paper.name} print as v${version} of ${profile.name} did? That normally takes two sheets, and later calibrations keep that look.`);
 
 async function takeAims(version) {
   complain("");
@@ -98,11 +109,14 @@ const load = inTurn(async (isOutdated) => {
       [shown, other] = [one, another];
       load();
     };
-    draw(byId("choices"), [options, wanted, curve.other_aims], () => [
+    draw(byId("choices"), [options, wanted, curve.other_aims, history.like, curve.has_profiles], () => [
       select("Show", options, shown, (version) => choose(version, other)),
       options.length > 1 && select("Compare with", [[null, "Nothing"], ...options.filter(([version]) => version !== shown)], other, (version) => choose(shown, version)),
       shown !== history.in_force && !curve.other_setup && button("roll", `Put v${shown} in force`, () => rollBack(curve.version), "main"),
       curve.other_aims.length > 0 && !curve.other_setup && button("aims", `Take the aims of v${shown} back`, () => takeAims(curve.version)),
+      curve.has_profiles && button("like", `Calibrate like v${shown}`, () => calibrateLike(profile, curve.version)),
+      curve.has_profiles && others.length > 0 && select("On another paper", [[null, "Choose…"], ...others.map((each) => [each, each.name])], null, (each) => each && calibrateLike(each, curve.version)),
+      history.like && button("unlike", "Calibrate to its own aims", () => calibrate(profile, "none", `Stop holding ${profile.name} to the look of v${history.like[1]} of ${history.like[0]}? That normally takes one sheet.`)),
       link(`/curves?profile=${id}`, "Shape the curve"),
     ]);
     fill(byId("version"), curveCard(curve, second), proofCard(curve));
@@ -115,6 +129,7 @@ const load = inTurn(async (isOutdated) => {
 function show({ profiles }) {
   const before = JSON.stringify([profile?.curves, profile?.runs, profile?.notes]);
   profile = profiles.find((each) => each.id === id);
+  others = profiles.filter((each) => each !== profile);
   draw(byId("heading"), [profile?.health, profile?.message], () => {
     if (!profile) return [element("h2", {}, "There is no such profile"), text("", link("/", "See those that there are"))];
     return [box("", box("title", element("h2", { className: "headline large" }, profile.name), text(`health ${profile.mood}`, profile.headline)), text("soft", ...worded(profile.message)))];

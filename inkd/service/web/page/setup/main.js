@@ -3,6 +3,7 @@
 import { task, watched } from "../parts/bench.js";
 import { box, button, byId, element, fill, link, sentence, text, worded } from "../parts/dom.js";
 import { complain, openPage, post } from "../parts/shell.js";
+import { backUpControls, restoreButton } from "./moving.js";
 import { walkThrough } from "./wizard.js";
 
 const VIRTUAL_PAPER = "virtual-room";
@@ -82,6 +83,7 @@ function welcome(known) {
       "ways",
       way(button("real", "Set up my printer", () => edit(known), "main"), "Five short steps. Turn the printer on and plug the instrument in first."),
       way(button("virtual", "Try the virtual room", guarded(() => tryVirtual(known))), "A simulated printer and instrument. It uses no paper, and takes half a minute."),
+      way(restoreButton(show, start), "From another computer, with its papers, curves and print log."),
     ),
     text("soft", "Without any set-up you can ", link("/curves", "correct a curve that you have"), " or ", link("/separate", "separate a picture"), "."),
   );
@@ -100,6 +102,7 @@ function papers(known) {
     ...known.papers.map(row),
     box("buttons paper", button("add", "Add a paper", () => edit(known), "main"), !hasVirtual && button("virtual", "Try the virtual room", guarded(() => tryVirtual(known)))),
     text("soft", "All of this is kept in ", element("code", {}, known.path), ". You may edit that too; it has more keys than this page."),
+    backUpControls(),
   );
 }
 

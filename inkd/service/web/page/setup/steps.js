@@ -3,7 +3,7 @@
 import { hold } from "../parts/bench.js";
 import { fileButton, input, radios, select, tick } from "../parts/controls.js";
 import { box, button, element, notes, sentence, text } from "../parts/dom.js";
-import { TARGETS, TONES } from "../parts/presets.js";
+import { MATCHINGS, TARGETS, TONES } from "../parts/presets.js";
 import { complain } from "../parts/shell.js";
 import { AS_IT_IS, FROM_THE_CURVE, OWN_INKS } from "./form.js";
 
@@ -112,6 +112,7 @@ function paper(form, redraw) {
       choice("page", "Size of test sheets", form.known.pages.map((size) => [size, size]), "A4"),
       choice("drying", "Drying before reading", DRYING, "1h"),
       choice("tone", "Tone", ALL_TONES, null, "Usual is the paper's own, or that of your curve."),
+      choice("match", "Pictures print", MATCHINGS, "values", "Values give more open shadows than the screen shows."),
       choice("drift_check", "Check for drift", CHECKS, null, !form.paper?.keys.drift_check && "One sheet checks every paper of this printer."),
     ),
     element("details", {}, element("summary", { data: { key: "more" } }, "More"), more),

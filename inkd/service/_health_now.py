@@ -1,10 +1,11 @@
-"""Health as the service would give it, for commands that need no service."""
+"""Health as the service would give it, for commands and benches, which have none of their own."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from inkd.clock import SystemClock
 from inkd.config import Config
+from inkd.runs._print_log import PaperHealth
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service._health import HealthMonitor
@@ -20,8 +21,8 @@ def monitor_of(config: Config, journal: Journal) -> HealthMonitor:
     return HealthMonitor(config, journal, SystemClock(), lambda *_: None, shares_clock=False)
 
 
-def doubts_on(config: Config, name: str) -> list[str]:
-    """Why a print through the profile's curve may not be what was proved."""
+def health_of(config: Config, name: str) -> PaperHealth:
+    """With the reasons why a print through the profile's curve may not be what was proved."""
     with monitoring(config) as (_, monitor):
         found, state = monitor.diagnose(config.policy(name)), monitor.state_of(name)
     if found.health in ("steady", "watch"):
@@ -30,9 +31,9 @@ def doubts_on(config: Config, name: str) -> list[str]:
             for t in state.terms[:1]
             if t.version in state.awaiting_proof
         ]
-        return [*unproved, *filter(None, [found.concern])]
+        return PaperHealth(found.health, (*unproved, *filter(None, [found.concern])))
     headline = "" if found.health == "unknown" else f"{found.findings[0].meaning.headline}. "
-    return [headline + found.message]
+    return PaperHealth(found.health, (headline + found.message,))
 
 
 def unseen_changes(config: Config, name: str) -> list[str]:
