@@ -69,6 +69,7 @@ def pytest_runtest_makereport(item):
 @pytest.fixture(autouse=True)
 def no_real_devices(monkeypatch, tmp_path):
     """Whatever a test does, it cannot fall back on this machine's own CUPS or USB."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))  # Where ICC profiles are installed.
     monkeypatch.setenv("CUPS_SERVER", str(tmp_path / "no-cups.sock"))
     monkeypatch.setattr("inkd_drivers.argyll.session._USB_FOLDERS", ())
     for backend in ("libusb1", "openusb", "libusb0"):

@@ -9,7 +9,7 @@ from inkd._findings import Finding
 from inkd.config import Config
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.runs._knowledge.learning import as_it_was
+from inkd.runs._knowledge.earlier import as_it_was
 from inkd.runs._knowledge.standing import is_proved
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import tifffile
@@ -11,11 +13,26 @@ from inkd.sheets.picture import place
 from support.trials import run_virtual, write_config
 
 DEEP = (np.arange(60).reshape(6, 10) * 1100 + 13).astype(np.uint16)
+OPAQUE = np.full_like(DEEP, 65535)
 SHALLOW = (DEEP >> 8).astype(np.uint8)
 
 
 def rgb(grey):
     return np.repeat(grey[..., None], 3, axis=2)
+
+
+def with_extra(path, colours, extras, kinds):
+    photometric = "rgb" if colours.shape[2] == 3 else "minisblack"
+    samples = np.dstack([colours, *extras])
+    tifffile.imwrite(path, samples, photometric=photometric, planarconfig="contig", extrasamples=kinds)
+
+
+def turned_tiff(path, orientation):
+    """Stored so that Pillow's own idea of that orientation puts it upright."""
+    undo = {2: "FLIP_LEFT_RIGHT", 3: "ROTATE_180", 4: "FLIP_TOP_BOTTOM", 5: "TRANSPOSE", 6: "ROTATE_90"}
+    undo |= {7: "TRANSVERSE", 8: "ROTATE_270"}
+    stored = np.asarray(Image.fromarray(DEEP).transpose(Image.Transpose[undo[orientation]]))
+    tifffile.imwrite(path, rgb(stored), photometric="rgb", extratags=[(274, "H", 1, orientation)])
 
 
 def turned_by_exif(path):
@@ -38,6 +55,11 @@ def turned_by_exif(path):
         (lambda path: tifffile.imwrite(path, ~DEEP, photometric="miniswhite"), True),
         (lambda path: tifffile.imwrite(path, rgb(DEEP), photometric="rgb", compression="zlib"), True),
         (lambda path: tifffile.imwrite(path, np.stack([DEEP] * 3), photometric="rgb", planarconfig="separate"), True),
+        (lambda path: with_extra(path, DEEP[..., None], [0 * DEEP], [0]), True),
+        (lambda path: with_extra(path, DEEP[..., None], [DEEP // 2, OPAQUE], [0, 2]), True),
+        (lambda path: with_extra(path, rgb(DEEP), [OPAQUE, DEEP // 3], [1, 0]), True),
+        (lambda path: with_extra(path, SHALLOW[..., None], [(OPAQUE >> 8).astype(np.uint8)], [1]), False),
+        *((partial(turned_tiff, orientation=orientation), True) for orientation in range(2, 9)),
         (
             lambda path: tifffile.imwrite(path, np.dstack([rgb(DEEP), 0 * DEEP]), photometric="rgb", extrasamples=[0]),
             True,
@@ -54,6 +76,13 @@ def test_transparency_is_paper_and_colour_is_weighted(tmp_path):
     assert read_photograph(path)[0] / 65535 == pytest.approx([1, 0.7152 ** (1 / 2.2)], abs=1e-4)
 
 
+@pytest.mark.parametrize(("kind", "stored"), [(1, 10000), (2, 20000)])
+def test_half_transparent_grey_is_the_same_whether_or_not_it_is_premultiplied(tmp_path, kind, stored):
+    grey, alpha = (np.full((2, 2, 1), value, np.uint16) for value in (stored, 32768))
+    with_extra(path := tmp_path / "photo.tif", grey, [alpha], [kind])
+    assert read_photograph(path) == pytest.approx(np.full((2, 2), (20000 + 65535) / 2), abs=1.5)
+
+
 def cut_short(path):
     Image.fromarray(np.random.default_rng(0).integers(0, 255, (99, 99), np.uint8)).save(path, "PNG")
     path.write_bytes(path.read_bytes()[:3000])
@@ -67,6 +96,8 @@ def cut_short(path):
         (cut_short, "cannot be read"),
         (lambda path: Image.new("CMYK", (4, 4)).save(path, "TIFF"), "mode CMYK"),
         (lambda path: Image.new("1", (13000, 13000)).save(path, "PNG"), "150 megapixels"),
+        (lambda path: Image.new("1", (100_000_000, 1)).save(path, "PNG"), "100,000,000 × 1 pixels"),
+        (lambda path: tifffile.imwrite(path, np.zeros((70_000, 2), np.uint8)), "each side must be from 1 to 65,535"),
     ],
 )
 def test_what_cannot_be_printed_is_refused(tmp_path, save, words):
@@ -76,11 +107,8 @@ def test_what_cannot_be_printed_is_refused(tmp_path, save, words):
 
 
 def test_print_fills_the_page_with_the_released_curve(inkd, tmp_path, monkeypatch):
-    # A curve is tied to its driver, so the virtual one is lent the folder's way with pictures.
     pictures = []
-    monkeypatch.setattr(
-        "inkd_drivers.virtual.VirtualPrinter.print_picture", lambda _, p, o: pictures.append(p), raising=False
-    )
+    monkeypatch.setattr("inkd_drivers.virtual.VirtualPrinter.print_picture", lambda _, p, o: pictures.append(p))
     tifffile.imwrite(photo := tmp_path / "photo.tif", np.full((200, 300), 30001, np.uint16))
     command = ("print", photo, "--profile", "rag", "--config", write_config(tmp_path))
     status, _, err = inkd(*command)

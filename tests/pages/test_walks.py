@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.integration
 
 @pytest.mark.parametrize(
     ("walk", "by"),
-    [("whole_product", "mouse"), ("whole_product", "keyboard"), ("own_printer", "mouse"), ("own_printer", "keyboard")],
+    [*product(("whole_product", "own_printer"), ("mouse", "keyboard")), ("moving_house", "mouse")],
 )
 def test_from_an_empty_folder(tmp_path, walk, by):
     if not (CHROMIUM and AXE.exists() and can_isolate()):

@@ -1,6 +1,6 @@
 """An edition in the virtual room: a first curve, a changed printer, and a curve made like the first."""
 
-from contextlib import contextmanager
+import zlib
 from dataclasses import dataclass, replace
 from unittest import mock
 
@@ -14,6 +14,7 @@ from support.trials import write_tables
 
 CHANNELS = ("K", "C", "M", "Y", "LC", "LM", "LK", "LLK")
 ABOVE_BLACK = 6
+_OTHER_SEEDS = range(10_000, 14_000)
 
 
 @dataclass
@@ -27,25 +28,30 @@ class Likeness:
     lab: np.ndarray
 
 
+def seed_with_the_paper_of(seed):
+    """A seed draws the paper's lightness and tint first, and then the printer."""
+    papers = [np.random.default_rng([each, zlib.crc32(b"matte")]).uniform(-1, 1, 2) for each in (seed, *_OTHER_SEEDS)]
+    return _OTHER_SEEDS[np.abs(np.array(papers[1:]) - papers[0]).max(axis=1).argmin()]
+
+
 class Edition:
     """Profile "rag" is on printer "one", and "other" on printer "two"."""
 
     def __init__(self, folder, seed, **keys):
         self.folder, self.seed, self.keys, self.drift, self.fading = folder, seed, keys, {}, 0.0
-        self.second, self.has_one_paper = {}, True
+        self.second_seed = seed_with_the_paper_of(seed)
 
     def profile(self, name):
         virtual = {"driver": "virtual", "model": "R2880"}
         tables = {
             "printers.one": virtual | {"seed": self.seed, "drift": self.drift},
-            "printers.two": virtual | {"seed": self.seed + 500},
+            "printers.two": virtual | {"seed": self.second_seed},
             "instruments.i": {"driver": "virtual"},
             "profiles.rag": {"printer": "one", "instrument": "i"} | self.keys,
-            "profiles.other": {"printer": "two", "instrument": "i"} | self.keys | self.second,
+            "profiles.other": {"printer": "two", "instrument": "i"} | self.keys,
         }
         return load_config(write_tables(self.folder, tables)).profile(name)
 
-    @contextmanager
     def _faded(self):
         """A weaker black ink: the darkest reflectances rise, and little else does."""
         spectra, veil = Physics.spectra, self.fading
@@ -55,18 +61,7 @@ class Edition:
             share = np.minimum(black / 0.6, 1.0) if self.keys.get("paper", "matte") == "matte" else 0.0
             return spectra(physics, amounts, **how) + veil * np.asarray(share)[..., None]
 
-        with mock.patch.object(Physics, "spectra", faded), self._on_one_paper():
-            yield
-
-    def _on_one_paper(self):
-        """A seed draws the paper's lightness and tint first, and then the printer."""
-        vary, shares = Physics._vary, np.random.default_rng([self.seed, 29]).uniform(-1, 1, 2)
-
-        def varied(physics, by):
-            drawn, physics.draws = vary(physics, by), getattr(physics, "draws", 0) + 1
-            return by * shares[physics.draws - 1] if self.has_one_paper and physics.draws <= len(shares) else drawn
-
-        return mock.patch.object(Physics, "_vary", varied)
+        return mock.patch.object(Physics, "spectra", faded)
 
     def run(self, kind="calibrate", name="rag", like=""):
         profile = replace(self.profile(name), asked_like=like)

@@ -12,7 +12,7 @@ from inkd.colour.lab import D50, L_STAR, lab_to_xyz, xyz_to_lab
 _D50_AS_ICC_HAS_IT = np.array([0.9642, 1.0, 0.8249])
 _LAB_SCALE = 65280
 _SCRIPT_CODE_BYTES = 70
-_RGB_GRID = 21
+_RGB_GRID, _LONGEST_CURVE = 21, 4096
 # Only a colour that nobody has converted needs these. Equal red, green and blue are that grey, whatever they are.
 _RGB_WEIGHTS = np.array([0.3, 0.59, 0.11])
 
@@ -104,7 +104,7 @@ def _rgb_to_lab(lab: FloatArray) -> bytes:
 
 def _from_lab(lightness: FloatArray, outputs: int) -> bytes:
     """The curve on L* does all the work, and a* and b* none."""
-    even, greys = np.linspace(0.0, 1.0, 1024), np.linspace(0.0, 1.0, len(lightness))
+    even, greys = np.linspace(0.0, 1.0, _LONGEST_CURVE), np.linspace(0.0, 1.0, len(lightness))
     rising = lightness + 1e-6 * greys
     inputs = np.stack([np.interp(even * 100 * 65535 / _LAB_SCALE, rising, greys), even, even])
     return _lut(inputs, 2, np.repeat([0.0, 1.0], 4 * outputs), outputs)

@@ -12,6 +12,7 @@ from inkd.procedures.base_curve.look import with_look
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.fit import teaching_a_twin, twin_of
 from inkd.runs._knowledge.background import nearest_paper
+from inkd.runs._knowledge.earlier import as_it_was
 from inkd.runs._operations import OPERATIONS
 from inkd.runs.journal._printers import RecentSheet
 from inkd.runs.journal.store import Journal, Run
@@ -28,22 +29,6 @@ def learn(journal: Journal, profile: Profile) -> None:
     for sheet in printers.recent_sheets(profile.printer.name):
         if not sheet.is_measured and journal.has_read(sheet.id):
             printers.add_flow(sheet.id, _flow_on(journal, profile, sheet))
-
-
-def as_it_was(journal: Journal, like: Profile, name: str, run: Run, sheets: list[MeasuredSheet]) -> Profile:
-    """That run's profile, as far as a twin and a verdict need it. The configuration may no longer have it."""
-    keys, stock = Setup(run.setup).keys, journal.sheet(sheets[-1].id).sheet.stock
-    wedges = (sheet.plan.quad for sheet in sheets if sheet.plan.is_base_wedge)
-    return replace(
-        like.with_goals(run.goals),
-        name=name,
-        channels=stock.channels,
-        inks=stock.inks,
-        finish=stock.finish,
-        total_ink=keys["total_ink"],
-        greys=tuple(keys["inks"]),
-        base_curve=next(wedges, None) if "base_curve" in keys else None,
-    )
 
 
 def _add_response(journal: Journal, like: Profile, name: str) -> None:

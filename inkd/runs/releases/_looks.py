@@ -20,7 +20,7 @@ from inkd.procedures._grounds import Grounds
 from inkd.procedures.records import MeasuredSheet, Offer
 from inkd.procedures.twin._present import with_flows
 from inkd.procedures.twin.fit import twin_of
-from inkd.runs._knowledge.learning import as_it_was
+from inkd.runs._knowledge.earlier import as_it_was
 from inkd.runs.journal.store import Journal, ReleasedCurve
 from inkd.runs.releases.on_disk import Shelf
 
@@ -35,7 +35,7 @@ def icc_path(quad: Path, kind: str) -> Path:
 
 
 def _look_path(shelf: Shelf, version: int) -> Path:
-    return shelf.folder / "looks" / f"v{version}.json"
+    return shelf.folder / "looks" / f"v{version}-lab.json"
 
 
 def keep_look(

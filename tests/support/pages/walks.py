@@ -10,6 +10,7 @@ import socket
 import struct
 import subprocess
 import sys
+import tarfile
 import tomllib
 import zipfile
 from contextlib import contextmanager
@@ -25,6 +26,7 @@ from support.files.pictures import portrait
 from support.pages.bench import uploads_in
 from support.pages.visitor import DESKTOP, PHONE, Visitor
 from support.printers.darkroom import wait_for
+from support.trials import run_virtual
 
 _SIOCSIFFLAGS, _UP_AND_LOOPBACK = 0x8914, 0x9
 _ISOLATED_DEV = {"null", "zero", "urandom", "pts", "ptmx", "bus"}
@@ -87,6 +89,7 @@ def prove_a_tone(visitor, room, files):
     visitor.see("Unmarked below")
     visitor.press("Prove")
     visitor.see("Download curve v2")
+    page.get_by_role("button", name="Recalibrate").wait_for()  # The job has ended, and allows a rollback.
     keys = tomllib.loads((room / "inkd.toml").read_text())["profiles"]["virtual-room"]
     assert dict(map(tuple, keys["tone"]))[55] > keys["tone"][0][1] + 1.5
     assert "table" in keys["target"] and list(keys["curve"]["handovers"]) == ["C"]
@@ -105,6 +108,24 @@ def compare_and_roll_back(visitor):
     visitor.see("v1 put in force")
     visitor.press("Take the aims of v1 back")
     visitor.page.get_by_role("button", name="Take the aims").wait_for(state="detached")
+
+
+def print_and_print_again(visitor, room, files):
+    visitor.follow("Print")
+    visitor.see("Nothing has been printed")
+    visitor.upload("Choose a picture", files / "photo.jpg")
+    visitor.see(" ppi")
+    before = visitor.page.evaluate(_PIXEL, 5)
+    visitor.choose("Tones", "As on the screen")
+    visitor.see("taken for sRGB")
+    assert visitor.page.evaluate(_PIXEL, 5) != before
+    visitor.press("Print")
+    visitor.press("Print like this again")
+    visitor.see("Like the print of photo.jpg")
+    visitor.see(" ppi")
+    visitor.look("print")
+    assert ",photo.jpg," in visitor.download("Export as CSV").path().read_text()
+    wait_for(lambda: list(room.glob("state/virtual-prints/*.png")))
 
 
 def note_a_refill(visitor):
@@ -181,10 +202,13 @@ def whole_product(visitor, room, files):
     calibrate_in_the_virtual_room(visitor, room)
     prove_a_tone(visitor, room, files)
     compare_and_roll_back(visitor)
+    print_and_print_again(visitor, room, files)
     note_a_refill(visitor)
     linearize(visitor, files)
     separate(visitor, files)
     wait_for(lambda: not uploads_in(room / "state"))
+    with tarfile.open(visitor.download("Download a backup").path()) as archive:
+        assert "state/journal.sqlite" in archive.getnames()
 
 
 def set_up_a_printer(visitor, files):
@@ -273,6 +297,18 @@ def own_printer(visitor, room, files):
     read_by_ear(visitor)
 
 
+def moving_house(visitor, room, files):
+    run_virtual(files)
+    assert main(["backup", str(files / "all.tar.gz"), "--config", str(files / "inkd.toml")]) == 0
+    visitor.upload("Restore a backup", files / "all.tar.gz")
+    visitor.see("The backup is restored")
+    visitor.follow(re.compile("^Printer room"))
+    visitor.follow("Proof and history")
+    assert visitor.download("RGB ICC profile", "link").path().read_bytes()[16:20] == b"RGB "
+    visitor.press("Calibrate like v1")
+    visitor.see("It prints like v1 of rag")
+
+
 def raise_loopback():
     assert {path.name for path in Path("/dev").iterdir()} == _ISOLATED_DEV, "Run this inside rig.isolation."
     with socket.socket() as any_socket:
@@ -285,4 +321,6 @@ if __name__ == "__main__":
     write_curves(folder)
     portrait(240).save(folder / "photo.jpg")
     with opened(folder, how == "keyboard") as (visitor, room):
-        {"whole_product": whole_product, "own_printer": own_printer}[walk](visitor, room, folder)
+        {"whole_product": whole_product, "own_printer": own_printer, "moving_house": moving_house}[walk](
+            visitor, room, folder
+        )
