@@ -1,7 +1,7 @@
 """`calibrate --like` after the inks have drifted and black has faded, and on a second printer; and what matching a
 24-megapixel picture to the screen costs.
 
-Exits 1 if a median is over 0.6 ΔE, a curve takes over two sheets or has a reversal, or matching takes 1.3 times as long.
+Exits 1 if a median is over 0.6 ΔE, a curve takes over two sheets or has a reversal, or matching costs over 30%.
 """
 
 import argparse

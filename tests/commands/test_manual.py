@@ -64,7 +64,7 @@ def test_its_commands_run(inkd, tmp_path, monkeypatch, page):
         measure(tmp_path, "--negative" in words)
         if words[0] == "wedge":
             (tmp_path / words[-1]).with_suffix(".csv").unlink()
-        if words[0] == "predict" and not (tmp_path / "state").exists():
+        if (words[0] == "predict" or "--like" in words) and not (tmp_path / "state").exists():
             assert inkd("calibrate", "matte")[0] == 0
         status, _, remarks = inkd(*words)
         # The ramps here were printed through no curves, and so are uneven. Nor is the curve to predict linear.
