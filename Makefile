@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= calibration paths editions accuracy unsteady luck scanning own_inks scaling year papers memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
+BENCHMARKS ?= calibration paths editions accuracy unsteady luck scanning lines own_inks scaling year papers memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
 
 .PHONY: demo demo-rig test test-quick demo-lowest lint benchmark clean
 

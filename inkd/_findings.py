@@ -43,6 +43,7 @@ _AGAIN, _IT_IS_RIGHT = starting("calibrate", "Calibrate again"), starting("calib
 _WRONG_PAPER = starting("check", "Wrong paper: check again on the right one")
 _WITH_THIS_INSTRUMENT = replace(FRESH, label="Calibrate with this instrument")
 _RELEASED = Meaning("Released", "good", "released", 0, "steady", "Your curve is ready", is_announced=True)
+_LINES = "Lines in the print"
 _DONE = Meaning("Done", "good", "done", 0)
 VERDICTS = {
     # Of a calibration.
@@ -60,6 +61,7 @@ VERDICTS = {
         "Drifted", "bad", "drifted", 1, "drifted", "The printer has drifted", (RECALIBRATE, CHECK_AGAIN)
     ),
     "starved": _fault("starved", "Short of ink", "A channel is short of ink", CLEAN, CHECK_AGAIN),
+    "lines": _fault("lines", _LINES, "The print has lines", CHECK_AGAIN),
     "paper": _fault("paper", "Another paper?", "This may be another paper", _WRONG_PAPER, NEW_BOX),
     "sudden": _fault("sudden", "Changed suddenly", "The print has changed suddenly", CHECK_AGAIN, _IT_IS_RIGHT),
     "unread": replace(_fault("unread", "Check failed", "The check could not be made", CHECK_AGAIN), mood="warn"),
@@ -116,6 +118,8 @@ WARNINGS = {
     "setting_unmet": "Change that key, or leave it out.",
     "cliff": "Smooth that ink in the curve that you started from, or relax the `curve` keys that shape it.",
     "banding": "Print a bull's eye to see it. If it shows, run a nozzle check, or start from a smoother curve.",
+    "slight_lines": "They do not stop this paper's work.",
+    "burnt_out": "Lower the scanner's exposure if it allows that. A recalibration reads every level.",
     "scanner_alone": "A grey scale in the scan does better than a profile, and a spectrophotometer better still.",
     "instrument_changed": "Check again, since the checks before now no longer count.",
     "instrument_suspect": "Have it read the kept proof again, which tells and prints nothing.",
@@ -148,6 +152,8 @@ class Finding:
     def meaning(self) -> Meaning:
         """Of a verdict. A check whose own sheet is out of tolerance has `drifted`, whatever may be the reason."""
         meaning = VERDICTS[self.code]
+        if self.code == "starved" and self.facts.get("has_lines"):
+            meaning = replace(meaning, headline=_LINES, title="Dead nozzles leave lines")
         if self.facts.get("out_of_tolerance"):
             return replace(meaning, status="drifted", exit_status=_OUT_OF_TOLERANCE)
         if cause := self.facts.get("cause"):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from inkd.arrays import FloatArray, IntArray
+from inkd.colour._surface import Surface
 
 # In millimetres: the standard deviations over which light from the surroundings is gathered.
 FLARE_WIDTHS = (2.5, 6.0, 14.0, 40.0)
@@ -30,6 +31,8 @@ class Scan:
     """`patches` begins with the sheet's own, in reading order. It ends with any of a reference target, whose Lab is
     `known`. `problem` is what is wrong with the scan, and the remedy. If its contrast `was_stretched`, that has been
     undone in the readings' Lab. So has a tint of `white_wander`, in a* and b*, which was put down to the scanner.
+
+    `burnt` numbers the patches that are clipped to white. A profile that `describes_the_scanner` is no working space.
     """
 
     patches: Patches | None
@@ -39,3 +42,6 @@ class Scan:
     problem: tuple[str, str] | None = None
     was_stretched: bool = False
     white_wander: float = 0.0
+    burnt: tuple[int, ...] = ()
+    describes_the_scanner: bool = False
+    surface: Surface | None = None

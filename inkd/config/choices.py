@@ -21,6 +21,13 @@ _MATCHINGS = {
     "values": "grey values as they are: even steps, with more open shadows than the screen shows",
     "screen": "as on the screen, converted from each picture's ICC profile",
 }
+# What may teach a scanner that reads alone, by its `reference`.
+_TEACHERS = {
+    "": "its own ICC profile, which the scanning program embeds; sRGB or Adobe RGB will not do",
+    "colorchecker": "a ColorChecker made since November 2014, scanned with each sheet",
+    "colorchecker-2005": "an older ColorChecker, scanned with each sheet",
+    "q13": "a Kodak Q-13 or Q-14 grey scale, scanned with each sheet",
+}
 LAYOUTS = {
     "colormunki": "strips, with a ColorMunki or i1Studio",
     "i1": "strips, with an i1Pro",
@@ -42,6 +49,7 @@ COMMENTS = {key: comment for key, (_, comment) in USUAL_GOALS.items()} | {
     "printer_options": "the black ink for this paper",
     "base_curve": "its mixtures are kept; leave the file where it is",
     "match": '"values", or "screen" to convert each picture from its ICC profile',
+    "reference": "the target that is scanned with each sheet",
     "layout": "the patch geometry",
     "channels": "as a .quad lists them",
 }

@@ -19,6 +19,7 @@ from inkd.errors import InputError
 # In pixels, as in a JPEG. A longer side would take gigabytes to resample, however thin the picture.
 LONGEST_SIDE = 65_535
 STRIP = 128
+EXIF_COLOUR_SPACE = "exif colour space"
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Of a picture at its limit: red, green, blue and alpha.
 _SAMPLES_TO_A_PIXEL = 4
@@ -49,20 +50,22 @@ class Raster:
         return embedded if isinstance(embedded, bytes) and embedded else None
 
 
-def read_raster(path: Path, megapixels: int, *, may_be_cmyk: bool = False) -> Raster:
-    """CMYK is taken only with a profile."""
+def read_raster(path: Path, megapixels: int, *, may_be_cmyk: bool = False, page: int = 0) -> Raster:
+    """CMYK is taken only with a profile. Only a TIFF has more than one `page`."""
     with readable(path):
         with path.open("rb") as file:
             is_tiff = file.read(4) in TIFF_SIGNATURES
         if is_tiff:
             with tifffile.TiffFile(path) as tiff:
-                if raster := _of_tiff(path, tiff.pages.first, megapixels):
+                if raster := _of_tiff(path, tiff.pages[page].aspage(), megapixels):
                     return raster
         with Image.open(path, formats=["TIFF", "PNG", "JPEG"]) as image:
+            image.seek(page)
             require_size(path, image.width, image.height, megapixels)
             if may_be_cmyk and image.mode == "CMYK" and image.info.get("icc_profile"):
                 return Raster(np.asarray(ImageOps.exif_transpose(image)), image.info, is_cmyk=True)
-            return Raster(np.atleast_3d(_samples(path, image)), image.info)
+            space = image.getexif().get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.ColorSpace)
+            return Raster(np.atleast_3d(_samples(path, image)), image.info | {EXIF_COLOUR_SPACE: space})
 
 
 @contextmanager
@@ -116,7 +119,9 @@ def _of_tiff(path: Path, page: tifffile.TiffPage, megapixels: int) -> Raster | N
         samples[..., 0] = ~samples[..., 0]
     turns, is_flipped = _TURNS.get(page.tags.valueof("Orientation", 1), (0, False))
     upright = np.rot90(samples, turns)[:, :: -1 if is_flipped else 1]
-    return Raster(upright, {"icc_profile": page.tags.valueof("InterColorProfile")})
+    exif = page.tags.valueof("ExifTag")
+    space = exif.get("ColorSpace") if isinstance(exif, dict) else None
+    return Raster(upright, {"icc_profile": page.tags.valueof("InterColorProfile"), EXIF_COLOUR_SPACE: space})
 
 
 def _divide_by_alpha(samples: NDArray[Any]) -> None:

@@ -1,20 +1,28 @@
 """A scan as a file: brought down to a size that holds all that its patches and marks need."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import imagecodecs
 import numpy as np
+from numpy.typing import NDArray
 
 from inkd.arrays import ByteArray, FloatArray, Floats
 from inkd.colour.lab import SRGB_TO_XYZ
 from inkd.colour.scan import PROFILED_GAMMA
 from inkd.errors import InputError
-from inkd.formats.pictures import read_samples, to_xyz
+from inkd.formats._rasters import EXIF_COLOUR_SPACE, TIFF_SIGNATURES, Raster
+from inkd.formats._scan_pages import PDF_SIGNATURE, not_a_scan, pages_of
+from inkd.formats.pictures import to_xyz
 
 # An A4 page at 1200 dpi and 16 bits just fits both.
 MEGAPIXELS, MEGABYTES = 150, 1000
-_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG", b"\xff\xd8\xff")
+_SIGNATURES = (*TIFF_SIGNATURES, b"\x89PNG", b"\xff\xd8\xff", PDF_SIGNATURE)
+_START_BYTES = 12
+_EXIFS_SRGB = 1
+_PROFILE_CLASS, _INPUT_DEVICE = slice(12, 16), b"scnr"
 # A scan is reduced by a whole factor, to no less than this along its longer side: 170 dpi for A3, and 240 for A4.
 _LONGER_SIDE = 2800
 _STRIP = 64
@@ -25,7 +33,7 @@ _LEAST_COLOUR = 0.0003
 @dataclass(frozen=True, eq=False)
 class ScanImage:
     """`squares` is (rows, columns, RGB): the squares of the file's values from 0 to 1, which average about as light
-    does. `step` is one level of the file.
+    does. `step` is one level of the file. `_samples` is the scan as it was before it was brought down.
     """
 
     squares: Floats
@@ -33,6 +41,18 @@ class ScanImage:
     is_grey: bool
     profile: bytes | None
     name: str
+    _samples: NDArray[Any] | None = None
+    _exif_says_srgb: bool = False
+
+    @property
+    def _describes_the_scanner(self) -> bool:
+        """Whether its profile is an input device's, and no working space such as sRGB."""
+        return (self.profile or b"")[_PROFILE_CLASS] == _INPUT_DEVICE
+
+    def _as_tagged(self) -> "ScanImage":
+        """Exif's word is taken only where nothing else teaches the scanner. A paired one has been taught without it."""
+        is_taken = self._exif_says_srgb and self.profile is None
+        return replace(self, profile=imagecodecs.cms_profile("srgb")) if is_taken else self
 
     def grey_picture(self) -> ByteArray:
         green = np.sqrt(self.squares[..., 1])
@@ -58,16 +78,28 @@ def is_picture(start: bytes) -> bool:
 def is_picture_file(path: Path) -> bool:
     try:
         with path.open("rb") as file:
-            return is_picture(file.read(8))
+            return is_picture(file.read(_START_BYTES))
     except OSError:
         return False
 
 
 def read_scan(path: Path) -> ScanImage:
+    """Of a file with several pages, the first of full size."""
+    return next(_read_pages(path))
+
+
+def _read_pages(path: Path) -> Iterator[ScanImage]:
     if path.stat().st_size > MEGABYTES * 2**20:
         raise InputError(f"{path}: is larger than the limit of {MEGABYTES} MB. Scan at 300 dpi, which is plenty.")
-    samples, info = read_samples(path, MEGAPIXELS)
-    samples = samples[..., : 3 if samples.shape[2] > 2 else 1]
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    if not is_picture(start):
+        raise not_a_scan(path, start)
+    return (_brought_down(page, str(path)) for page in pages_of(path, start, MEGAPIXELS))
+
+
+def _brought_down(page: Raster, name: str) -> ScanImage:
+    samples = page.samples[..., : page.colours]
     factor, top = max(max(samples.shape) // _LONGER_SIDE, 1), np.iinfo(samples.dtype).max
     factor = min(factor, *samples.shape[:2])
     strips = []
@@ -76,9 +108,9 @@ def read_scan(path: Path) -> ScanImage:
         strips.append(reduced(strip * strip, factor))
     squares = np.concatenate(strips)
     is_grey = float(np.ptp(np.sqrt(squares[::8, ::8]), axis=2).mean()) < _LEAST_COLOUR
-    profile = info.get("icc_profile") or (imagecodecs.cms_profile("srgb") if "srgb" in info else None)
+    profile = page.profile or (imagecodecs.cms_profile("srgb") if "srgb" in page.info else None)
     colours = np.broadcast_to(squares, (*squares.shape[:2], 3))
-    return ScanImage(colours, 1 / top, is_grey, profile if isinstance(profile, bytes) else None, str(path))
+    return ScanImage(colours, 1 / top, is_grey, profile, name, samples, page.info.get(EXIF_COLOUR_SPACE) == _EXIFS_SRGB)
 
 
 def reduced(picture: Floats, factor: int) -> Floats:

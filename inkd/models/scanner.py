@@ -4,7 +4,7 @@ Patches of known Lab teach the curve and the colour. Repeats in light and dark s
 light that the print throws back onto itself, and a veil from the optics. Bare paper ties one scan to another.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,7 +36,7 @@ _EXPOSURE_SPREAD, _UNEVENNESS_SPREAD, _UNEVEN_TERMS = 0.5, 0.015, 5
 _UNEVEN_OVER = 100.0
 # In Lab: the error of one patch, and that of the paper's mean. Beyond so many errors, a patch counts for less.
 _PATCH_ERROR, _PAPER_ERROR, _ROBUST_FROM = 0.2, 0.01, 2.5
-_MOST_EVALUATIONS, _TOLERANCE = 40, 1e-4
+_MOST_EVALUATIONS, _TOLERANCE, _NUDGE = 40, 1e-4, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,14 @@ class Seen:
 
 @dataclass(frozen=True, eq=False)
 class ScannerFit:
-    """`lab` is by scan. `error` is the r.m.s. L* by which it would miss a known patch that had been left out."""
+    """`lab` is by scan. `error` is the r.m.s. L* by which it would miss a known patch that had been left out.
+
+    `_uncertainties` gives (patches, unknowns): what each independent unknown of the fit may do to the first scan's L*.
+    """
 
     lab: list[FloatArray]
     error: float
+    _uncertainties: Callable[[], FloatArray] | None = None
 
 
 def fit_scanner(scans: Sequence[Seen]) -> ScannerFit:
@@ -88,7 +92,14 @@ def fit_scanner(scans: Sequence[Seen]) -> ScannerFit:
     bounds = ((lowest - mean) / spread, np.inf)
     fit = least_squares(residuals, np.zeros(len(mean)), bounds=bounds, max_nfev=_MOST_EVALUATIONS, ftol=_TOLERANCE)
     is_lightness = np.concatenate([np.nonzero(known)[1] == L_STAR for known in is_known])
-    return ScannerFit(labs(mean + spread * fit.x), _left_out_error(fit.fun, np.asarray(fit.jac), is_lightness))
+    found, jacobian = labs(mean + spread * fit.x), np.asarray(fit.jac)
+
+    def uncertainties() -> FloatArray:
+        directions = np.linalg.cholesky(np.linalg.inv(jacobian.T @ jacobian)).T
+        moved = [labs(mean + spread * (fit.x + _NUDGE * each))[0][:, L_STAR] for each in directions]
+        return np.asarray((np.array(moved) - found[0][:, L_STAR]).T / _NUDGE)
+
+    return ScannerFit(found, _left_out_error(fit.fun, jacobian, is_lightness), uncertainties)
 
 
 def _robust(errors: FloatArray) -> FloatArray:

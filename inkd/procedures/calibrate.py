@@ -79,7 +79,7 @@ def _after_fault(profile: Profile, history: History, sheet: MeasuredSheet, fault
         if before or not history.has_seen_the_printer:
             plan = method_of(profile, history).second_look(profile, history, sheet)
             return Print(plan, "to tell a changed printer from a colour-managed print")
-    elif unanswered and (before or was_given_up or is_a_question):
+    elif unanswered and (before or was_given_up or is_a_question or fault.lines):
         return Stop(fault.kind, f"{sheet.problem} Then go on from here.", resumable=True)
     if len(sheet.plan.rows) > (profile.proof_layout if sheet.plan.kind == "proof" else profile.layout).capacity:
         # The layout or the page has changed since, so the sheet is planned anew.

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from inkd._findings import Finding
 from inkd.arrays import BoolArray, FloatArray, IntArray
+from inkd.colour._surface import Lines, Surface
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
 from inkd.config import Tolerance
@@ -19,6 +20,7 @@ from inkd.procedures._background import Background
 from inkd.procedures._printer.records import CarriedOver, FlowPatches
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.verdicts.evidence import Reader
+from inkd.sheets._bars import Bar
 
 SheetKind = Literal["probe", "separation", "survey", "proof", "check", "swatches", "blocking test"]
 FaultKind = Literal[
@@ -35,6 +37,7 @@ FaultKind = Literal[
     "instrument",
     "layout",
     "scan",
+    "lines",
 ]
 Cause = FaultKind | Literal["toner", "unsteady", "sheets_used_up", "black_point", "drying", "cancelled"]
 
@@ -66,7 +69,7 @@ class Plan:
     The twin of a probe with a `prior` starts from that paper's. `findings` are those made in planning it.
     A calibration's first sheet has the printer's `wander`, as it was known then. A proof's `expected` may
     allow for the flow `as_of` a sheet on another paper. The rows of `flow_patches` are printed in place of `quad`'s.
-    A proof that is the best known for an earlier curve's look names that as `like`.
+    A proof that is the best known for an earlier curve's look names that as `like`. `bars` are for a scanner.
     """
 
     kind: SheetKind
@@ -85,14 +88,18 @@ class Plan:
     as_of: str = ""
     flow_patches: tuple[FlowPatches, ...] = ()
     like: str = ""
+    bars: tuple[Bar, ...] = ()
 
 
 @dataclass(frozen=True)
 class Fault:
+    """One that a scan has shown as `lines` does not rest on the scanner's tone curve."""
+
     kind: FaultKind
     finding: str
     remedy: str
     channels: tuple[str, ...] = ()
+    lines: Lines | None = None
 
     @property
     def is_in_the_reading(self) -> bool:
@@ -105,7 +112,7 @@ class Inspection:
     """Readings put in the sheet's order, with NaN for those set aside, and what was found.
 
     `order` gives each patch's place among the readings as they came, if that is not its own. The print of
-    a negative `is_mirrored`, so that more ink is darker there too.
+    a negative `is_mirrored`, so that more ink is darker there too. `surface` is what a scan of it showed.
     """
 
     lab: FloatArray
@@ -115,6 +122,7 @@ class Inspection:
     order: IntArray | None = None
     is_mirrored: bool = False
     findings: tuple[Finding, ...] = ()
+    surface: Surface | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +147,7 @@ class MeasuredSheet:
     """`rows` is in reading order, like the inspection's Lab and the spectra in `bands`.
 
     `series` is a drying test's readings by age. `taught_by`, `error` and `trust` are as in its Readings,
-    and `was_stretched` and `white_wander` as in their Scan.
+    and `was_stretched` and `white_wander` as in their Scan. If that `is_burnt`, its paper was not seen.
     """
 
     id: str
@@ -155,6 +163,7 @@ class MeasuredSheet:
     trust: str = ""
     was_stretched: bool = False
     white_wander: float = 0.0
+    is_burnt: bool = False
 
     @property
     def has_every_level(self) -> bool:
@@ -177,8 +186,9 @@ class MeasuredSheet:
 
     @property
     def in_steps(self) -> BoolArray:
-        """Which patches have been read, and are no flow patches."""
+        """Which patches have been read, and are of the curve and not of one ink alone."""
         taken = [row for patches in self.plan.flow_patches for row in patches.rows]
+        taken += [bar.row for bar in self.plan.bars if bar.channel]
         return np.asarray(~np.isnan(self.inspection.lab[:, L_STAR]) & ~np.isin(self.rows, taken))
 
     @cached_property

@@ -16,7 +16,7 @@ from inkd.runs._operations.definition import Situation
 from inkd.runs._reports import can_be_drawn, clear_old_reports
 from inkd.runs._results import result_of_run, result_without_a_run
 from inkd.runs.engine import Engine
-from inkd.runs.journal.store import Run
+from inkd.runs.journal.store import Journal, Run
 from inkd.runs.recall import configured_profile, recall
 from inkd.runs.releases._looks import ICC_KINDS, icc_path
 from inkd.runs.releases.curve_library import report_path
@@ -44,7 +44,17 @@ def summarize(engine: Engine, run: Run, *, with_report: bool = True) -> dict[str
         summary["report"] = write_report(engine, run)
     if check := engine.journal.assessment(run):
         summary["drift"] = {key: getattr(check, key) for key in ("state", "trend", "noise", "lost_at", "channels")}
-    return summary
+    return summary | _of_its_scan(engine.journal, run)
+
+
+def _of_its_scan(journal: Journal, run: Run) -> dict[str, Any]:
+    """Nothing, unless lines were looked for on the run's last sheet."""
+    read = [sheet for sheet in journal.sheet_ids(run)[-1:] if journal.has_read(sheet)]
+    if not (surface := journal.sheet(read[0]).measured().inspection.surface if read else None):
+        return {}
+    lines = [{key: value for key, value in asdict(each).items() if "crop" not in key} for each in surface.lines]
+    graininess = {str(blackness): grain for blackness, grain in surface.grain}
+    return {"banding": surface.channels, "lines": lines, "graininess": graininess or None}
 
 
 def summary_of(engine: Engine, ending: Run | Finding, *, with_report: bool = True) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Filling in the report's template."""
 
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from inkd.report.templates import embedded, fill
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._reports import AWAITS_APPROVAL, DRAWN_ON_DEMAND
 from inkd.runs.journal.store import Journal, Run
+
+_RUNS_COMPARED, _GRAIN_ROWS = 200, 12
 
 
 def render_report(profile: Profile, journal: Journal, run: Run, history: History, awaits_approval: bool = False) -> str:
@@ -67,7 +70,24 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
             twin = with_flows(twin_of(profile, history.trusted()), flows)
             facts["curve"] = _curve(profile, twin, design, quad)
             facts["craft"] = None if profile.target.negative else craft(profile, journal, run, twin, design, quad)
+    facts["grain"] = _grain_until(journal, profile.name, run)
     return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
+
+
+def _grain_until(journal: Journal, profile: str, run: Run) -> list[dict[str, Any]]:
+    """If this run has measured it: its graininess, and that of the runs before."""
+    assert run.outcome
+    until = run.outcome.ended_at
+    earlier = [each for each in journal.ended_runs(profile, _RUNS_COMPARED) if each.id != run.id]
+    rows = [
+        {"run": each.id, "kind": OPERATIONS[each.kind].title, "ended": _moment(each.outcome.ended_at)}
+        | {"curve": Path(each.outcome.quad or "").stem, "by_blackness": finding.facts["by_blackness"]}
+        for each in (run, *earlier)
+        if each.outcome and each.outcome.ended_at <= until
+        for finding in each.outcome.findings
+        if finding.code == "graininess"
+    ]
+    return rows[:_GRAIN_ROWS] if rows and rows[0]["run"] == run.id else []
 
 
 def _moment(seconds: float) -> str:
@@ -133,6 +153,7 @@ def _sheet(profile: Profile, journal: Journal, sheet: MeasuredSheet) -> dict[str
         "noise": sheet.steps.noise[0] if readable else None,
         "notes": notes,
         "fault": sheet.fault,
+        "surface": sheet.inspection.surface,
         "verdict": judge_sheet(profile, sheet) if kind in ("proof", "check") and not sheet.fault else None,
         "plots": [embedded(plot) for plot in plots.wedge_errors(profile, sheet)] if charted else [],
     }

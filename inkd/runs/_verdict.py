@@ -5,21 +5,23 @@ from typing import cast
 
 from inkd._findings import Finding
 from inkd.procedures.drift.assessment import Assessment
+from inkd.procedures.records import Fault
 from inkd.runs.outcome import Outcome, Status
 
 
 def with_verdict(
-    outcome: Outcome, check: Assessment | None, *, is_calibration: bool, channels: tuple[str, ...] = ()
+    outcome: Outcome, check: Assessment | None, *, is_calibration: bool, fault: Fault | None = None
 ) -> Outcome:
     """The outcome with its verdict as the first finding, and the status that follows from that.
 
-    `channels` are those that a stop blames.
+    `fault` is that for which the run has stopped.
     """
     facts = {
         "cause": outcome.cause,
         "sheet": outcome.sheet,
         "out_of_tolerance": outcome.status == "drifted",
-        "channels": list(check.channels if check else channels),
+        "channels": list(check.channels if check else fault.channels if fault else ()),
+        "has_lines": bool(fault and fault.lines),
         "step": check and check.step,
         "carried_from": outcome.offer and outcome.offer.carried and outcome.offer.carried.sheet,
         "tolerance": outcome.offer and not outcome.offer.carried and asdict(outcome.offer.tolerance),

@@ -101,10 +101,8 @@ def _concluded(
         findings = [each for each in findings if each.code != "paper_suspect"]  # The verdict says more.
     outcome = replace(outcome, findings=tuple(_worth_saying(library.profile, journal, findings)))
     fault = history.sheets[-1].fault if history.sheets else None
-    blamed = fault.channels if fault and fault.kind == outcome.cause else ()
-    outcome = with_verdict(
-        outcome, check, is_calibration=not run or OPERATIONS[run.kind].makes_a_curve, channels=blamed
-    )
+    blamed = fault if fault and fault.kind == outcome.cause else None
+    outcome = with_verdict(outcome, check, is_calibration=not run or OPERATIONS[run.kind].makes_a_curve, fault=blamed)
     warnings = [each for each in outcome.findings if each.level == "warning"]
     remarks = outcome.remarks and replace(outcome.remarks, warnings=tuple(map(str, warnings)))
     others = in_words(each for each in outcome.findings if each.level != "warning")
@@ -199,7 +197,8 @@ def _on_others(profile: Profile, journal: Journal, history: History, check: Asse
     sheet = history.sheets[-1]
     is_bad_news = check.state != "steady" if check else sheet.fault is not None
     is_read = not (sheet.fault and sheet.fault.is_in_the_reading)
-    is_unconfirmed = sheet.taught_by and not journal.instruments.is_confirmed(sheet.id)
+    is_by_its_tones = sheet.taught_by and not (sheet.fault and sheet.fault.lines)
+    is_unconfirmed = is_by_its_tones and not journal.instruments.is_confirmed(sheet.id)
     if profile.check_instrument and is_bad_news and is_read and is_unconfirmed:
         yield instrument_suspect(profile.check_instrument.name, sheet.taught_by)
     if check and check.state == "unread" and sheet.was_stretched:

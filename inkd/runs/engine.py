@@ -25,6 +25,7 @@ from inkd.devices import (
 from inkd.errors import InputError
 from inkd.procedures._printer.flow_patches import as_printed
 from inkd.procedures.calibrate import calibrate
+from inkd.procedures.design._bars import with_bars
 from inkd.procedures.design.steps import for_layout
 from inkd.procedures.offer import acceptance
 from inkd.procedures.records import History, Print, Release, Stop
@@ -38,6 +39,7 @@ from inkd.runs._knowledge.standing import knowledge_of
 from inkd.runs._like import with_look_in_force, with_look_of, with_look_to_aim_at
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
+from inkd.runs._scanner_alone import require_a_teacher
 from inkd.runs.check_paper import on_shared_paper, request_for_paper
 from inkd.runs.console import Console
 from inkd.runs.dating import evidence_of, set_wet_files_aside
@@ -302,16 +304,19 @@ class Engine:
         layout = profile.proof_layout if decision.plan.kind == "proof" else profile.layout
         if self.pairer and profile.check_layout and self.pairer.reads(run, history, decision.plan):
             layout, second = profile.check_layout, self.pairer.name
-        plan, stock = for_layout(decision.plan, layout), replace(profile.stock, layout=layout)
+        plan, layout = with_bars(profile, for_layout(decision.plan, layout), layout)
+        stock = replace(profile.stock, layout=layout)
         # Kept with the sheet, so that they reach the verdict however the run is interrupted.
         remarks = found("remark", decision.warning and as_sentence(decision.warning))
         plan = replace(plan, findings=decision.findings or remarks)
+        if not history.sheets:
+            require_a_teacher(self.instrument, profile.instrument.name, self._say)
         if operation.makes_a_curve and not (history.sheets or run.fresh):
             plan = replace(plan, wander=knowledge_of(self.journal, profile.printer.name, is_strict=True).wander)
         # A seed of its own gives each sheet an order of its own, so one cannot pass for another.
         printed, name = as_printed(plan), f"{run.id}-{len(history.sheets) + 1}"
         rows = layout.arrange(plan.rows, self.journal.count_sheets(), printed.expected)
-        sheet = Sheet(name, plan.kind, profile.slug, printed.quad, rows, printed.expected, stock)
+        sheet = Sheet(name, plan.kind, profile.slug, printed.quad, rows, printed.expected, stock, bars=plan.bars)
         sheet = replace(
             sheet, tests_the_path=operation.tests_the_print_path, is_mirrored=profile.mirror, instrument=second
         )

@@ -7,6 +7,7 @@ from inkd.config import Config
 from inkd.devices import Examines, Finding
 from inkd.errors import DeviceError, InkdError
 from inkd.files import can_write_in
+from inkd.runs._scanner_alone import NeedsATeacher
 from inkd.runs.locks import BusyError, holding
 
 
@@ -25,7 +26,9 @@ def findings_of(config: Config, name: str) -> Iterator[Finding]:
             # Talking to an instrument in mid-reading would spoil the reading.
             is_shared = device is not profile.printer and (config.state_dir / "locks").is_dir()
             with holding(config.state_dir, "instrument", device.name) if is_shared else nullcontext():
-                if isinstance(opened := device.open(), Examines):
+                if isinstance(opened := device.open(), NeedsATeacher) and device.name == profile.instrument.name:
+                    yield opened._examine_teacher()[0]
+                if isinstance(opened, Examines):
                     yield from opened.examine(profile.stock)
         except BusyError:
             yield Finding(f"instrument {device.name} is in use, so it was left alone", advice=True)

@@ -10,6 +10,7 @@ import numpy as np
 
 from inkd.devices import HoldsSheets, ReadRequest, SetsFilesAside, TakesFiles, follower
 from inkd.durations import HOUR
+from inkd.procedures.faults._lines import fault_in
 from inkd.procedures.faults.inspection import inspect
 from inkd.procedures.pairing.pairs import as_read
 from inkd.procedures.records import History, Inspection
@@ -146,9 +147,9 @@ class Measuring:
             if readings.scan and (news := pairer.compare(self._history.earlier[-1], patience=0)):
                 self._say(news)
             if pairing := pairer.pairing_of(self._history.earlier[-1]):
-                instruments.mark_taught(
-                    self._sheet.id, pairing.proof.id, pairer.name, last_row, by_scan=bool(readings.scan)
-                )
+                # Lines are there whatever has become of the scanner's tones, and need no kept proof.
+                by_scan = bool(readings.scan and not fault_in(readings.scan.surface, self._record.plan))
+                instruments.mark_taught(self._sheet.id, pairing.proof.id, pairer.name, last_row, by_scan=by_scan)
         elif self._sheet.instrument:
             readings = replace(readings, given_up="layout")
         readings = as_read(self._profile, self._sheet, readings, pairing)

@@ -9,6 +9,7 @@ from inkd._actions import CALIBRATE
 from inkd.devices import DeviceError, ReadRequest, TakesFiles
 from inkd.durations import DAY
 from inkd.errors import InputError
+from inkd.procedures.faults.inspection import _with_surface
 from inkd.procedures.pairing.pairs import Pairing, change_of_instrument, why_not_by_scan, why_not_paired
 from inkd.procedures.records import History, MeasuredSheet, Plan
 from inkd.runs._operations import OPERATIONS
@@ -100,11 +101,25 @@ class Pairer:
         why_not = ""
         while readings := self._read(sheet, patience):
             if not (why_not := self._refusal(sheet, readings)):
+                if self._has_lines(sheet, readings):
+                    return None
                 self._journal.pairings.add(sheet.id, self.name, readings, engine.now(), is_usable=True, untold=untold)
                 engine.operator.note(f"{self.name} is paired with {engine.profile.instrument.name} by sheet {sheet.id}")
                 return None
             patience = engine.profile.reread_wait
         raise DeviceError(f"Sheet {sheet.id}, by {self.name}: {why_not} Then try again, which goes on from here.")
+
+    def _has_lines(self, sheet: Sheet, readings: Readings) -> bool:
+        """What the scan of a new proof shows is added to its inspection, so that lines hold its curve back."""
+        record = self._journal.sheet(sheet.id)
+        inspection = record.measured().inspection
+        if not readings.scan or inspection.surface or self._journal.run(record.run).outcome:
+            return False
+        inspection = _with_surface(inspection, readings.scan.surface, record.plan)
+        self._journal._amend_inspection(sheet.id, inspection)
+        if inspection.fault:
+            self._engine.operator.note(f"sheet {sheet.id}: {inspection.fault.finding}")
+        return bool(inspection.fault)
 
     def compare(self, proof: MeasuredSheet, patience: float | None) -> str:
         """Take a new reading of the kept proof if one comes in time, and say what it shows."""

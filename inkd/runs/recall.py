@@ -150,7 +150,7 @@ def _last_looks(journal: Journal, profile: str, checks: list[Run], basis: tuple[
 
 def _is_believable(check: MeasuredSheet) -> bool:
     """A check that is further off than drift explains may have been colour-managed, and cannot show that."""
-    if check.fault or check.was_stretched or check.plan.allowance is None:
+    if check.fault or check.was_stretched or check.is_burnt or check.plan.allowance is None:
         return False
     rows = check.steps.rows
     return bool(np.all(np.abs(check.steps.lab - check.plan.expected[rows])[:, 0] <= check.plan.allowance[rows]))

@@ -80,7 +80,7 @@ class PrinterCare:
             )
             assert news.paper_seen
             cause, chance = board.healths.cause_of(policy, found), news.implication.chance if news.implication else 0.0
-            has_a_fault = found.health in ("starved", "sudden", "paper", "unread")
+            has_a_fault = found.health in ("starved", "sudden", "paper", "unread", "lines")
             is_in_doubt = found.health == "unknown" and cause not in ("old", "refill", "fault")
             awaits_a_witness = bool(news.moved) and (policy.on_drift == "carry-over" or found.health == "watch")
             # The printer's next check is the further look that one too close to call needs.

@@ -18,7 +18,7 @@ from inkd.service.workers.messages import JobKind
 Health = State | Literal["uncalibrated", "stopped", "unknown"]
 _TERMS_SHOWN, _RUNS_SHOWN = 20, 6
 # After these, a good check shows that the cause has gone. After any other, trying again would only waste paper.
-_PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "misreads")
+_PASSING_CAUSES = ("dead_channel", "paper", "colour_managed", "wrong_sheet", "misreads", "lines")
 
 
 def _in_brief(checks: list[tuple[str, Assessment]]) -> list[tuple[str, Assessment]]:

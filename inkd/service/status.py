@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from inkd import __version__
 from inkd._findings import VERDICTS, Finding, Mood
+from inkd.colour._surface import Lines
 from inkd.config import Policy, Tolerance
 from inkd.config._stored_settings import Setup
 from inkd.config.profile import slug
@@ -17,6 +18,7 @@ from inkd.procedures.verdicts._remarks import Remarks
 from inkd.runs._operations import JOBS, OPERATIONS
 from inkd.runs._operations.definition import Situation
 from inkd.runs._results import ListedNote, ShownFinding, listed_note, listed_run, shown
+from inkd.runs.journal.store import SheetRecord
 from inkd.runs.outcome import Status as RunStatus
 from inkd.runs.supervision import Reason, Step
 from inkd.service._health import ABOUT_THE_PRESENT
@@ -111,7 +113,7 @@ class _Button(BaseModel):
 
 
 class ProfileStatus(BaseModel):
-    """`curves` is each time that one came into force, the present one first."""
+    """`curves` is each time that one came into force, the present one first. `lines` are the last sheet's."""
 
     name: str
     id: str
@@ -137,6 +139,7 @@ class ProfileStatus(BaseModel):
     notes: list[ListedNote] = []
     channels: tuple[str, ...] = ()
     paper_name: str = ""
+    lines: Lines | None = None
 
 
 class PrinterStatus(BaseModel):
@@ -304,10 +307,17 @@ def _profile(supervisor: Supervisor, policy: Policy) -> ProfileStatus:
             for t in state.terms
         ],
         checks=_checks(state),
+        lines=_lines_on(state.last_sheet),
         notes=list(map(listed_note, news.notes[-_NOTES_SHOWN:])),
         channels=Setup(state.calibration.setup).channels if state.calibration else (),
         runs=list(map(EndedRun.model_validate, runs)),
     )
+
+
+def _lines_on(sheet: SheetRecord | None) -> Lines | None:
+    inspection = sheet.readings[-1].inspection if sheet and sheet.readings else None
+    shown = [each for each in inspection.surface.lines if each.crop] if inspection and inspection.surface else []
+    return max(shown, key=lambda each: each.depth, default=None)
 
 
 def _as_they_stand(remarks: Remarks, then: Sequence[Finding], now: Sequence[Finding]) -> Remarks:

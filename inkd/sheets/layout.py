@@ -83,7 +83,8 @@ _GEOMETRIES: dict[LayoutName, Geometry] = {
 class Layout:
     """Beside earlier strips, it is moved right by `shift`, and its letters go on from theirs.
 
-    One that `is_marked` has a lane on each side for the marks by which a scan of it is found.
+    One that `is_marked` has a lane on each side for the marks by which a scan of it is found. Its `bar_lane` is
+    between the patches and the marks on the right.
     """
 
     name: LayoutName
@@ -92,6 +93,7 @@ class Layout:
     shift: float = 0.0
     earlier_strips: int = 0
     is_marked: bool = False
+    bar_lane: float = 0.0
 
     @classmethod
     def of(cls, name: LayoutName, page: str) -> "Layout":

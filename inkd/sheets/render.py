@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from inkd.arrays import BoolArray, ByteArray, FloatArray
 from inkd.colour.lab import lab_to_xyz
+from inkd.sheets._bars import LABEL_ROOM, bar_boxes
 from inkd.sheets.layout import FEED_MARGIN, LETTER_HEIGHT, MARK_SIZE, SIDE_MARGIN, Layout
 from inkd.sheets.scans.marks import flare_ground, mark_centres, mark_modules, witness_rows
 from inkd.sheets.sheet import Sheet
@@ -66,6 +67,8 @@ def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
 
     if layout.is_marked:
         _add_marks(page, sheet, ink)
+    if sheet.bars:
+        _add_bars(page, sheet, ink)
     strips, per_strip = sheet.shape
     words = "    ".join(filter(None, [sheet.id, sheet.profile, sheet.kind, f"{strips} rows of {per_strip} columns"]))
     title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
@@ -86,6 +89,14 @@ def _add_marks(page: ByteArray, sheet: Sheet, ink: int) -> None:
             page[pixels(top) : pixels(bottom), pixels(left) : pixels(right)] = value
         left, bottom = ground[0][0, 0], ground[0][1, 1]
         _stamp(page, _text("only for a scanner", LETTER_HEIGHT), pixels(left), pixels(bottom + 2), ink)
+
+
+def _add_bars(page: ByteArray, sheet: Sheet, ink: int) -> None:
+    boxes = bar_boxes(len(sheet.bars), sheet.layout, len(sheet.rows))
+    for bar, ((left, top), (right, bottom)) in zip(sheet.bars, boxes, strict=True):
+        page[pixels(top) : pixels(bottom), pixels(left) : pixels(right)] = 255 - bar.row
+        label = _text(bar.channel or f"{bar.blackness}%", LETTER_HEIGHT)
+        _stamp(page, label, pixels((left + right) / 2) - label.shape[1] // 2, pixels(top - 0.7 * LABEL_ROOM), ink)
 
 
 def _dark_row(sheet: Sheet) -> int:

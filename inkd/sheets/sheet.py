@@ -9,6 +9,7 @@ from inkd.arrays import FloatArray, IntArray
 from inkd.colour.scan import Scan
 from inkd.curves.quad import Quad
 from inkd.inks import Finish, Ink
+from inkd.sheets._bars import Bar
 from inkd.sheets.layout import Layout
 
 
@@ -30,7 +31,7 @@ class Sheet:
     A sheet that `tests_the_path` must go the way that a photograph does, whatever short cut the driver has.
     A film that `is_mirrored` gives a contact print that reads the right way round. A check that `follows` another
     is printed on the same paper. `instrument` names the one that it is laid out for, if that is the profile's second.
-    `code` is what its marks say, if that is not its id.
+    `code` is what its marks say, if that is not its id. Its `bars` are for a scanner to find lines in.
     """
 
     id: str
@@ -45,6 +46,7 @@ class Sheet:
     follows: str = ""
     instrument: str = ""
     code: str = ""
+    bars: tuple[Bar, ...] = ()
 
     @property
     def layout(self) -> Layout:

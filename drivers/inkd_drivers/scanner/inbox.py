@@ -1,28 +1,34 @@
-"""Which sheets the pictures in a folder show. Each is looked at once, and none is moved or changed."""
+"""Which sheets the files in a folder show. Each is looked at once, and none is moved or changed."""
 
 import hashlib
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from inkd.errors import InputError
-from inkd.formats.scans import is_picture_file
 from inkd_drivers.stored import Stored
 
 # Names for files on their way.
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload"}
+_OF_THE_SYSTEM = {"thumbs.db", "desktop.ini", "icon\r", "@eadir"}
+# Some programs make a folder for each day, and some one for each year around that.
+_FOLDERS_DEEP = 3
 
 
 @dataclass(frozen=True)
 class Arrival:
+    """`name` is its path from the inbox."""
+
     path: Path
     saved_at: float
     size: int
+    name: str = ""
 
     @property
     def key(self) -> str:
-        return f"{self.size} {self.saved_at!r} {self.path.name}"
+        return f"{self.size} {self.saved_at!r} {self.name or self.path.name}"
 
     def digest(self) -> str:
         with self.path.open("rb") as file:
@@ -50,8 +56,7 @@ class Inbox:
     def contents(self) -> list[tuple[Arrival, Sighting | None]]:
         """Newest first, with what is known of each."""
         known = self._known()
-        arrivals = [each for each in self._arrivals() if each.key in known or is_picture_file(each.path)]
-        return [(each, known.get(each.key)) for each in sorted(arrivals, key=lambda each: -each.saved_at)]
+        return [(each, known.get(each.key)) for each in sorted(self._arrivals(), key=lambda each: -each.saved_at)]
 
     def note(self, arrival: Arrival, sighting: Sighting) -> None:
         """Of two runs that note at once one may be lost, and its picture is then looked at again."""
@@ -66,8 +71,16 @@ class Inbox:
 
     def _arrivals(self) -> Iterator[Arrival]:
         self.folder.mkdir(parents=True, exist_ok=True)
-        for path in self.folder.iterdir():
-            if not path.name.startswith(".") and path.suffix.lower() not in _UNFINISHED:
-                with suppress(FileNotFoundError):
-                    if path.is_file():
-                        yield Arrival(path, (status := path.stat()).st_mtime, status.st_size)
+        return self._arrivals_in(self.folder, _FOLDERS_DEEP)
+
+    def _arrivals_in(self, folder: Path, deeper: int) -> Iterator[Arrival]:
+        """A folder that is too deep or closed comes as an arrival itself, so that it is named."""
+        for path in folder.iterdir():
+            if path.name.startswith(".") or path.suffix.lower() in _UNFINISHED or path.name.lower() in _OF_THE_SYSTEM:
+                continue
+            with suppress(FileNotFoundError):
+                if deeper and path.is_dir() and os.access(path, os.R_OK | os.X_OK):
+                    yield from self._arrivals_in(path, deeper - 1)
+                elif path.is_file() or path.is_dir():
+                    name = path.relative_to(self.folder).as_posix()
+                    yield Arrival(path, (status := path.stat()).st_mtime, status.st_size, name)

@@ -92,7 +92,8 @@ def _lines(profile: dict[str, Any]) -> list[str]:
     for each in profile["runs"]:
         errors = "  ".join("    " if e is None else f"{e:4.2f}" for e in (each["worst_lightness"], each["worst_tone"]))
         cause = f": {each['cause']}" if each["cause"] not in (None, "cancelled") else ""
-        result = each["headline"].lower() + cause
+        grain = [found["facts"]["mid_grey"] for found in each["findings"] if found["code"] == "graininess"]
+        result = each["headline"].lower() + cause + "".join(f", graininess {value:.2f}" for value in grain)
         lines.append(
             f"  {_moment(each['ended_at'])}  {each['run']}  {each['kind']:9}  {each['sheets']:6}  {errors}  "
             + result.replace("_", " ")

@@ -10,6 +10,7 @@ from inkd.config import load_config
 from inkd.config.base_curve import read_base_curve
 from inkd.config.choices import (
     _MATCHINGS,
+    _TEACHERS,
     COMMENTS,
     LAYOUTS,
     LOOKS,
@@ -71,6 +72,8 @@ def run(arguments: Namespace) -> int:
         profile["printer_options"] = (black, COMMENTS["printer_options"])
     with suppress(InputError):  # A script may have answers only for the questions above.
         profile["match"] = (_choose("How should pictures print?", _MATCHINGS), COMMENTS["match"])
+        if instrument["layout"][0] == "scanner" and (target := _choose("What teaches the scanner?", _TEACHERS)):
+            instrument["reference"] = (target, COMMENTS["reference"])
     tables = [
         ("printers", "main", printer),
         ("instruments", "main", instrument),

@@ -39,21 +39,26 @@ _DECIMALS = 3
 
 
 def as_printed(plan: Plan) -> Plan:
-    """With the flow patches in its quad and its prediction."""
-    if not plan.flow_patches:
+    """With the flow patches and the bars of single inks in its quad and its prediction."""
+    if not (alone_in := [*plan.flow_patches, *_of_bars(plan)]):
         return plan
     quad, expected = Quad(plan.quad.channels, plan.quad.counts.copy()), plan.expected.copy()
-    for patches in plan.flow_patches:
+    for patches in alone_in:
         alone = np.outer(patches.amounts, into_channels([patches.channel], quad.channels))
         quad.counts[list(patches.rows)] = Quad.from_amounts(quad.channels, alone, 1.0).counts
         expected[list(patches.rows)] = patches.lab
     return replace(plan, quad=quad, expected=expected)
 
 
+def _of_bars(plan: Plan) -> Iterator[FlowPatches]:
+    for bar in filter(lambda each: each.channel, plan.bars):
+        yield FlowPatches(bar.channel, (bar.row,), (bar.amount,), ((bar.lightness, 0.0, 0.0),))
+
+
 def of_spare_channels(profile: Profile) -> list[FlowPatches]:
     """For a paper's first sheet, to which they give later checks something to be compared with."""
     spare = (channel for channel in profile.neighbours.channels if channel not in profile.inks_used)
-    return [] if profile.target.negative else [_without_a_twin(profile, channel) for channel in spare]
+    return [] if profile.target.negative else [without_a_twin(profile, channel) for channel in spare]
 
 
 def for_a_check(profile: Profile, plan: Plan, twin: Twin, first: MeasuredSheet, earlier: Sequence[FlowPatches]) -> Plan:
@@ -66,7 +71,7 @@ def for_a_check(profile: Profile, plan: Plan, twin: Twin, first: MeasuredSheet, 
         if has_ramps and channel in twin.inks and (patches := _on_its_ramp(twin, first, channel)):
             wanted.append(patches)
         elif channel not in inked_channels(plan.quad):
-            wanted.append(known.get(channel) or _without_a_twin(profile, channel))
+            wanted.append(known.get(channel) or without_a_twin(profile, channel))
     return with_flow_patches(plan, wanted, _ROWS_OF_A_CHECK)
 
 
@@ -89,7 +94,7 @@ def within(plan: Plan, most_patches: int) -> Plan:
     return plan
 
 
-def _without_a_twin(profile: Profile, channel: str) -> FlowPatches:
+def without_a_twin(profile: Profile, channel: str) -> FlowPatches:
     ink = profile.inks.get(channel)
     response = typical_response(profile, ink.strength if ink and ink.is_grey else TONERS_STRENGTH)
     most = min(profile.most_of(channel), _MOST_ALONE) * _SHARES_OF_THE_MOST

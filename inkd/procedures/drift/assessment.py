@@ -25,7 +25,7 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
-State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument"]
+State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument", "lines"]
 CHECKS_REMEMBERED = 60
 
 _DAYS_A_WEEK = 7
@@ -95,7 +95,7 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     if fault := sheet.fault:
         if fault.kind == "paper" and (clogged := _clog_on_other_paper(profile, before, sheet, _LOSS_ON_ANOTHER_PAPER)):
             return Assessment("starved", clogged[0], at, since, channels=clogged[1])
-        states: dict[str, State] = {"dead_channel": "starved", "paper": "paper"}
+        states: dict[str, State] = {"dead_channel": "starved", "paper": "paper", "lines": "lines"}
         return Assessment(states.get(fault.kind, "unread"), sheet.problem, at, since, channels=fault.channels)
 
     profile = as_judged(profile, history)

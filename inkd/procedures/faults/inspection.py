@@ -6,17 +6,21 @@ import numpy as np
 
 from inkd._findings import as_sentence, found
 from inkd.arrays import BoolArray, FloatArray
+from inkd.colour._surface import Surface
 from inkd.colour.lab import L_STAR
+from inkd.colour.scan import Scan
 from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin.model import to_bands
 from inkd.procedures._printer.flow_patches import as_printed
+from inkd.procedures.faults._lines import fault_in, findings_in
 from inkd.procedures.faults._paper import paper_suspect
 from inkd.procedures.faults._weak_inks import weak_channels
 from inkd.procedures.faults.ink_order import UNCLOG
 from inkd.procedures.faults.misprints import _as_a_weaker_black, diagnose_print, misprinted
 from inkd.procedures.faults.misreads import LEAST_MISREAD, find_misreads, is_another_sheet, reading_order, unsettled
+from inkd.procedures.pairing._burnt import is_burnt, on_unseen_levels
 from inkd.procedures.records import Fault, History, Inspection, MeasuredSheet, Plan
 from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.evidence import Reader
@@ -45,10 +49,28 @@ def inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readin
     A driver's own remedy for a fault takes the place of the usual one, which may not be possible with it.
     """
     inspection = _inspect(profile, history, plan, sheet, readings)
+    if (scan := readings.scan) and not scan.problem:
+        inspection = _with_surface(_without_burnt_greys(inspection, scan, sheet), scan.surface, plan)
     remedies = {**profile.printer.options.remedies(), **profile.instrument.options.remedies()}
     if inspection.fault and inspection.fault.kind in remedies:
         return replace(inspection, fault=replace(inspection.fault, remedy=remedies[inspection.fault.kind]))
     return inspection
+
+
+def _with_surface(inspection: Inspection, surface: Surface | None, plan: Plan) -> Inspection:
+    """Lines come before any other fault, which they may well have caused. A dead channel is worse, and has none."""
+    fault, findings = inspection.fault, (*inspection.findings, *findings_in(surface, plan))
+    if lines := fault_in(surface, plan):
+        is_a_clog = fault and fault.kind == "dead_channel" and not set(fault.channels) <= set(lines.channels)
+        fault = fault if is_a_clog else lines
+    return replace(inspection, fault=fault, findings=findings, surface=surface)
+
+
+def _without_burnt_greys(inspection: Inspection, scan: Scan, sheet: Sheet) -> Inspection:
+    """The paper stays, as it was known, since every aim begins there."""
+    is_unseen = is_burnt(scan, len(sheet.rows)) & (sheet.rows > 0)
+    findings = (*inspection.findings, *on_unseen_levels(scan, sheet.rows))
+    return replace(inspection, lab=np.where(is_unseen[:, None], np.nan, inspection.lab), findings=findings)
 
 
 def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readings: Readings) -> Inspection:

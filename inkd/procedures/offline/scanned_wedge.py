@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from inkd._actions import WEDGE
+from inkd.arrays import FloatArray
 from inkd.colour.lab import L_STAR
 from inkd.columns import group_means
 from inkd.curves.quad import BLACKNESS
 from inkd.errors import InputError
 from inkd.formats.readings.wedge import Wedge
-from inkd.formats.scans import read_scan
+from inkd.formats.scans import ScanImage, _read_pages
 from inkd.procedures.pairing.scans import taught_alone
 from inkd.sheets.by_hand import wedge_with_code
 from inkd.sheets.scans.marks import find_marks
@@ -23,8 +24,8 @@ _LEAST_CORRELATION = 0.7
 
 
 def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
-    target, image = read_reference(reference) if reference else None, read_scan(path)
-    marks = find_marks(image.grey_picture())
+    target = read_reference(reference) if reference else None
+    image, marks = _page_with_a_wedge(path)
     if not (sheets := [sheet for code in marks if (sheet := wedge_with_code(code))]):
         found = f"is of sheet {', '.join(marks)}, which belongs to a run" if marks else "shows no marks of inkd's"
         raise InputError(
@@ -50,3 +51,13 @@ def read_scanned_wedge(path: Path, reference: Path | None) -> Wedge:
         f"{path}: a scan of a wedge of {len(rows)} steps, from L* {lab[0, L_STAR]:.1f} to {lab[-1, L_STAR]:.1f}."
     )
     return Wedge(BLACKNESS[rows], lab, np.full(len(rows), np.nan), (f"{understood} {readings.trust}",), understood)
+
+
+def _page_with_a_wedge(path: Path) -> tuple[ScanImage, dict[str, dict[int, FloatArray]]]:
+    """With its marks. If there is none, the marks are all that were found."""
+    found: dict[str, dict[int, FloatArray]] = {}
+    for image in _read_pages(path):
+        found |= find_marks(image.grey_picture())
+        if any(map(wedge_with_code, found)):
+            break
+    return image._as_tagged(), found

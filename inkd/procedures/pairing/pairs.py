@@ -10,6 +10,7 @@ from inkd.columns import group_means
 from inkd.config import Profile
 from inkd.models.twin.basis import bells
 from inkd.procedures.faults.misreads import reading_order
+from inkd.procedures.pairing._burnt import with_burnt_paper_allowed
 from inkd.procedures.pairing.scans import MOST_ERROR, error_against, problem_of, refused, taught_alone, taught_by_proof
 from inkd.procedures.records import History, MeasuredSheet, Plan
 from inkd.procedures.twin.fit import twin_of
@@ -43,6 +44,9 @@ class Pairing:
 
 def as_read(profile: Profile, sheet: Sheet, readings: Readings, pairing: Pairing | None) -> Readings:
     """With Lab, on the scale of the profile's own instrument; or with what is wrong with the scan."""
+    # A scanner that has seen the proof's paper can do so again.
+    if readings.scan and pairing and pairing.second.scan and pairing.second.scan.burnt:
+        readings = replace(readings, scan=with_burnt_paper_allowed(readings.scan))
     if readings.scan and (problem := problem_of(readings.scan, profile.is_toned)):
         return refused(readings, *problem)
     if readings.given_up or not pairing:
@@ -72,6 +76,8 @@ def why_not_paired(profile: Profile, pairing: Pairing) -> str:
     second = pairing.second
     if second.given_up:
         return "it could not be read. Check the instrument's `layout`."
+    if second.scan and not profile.target.negative:
+        second = replace(second, scan=with_burnt_paper_allowed(second.scan))
     if second.scan and (problem := problem_of(second.scan, profile.is_toned)):
         return ". ".join(problem)
     if second.scan:
@@ -107,6 +113,8 @@ def change_of_instrument(profile: Profile, sheet: Sheet, before: Pairing, again:
 def why_not_by_scan(profile: Profile, history: History, plan: Plan, pairing: Pairing) -> str:
     """Why a recalibration's proof needs the profile's own instrument; or nothing."""
     before = pairing.proof
+    if pairing.second.scan and pairing.second.scan.burnt:
+        return "the scanner burns out the lightest greys"
     if history.background.are_checks_unconfirmed:
         return f"the kept proof, sheet {before.id}, has not shown that the scanner is unchanged"
     if not history.checks or plan.is_base_wedge:

@@ -10,10 +10,12 @@ from inkd.colour.lab import L_STAR, LIGHTNESS_OFFSET
 from inkd.colour.scan import POWERS, Patches, Scan
 from inkd.models.scanner import Seen, fit_scanner
 from inkd.procedures.design.patch_quad import TYPICAL_PAPER
+from inkd.procedures.pairing._accuracy import trust_in_a_profile, trust_in_a_target
+from inkd.procedures.pairing._burnt import as_seen, without_paper
 from inkd.sheets.sheet import Readings, Sheet
 
-# In L*, and estimates. A target is of other stuff than the print.
-_ERROR_BY_TARGET, _LEAST_ERROR, _ERROR_OF_UNDOING = 1.0, 0.1, 0.5
+# In L*, and estimates.
+_LEAST_ERROR, _ERROR_OF_UNDOING = 0.1, 0.5
 # In L*: a scanner that cannot be brought nearer than this to what it is taught is not believed.
 MOST_ERROR = 1.5
 # In a* and b*: how far a scanner's white may wander from scan to scan.
@@ -49,21 +51,14 @@ def taught_alone(readings: Readings, count: int) -> Readings:
     known = np.full(scan.patches.values.shape, np.nan)
     if scan.known is None:
         fit = fit_scanner([Seen(scan.patches, known, _white_of(scan.patches), TYPICAL_PAPER)])
-        trust = (
-            "It was read by scanner, on the word of the scan's ICC profile, so the true greys may be 2 L* off or more; "
-            f"the paper is taken for L* {TYPICAL_PAPER:g}."
-        )
+        trust = trust_in_a_profile(scan)
     else:
         known[-len(scan.known) :] = np.nan_to_num(scan.known)
         fit = fit_scanner([Seen(scan.patches, known)])
         if fit.error > 2 * MOST_ERROR:
             finding = f"the reference target reads {fit.error:.1f} L* off its values, however the scan is corrected"
             return refused(readings, finding, "Check that `reference` is this target's, and turn off auto contrast.")
-        error = float(np.hypot(fit.error, _ERROR_BY_TARGET))
-        trust = (
-            f"It was read by scanner, taught by a target that it matches to {fit.error:.1f} L*. That is of other "
-            f"stuff than the print, so the true greys may be about {error:.1f} L* off."
-        )
+        trust = trust_in_a_target(fit, scan, count)
     # That error is the same in every scan, and hides no change from one to the next.
     return replace(readings, lab=fit.lab[0][:count], trust=trust, error=_LEAST_ERROR)
 
@@ -73,6 +68,8 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     assert readings.scan and readings.scan.patches and proof.patches
     if readings.scan.is_profiled != proof.is_profiled or readings.scan.is_grey != proof.is_grey:
         return refused(readings, "it was scanned in another colour mode than the proof", _SAME_SETTINGS)
+    if readings.scan.burnt or proof.burnt:
+        return _taught_without_paper(readings, sheet, proof, known)
     patches, rows, stretched = readings.scan.patches, sheet.rows, replace(readings.scan, was_stretched=True)
     lab, error, wander = _as_the_proof(patches, proof.patches, known)
     readings = replace(readings, scan=replace(readings.scan, white_wander=wander))
@@ -96,10 +93,24 @@ def taught_by_proof(readings: Readings, sheet: Sheet, proof: Scan, known: FloatA
     return replace(readings, lab=lab[: len(rows)], error=error)
 
 
+def _taught_without_paper(readings: Readings, sheet: Sheet, proof: Scan, known: FloatArray) -> Readings:
+    """Stretched contrast cannot be undone here. The kept proof itself is expected to read as it did."""
+    assert readings.scan and proof.patches
+    rows, expected = sheet.rows, sheet.expected[sheet.rows]
+    if np.array_equal(rows, proof.patches.greys[: len(known)]):
+        expected = np.where(np.isnan(known), expected, known)
+    lab, error = without_paper(readings.scan, proof, known, expected)
+    change = (lab - expected)[:, L_STAR]
+    if change[rows == rows.max()].mean() < min(-_FALLEN, _mean(change, rows, _MID_TONES)):
+        return refused(
+            readings, "the scan seems to have had automatic contrast, which cannot be undone", _SAME_SETTINGS
+        )
+    return replace(readings, lab=lab, error=error)
+
+
 def error_against(scan: Scan, known: FloatArray) -> float:
     """In L*: how well a scan can be taught by the Lab of its own patches."""
-    assert scan.patches
-    return fit_scanner([Seen(scan.patches, _padded(known, scan.patches))]).error
+    return fit_scanner([as_seen(scan, known)]).error
 
 
 def _as_the_proof(patches: Patches, proof: Patches, known: FloatArray) -> tuple[FloatArray, float, float]:

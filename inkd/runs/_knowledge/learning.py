@@ -49,7 +49,7 @@ def _flow_on(journal: Journal, like: Profile, recent: RecentSheet) -> FlowReadin
     if not OPERATIONS[run.kind].shows_health or run.predates_restore:
         return None
     # In a negative's print, the darkroom's variation would pass for the printer's.
-    if sheet.fault or sheet.was_stretched or sheet.inspection.is_mirrored:
+    if sheet.fault or sheet.was_stretched or sheet.is_burnt or sheet.inspection.is_mirrored:
         return None
     known = recall(journal, replace(like, name=recent.profile), run)[0].trusted()
     before = teaching_a_twin(known[: [each.id for each in known].index(sheet.id)])

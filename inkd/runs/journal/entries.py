@@ -74,6 +74,7 @@ class SheetRecord:
         sheet = replace(sheet, bands=bands_of(last, inspection), reader=self.reader)
         if last.scan:
             sheet = replace(sheet, was_stretched=last.scan.was_stretched, white_wander=last.scan.white_wander)
+            sheet = replace(sheet, is_burnt=bool(last.scan.burnt))
         return replace(sheet, taught_by=last.taught_by, error=last.error, trust=last.trust)
 
     @property

@@ -93,4 +93,6 @@ FORMATS = (
         "CREATE TABLE papers (profile TEXT PRIMARY KEY, paper TEXT NOT NULL)",
         "CREATE TABLE uses (printer TEXT PRIMARY KEY, at REAL NOT NULL)",
     ),
+    # From here on a sheet may have bars, and a fault or a check may be of lines.
+    (),
 )

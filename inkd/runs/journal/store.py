@@ -355,6 +355,12 @@ class Journal:
             *(_INSPECTION.dump_json(inspection), sheet),
         )
 
+    def _amend_inspection(self, sheet: str, inspection: Inspection) -> None:
+        self._write(
+            "UPDATE readings SET inspection = ? WHERE rowid = (SELECT max(rowid) FROM readings WHERE sheet = ?)",
+            *(_INSPECTION.dump_json(inspection), sheet),
+        )
+
     def close_sheet(self, sheet: str) -> None:
         self._write("UPDATE sheets SET closed = 1 WHERE id = ?", sheet)
 

@@ -31,7 +31,7 @@ async def save_scan(folder: Path, chunks: AsyncIterator[bytes]) -> None:
     with _arriving(folder / f"upload-{secrets.token_hex(4)}.scan") as staged:
         await _write(staged, chunks)
         if not is_picture_file(staged):
-            raise InputError("That is no TIFF, PNG or JPEG. Upload the scan as one of those.")
+            raise InputError("That is no TIFF, PNG, JPEG or PDF. Upload the scan as one of those.")
 
 
 async def save_upload(path: Path, chunks: AsyncIterator[bytes]) -> None:

@@ -46,7 +46,8 @@ def mark_modules(code: str, number: int) -> BoolArray:
 def mark_centres(layout: Layout, patches: int) -> FloatArray:
     """Three down the left, and three down the right."""
     (left, top), (right, bottom) = layout.extent(patches)
-    xs = (left - MARK_CLEARANCE - MARK_SIZE / 2, right + layout.room_for_numbers + MARK_CLEARANCE + MARK_SIZE / 2)
+    right += layout.room_for_numbers + layout.bar_lane
+    xs = (left - MARK_CLEARANCE - MARK_SIZE / 2, right + MARK_CLEARANCE + MARK_SIZE / 2)
     bottom = max(bottom, top + 3 * (MARK_SIZE + 2 * MARK_CLEARANCE))
     return np.array([(x, y) for x in xs for y in np.linspace(top + MARK_SIZE / 2, bottom - MARK_SIZE / 2, 3)])
 

@@ -27,41 +27,45 @@ SAMPLED_AT = 0.2
 CHOICES = {"MediaType": "Matte", "Resolution": "1440x720", "DitherAlgorithm": "Adaptive", "PageSize": "A4"}
 
 
-def _job(channels, rows):
+def _job(channels, rows, size):
     """A patch for each of up to 14 rows of ink, side by side."""
     # A solid patch comes first, to show where each channel's nozzles sit on the head.
     patches = np.rint(65535 * np.vstack([np.ones(len(channels)), rows])).astype(np.uint16)
     with tempfile.TemporaryDirectory() as name:
         for channel, amounts in zip(channels, patches.T, strict=True):
-            np.save(Path(name) / f"{channel}.npy", ~np.tile(np.repeat(amounts, SIDE), (SIDE, 1)))
+            np.save(Path(name) / f"{channel}.npy", ~np.tile(np.repeat(amounts, size[1]), (size[0], 1)))
         order = {"driver": "escp2-r2880", "density": 1.0, "black": "matte", "needed": list(channels)}
         order["choices"] = {key: (key, choice) for key, choice in CHOICES.items()}
-        order["box"] = [CORNER // 2, CORNER, CORNER // 2 + SIDE * len(patches), CORNER + SIDE]
+        order["box"] = [CORNER // 2, CORNER, CORNER // 2 + size[1] * len(patches), CORNER + size[0]]
         ask_child(Path(name), order)
         return (Path(name) / "page.escp2").read_bytes()
+
+
+def drops(channels, rows, size=(SIDE, SIDE)):
+    """For patches of `size` pixels down and across: each drop's patch, ink, cell down and across, volume and nozzle."""
+    found = []
+    for band in bands(_job(channels, rows, size)):
+        nozzles, columns = np.nonzero(band.dots)
+        down = np.rint(CELLS[0] * (band.top + nozzles * band.down)).astype(np.int32)
+        across = np.rint(CELLS[1] * (band.left + columns * band.across)).astype(np.int32)
+        ink = np.full(len(down), channels.index(COLOUR_IDS[band.colour]), np.int8)
+        found.append((ink, down, across, band.dots[nozzles, columns], nozzles.astype(np.int16)))
+    ink, down, across, sizes, nozzles = map(np.concatenate, zip(*found, strict=True))
+    for own in (ink == each for each in range(len(channels))):
+        down[own] -= down[own].min()
+        across[own] -= across[own].min()
+    patch, across = np.divmod(across, size[1] * CELLS[1] // PIXELS_AN_INCH)
+    return tuple(each[patch > 0] for each in (patch - 1, ink, down, across, DROP_VOLUMES[sizes], nozzles))
 
 
 class Patches:
     """The drops of `rows` of ink: their volume (patches, channels, down, across), and the nozzle that fired each."""
 
     def __init__(self, channels, rows):
-        self.rows, found = rows, []
-        for band in bands(_job(channels, rows)):
-            nozzles, columns = np.nonzero(band.dots)
-            down = np.rint(CELLS[0] * (band.top + nozzles * band.down)).astype(int)
-            across = np.rint(CELLS[1] * (band.left + columns * band.across)).astype(int)
-            ink = np.full(len(down), channels.index(COLOUR_IDS[band.colour]))
-            found.append((ink, down, across, band.dots[nozzles, columns], nozzles))
-        ink, down, across, sizes, nozzles = map(np.concatenate, zip(*found, strict=True))
-        height, width = SIDE * CELLS // PIXELS_AN_INCH
-        for own in (ink == each for each in range(len(channels))):
-            down[own] -= down[own].min()
-            across[own] -= across[own].min()
-        patch, across = np.divmod(across, width)
-        place, shape = (patch, ink, down, across), (len(rows) + 1, len(channels), height, width)
-        volumes, fired_by = np.zeros(shape, np.float32), np.zeros(shape, np.uint8)
-        volumes[place], fired_by[place] = DROP_VOLUMES[sizes], nozzles
-        self.volumes, self.nozzles = volumes[1:], fired_by[1:]
+        *place, volumes, nozzles = drops(channels, rows)
+        shape = (len(rows), len(channels), *(SIDE * CELLS // PIXELS_AN_INCH))
+        self.rows, self.volumes, self.nozzles = rows, np.zeros(shape, np.float32), np.zeros(shape, np.uint8)
+        self.volumes[tuple(place)], self.nozzles[tuple(place)] = volumes, nozzles
 
     def grain(self, lab_of, nozzles_out=()):
         """For each patch, the scatter in L* that an eye sees. The nozzles are out in the ink that darkens it most."""

@@ -22,6 +22,7 @@ class Papers(TypedDict):
     models: dict[str, tuple[str, ...]]
     ink_sets: list[Keys]
     layouts: dict[str, str]
+    teachers: dict[str, str]
     looks: dict[str, Any]
     pages: list[str]
 

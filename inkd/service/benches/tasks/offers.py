@@ -53,6 +53,7 @@ def described(driver: str, found: Found, tables: dict[str, Any]) -> Keys:
     keys = {key: value for key, (value, _) in found.keys.items()}
     return {
         "offer": offer_id(driver, found),
+        "driver": driver,
         "description": found.description,
         "problem": found.problem,
         "model": keys.get("model"),

@@ -58,13 +58,17 @@ class PaperKeys(Request):
 
 
 class DeviceChoice(Request):
-    """One that is configured, or else an `offer`, with what its driver could not tell."""
+    """One that is configured, or else an `offer`, with what its driver could not tell.
+
+    A scanner's `reference` stays as it is if none is given, and an empty one takes it out.
+    """
 
     existing: str | None = None
     offer: str | None = None
     model: _Word | None = None
     channels: Annotated[tuple[_Word, ...], Field(max_length=12)] = ()
     layout: LayoutName | None = None
+    reference: Literal["", "colorchecker", "colorchecker-2005", "q13"] | None = None
 
 
 class Paper(Request):
@@ -111,6 +115,8 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
         if choice := getattr(paper, key):
             keys[key], table = _device(role, choice, tomllib.loads(text), context)
             text += table
+            if choice.reference is not None and role == "instruments":
+                text = edited(text, {(role, keys[key], "reference"): choice.reference or None}, path)
     if paper.on is not None:
         keys = _of_the_paper(paper.on, tables) | keys
     keys |= paper.keys.model_dump(exclude_unset=True)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from inkd.config import Config, Profile
-from inkd.config.choices import INK_SETS, LAYOUTS, LOOKS, can_tone
+from inkd.config.choices import _TEACHERS, INK_SETS, LAYOUTS, LOOKS, can_tone
 from inkd.config.editing import format_value, read_for_editing, unchanged_text
 from inkd.errors import DeviceError, InputError
 from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, model_name
@@ -55,6 +55,7 @@ def papers(wishes: Request, context: Context) -> _results.Papers:
         "ink_sets": ink_sets,
         "layouts": LAYOUTS,
         "looks": LOOKS,
+        "teachers": _TEACHERS,
         "pages": list(PAGES),
     }
 
@@ -62,7 +63,7 @@ def papers(wishes: Request, context: Context) -> _results.Papers:
 def _told(table: dict[str, Any]) -> _results.Keys:
     model = model_name(str(table["model"])) if "model" in table else None
     return {"driver": table["driver"], "model": model} | {
-        k: table.get(k) for k in ("channels", "layout", "drift_check")
+        k: table.get(k) for k in ("channels", "layout", "drift_check", "reference")
     }
 
 
@@ -90,11 +91,13 @@ def review(wishes: Paper, context: Context) -> _results.Review:
 
 
 def _keys_of(name: str, text: str) -> dict[str, Any]:
-    """With the printer's schedule, which the form sets too."""
+    """With the printer's schedule and the scanner's reference, which the form sets too."""
     tables = tomllib.loads(text)
     keys = tables.get("profiles", {}).get(name, {})
     schedule = tables.get("printers", {}).get(keys.get("printer"), {}).get("drift_check")
-    return dict(({"drift_check": schedule} if schedule else {}) | keys)
+    reference = tables.get("instruments", {}).get(keys.get("instrument"), {}).get("reference")
+    of_devices = {key: value for key, value in (("drift_check", schedule), ("reference", reference)) if value}
+    return dict(of_devices | keys)
 
 
 def save(wishes: Paper, context: Context) -> Change:

@@ -82,6 +82,12 @@ function records(profile) {
   return items.length > 0 && element("details", {}, summary, element("ul", {}, ...items));
 }
 
+function linesFigure({ cause, channels, crop, crop_width: width }) {
+  const what = { wheels: "A wheel track", nozzles: `Lines in ${channels[0]}` }[cause] ?? "Lines";
+  const picture = element("img", { src: `data:image/png;base64,${crop}`, alt: `${what}, enlarged` });
+  return element("figure", { className: "crop" }, picture, element("figcaption", { className: "soft" }, `${what}: ${width} mm of the last scan from side to side, with its contrast raised.`));
+}
+
 function profileCard(profile) {
   const [curve] = profile.curves;
   const when = profile.next_check > clock.now ? "next check" : "check due since";
@@ -109,6 +115,7 @@ function profileCard(profile) {
     curve?.accepted && text("warn", `Curve v${curve.version} is accepted, not proved. Its prints are held to ${lightness} L*.`),
     curve?.awaits_proof && text("warn", `Curve v${curve.version} is carried over, not proved. A good check on this paper proves it.`),
     (curve || profile.health === "stopped") && text("soft", ...worded(profile.message)),
+    profile.lines && linesFigure(profile.lines),
     remarks && text("soft", `Black is L* ${remarks.black.toFixed(1)}, Dmax ${remarks.dmax.toFixed(2)}. `, element("span", { className: "warn" }, remarks.warnings.join(" "))),
     profile.finding && text("", `${profile.finding.title}, ${moment(profile.finding.ended_at)}: `, ...worded(profile.finding.message)),
     element(

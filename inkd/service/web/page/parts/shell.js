@@ -7,7 +7,7 @@ const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000
 let asked = 0;
 let onstatus = () => {};
 
-export const readingsKind = (file) => (/\.(tiff?|png|jpe?g)$/i.test(file.name) ? "scans" : "readings");
+export const readingsKind = (file) => (/\.(tiff?|png|jpe?g|pdf|hei[cf]|bmp)$/i.test(file.name) ? "scans" : "readings");
 export const sizeProblem = (kind, file) =>
   file.size > MOST_MEGABYTES[kind] * 2 ** 20 && `${file.name} is larger than the limit of ${MOST_MEGABYTES[kind]} MB. Check that it is the right file.`;
 

@@ -63,6 +63,8 @@ function comparison(curve, second) {
 
 function historyCard({ runs, rollbacks, prints, notes: noted }) {
   const figure = (error) => error?.toFixed(2) ?? "";
+  const grainOf = (run) => run.findings.find(({ code }) => code === "graininess")?.facts.mid_grey;
+  const headings = ["When", "What", "Result", "Sheets", "ΔL*", "Δb*", ...(runs.some((run) => grainOf(run) !== undefined) ? ["Grain"] : [])];
   const rows = [
     ...rollbacks.map(({ version, at }) => [at, "Rollback", `v${version} put in force`, "", "", ""]),
     ...noted.map(({ at, text: words }) => [at, "Note", words, "", "", ""]),
@@ -70,10 +72,10 @@ function historyCard({ runs, rollbacks, prints, notes: noted }) {
     ...runs.map((run) => {
       const name = `${run.title} ${run.id}`;
       const result = run.cause && run.cause !== "cancelled" ? `${run.headline}. ${run.message}` : run.headline;
-      return [run.ended_at, run.report ? link(run.report, name) : name, result, `${run.sheets}`, figure(run.worst_lightness), figure(run.worst_tone)];
+      return [run.ended_at, run.report ? link(run.report, name) : name, result, `${run.sheets}`, figure(run.worst_lightness), figure(run.worst_tone), figure(grainOf(run))];
     }),
   ].sort(([one], [another]) => another - one);
-  return card("History", table("History", ["When", "What", "Result", "Sheets", "ΔL*", "Δb*"], rows.map(([at, ...rest]) => [moment(at, DATE), ...rest])));
+  return card("History", table("History", headings, rows.map(([at, ...rest]) => [moment(at, DATE), ...rest, ""].slice(0, headings.length))));
 }
 
 async function rollBack(version) {

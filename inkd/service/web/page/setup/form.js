@@ -24,6 +24,7 @@ export class Form {
   model = "";
   typedChannels = "";
   layout = "colormunki";
+  reference = null;
   black = null;
   curve = null;
 
@@ -64,6 +65,10 @@ export class Form {
     return isAsBefore ? null : (this.blacks[0] ?? null);
   }
 
+  get isScannerAlone() {
+    return this.instrument?.driver === "scanner";
+  }
+
   get hasCurve() {
     return Boolean(this.curve || (this.paper?.keys.base_curve && !this.without.has("base_curve")));
   }
@@ -83,7 +88,7 @@ export class Form {
       action: this.paper ? "change" : "add",
       name: this.paper ? this.name : this.name.trim(),
       printer: device(this.printer, model),
-      instrument: device(this.instrument, { layout: this.layout }),
+      instrument: { ...device(this.instrument, { layout: this.layout }), reference: this.isScannerAlone ? this.reference : null },
       check_instrument: this.checker && device(this.checker),
       keys: { ...inks, ...this.changed },
       black: this.chosenBlack,

@@ -45,6 +45,14 @@ function printer(form, redraw) {
   ];
 }
 
+function teacher(form) {
+  const own = form.instrument.reference ?? "";
+  const options = Object.entries(form.known.teachers).map(([name, words]) => [name, sentence(words)]);
+  if (!(own in form.known.teachers)) options.unshift([own, `As it is: ${own}`]);
+  const choose = (name) => (form.reference = name === own ? null : name);
+  return select("What teaches the scanner?", options, form.reference ?? own, choose, "A scan with neither a target nor a profile is refused.");
+}
+
 function instrument(form, redraw) {
   const { existing, layout } = form.instrument ?? {};
   const layouts = Object.entries(form.known.layouts).map(([name, words]) => [name, sentence(words)]);
@@ -55,6 +63,7 @@ function instrument(form, redraw) {
     notOffered(form.found.instruments),
     !form.found.has_looked_for_instruments && text("warn", "An instrument is reading just now, so no others were looked for."),
     !existing && !layout && select("How do you read a sheet?", layouts, form.layout, setter(form, null, "layout")),
+    form.isScannerAlone && teacher(form),
     checkers.length > 0 && select("Later checks are read by", [[null, "The same instrument"], ...offered(checkers)], form.checker, setter(form, null, "checker")),
   ];
 }
