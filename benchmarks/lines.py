@@ -83,9 +83,8 @@ def main() -> int:
         for column in ("all", dpi, *["real"] * is_real):
             tried[kind, column] += 1
             right[kind, column] += is_right
-    print(
-        "| Sheets told rightly | All | 300 dpi | 400 dpi | 600 dpi | With Gutenprint's drops |\n|---|---|---|---|---|---|"
-    )
+    print("| Sheets told rightly | All | 300 dpi | 400 dpi | 600 dpi | With Gutenprint's drops |")
+    print("|---|---|---|---|---|---|")
     for kind in dict.fromkeys(KINDS):
         cells = (f"{right[kind, column]} of {tried[kind, column]}" for column in ("all", 300, 400, 600, "real"))
         print(f"| {kind.capitalize()} | {' | '.join(cells)} |")

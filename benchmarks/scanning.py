@@ -5,6 +5,7 @@ The real data is read from ../shared, or INKD_SHARED. Exits 1 if a goal is misse
 
 import argparse
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -21,15 +22,24 @@ from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.sheets.by_hand import step_wedge
 from inkd_drivers.virtual.scanner import Flatbed
 from support.files.v850 import v850_error, v850_flare
+from support.printers.barred import check_sheet
 from support.printers.presses import PHYSICS
 from support.printers.scanned import SRGB, ScannedPress, save_scan
+from support.printers.targets import error_and_claim
 from support.trials import run_foreign
 
 SHARED = Path(os.environ.get("INKD_SHARED", Path(__file__).parents[2] / "shared"))
 CHECKS_A_PRINTER, MOST_DRIFT = 10, 0.04
-NEAR_ENOUGH, SHARE_WANTED, MOST_SECONDS, MOST_MEGABYTES = 0.4, 0.95, 5.0, 1000
-# inkd's own peak. What the operating system reports for a child begins at its parent's.
-MEASURED = "import sys; from inkd.cli import main; main(sys.argv[1:]); print(open('/proc/self/status').read())"
+NEAR_ENOUGH, SHARE_WANTED, MOST_SECONDS, MOST_MEGABYTES = 0.4, 0.95, 4.0, 1040
+TARGETS, SCANS_A_TARGET, SHARE_COVERED = ("q13", "colorchecker-2005"), 30, 0.9
+OF_A_WEDGE = "import sys; from inkd.cli import main; assert not main(['readings', sys.argv[1]])"
+OF_A_CHECK = """
+import pathlib, pickle, sys
+from inkd.procedures.offline.scanned_wedge import Readings, _page_with_a_wedge, scan_of, taught_alone
+sheet = pickle.loads(pathlib.Path(sys.argv[2]).read_bytes())
+image, marks = _page_with_a_wedge(pathlib.Path(sys.argv[1]))
+scan = scan_of(sheet, image, marks[sheet.id])
+assert scan.surface.grain and taught_alone(Readings(None, scan=scan), len(sheet.rows)).trust"""
 
 
 def worst_errors(lab, rows):
@@ -67,17 +77,29 @@ def checks_of(seed: int) -> list[tuple[float, float, bool, bool, bool]]:
     return found
 
 
-def large_scan() -> tuple[float, float]:
-    """Seconds and megabytes for the whole of `inkd readings` on A4 at 600 dpi and 16 bits."""
-    sheet = step_wedge("wedge", 256, "scanner", "A4", mirror=False).sheet
-    spectra = np.tile(np.linspace(0.95, 0.27, 256)[:, None] ** 3, 36)
-    values = Flatbed(0).scan(sheet, spectra, spectra[sheet.rows], 0, dpi=300).repeat(2, axis=0).repeat(2, axis=1)
+def measured(script: str, *arguments) -> tuple[float, float]:
+    """Seconds and megabytes. What the operating system reports for a child begins at its parent's peak."""
+    started, report = time.perf_counter(), "print(open('/proc/self/status').read())"
+    done = subprocess.run([sys.executable, "-c", f"{script}; {report}", *arguments], capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    return time.perf_counter() - started, int(done.stdout.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def large_scans() -> list[tuple[float, float]]:
+    """On A4 at 600 dpi and 16 bits: the whole of `inkd readings`, and the same for a check with its bars."""
+    spectra, found = np.tile(np.linspace(0.95, 0.27, 256)[:, None] ** 3, 36), []
+    wedge = step_wedge("wedge", 256, "scanner", "A4", mirror=False).sheet
+    for sheet, script in ((wedge, OF_A_WEDGE), (check_sheet()[0], OF_A_CHECK)):
+        values = Flatbed(0).scan(sheet, spectra, spectra[sheet.rows], 0, dpi=300).repeat(2, axis=0).repeat(2, axis=1)
+        with tempfile.TemporaryDirectory() as name:
+            (stored := Path(name) / "sheet").write_bytes(pickle.dumps(sheet))
+            found.append(measured(script, save_scan(Path(name) / "a.tif", values, 16, SRGB), stored))
+    return found
+
+
+def alone(seed: int, target: str) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as name:
-        path, started = save_scan(Path(name) / "a.tif", values, 16, SRGB), time.perf_counter()
-        done = subprocess.run([sys.executable, "-c", MEASURED, "readings", path], capture_output=True, text=True)
-        seconds = time.perf_counter() - started
-    assert done.stdout.startswith("blackness"), done.stderr
-    return seconds, int(done.stdout.partition("VmHWM:")[2].split()[0]) / 1024
+        return error_and_claim(Path(name), seed, target)
 
 
 def main() -> int:
@@ -85,9 +107,11 @@ def main() -> int:
     parser.add_argument("--printers", type=int, default=10)
     parser.add_argument("--first-seed", type=int, default=2000)
     arguments = parser.parse_args()
-    seconds, megabytes = large_scan()
+    of_a_wedge, (seconds, megabytes) = large_scans()
     with Pool() as pool:
         by_printer = pool.map(checks_of, range(arguments.first_seed, arguments.first_seed + arguments.printers), 1)
+        seeds = range(arguments.first_seed, arguments.first_seed + SCANS_A_TARGET)
+        by_target = {each: np.array(pool.starmap(alone, [(seed, each) for seed in seeds])) for each in TARGETS}
     scanned, true, passes, truly_passes, passes_by_hand = np.array([check for each in by_printer for check in each]).T
     apart = np.abs(scanned - true)
     near, agreeing = apart <= NEAR_ENOUGH, passes == passes_by_hand
@@ -109,10 +133,22 @@ def main() -> int:
         "Verdict as the truth: by scan; by spectrophotometer": (
             f"{(passes == truly_passes).sum()}; {(passes_by_hand == truly_passes).sum()}"
         ),
-        "A4 at 600 dpi and 16 bits, the whole command": f"{seconds:.1f} s, {megabytes:.0f} MB",
+        "A4 at 600 dpi and 16 bits, the whole of `inkd readings`": "{:.1f} s, {:.0f} MB".format(*of_a_wedge),
+        "The same for a check, with its lines and grain": f"{seconds:.1f} s, {megabytes:.0f} MB",
     }
+    covered = [np.mean(found[:, 0] <= found[:, 2]) for found in by_target.values()]
+    for (target, (worst, _, claimed)), share in zip(((k, v.T) for k, v in by_target.items()), covered, strict=True):
+        rows[f"A scanner alone with {target}: worst ΔL*; claimed; share covered"] = (
+            f"{np.median(worst):.1f} / {worst.max():.1f}; {np.median(claimed):.1f} / {claimed.max():.1f}; {share:.0%}"
+        )
     print("| | Measured |\n|---|---|", *(f"| {name} | {value} |" for name, value in rows.items()), sep="\n")
-    is_true = min(near.mean(), agreeing.mean()) >= SHARE_WANTED and max(corrected) <= 0.3 and after.max() <= 1.5
+    is_true = (
+        near.all()
+        and agreeing.mean() >= SHARE_WANTED
+        and min(covered) >= SHARE_COVERED
+        and max(corrected) <= 0.3
+        and after.max() <= 1.5
+    )
     return not (is_true and seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES)
 
 

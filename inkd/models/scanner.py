@@ -4,16 +4,16 @@ Patches of known Lab teach the curve and the colour. Repeats in light and dark s
 light that the print throws back onto itself, and a veil from the optics. Bare paper ties one scan to another.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from inkd.arrays import TINY, BoolArray, FloatArray
 from inkd.colour.lab import L_STAR, SRGB_TO_XYZ, xyz_to_lab
 from inkd.colour.scan import FLARE_WIDTHS, POWERS, PROFILED_GAMMA, Patches
 from inkd.columns import group_means
+from inkd.models.levenberg_marquardt import Damping, Linearisation, levenberg_marquardt
 from inkd.models.twin.basis import bells
 
 _CURVE_CENTRES, _TONE_CENTRES = np.linspace(0.0, 1.0, 9), np.linspace(0.0, 100.0, 11)
@@ -36,7 +36,10 @@ _EXPOSURE_SPREAD, _UNEVENNESS_SPREAD, _UNEVEN_TERMS = 0.5, 0.015, 5
 _UNEVEN_OVER = 100.0
 # In Lab: the error of one patch, and that of the paper's mean. Beyond so many errors, a patch counts for less.
 _PATCH_ERROR, _PAPER_ERROR, _ROBUST_FROM = 0.2, 0.01, 2.5
-_MOST_EVALUATIONS, _TOLERANCE, _NUDGE = 40, 1e-4, 0.01
+_MOST_STEPS, _TOLERANCE = 100, 1e-4
+_DAMPING = Damping(start=100.0, after_success=0.1, after_failure=10.0, most=1e12, least=1e-3)
+# In standard deviations of a value: for slopes, and for the fit's uncertainty.
+_SLOPE_STEP, _NUDGE = 1e-6, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +56,12 @@ class Seen:
 class ScannerFit:
     """`lab` is by scan. `error` is the r.m.s. L* by which it would miss a known patch that had been left out.
 
-    `_uncertainties` gives (patches, unknowns): what each independent unknown of the fit may do to the first scan's L*.
+    `_uncertainties` is (patches, unknowns): what each independent unknown of the fit may do to the first scan's L*.
     """
 
     lab: list[FloatArray]
     error: float
-    _uncertainties: Callable[[], FloatArray] | None = None
+    _uncertainties: FloatArray | None = None
 
 
 def fit_scanner(scans: Sequence[Seen]) -> ScannerFit:
@@ -89,17 +92,24 @@ def fit_scanner(scans: Sequence[Seen]) -> ScannerFit:
         ]
         return np.concatenate([_robust(np.concatenate(of_known + of_repeats) / _PATCH_ERROR), of_paper, steps])
 
-    bounds = ((lowest - mean) / spread, np.inf)
-    fit = least_squares(residuals, np.zeros(len(mean)), bounds=bounds, max_nfev=_MOST_EVALUATIONS, ftol=_TOLERANCE)
+    def jacobian_at(steps: FloatArray) -> FloatArray:
+        here = residuals(steps)
+        return np.array([residuals(steps + _SLOPE_STEP * each) - here for each in np.eye(len(steps))]).T / _SLOPE_STEP
+
+    def linearised(steps: FloatArray) -> Linearisation:
+        jacobian = jacobian_at(steps)
+        gradient, hessian = jacobian.T @ residuals(steps), jacobian.T @ jacobian
+        return Linearisation(lambda trial: float(np.sum(residuals(trial) ** 2)), gradient, hessian, np.eye(len(steps)))
+
+    # Several of the flare's values end on their bound. SciPy's solver creeps towards that, and may run out of steps.
+    start, low = np.zeros(len(mean)), (lowest - mean) / spread
+    best = levenberg_marquardt(linearised, start, _DAMPING, _TOLERANCE, _MOST_STEPS, low=low, free_damping=1.0)
     is_lightness = np.concatenate([np.nonzero(known)[1] == L_STAR for known in is_known])
-    found, jacobian = labs(mean + spread * fit.x), np.asarray(fit.jac)
-
-    def uncertainties() -> FloatArray:
-        directions = np.linalg.cholesky(np.linalg.inv(jacobian.T @ jacobian)).T
-        moved = [labs(mean + spread * (fit.x + _NUDGE * each))[0][:, L_STAR] for each in directions]
-        return np.asarray((np.array(moved) - found[0][:, L_STAR]).T / _NUDGE)
-
-    return ScannerFit(found, _left_out_error(fit.fun, jacobian, is_lightness), uncertainties)
+    found, jacobian = labs(mean + spread * best), jacobian_at(best)
+    directions = np.linalg.cholesky(np.linalg.inv(jacobian.T @ jacobian)).T
+    moved = np.array([labs(mean + spread * (best + _NUDGE * each))[0][:, L_STAR] for each in directions])
+    uncertainties = (moved - found[0][:, L_STAR]).T / _NUDGE
+    return ScannerFit(found, _left_out_error(residuals(best), jacobian, is_lightness), uncertainties)
 
 
 def _robust(errors: FloatArray) -> FloatArray:

@@ -95,7 +95,7 @@ def test_a_button_is_offered_only_for_what_can_be_started(studio):
     assert kinds() == {"calibrate", "dry-test", "clean", "nozzle-check"}
     studio.service.commands.start("rag", "calibrate")
     studio.wait(DAY)
-    assert kinds() == {"calibrate", "check", "carry", "dry-test", "clean", "nozzle-check"}
+    assert kinds() == {"calibrate", "check", "carry", "dry-test", "clean", "nozzle-check", "install-icc"}
 
 
 def test_runs_that_were_stored_without_findings_are_listed_alike(studio):

@@ -155,3 +155,17 @@ def test_a_new_papers_check_is_the_printers(bench):
     tables = tomllib.loads(bench.room.path.read_text())
     assert tables["printers"]["p"]["drift_check"] == "7d" and "drift_check" not in tables["profiles"]["pearl"]
     assert bench.room.status().printers[0].next_paper == "rag"
+
+
+def test_the_page_says_what_teaches_a_scanner_but_can_name_no_program(bench, monkeypatch):
+    found = FOUND | {"instruments": [("scanner", Found("a flatbed", {"inbox": ("scans", "")}))]}
+    monkeypatch.setattr("inkd.service.benches.tasks.offers.find_devices", found.get)
+    monkeypatch.setattr(bench.room.supervisor, "_ask_for_ink", lambda: None)
+    scanner = {"offer": "scanner: a flatbed", "reference": "q13"}
+    bench.paper("save", "add", "new", printer=NEW["printer"], instrument=scanner, keys={"inks": "oem-three-grey"})
+    assert tables_of(bench)["instruments"]["scanner"]["reference"] == "q13"
+    bench.paper("save", "change", "new", instrument={"existing": "scanner", "reference": ""})
+    assert "reference" not in tables_of(bench)["instruments"]["scanner"]
+    for told in ({"scan_command": ["x", "{file}"]}, {"reference": "/a/file"}):
+        with pytest.raises(InputError, match=next(iter(told))):
+            bench.paper("save", "change", "new", instrument={"existing": "scanner"} | told)

@@ -55,11 +55,12 @@ def test_only_the_proof_is_read_by_both(paired):
     assert [sheet.layout.is_marked for sheet in result.press.prints.values()] == [False, True]
 
 
-def test_a_check_is_one_scan_of_all_256_levels_and_reads_as_the_spectrophotometer_would(room):
+def test_a_check_is_one_scan_of_all_levels_but_its_bars_and_reads_as_the_spectrophotometer_would(room):
     result = room.run()
     sheet = result.history.sheets[0]
-    assert result.outcome.status == "in_tolerance" and not room.read_by_hand and len(sheet.steps.rows) == 256
-    assert np.abs(sheet.inspection.lab - room.printed_lab(sheet.id)).max() < 0.6
+    assert result.outcome.status == "in_tolerance" and not room.read_by_hand
+    assert len(sheet.steps.rows) == 256 - len(SMALL_INKS) and "coarse_scan" in found(result)
+    assert np.abs(sheet.inspection.lab - room.printed_lab(sheet.id))[sheet.in_steps].max() < 0.6
     assert found(result)["paired_reading"] == {"proof": room.proof}
 
 
@@ -208,7 +209,7 @@ def test_a_lost_pairing_is_made_again_from_the_kept_proof(room, tmp_path):
 def test_a_proof_whose_scan_is_bad_holds_the_release_until_a_good_one_comes(tmp_path):
     def make(profile):
         made.append(ScannedPress(profile, seed=3, noise=0.4))
-        made[0].spoil = lambda values: 1.3 * values
+        made[0].spoil = lambda values: 2.5 * values
         return made[0]
 
     made = []
@@ -217,6 +218,27 @@ def test_a_proof_whose_scan_is_bad_holds_the_release_until_a_good_one_comes(tmp_
     made[0].spoil = lambda values: values
     made[0].scan(list(made[0].prints)[-1])
     assert_released_well(run_foreign(tmp_path, lambda _: made[0], **PAIRED), sheets=2)
+
+
+def test_a_scanner_that_burns_out_the_paper_judges_what_it_sees_and_says_what_it_does_not(tmp_path):
+    def burning(profile):
+        press = ScannedPress(profile, seed=3, noise=0.4)
+        press.spoil = lambda values: np.minimum(1.25 * values, 1) - 0.02
+        return press
+
+    first = run_foreign(tmp_path, burning, **PAIRED)
+    assert_released_well(first, sheets=2)
+    press = first.press
+    for drift, status in ((0, "in_tolerance"), (-8, "drifted")):
+        press.drift(K=drift, C=drift, M=drift)
+        result = run_foreign(tmp_path, lambda _: press, "check", **PAIRED)
+        sheet, unseen = result.history.sheets[0], found(result)["burnt_out"]["unseen_levels"]
+        assert result.outcome.status == status and 10 < unseen == sheet.steps.rows[1] < 50
+        assert np.abs(sheet.inspection.lab - press.printed_lab(sheet.id))[sheet.in_steps, 0].max() < 0.8
+    press.scan(first.outcome.sheet)
+    again = run_foreign(tmp_path, lambda _: press, **PAIRED)
+    assert_released_well(again)
+    assert again.outcome.sheet in press.read_by_hand and "instrument_changed" not in found(again)
 
 
 def test_a_curve_from_before_the_scanner_cannot_be_checked_by_it(tmp_path):
@@ -281,12 +303,12 @@ def test_linearize_and_the_page_take_the_scan_of_a_wedge(paired, inkd, tmp_path,
     save_scan(tmp_path / "scan.png", scan, profile=SRGB)
     status, _, errors = inkd(*arguments)
     lightness = press.lab(read_quad(tmp_path / "new.quad").amounts)[:, 0]
-    assert status == 0 and "may be 2 L* off" in errors
+    assert status == 0 and "may be 6 L* off" in errors
     assert np.abs(lightness - np.linspace(lightness[0], lightness[-1], 256)).max() < 0.8
     with Workroom(write_config(tmp_path), SystemClock(), speed=None) as room:
         bench = Bench(room)
         found = bench("correct", curve=bench.upload(arguments[1]), readings=bench.upload(arguments[2]))
-    assert found["quad"] == (tmp_path / "new.quad").read_text() and "may be 2 L* off" in str(found["notes"])
+    assert found["quad"] == (tmp_path / "new.quad").read_text() and "may be 6 L* off" in str(found["notes"])
 
 
 @pytest.mark.parametrize(

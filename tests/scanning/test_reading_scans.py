@@ -10,10 +10,12 @@ from scipy.ndimage import rotate
 
 from inkd.colour.checker import EDITIONS
 from inkd.colour.lab import SRGB_TO_XYZ, lab_to_xyz
+from inkd.colour.scan import Patches
 from inkd.errors import InputError
 from inkd.formats import scans
 from inkd.formats.readings.cgats import parse_cgats
 from inkd.formats.scans import read_scan
+from inkd.models.scanner import Seen, fit_scanner
 from inkd.sheets.by_hand import step_wedge
 from inkd.sheets.layout import PAGES
 from inkd.sheets.render import PPI, render
@@ -21,6 +23,7 @@ from inkd.sheets.scans.marks import find_marks, mark_centres
 from inkd.sheets.scans.reference import read_reference
 from inkd.sheets.scans.sampling import scan_of
 from support.files.v850 import v850_error, v850_flare
+from support.places import STORED
 from support.printers.scanned import save_scan
 
 SHEET = step_wedge("wedge", 256, "scanner", "A4", mirror=False).sheet
@@ -183,3 +186,14 @@ def test_patch_means_agree_with_scanin(tmp_path):
     theirs = dict(zip(table.words("SAMPLE_ID"), table.numbers("RGB_G", 0, 255) / 255, strict=True))
     expected = [theirs[f"{place[0]}{int(place[1:]):02}"] for place in SHEET.locations]
     assert read(path).patches.values[:, 1] == pytest.approx(expected, abs=0.002)
+
+
+def test_a_fit_whose_flare_ends_on_its_bounds_is_carried_through():
+    """Simulated scans of a proof and a check. Cut short after 40 steps, their fit leaves 0.3 L*."""
+    stored = np.load(STORED / "slow-scanner-fit.npz")
+    proof, check = (
+        Patches(*(stored[f"{scan}_{part}"] for part in ("values", "surroundings", "places", "greys")))
+        for scan in ("proof", "check")
+    )
+    scans = [Seen(proof, stored["proof_known"]), Seen(check, stored["check_known"], 0, float(stored["paper"]))]
+    assert fit_scanner(scans).error < 0.1

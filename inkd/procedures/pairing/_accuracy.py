@@ -30,10 +30,10 @@ def trust_in_a_profile(scan: Scan) -> str:
 
 def trust_in_a_target(fit: ScannerFit, scan: Scan, count: int) -> str:
     """For the worst of the sheet's greys, which are its first `count` patches."""
-    assert scan.patches and fit._uncertainties
+    assert scan.patches and fit._uncertainties is not None
     grey_of = np.unique(scan.patches.greys[:count], return_inverse=True)[1]
     lightness = group_means(grey_of, fit.lab[0][:count])[:, L_STAR]
-    of_the_fit = group_means(grey_of, fit._uncertainties()[:count]) * np.sqrt(max(fit.error / _USUAL_MISFIT, 1.0))
+    of_the_fit = group_means(grey_of, fit._uncertainties[:count]) * np.sqrt(max(fit.error / _USUAL_MISFIT, 1.0))
     by_reflectance = 116**3 / 3 / (np.maximum(lightness, _LINEAR_BELOW) + LIGHTNESS_OFFSET) ** 2
     effects = np.column_stack([of_the_fit, np.full(len(lightness), _OF_OTHER_STUFF), _OF_THE_SURFACE * by_reflectance])
     draws = effects @ np.random.default_rng(0).standard_normal((effects.shape[1], _DRAWS))

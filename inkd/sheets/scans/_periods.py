@@ -16,7 +16,7 @@ _FEWEST_PERIODS, _MOST_LAGS, _LAG_ERROR, _FINER_LAGS = 4, 24, 0.03, 4
 # In cycles a millimetre: where a flatbed's lens has little left, and the width over which noise is taken as even.
 _BLURRED_FROM, _NOISE_BAND = 4.5, 0.5
 # In standard deviations: dust in a row, a single streak, a period worth folding, and a line that is no chance.
-_DUST, _ONE_STREAK, _RECURS, _SURE = 3.0, 4.0, 4.0, 6.5
+_DUST, _ONE_STREAK, _RECURS, _SURE = 3.0, 7.0, 4.0, 6.5
 # A shorter period that scores this share of the best is the true one, of which the best is a multiple.
 _AS_GOOD = 0.75
 # The least that a line's median depth may be, as a share of its mean.

@@ -31,7 +31,8 @@ _FEWEST_FOR_FEED, _OUTNUMBERED = 3, 4
 _CROP_HEIGHTS = (6.0, 30.0)
 # A little under 600, since a scan's scale is measured. A speck is this many standard deviations from the rest.
 _DPI_FOR_GRAIN, _SPECK = 580, 4.0
-_GREEN, _ONLY_GREEN = 1, np.array([0.0, 1.0, 0.0])
+_GREEN = 1
+_ONLY_RED, _ONLY_GREEN, _ = np.eye(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,49 +40,80 @@ class _SeenBar:
     """`lightness` is upright, and `profile` leaves out any pattern that bare paper has too."""
 
     bar: Bar
-    middle: FloatArray
+    box: FloatArray
+    colour: FloatArray
     lightness: Floats
     darkening: float
     whole: Profile
     profile: Profile
 
+    @property
+    def middle(self) -> FloatArray:
+        return np.asarray(self.box.mean(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class _Glass:
+    """A scan, where the sheet lies in it, and the L* of its green `levels`."""
+
+    image: ScanImage
+    placement: Placement
+    levels: FloatArray
+    tones: FloatArray
+
+    def lightness(self, box: FloatArray, step: float, weights: FloatArray, colour: FloatArray) -> Floats:
+        """By a weighted sum of red, green and blue, which is taken for green where the scan has that `colour`."""
+        greens = upright(self.image, self.placement, box, step, weights) + (colour[_GREEN] - weights @ colour)
+        return np.asarray(np.interp(greens, self.levels, self.tones), dtype=np.float32)
+
 
 def surface_of(sheet: Sheet, image: ScanImage, placement: Placement, patches: FloatArray, bars: FloatArray) -> Surface:
     """`patches` and `bars` are their mean values in the file."""
-    boxes = bar_boxes(len(sheet.bars), sheet.layout, len(sheet.rows))
-    levels, tones = _tone_scale(patches[:, _GREEN], sheet.expected[sheet.rows, L_STAR])
-    white, step = bars[sheet.bars.index(Bar(0))], finest_step(image, placement)
-    seen = []
-    for bar, box, colour in zip(sheet.bars, boxes + np.array([_RIM, -_RIM]), bars, strict=True):
-        # A coloured ink shows best in the colour that it takes out, and is seen by how much it darkens green.
-        contrast = np.maximum(white - colour, _LEAST_CONTRAST * white)
-        weights = contrast * contrast[_GREEN] / (contrast @ contrast)
-        greens = upright(image, placement, box, step, weights) + (colour[_GREEN] - weights @ colour)
-        lightness = np.interp(greens, levels, tones).astype(np.float32)
-        darkening = float(np.ptp(np.interp([white[_GREEN], colour[_GREEN]], levels, tones)))
-        profile = Profile.of(lightness, box[0, 1], step)
-        seen.append(_SeenBar(bar, box.mean(axis=0), lightness, darkening, profile, profile))
-    paper = seen[sheet.bars.index(Bar(0))]
+    glass = _Glass(image, placement, *_tone_scale(patches[:, _GREEN], sheet.expected[sheet.rows, L_STAR]))
+    boxes, of_paper = bar_boxes(len(sheet.bars), sheet.layout, len(sheet.rows)), sheet.bars.index(Bar(0))
+    seen = [_seen(glass, *each, bars[of_paper]) for each in zip(sheet.bars, boxes, bars, strict=True)]
+    paper = seen[of_paper]
     inked = [
         replace(each, profile=each.whole.without_pattern_of(paper.whole))
         for each in seen
         if each.darkening >= _LEAST_DARKENING
     ]
+    greys = [each for each in inked if not each.bar.channel]
 
-    lines = list(_lines_in([each for each in inked if each.bar.channel], paper, placement))
-    if not any(each.are_the_printers for each in lines):
-        lines += list(_lines_in([each for each in inked if not each.bar.channel], paper, placement))[:1]
+    in_inks = list(_lines_in([each for each in inked if each.bar.channel], paper, placement))
+    lines = _as_they_show(in_inks, list(_lines_in(greys, paper, placement)))
     printed = np.array([sheet.layout.extent(len(sheet.rows))[0], boxes.max(axis=(0, 1))])
-    area = np.interp(upright(image, placement, printed, TRACK_STEP, _ONLY_GREEN), levels, tones).astype(np.float32)
+    area = glass.lightness(printed, TRACK_STEP, _ONLY_GREEN, paper.colour)
     lines += filter(None, [wheel_tracks(area, printed[0, 0], [each.apart for each in lines if each.are_the_printers])])
     if (pattern := paper.whole.period()) and abs(pattern.depth) >= VISIBLE:
         lines.append(Lines("pattern", round(pattern.length, 2)))
     if not any(each.cause in ("feed", "greys", "pattern") for each in lines):
         lines += filter(None, [streaks(image, placement, printed)])
+
     dpi = dpi_of(image, placement)
-    greys = [each for each in inked if not each.bar.channel and dpi >= _DPI_FOR_GRAIN]
-    grain = tuple((each.bar.blackness, _graininess(each, paper, step)) for each in greys)
+    grain = tuple((each.bar.blackness, _graininess(glass, each, paper)) for each in greys if dpi >= _DPI_FOR_GRAIN)
     return Surface(round(dpi), tuple(_each_once(lines)), grain)
+
+
+def _seen(glass: _Glass, bar: Bar, box: FloatArray, colour: FloatArray, white: FloatArray) -> _SeenBar:
+    """A coloured ink shows best in the colour that it takes out, and is seen by how much it darkens green."""
+    box, step = box + np.array([_RIM, -_RIM]), finest_step(glass.image, glass.placement)
+    contrast = np.maximum(white - colour, _LEAST_CONTRAST * white)
+    lightness = glass.lightness(box, step, contrast * contrast[_GREEN] / (contrast @ contrast), colour)
+    darkening = float(np.ptp(np.interp([white[_GREEN], colour[_GREEN]], glass.levels, glass.tones)))
+    profile = Profile.of(lightness, box[0, 1], step)
+    return _SeenBar(bar, box, colour, lightness, darkening, profile, profile)
+
+
+def _as_they_show(in_inks: list[Lines], in_greys: list[Lines]) -> list[Lines]:
+    """A grey may have more of an ink than its bar does. Its lines are put down to the plainest of the inks'."""
+    plainest = max((each for each in in_inks if each.are_the_printers), key=lambda each: each.depth, default=None)
+    if plainest:
+        alike = [each.depth for each in in_greys if are_in_step(each.apart, plainest.apart)]
+        in_inks = [replace(each, depth=max([each.depth, *alike])) if each is plainest else each for each in in_inks]
+    lines = [each for each in in_inks if each.depth >= _FAINTEST or not each.are_the_printers]
+    has_cause = any(each.are_the_printers for each in lines)
+    return lines if has_cause else lines + [each for each in in_greys if each.depth >= _FAINTEST]
 
 
 def _each_once(lines: Sequence[Lines]) -> Iterable[Lines]:
@@ -101,7 +133,7 @@ def _tone_scale(greens: FloatArray, expected: FloatArray) -> tuple[FloatArray, F
 
 
 def _lines_in(bars: Sequence[_SeenBar], paper: _SeenBar, placement: Placement) -> Iterator[Lines]:
-    found = {each: period for each in bars if (period := each.profile.period()) and abs(period.depth) >= _FAINTEST}
+    found = {each: period for each in bars if (period := each.profile.period()) and abs(period.depth) >= _FAINTEST / 2}
     while found:
         leader = max(found, key=lambda each: found[each].certainty)
         length = found[leader].length
@@ -110,8 +142,7 @@ def _lines_in(bars: Sequence[_SeenBar], paper: _SeenBar, placement: Placement) -
         # A scanner's lines follow its own rows, and so slant across a sheet that lies askew.
         slanting = _with_its_lines(leader, length, bars, _slant(placement))[0]
         enough = max(min(_FEWEST_FOR_FEED, len(bars)), 2)
-        is_on_paper = paper.whole.recurrence(length) > _SURELY and max(len(in_step), len(sharing)) > 1
-        if is_on_paper or len(slanting) > max(len(sharing), enough - 1):
+        if (len(sharing) > 1 and _is_on_paper(paper.whole, length)) or len(slanting) > max(len(sharing), enough - 1):
             yield Lines("pattern", round(length, 2))
         elif not leader.bar.channel:
             yield _as_lines("greys", [leader], found)
@@ -120,6 +151,12 @@ def _lines_in(bars: Sequence[_SeenBar], paper: _SeenBar, placement: Placement) -
         else:
             yield _as_lines("nozzles", in_step := [leader], found)
         found = {each: period for each, period in found.items() if each not in in_step}
+
+
+def _is_on_paper(paper: Profile, length: float) -> bool:
+    """A fine pattern recurs at many a long period by chance."""
+    own = paper.period()
+    return paper.recurrence(length) > _SURELY and (not own or are_in_step(own.length, length))
 
 
 def _slant(placement: Placement) -> float:
@@ -139,7 +176,7 @@ def _with_its_lines(
     sharing, lacking = [], []
     for each in bars:
         if each.whole.top != leader.whole.top:
-            sharing += [each] * (each.whole.recurrence(length) > _SURELY)
+            sharing += [each] * (each.profile.recurrence(length) > _SURELY)
             continue
         share, error = each.whole.likeness(leader.whole, length, slant * (each.middle[0] - leader.middle[0]))
         least = _SHARED * min(each.darkening / leader.darkening, 1.0)
@@ -167,17 +204,25 @@ def _as_lines(cause: LinesCause, bars: Sequence[_SeenBar], found: dict[_SeenBar,
     )
 
 
-def _graininess(grey: _SeenBar, paper: _SeenBar, step: float) -> float:
-    """The scatter in L* that an eye sees, without lines, and less what the paper and the scanner give by themselves."""
-    of_paper = (np.median(grey.lightness) + LIGHTNESS_OFFSET) / (np.median(paper.lightness) + LIGHTNESS_OFFSET)
-    variance = _seen_variance(grey.lightness, step) - of_paper**2 * _seen_variance(paper.lightness, step)
-    return round(float(np.sqrt(max(variance, 0.0))), 3)
+def _graininess(glass: _Glass, grey: _SeenBar, paper: _SeenBar) -> float:
+    """The scatter in L* that an eye sees, without lines, and less the paper's own.
+
+    Only what green and red have in common counts, which leaves out the scanner's noise.
+    """
+
+    def variance(bar: _SeenBar) -> float:
+        step, as_green = bar.whole.step, bar.colour[_GREEN] / bar.colour[0]
+        red, green = (glass.lightness(bar.box, step, each, bar.colour) for each in (as_green * _ONLY_RED, _ONLY_GREEN))
+        return float(np.mean(_as_seen(red, step) * _as_seen(green, step)))
+
+    share = (np.median(grey.lightness) + LIGHTNESS_OFFSET) / (np.median(paper.lightness) + LIGHTNESS_OFFSET)
+    return round(float(np.sqrt(max(variance(grey) - share**2 * variance(paper), 0.0))), 3)
 
 
-def _seen_variance(lightness: Floats, step: float) -> float:
+def _as_seen(lightness: Floats, step: float) -> FloatArray:
+    """Its cosine transform, weighted by the eye, and without whatever runs straight across or down."""
     deviations = lightness - np.median(lightness)
     limit = _SPECK * scatter(deviations[::3, ::3])
     spectrum = fft.dctn(np.clip(deviations, -limit, limit), norm="ortho")
     down, across = (np.arange(side) / (2 * side * step) for side in lightness.shape)
-    seen = spectrum * eye_sensitivity(np.hypot(down[:, None], across))
-    return float(np.mean(seen[1:, 1:] ** 2))
+    return np.asarray(spectrum * eye_sensitivity(np.hypot(down[:, None], across)))[1:, 1:]

@@ -49,6 +49,7 @@ def wheel_tracks(lightness: Floats, left: float, periods: Sequence[float]) -> Li
     depth, pitch, column, row = max(tracks)
     half = round(_CROP / TRACK_STEP / 2)
     crop = middle[max(row - half, 0) : row + half, max(column - half, 0) : column + half]
+    crop = crop - ndimage.median_filter(crop, 2 * reach + 1)  # The patches' own tones would hide the dots.
     places = tuple(sorted({float(round(left + TRACK_STEP * (each[2] + reach))) for each in tracks}))
     width = round(TRACK_STEP * crop.shape[1], 1)
     return Lines("wheels", round(pitch, 2), round(_SEEN_OF_A_DOT * depth, 2), (), places, as_crop(crop), width)

@@ -10,7 +10,7 @@ from inkd.formats._rasters import Raster
 from inkd.formats.scans import _brought_down
 from inkd.sheets.scans.marks import find_marks
 from inkd.sheets.scans.sampling import scan_of
-from support.printers.lined import printed, scanned
+from support.printers.lined import Flaws, Glass, printed, scanned
 from support.printers.presses import PHYSICS
 from support.printers.scanned import ScannedPress
 from support.trials import run_foreign
@@ -33,3 +33,16 @@ def surface_in(sheet, press, flaws, glass, seed=0, bars=None):
     scan = scan_of(sheet, image, find_marks(image.grey_picture())[sheet.id])
     assert not scan.problem, scan.problem
     return scan.surface
+
+
+class LinedPress(ScannedPress):
+    """Its scans show its `flaws`, at the resolution of its `glass`. They have no colour, and so judge no tone."""
+
+    def __init__(self, profile):
+        super().__init__(profile, seed=3, noise=0.3)
+        self.flaws, self.glass = Flaws(), Glass()
+
+    def picture(self, sheet_id, dpi=None):
+        self.scans += 1
+        random = np.random.default_rng(self.scans)
+        return scanned(printed(self.prints[sheet_id], self.lab, self.flaws, random), self.glass, random) / 255

@@ -52,6 +52,8 @@ class Glass:
     dust: int = 30
     streaks: int = 0
     ripple: float = 0.0
+    # The share of the noise that the real V850's red and green have in common on grey, and that is the print's grain.
+    in_all_colours: float = 0.5
 
 
 def _share_lost(places, width, flaws, slips, rows):
@@ -62,7 +64,7 @@ def _share_lost(places, width, flaws, slips, rows):
 
 
 def printed(sheet, lab_of, flaws, random, bars=None):
-    """The page's luminance. `bars` gives each bar's own picture, in place of an even tone."""
+    """The page's luminance. `bars` has pictures for bars by their number, in place of an even tone."""
     amounts, index = sheet.quad.amounts, 255 - render(sheet)
 
     def luminance(flow):
@@ -76,7 +78,8 @@ def printed(sheet, lab_of, flaws, random, bars=None):
         lost = _share_lost(places, width, flaws, slips, len(page))
         hit = np.flatnonzero(lost)
         page[hit] += lost[hit] * (luminance(flow) - whole)[index[hit]]
-    for picture, box in zip(bars or (), bar_boxes(len(sheet.bars), sheet.layout, len(sheet.rows)), strict=False):
+    for place, picture in (bars or {}).items():
+        box = bar_boxes(len(sheet.bars), sheet.layout, len(sheet.rows))[place]
         (left, top), (right, bottom) = np.vectorize(pixels)(box)
         page[top:bottom, left:right] = picture[top - pixels(20) : bottom - pixels(20), : right - left]
     for x in flaws.wheels:
@@ -116,12 +119,15 @@ def scanned(page, glass, random):
         light *= (1 + 0.015 * np.sin(2 * np.pi * np.arange(len(light)) / mm / glass.ripple)).astype(np.float32)[:, None]
     values = 255 * np.maximum(0.9 * light, 0) ** np.float32(1 / glass.gamma)
     of_pixel, of_column, of_row = np.array(V850_NOISE, np.float32) * [glass.dpi / 200, 1, 1]
-    values += gaussian_filter1d(random.standard_normal(values.shape, np.float32), 0.45, axis=0) * np.float32(
+    noise = gaussian_filter1d(random.standard_normal(values.shape, np.float32), 0.45, axis=0) * np.float32(
         1.15 * of_pixel
     )
+    values += np.float32(glass.in_all_colours**0.5) * noise
+    noise *= np.float32((1 - glass.in_all_colours) ** 0.5)
     values += (of_column * random.standard_normal(values.shape[1]) + 0.5).astype(np.float32)
     values += (of_row * random.standard_normal((len(values), 1))).astype(np.float32)
-    return np.stack([(values * tint).clip(0, 255).astype(np.uint8) for tint in TINT], axis=-1)
+    planes = (values * tint + np.roll(noise, 333 * (1 + colour), axis=1) for colour, tint in enumerate(TINT))
+    return np.stack([plane.clip(0, 255).astype(np.uint8) for plane in planes], axis=-1)
 
 
 class RealBars:
@@ -129,8 +135,10 @@ class RealBars:
 
     SIZE = (3600, 100)
 
-    def __init__(self, sheet, lab_of):
-        self.channels, rows = sheet.quad.channels, sheet.quad.amounts[[bar.row for bar in sheet.bars]]
+    def __init__(self, sheet, lab_of, only=None):
+        """`only` numbers the bars, if the others are to be left as even tones."""
+        self.places, self.channels = only or range(len(sheet.bars)), sheet.quad.channels
+        rows = sheet.quad.amounts[[sheet.bars[place].row for place in self.places]]
         patch, *of_drops = real_dots.drops(self.channels, rows, self.SIZE)
         self.drops = [[each[patch == number] for each in of_drops] for number in range(len(rows))]
         inks = len(self.channels)
@@ -160,7 +168,8 @@ class RealBars:
     def with_dead(self, dead):
         """`dead` has the numbers of each channel's dead nozzles."""
         inks = [self.channels.index(channel) for channel in dead]
-        return [
-            self._picture(number, self._pigment(number, dead)) if np.isin(self.drops[number][0], inks).any() else whole
-            for number, whole in enumerate(self.whole)
-        ]
+        pictures = dict(zip(self.places, self.whole, strict=True))
+        for number, place in enumerate(self.places):
+            if np.isin(self.drops[number][0], inks).any():
+                pictures[place] = self._picture(number, self._pigment(number, dead))
+        return pictures

@@ -24,7 +24,7 @@ def checker_spectra():
 
 
 class WithATarget(Flatbed):
-    """`boxes` are the card's and then each patch's, in millimetres. Their spectra follow the sheet's `first` patches."""
+    """`boxes` are the card's and then each patch's, in millimetres. Their spectra follow the `first` so many."""
 
     boxes, first = (), 0
 
