@@ -91,7 +91,7 @@ def surface_of(sheet: Sheet, image: ScanImage, placement: Placement, patches: Fl
         lines += filter(None, [streaks(image, placement, printed)])
 
     dpi = dpi_of(image, placement)
-    grain = tuple((each.bar.blackness, _graininess(glass, each, paper)) for each in greys if dpi >= _DPI_FOR_GRAIN)
+    grain = tuple(_graininess(glass, greys, paper)) if dpi >= _DPI_FOR_GRAIN else ()
     return Surface(round(dpi), tuple(_each_once(lines)), grain)
 
 
@@ -204,19 +204,19 @@ def _as_lines(cause: LinesCause, bars: Sequence[_SeenBar], found: dict[_SeenBar,
     )
 
 
-def _graininess(glass: _Glass, grey: _SeenBar, paper: _SeenBar) -> float:
-    """The scatter in L* that an eye sees, without lines, and less the paper's own.
+def _graininess(glass: _Glass, greys: Sequence[_SeenBar], paper: _SeenBar) -> Iterator[tuple[int, float]]:
+    """The scatter in L* that an eye sees, without lines, and less the paper's own."""
+    of_paper = _seen_variance(glass, paper) / (np.median(paper.lightness) + LIGHTNESS_OFFSET) ** 2
+    for grey in greys:
+        variance = _seen_variance(glass, grey) - of_paper * (np.median(grey.lightness) + LIGHTNESS_OFFSET) ** 2
+        yield grey.bar.blackness, round(float(np.sqrt(max(variance, 0.0))), 3)
 
-    Only what green and red have in common counts, which leaves out the scanner's noise.
-    """
 
-    def variance(bar: _SeenBar) -> float:
-        step, as_green = bar.whole.step, bar.colour[_GREEN] / bar.colour[0]
-        red, green = (glass.lightness(bar.box, step, each, bar.colour) for each in (as_green * _ONLY_RED, _ONLY_GREEN))
-        return float(np.mean(_as_seen(red, step) * _as_seen(green, step)))
-
-    share = (np.median(grey.lightness) + LIGHTNESS_OFFSET) / (np.median(paper.lightness) + LIGHTNESS_OFFSET)
-    return round(float(np.sqrt(max(variance(grey) - share**2 * variance(paper), 0.0))), 3)
+def _seen_variance(glass: _Glass, bar: _SeenBar) -> float:
+    """Only what green and red have in common counts, which leaves out the scanner's noise."""
+    step, as_green = bar.whole.step, bar.colour[_GREEN] / bar.colour[0]
+    red, green = (glass.lightness(bar.box, step, each, bar.colour) for each in (as_green * _ONLY_RED, _ONLY_GREEN))
+    return float(np.mean(_as_seen(red, step) * _as_seen(green, step)))
 
 
 def _as_seen(lightness: Floats, step: float) -> FloatArray:

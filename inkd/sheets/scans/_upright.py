@@ -12,6 +12,8 @@ from inkd.sheets.scans.marks import Placement
 
 INCH = 25.4
 _FINEST_DPI = 600
+# In millimetres: pixels so small that the quicker, softer resampling loses no line.
+_BLUR_IS_HARMLESS = 0.05
 # A crop runs from black to white over this many standard deviations.
 _CROP_CONTRAST = 8.0
 
@@ -50,7 +52,7 @@ def upright(image: ScanImage, placement: Placement, box: FloatArray, step: float
         (width, height),
         Image.Transform.AFFINE,
         (across[0], down[0], x, across[1], down[1], y),
-        Image.Resampling.BICUBIC if is_fine else Image.Resampling.BILINEAR,
+        Image.Resampling.BICUBIC if is_fine and step > _BLUR_IS_HARMLESS else Image.Resampling.BILINEAR,
     )
     return np.asarray(turned)
 
