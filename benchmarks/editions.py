@@ -24,7 +24,7 @@ from support.editions import Edition, Likeness
 from support.files.profiles import grey_profile
 
 MOST_APART, MOST_SHEETS, MOST_SLOWER = 0.6, 2, 1.3
-CASES = ("A year later", "A second printer", "Without `--like`, a year later")
+CASES = ("A year later", "A second printer")
 
 
 def trial(seed: int) -> list[Likeness]:
@@ -32,8 +32,7 @@ def trial(seed: int) -> list[Likeness]:
         edition = Edition(Path(name), seed)
         first = edition.truth(edition.run())
         second = edition.likeness(first, "other", "rag:v1")
-        later = edition.age().likeness(first)
-        return [later, second, edition.likeness(first, like="none")]
+        return [edition.age().likeness(first), second]
 
 
 def figures(trials: list[Likeness]) -> dict[str, str]:
@@ -77,7 +76,7 @@ def main() -> int:
     has_missed = any(
         np.median([each.worst for each in trials]) > MOST_APART
         or any(each.outcome.sheets > MOST_SHEETS or not each.falls for each in trials)
-        for trials in cases[:2]
+        for trials in cases
     )
     with tempfile.TemporaryDirectory() as name:
         Edition(Path(name), 1).run()

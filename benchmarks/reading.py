@@ -12,9 +12,11 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
+from support.files.crossings import crossing, outcome
 from support.files.spellings import outcomes
 
 FIRST_SEED, COUNTS = 1_000_000, {"wedge": 10_000, "ramps": 2000, "chart": 2000}
+CROSSINGS = 5000
 LEAST_SHARE_READ, MOST_SECONDS, MOST_MEGABYTES = 0.95, 2, 200
 OVERSIZED = {
     "9,000 headings over 19,000 rows": lambda: ",".join(["L"] * 9000) + "\n" + "95.5\n" * 19_000,
@@ -38,6 +40,19 @@ def refusal(path: Path) -> tuple[int, float, float]:
     )
 
 
+def crossings(path: Path) -> bool:
+    files = [crossing(seed, with_set_aside=True) for seed in range(FIRST_SEED, FIRST_SEED + CROSSINGS)]
+    told, is_met = [(each, outcome(each, path)) for each in files], True
+    print("\n| Headings | Files | Misread | Plain to a person | Of those, read unasked |\n|---|---|---|---|---|")
+    for label, is_set_aside in (("Known, or none", False), ("Set aside", True)):
+        own = [(each, word) for each, word in told if each.is_set_aside == is_set_aside]
+        misread, plain = sum(word == "misread" for _, word in own), [word for each, word in own if each.is_plain]
+        share = plain.count("read") / len(plain)
+        print(f"| {label} | {len(own)} | {misread} | {len(plain)} | {share:.1%} |")
+        is_met &= not misread and share >= LEAST_SHARE_READ
+    return is_met
+
+
 def main() -> int:
     is_met = True
     with tempfile.TemporaryDirectory() as name:
@@ -53,6 +68,7 @@ def main() -> int:
             misread, refused = outcomes(kind, range(FIRST_SEED, FIRST_SEED + count), path)
             print(f"| {kind} | {count} | {len(misread)} | {len(refused)} |", flush=True)
             is_met &= not misread and len(refused) <= (1 - LEAST_SHARE_READ) * count
+        is_met &= crossings(path)
     return 0 if is_met else 1
 
 

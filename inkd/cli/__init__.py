@@ -11,6 +11,7 @@ from importlib import import_module
 
 from inkd._findings import Finding, finding_of
 from inkd.cli.parser import build_parser
+from inkd.cli.support._asking import run_asking
 from inkd.cli.support._verdict import as_command, print_last
 from inkd.errors import EXPECTED_ERRORS, explained
 from inkd.runs._results import result_without_a_run
@@ -36,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        return int(import_module(f"inkd.cli.{arguments.module}").run(arguments))
+        return int(run_asking(import_module(f"inkd.cli.{arguments.module}").run, arguments))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -10,6 +10,8 @@ from inkd.colour.lab import lab_to_xyz
 from inkd.errors import IncompleteFileError
 from inkd.formats.readings.cgats import format_cgats
 from inkd.formats.readings.measurements import Measurements
+from inkd.formats.readings.typed.headings import kind_of
+from inkd.formats.readings.typed.values import numbers_in
 from inkd.formats.text import parse_number
 from inkd.sheets.sheet import Readings, Sheet
 
@@ -114,11 +116,15 @@ def _labelled(locations: list[str], measurements: Measurements) -> IntArray | No
         if len(whole) == len(ids) and any(whole):
             return np.array(whole, dtype=np.int64) - 1
     index_of = {location: index for index, location in enumerate(locations)}
-    for field in ("SAMPLE_LOC", "SAMPLE_NAME", "SAMPLE_ID"):
-        if table.has(field):
-            labels = [re.sub(r"(?<=[A-Z])0+", "", word.upper()) for word in table.words(field)]
-            if sum(label in index_of for label in labels) > 0.9 * len(labels):
-                return np.array([index_of.get(label, len(index_of)) for label in labels], dtype=np.int64)
+    columns = [table.fields.index(field) for field in ("SAMPLE_LOC", "SAMPLE_NAME", "SAMPLE_ID") if table.has(field)]
+    for column in (*columns, *range(len(table.headings))):
+        labels = [re.sub(r"(?<=[A-Z]) ?0*", "", word.upper()) for word in table.cells(column)]
+        if sum(label in index_of for label in labels) > 0.9 * len(labels):
+            return np.array([index_of.get(label, len(index_of)) for label in labels], dtype=np.int64)
+    for column, heading in enumerate(table.headings):
+        numbers = numbers_in(table.cells(column)) if kind_of(heading) == "count" else None
+        if numbers is not None and np.array_equal(np.sort(numbers), np.arange(1, len(locations) + 1)):
+            return numbers.astype(np.int64) - 1
     return None
 
 

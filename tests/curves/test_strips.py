@@ -12,7 +12,7 @@ from inkd.sheets.layout import Layout
 from inkd.sheets.render import pixels, render
 from inkd.sheets.sheet import Sheet
 from support.files.sheets import ramp_sheet
-from support.places import STORED
+from support.places import AS_DATA, STORED
 from support.printers.presses import Press
 from support.printers.strips import neighbours_alike, strips_mistaken
 from support.trials import run_foreign
@@ -58,7 +58,7 @@ def test_the_large_layouts_still_calibrate_on_the_smallest_page(tmp_path, layout
 
 def test_a_stored_sheet_keeps_the_geometry_that_it_was_printed_in(tmp_path):
     with tarfile.open(STORED / "format-2.tar.xz") as files:
-        files.extractall(tmp_path, filter="data")
+        files.extractall(tmp_path, **AS_DATA)
     with closing(Journal(tmp_path / "state/journal.sqlite")) as journal:
         layout = journal.sheet(journal.in_force("rag").basis[-1]).sheet.layout
     assert layout.name == "colormunki" and layout.per_strip == 15

@@ -10,6 +10,7 @@ import pytest
 from inkd.durations import DAY, HOUR
 from inkd.runs.journal.store import Journal
 from support.outcomes import found
+from support.places import AS_DATA
 
 pytestmark = pytest.mark.slow
 
@@ -156,7 +157,7 @@ def test_a_backup_unpacked_over_newer_files_loses_none_of_them(studio):
     studio.calibrated().command("backup", archive := studio.folder / "backup.tar.gz")
     studio.calibrated().calibrated().command("rollback", "rag")
     with tarfile.open(archive) as files:
-        files.extractall(studio.folder, filter="data")
+        files.extractall(studio.folder, **AS_DATA)
     assert studio.serve().profile().health == "unknown" and studio.versions() == [2, 3, 2, 1]
 
 
@@ -169,7 +170,7 @@ def test_a_backup_holds_the_files_that_the_configuration_names(studio, inkd, tmp
     studio.path.write_text(text.replace("[service]", f"[service]\ntoken_file = {json.dumps(str(token))}"))
     _, _, errors = studio.command("backup", archive := studio.folder / "backup.tar.gz")
     with tarfile.open(archive) as files:
-        files.extractall(restored := tmp_path_factory.mktemp("restored"), filter="data")
+        files.extractall(restored := tmp_path_factory.mktemp("restored"), **AS_DATA)
     assert f"saved as elsewhere{token}" in errors and (restored / f"elsewhere{token}").read_text() == token.read_text()
     assert "released v1" in inkd("history", "--config", restored / "inkd.toml")[1]
     token.unlink()
@@ -184,7 +185,7 @@ def test_a_rejected_curve_stays_rejected_if_a_restored_folder_loses_its_journal_
     studio.calibrated().command("backup", archive := studio.folder / "backup.tar.gz")
     shutil.rmtree(studio.state)
     with tarfile.open(archive) as files:
-        files.extractall(studio.folder, filter="data")
+        files.extractall(studio.folder, **AS_DATA)
     assert lose(studio).command("rollback", "rag")[0] == 0 and studio.versions() == [1, 3, 1, 2, 1]
 
 

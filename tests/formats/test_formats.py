@@ -147,7 +147,7 @@ def test_a_wedge_without_grey_values_may_run_either_way(saved):
     [
         (TABLE.replace("80.25", "8O.25"), "line 3: LAB_L is '8O.25'"),
         (TABLE.replace("80.25", "nan"), "line 3: LAB_L"),
-        (TABLE.replace("12.5", "#DIV/0!"), "line 3: GRAY_K is '#DIV/0!'"),
+        (TABLE.replace("12.5", "#DIV/0!"), "line 3: GRAY is '#DIV/0!'"),
         (TABLE.replace("80.25", "8025"), "line 3: LAB_L"),
         (TABLE.replace("80.25", ""), "line 3: LAB_L"),
         (TABLE.replace("\t", ",").replace(".", ","), "line 2: has 7 values under 4 headings"),
@@ -157,7 +157,7 @@ def test_a_wedge_without_grey_values_may_run_either_way(saved):
         (CGATS.replace(" 2.25", ""), "line 10: has 5 values"),
         (cgats("RGB_R RGB_G RGB_B LAB_L", "255 255 255 95", "255 0 0 50"), "line 7: this is a colour chart"),
         ("LAB_L\n95\n20\n70\n18\n", "Add a GRAY column"),
-        ("ZORK LAB_L\n0 95\n5 90\n50 55\n90 18\n", "name it GRAY"),
+        ("ZORK LAB_L\n0 95\n5 90\n50 55\n90 18\n", "--columns step,auto for the percentage of black"),
         ("GRAY LAB_L\n", "no readings"),
         ("hello", "no readings found"),
         ("GRAY LAB_L\n" + "0 95\n" * 20_001, "past the limit"),

@@ -123,7 +123,7 @@ def test_a_comma_between_whole_numbers_is_told_from_a_decimal_one(tmp_path):
 
 def test_flags_settle_what_a_file_cannot(tmp_path):
     faint = "0.05\n0.3\n0.6\n0.9\n"
-    with pytest.raises(InputError, match="--scale"):
+    with pytest.raises(InputError, match=r"--columns reflectance for .*--columns density for"):
         read(tmp_path, faint)
     assert read(tmp_path, faint, hints=Hints(scale="density")).lab[-1, 0] == pytest.approx(42.14, abs=0.01)
     assert_is_the_wedge(both := read(tmp_path, cxf(["M0", "M2"])))

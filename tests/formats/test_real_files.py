@@ -44,8 +44,17 @@ def test_lab_from_spectra_agrees_with_i1profiler(shared, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["CGATS.17.txt", "cmyk_r2_1617.txt", "dry_957_24h.txt", "nix-spectro2-Photo-paper.csv", "master.quad"]
+    ("name", "greys", "paper", "black"),
+    [("CGATS.17.txt", 12, 87.6, 15.8), ("cmyk_r2_1617.txt", 28, 96.5, 10.6), ("dry_957_24h.txt", 237, 94.7, 2.1)],
 )
+def test_the_greys_of_a_colour_chart_are_a_wedge(inkd, shared, name, greys, paper, black):
+    status, out, err = inkd("readings", shared / "data" / name)
+    lightness = np.array([float(line.split(",")[1]) for line in out.splitlines()[1:]])
+    assert status == 0 and f"only the {greys} greys" in err and np.diff(lightness).max() < 1
+    assert lightness[[0, -1]] == pytest.approx([paper, black], abs=0.06)
+
+
+@pytest.mark.parametrize("name", ["nix-spectro2-Photo-paper.csv", "master.quad"])
 def test_what_is_no_grey_wedge_is_refused(inkd, shared, name):
     status, out, err = inkd("readings", shared / "data" / name)
     assert (status, out) == (2, "")

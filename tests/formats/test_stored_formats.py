@@ -18,7 +18,7 @@ from inkd_drivers.spectroscan.jig import Jig
 from inkd_drivers.stored import Stored
 from inkd_drivers.tally import _Progress
 from support.files.colour_charts import lab_of
-from support.places import STORED
+from support.places import AS_DATA, STORED
 from support.workroom import Workroom, open_room
 
 ARCHIVES = sorted(STORED.glob("*.tar.xz"))
@@ -28,7 +28,7 @@ ARCHIVES = sorted(STORED.glob("*.tar.xz"))
 @pytest.mark.slow
 def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archive):
     with tarfile.open(archive) as files:
-        files.extractall(tmp_path, filter="data")
+        files.extractall(tmp_path, **AS_DATA)
     status, out, _ = inkd("check", "rag", "--config", tmp_path / "inkd.toml", "--json")
     assert status == 0 and json.loads(out)["quad"].endswith("rag-v1.quad")
     status, out, log = inkd("calibrate", "rag", "--config", tmp_path / "inkd.toml", "--json")
@@ -37,7 +37,7 @@ def test_a_released_curve_can_be_checked_and_recalibrated(inkd, tmp_path, archiv
 
 def unpacked(name, folder):
     with tarfile.open(STORED / name) as files:
-        files.extractall(folder, filter="data")
+        files.extractall(folder, **AS_DATA)
     return "--config", folder / "inkd.toml"
 
 
@@ -84,7 +84,7 @@ def test_what_one_paper_found_in_format_4_reaches_the_other_and_its_scanner_stay
 
 def test_the_service_finds_its_paused_job_and_the_checks_in_format_2(tmp_path):
     with tarfile.open(STORED / "format-2.tar.xz") as files:
-        files.extractall(tmp_path, filter="data")
+        files.extractall(tmp_path, **AS_DATA)
     with open_room(tmp_path / "inkd.toml") as room:
         profile = room.profile()
     assert [(job.kind, job.step) for job in profile.jobs] == [("dry-test", "paused")]

@@ -14,7 +14,7 @@ from inkd.devices import Readings
 from inkd.runs import _reports
 from inkd.runs.journal import _parts
 from inkd.runs.releases.curve_library import open_journal
-from support.places import STORED
+from support.places import AS_DATA, STORED
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +41,7 @@ def test_a_check_adds_little_to_the_journal_and_its_readings_come_back_to_the_bi
 @pytest.mark.parametrize("archive", ["format-2.tar.xz", "two-papers/format-4.tar.xz"])
 def test_an_older_journal_is_packed_and_loses_nothing(tmp_path, monkeypatch, archive):
     with tarfile.open(STORED / archive) as files:
-        files.extractall(tmp_path, filter="data")
+        files.extractall(tmp_path, **AS_DATA)
     monkeypatch.setattr(_parts, "_WORTH_GIVING_BACK", 0)
     with closing(sqlite3.connect(tmp_path / "state/journal.sqlite")) as database:
         sheets = [sheet for (sheet,) in database.execute("SELECT id FROM sheets")]

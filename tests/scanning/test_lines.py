@@ -11,6 +11,8 @@ import tifffile
 from PIL import Image
 
 from inkd.config import load_config
+from inkd.procedures._printer.flow_patches import _ROWS_OF_A_CHECK
+from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.report._summary import _of_its_scan, report_of
 from inkd.runs.releases.curve_library import open_journal
 from inkd.sheets._bars import bar_boxes
@@ -41,6 +43,7 @@ def test_a_check_has_a_bar_of_each_ink_alone_and_a_mid_grey_inside_its_marks():
     rows = [255 - page[pixels(y), pixels(x)] for x, y in boxes.mean(axis=1)]
     inked = [tuple(np.array(sheet.quad.channels)[sheet.quad.amounts[row] > 0]) for row in rows]
     assert {(channel,) for channel in sheet.quad.channels} <= set(inked) and {0, 128} <= set(rows)
+    assert not {bar.row for bar in sheet.bars if bar.channel} & {*CHECK_ROWS, *_ROWS_OF_A_CHECK}
     right = mark_centres(sheet.layout, len(sheet.rows))[-1, 0]
     assert sheet.layout.extent(len(sheet.rows))[1, 0] < boxes[..., 0].min() < boxes[..., 0].max() < right - 8 < 187.2
 

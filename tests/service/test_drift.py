@@ -15,6 +15,7 @@ from inkd.formats.curves.quad import read_quad
 from inkd.models.drift.trend import follow
 from inkd.procedures.drift.forecast import look_ahead
 from support.outcomes import blamed
+from support.places import AS_DATA
 from support.printers.presses import Clog
 from support.workroom import MONDAY, open_room, write_room
 
@@ -195,7 +196,7 @@ def test_history_rollback_and_backup(room_with, inkd, tmp_path):
     assert inkd("backup", archive, *config)[0] == 0 and stat.S_IMODE(archive.stat().st_mode) == 0o600
     assert "exists already" in inkd("backup", archive, *config)[2]
     with tarfile.open(archive) as files:
-        files.extractall(restored, filter="data")
+        files.extractall(restored, **AS_DATA)
     before, after = (inkd("history", "--json", "--config", folder / "inkd.toml")[1] for folder in (tmp_path, restored))
     assert after.replace("/restored/state", "/state") == before and len(list(restored.rglob("*.quad"))) == 3
 

@@ -11,7 +11,7 @@ from inkd.cli.support.idle_flags import WEDGE_FLAGS, say_idle
 from inkd.curves.quad import BLACKNESS, FULL, Quad
 from inkd.curves.shift import Linearization
 from inkd.errors import InputError
-from inkd.formats.curves.correction import is_correction, read_correction, write_correction
+from inkd.formats.curves.correction import _holds_a_correction, read_correction, write_correction
 from inkd.formats.readings.wedge import upright
 from inkd.procedures.offline._linearization import corrected_by, note_on_correction
 from inkd.procedures.verdicts.banding import cliffs_in
@@ -43,7 +43,7 @@ def positions_in_file(arguments: Namespace) -> FloatArray:
 
 
 def export_correction(arguments: Namespace, out: Path) -> None:
-    if is_correction(arguments.readings):
+    if _holds_a_correction(arguments.readings):
         positions, errors = positions_in_file(arguments), ""
     else:
         result, errors = linearized(arguments, _STRAIGHT)

@@ -10,7 +10,7 @@ from inkd.curves.shift import falling_response
 from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.files import write_atomically
-from inkd.formats.curves.correction import CORRECTIONS, is_correction
+from inkd.formats.curves.correction import CORRECTIONS, _holds_a_correction, is_correction
 from inkd.formats.curves.icc import format_icc
 from inkd.formats.readings.cgats import format_cgats
 from inkd.formats.readings.wedge import Wedge, upright
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
     if out and is_correction(out):
         export_correction(arguments, out)
         return 0
-    if is_correction(arguments.readings):
+    if _holds_a_correction(arguments.readings):
         raise InputError(f"{arguments.readings}: is a correction and has no readings. Write it as an .acv or a .cube.")
     if getattr(arguments, "target", None):
         raise InputError("--target: is for an .acv or a .cube, which correct towards it. Leave it out.")

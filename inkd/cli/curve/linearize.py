@@ -2,7 +2,7 @@ from argparse import Namespace
 
 from inkd.cli.curve.corrections import export_correction, linearized, positions_in_file
 from inkd.cli.support.file_commands import require_safe_output, say, write_quad
-from inkd.formats.curves.correction import is_correction
+from inkd.formats.curves.correction import _holds_a_correction, is_correction
 from inkd.procedures.offline._linearization import comments_for, curve_to_correct, with_correction
 
 
@@ -15,7 +15,7 @@ def run(arguments: Namespace) -> int:
         export_correction(arguments, arguments.out)
         return 0
 
-    if is_correction(arguments.readings):
+    if _holds_a_correction(arguments.readings):
         quad = with_correction(base, positions_in_file(arguments))
         account = "The correction is now in the curve, so leave it off the picture."
     else:

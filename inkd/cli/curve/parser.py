@@ -25,8 +25,12 @@ def add_wedge_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--reverse", action="store_true", help="the file's grey values count from black")
     parser.add_argument("--negative", action="store_true", help="it is the print of a negative: more ink is lighter")
     parser.add_argument(
-        "--reference", type=Path, metavar="TARGET", help="in a scan: colorchecker, or a grey scale's values"
+        "--reference", type=Path, metavar="TARGET", help="in a scan: colorchecker, q13, or a grey scale's values"
     )
+    parser.add_argument(
+        "--repeats", type=int, choices=range(1, 11), default=0, metavar="N", help="each patch was read N times running"
+    )
+    parser.add_argument("--patches", type=Path, metavar="FILE", help="the .ti1 or .ti2 that lists what was printed")
     add_hints(parser)
 
 

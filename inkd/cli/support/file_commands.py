@@ -22,6 +22,7 @@ from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.colour_chart import Chart, Space, notes_on, read_chart, read_table
 from inkd.formats.readings.measurements import Hints, read_measurements
 from inkd.formats.readings.ramps import Ramps, read_ramps
+from inkd.formats.readings.steps import EVEN
 from inkd.formats.readings.target import read_target
 from inkd.formats.readings.wedge import Wedge, read_wedge
 from inkd.formats.scans import is_picture_file
@@ -94,7 +95,8 @@ def chart_of(arguments: Namespace, like: tuple[Space, int] | None = None) -> Cha
 
 
 def hints_of(arguments: Namespace) -> Hints:
-    return Hints(arguments.scale, arguments.condition, columns_of(arguments))
+    repeats, patches = getattr(arguments, "repeats", 0), getattr(arguments, "patches", None)
+    return Hints(arguments.scale, arguments.condition, columns_of(arguments), repeats, patches)
 
 
 def say_idle_hints(hints: Hints, path: Path, read: Callable[[Hints], ArrayLike]) -> None:
@@ -125,7 +127,10 @@ def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_a
     with advising_headings() if getattr(arguments, "ramps", None) else nullcontext():
         wedge = read_wedge(path, reverse=arguments.reverse, negative=negative or arguments.negative, hints=hints)
     say([wedge.understood, *wedge.notes] if with_account else wedge.notes)
+    hints = replace(hints, negative=negative or arguments.negative)
     say_idle_hints(hints, path, lambda other: read_measurements(path, other).lab)
+    if hints.repeats and not wedge.understood.startswith(f"{path}: {EVEN}"):
+        say([f"--repeats has no effect on {path}, which gives each reading's step."])
     return wedge
 
 

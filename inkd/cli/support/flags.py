@@ -56,7 +56,7 @@ def add_condition(parser: argparse.ArgumentParser) -> None:
         type=lambda text: [name.strip() for name in text.split(",")],
         default=[],
         metavar="NAMES",
-        help="what each column is, such as step,L,skip; also a, b, density, ink, amount, a channel, or auto",
+        help="what each column is, such as step,L,skip; also a, b, density, scan, ink, amount or auto",
     )
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from inkd.cli.support.file_commands import say
 from inkd.cli.support.flags import default_config
 
-WEDGE_FLAGS = "--reverse --reference --scale --condition --columns"
+WEDGE_FLAGS = "--reverse --reference --scale --condition --columns --repeats --patches"
 # The defaults that are not empty.
 _USUAL = {
     "printed_at": 100.0,

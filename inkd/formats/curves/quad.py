@@ -42,21 +42,35 @@ def parse_quad(text: str, name: str, notes: list[str] | None = None) -> Quad:
             markers = [*(marker for marker in markers if marker[1] < len(counts)), (match[1], len(counts), number)]
 
     ends = [*(start for _, start, _ in markers), len(counts)][1:]
-    miscounted = []
-    for (channel, start, number), end in zip(markers, ends, strict=True):
-        if abs(end - start - ROWS) == 1 and not any(counts[start:end]):
-            miscounted.append((start, end))
-            if notes is not None:
-                notes.append(f"{name}: the unused channel {channel} has {end - start} zeros, and is read as {ROWS}")
-        elif (end - start) % ROWS:
-            raise InputError(
-                f"{name}, line {number}: channel {channel} has {end - start} values and needs {ROWS}. "
-                "Restore the file from its source."
+    blocks = [(channel, start, end, number) for (channel, start, number), end in zip(markers, ends, strict=True)]
+    if not markers and len(counts) > ROWS and len(counts) % ROWS == 1:
+        blocks = [(header[-1] if header else "at the end", len(counts) - ROWS - 1, len(counts), text.count("\n"))]
+    said: list[str] = []
+    for channel, start, end, number in reversed(blocks):
+        if (end - start) % ROWS:
+            own = counts[start:end]
+            counts[start:end] = _recounted(own, f"{name}, line {number}: channel {channel}", end == blocks[-1][2])
+            how = (
+                f"channel {channel} has a zero too many"
+                if any(own)
+                else f"unused channel {channel} has {len(own)} zeros"
             )
-    for start, end in reversed(miscounted):
-        counts[start:end] = [0] * ROWS
+            said.insert(0, f"{name}: the {how}, and is read as {ROWS}" + " values" * any(own))
+    if notes is not None:
+        notes += said
     channels = _channels(header, tuple(channel for channel, _, _ in markers), len(counts), name)
     return Quad(channels, np.array(counts, dtype=np.int64).reshape(len(channels), ROWS).T)
+
+
+def _recounted(counts: list[int], place: str, is_last: bool) -> list[int]:
+    """A zero too many in the last channel moves no other. If it is in use, that is the one after its last value."""
+    if abs(len(counts) - ROWS) == 1 and not any(counts):
+        return [0] * ROWS
+    if is_last and len(counts) == ROWS + 1 and not counts[-1]:
+        return counts[:-1]
+    if is_last and len(counts) == ROWS + 1 and not any(counts[:2]):
+        return counts[1:]
+    raise InputError(f"{place} has {len(counts)} values and needs {ROWS}. Restore the file from its source.")
 
 
 def _count(word: str, place: str) -> int:

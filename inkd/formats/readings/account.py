@@ -5,12 +5,14 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from inkd.errors import InputError
+from inkd.formats.readings._choices import AmbiguousError
 from inkd.formats.readings.measurements import Measurements, fields_read
 from inkd.formats.readings.table import Table
 from inkd.formats.readings.typed.columns import REPEAT
 from inkd.formats.readings.typed.values import numbers_in
 
 _IN_WORDS = {"LAB_L": "L*", "LAB_A": "a*", "LAB_B": "b*", "DENSITY": "density", "REFLECTANCE": "reflectance"}
+_IN_WORDS |= {"HUNDREDTHS": "density in hundredths", "SCAN": "a scan's values", "SCAN_K": "a scan's K%"}
 _PROGRAMS_OWN = re.compile(r"(SAMPLE|LAB|XYZ|XYY|SPEC|RGB|CMYK|LCH|D|DENSITY)(_|$)")
 
 
@@ -44,8 +46,11 @@ def advising_headings() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        message = re.sub(r"--columns (\w+(?:,\w+)*)", _as_heading_row, str(error))
-        raise type(error)(
+        message = re.sub(r"--columns ([\w%]+(?:,[\w%]+)*)", _as_heading_row, str(error))
+        message = re.sub(
+            r" Say which: --repeats.*", " Add a GRAY column with each patch's percentage of black.", message
+        )
+        raise (InputError if isinstance(error, AmbiguousError) else type(error))(
             re.sub(r"with --scale \w+(,)? or ", "by " if "--columns" in str(error) else "", message)
         ) from None
 

@@ -11,6 +11,8 @@ from inkd.arrays import FloatArray
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import IncompleteFileError, InputError
+from inkd.formats.readings._illuminant import on_another_light
+from inkd.formats.readings._scanned import caution_on_a_scan, lightness_of_a_scan, stated_gamma
 from inkd.formats.readings.cgats import is_cgats, parse_cgats
 from inkd.formats.readings.cxf import is_xml, parse_cxf
 from inkd.formats.readings.table import Table, field_name
@@ -29,6 +31,9 @@ _RANGES = {
     "LAB_L": (-1, 110),
     "DENSITY": (-0.1, 6),
     "REFLECTANCE": (0, 125),
+    "HUNDREDTHS": (-10, 600),
+    "SCAN": (0, 65535),
+    "SCAN_K": (0, 100),
     "LAB_A": (-160, 160),
     "LAB_B": (-160, 160),
 }
@@ -64,11 +69,17 @@ class Measurements:
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says of a file that could be read in more than one way."""
+    """What the user says of a file that could be read in more than one way.
+
+    `repeats` is how often each patch was read running, and `patches` a file that lists what was printed.
+    """
 
     scale: str = ""
     condition: str = ""
     columns: tuple[str, ...] = ()
+    repeats: int = 0
+    patches: Path | None = None
+    negative: bool = False
 
 
 NO_HINTS = Hints()
@@ -103,7 +114,7 @@ def table_of(text: str, name: str, hints: Hints) -> Table:
         return parse_cxf(text, name, hints.condition)
     if is_cgats(text):
         return with_names(parse_cgats(text, name), hints.columns)
-    if table := parse_typed(text, name, hints.scale, hints.columns):
+    if table := parse_typed(text, name, hints.scale, hints.columns, is_negative=hints.negative):
         return table
     raise InputError(
         f"{name}: no readings found. inkd reads CGATS, .ti3 and CxF3 files, a column of L* or densities, "
@@ -121,7 +132,23 @@ def with_names(table: Table, names: Sequence[str]) -> Table:
 
 
 def parse_measurements(content: bytes, name: str, hints: Hints = NO_HINTS) -> Measurements:
-    return measurements_of(table_of(as_text(content, name), name, hints))
+    table = table_of(text := as_text(content, name), name, hints)
+    found = measurements_of(table)
+    notes = () if len(found.wavelengths) else on_another_light(text, table)
+    return replace(found, table=replace(table, notes=(*table.notes, *notes, *_on_a_scan(table))))
+
+
+def _on_a_scan(table: Table) -> list[str]:
+    fields = [field for field in ("SCAN", "SCAN_K") if table.has(field)]
+    cautions = (
+        caution_on_a_scan(_side_by_side(table, field), is_ink=field == "SCAN_K", gamma=_gamma_of(table, field))
+        for field in fields
+    )
+    return [f"{table.name}: {caution}" for caution in cautions]
+
+
+def _gamma_of(table: Table, field: str) -> float | None:
+    return stated_gamma(f"{table.title_of(table.fields.index(field))} {table.keywords.get('TITLE', '')}")
 
 
 def measurements_of(table: Table) -> Measurements:
@@ -182,6 +209,8 @@ def _stored_lightness(table: Table) -> FloatArray:
     """(patches, repeats)."""
     if not (field := next((field for field in READING_FIELDS.values() if table.has(field)), None)):
         raise InputError(f"{table.name}: has no L*, density, XYZ or spectral columns. Export the readings with Lab.")
+    if field.startswith("SCAN"):
+        return lightness_of_a_scan(_side_by_side(table, field), is_ink=field == "SCAN_K", gamma=_gamma_of(table, field))
     return as_lightness(_side_by_side(table, field), field)
 
 
@@ -243,5 +272,6 @@ def _refuse_colour(table: Table, colour: FloatArray) -> None:
     if (coloured := colour > 0.01).any():
         raise InputError(
             f"{table.name}, line {table.lines[int(coloured.argmax())]}: this is a colour chart, not a grey "
-            f"wedge ({coloured.sum()} of {len(coloured)} patches are coloured). Measure a grey step wedge."
+            f"wedge ({coloured.sum()} of {len(coloured)} patches are coloured). Measure a grey step wedge, or a chart "
+            "with greys from paper to black."
         )

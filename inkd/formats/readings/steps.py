@@ -7,10 +7,13 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.errors import InputError
+from inkd.formats.readings._choices import AmbiguousError, naming
+from inkd.formats.readings._places import places_on_a_sheet
+from inkd.formats.readings._repeats import Order, order_of
 from inkd.formats.readings.measurements import Measurements, fields_read, stated_blackness
 from inkd.formats.readings.table import Table
 from inkd.formats.readings.typed import values as look
-from inkd.formats.readings.typed.columns import READING_FIELDS, as_lightness, flag_for
+from inkd.formats.readings.typed.columns import READING_FIELDS, as_lightness
 from inkd.formats.readings.typed.headings import kind_of, top_of
 from inkd.formats.text import quoted
 
@@ -34,6 +37,7 @@ _NO_STEPS = re.compile(r"(OTHER|UNUSED) |(LAB|XYZ|XYY|LCH|D)_|DENSITY")
 class Steps:
     """`share` is each patch's place on the scale, 0..1. It counts from paper if `is_directed`, and otherwise as the
     file does, from either end. `fields` are where it came from, and are none if even steps were assumed.
+    A blank patch that only fills a row has NaN.
     """
 
     share: FloatArray
@@ -71,7 +75,8 @@ class _Candidate:
         return None
 
 
-def find_steps(measurements: Measurements) -> Steps:
+def find_steps(measurements: Measurements, repeats: int = 0) -> Steps:
+    """`repeats` is how often each patch was read running, if the user has said."""
     table = measurements.table
     if steps := _from_device_values(measurements):
         return steps
@@ -85,7 +90,11 @@ def find_steps(measurements: Measurements) -> Steps:
     for candidate in in_order:
         if not candidate.is_count and (candidate.heading or table.headings):
             _refuse_unless_a_reading(measurements, candidate)
-    return _even(measurements, next((candidate for candidate in in_order if candidate.is_count), None))
+    # Rows that have been sorted as text are still numbered as they were read, with any repeats and fillers.
+    counts = [each for each in (*in_order, *candidates) if each.is_count]
+    counts = [each for each in counts if each in in_order or len(np.unique(each.values)) == len(lightness)]
+    is_as_listed = look.runs_with(np.arange(len(lightness), dtype=np.float64), lightness)
+    return _even(measurements, next((each for each in counts if each in in_order or not is_as_listed), None), repeats)
 
 
 def _may_be_steps(table: Table, place: int, read: list[str]) -> bool:
@@ -154,7 +163,13 @@ def _numbers_in_labels(labels: list[str]) -> list[str] | None:
         return [triple[1] for triple in triples if triple]
     parts = [match for label in labels if (match := re.fullmatch(r"(\D*)(\d+(?:[.,]\d+)?)\D*", label))]
     is_one_series = len(parts) == len(labels) and len({part[1] for part in parts}) == 1
-    return [part[2] for part in parts] if is_one_series else None
+    return [part[2] for part in parts] if is_one_series else _numbered_by_place(labels)
+
+
+def _numbered_by_place(labels: list[str]) -> list[str] | None:
+    places = places_on_a_sheet(labels)
+    numbers = {place: number for number, place in enumerate(sorted(set(places)), start=1)}
+    return [str(numbers[place]) for place in places] or None
 
 
 def _from_scale(table: Table, scales: list[_Candidate]) -> Steps:
@@ -168,15 +183,12 @@ def _from_scale(table: Table, scales: list[_Candidate]) -> Steps:
     whole = [each for each in scales if look.is_scale(each.values) or kind_of(each.heading) in ("ink", "steps")]
     best = best if best in whole or not whole else whole[0]
     if rivals := [other for other in whole or scales if not are_alike(best, other)]:
-        ways = [
-            f"{flag_for(len(table.fields), {other.place: 'skip' for other in scales if other is not one})} for "
-            f"{table.title_of(one.place)}, {_first_values(one)}"
-            for one in (best, rivals[0])
-        ]
-        raise InputError(
-            f"{table.name}: two different columns may be the steps that were printed. Say which, or remove the other: "
-            f"{'; '.join(ways)}."
-        )
+        choices = []
+        for one in (best, rivals[0]):
+            skipped = {other.place: "skip" for other in scales if other is not one}
+            choices.append(naming(len(table.fields), skipped, f"{table.title_of(one.place)}, {_first_values(one)}"))
+        question = f"{table.name}: two different columns may be the steps that were printed."
+        raise AmbiguousError.between(question, choices)
     is_directed = kind_of(best.heading) == "ink" and best.top in (1, 100)
     return Steps(share(best), is_directed, (table.fields[best.place],), f"steps from {table.title_of(best.place)}")
 
@@ -197,40 +209,44 @@ def _refuse_unless_a_reading(measurements: Measurements, candidate: _Candidate) 
         return  # Measured, by the look of it.
     if candidate.heading.upper() == "C" and "H" in map(str.upper, table.headings):
         return
-    for field in READING_FIELDS.values():
+    for field in ("LAB_L", "DENSITY", "REFLECTANCE"):
         if np.abs(as_lightness(candidate.values, field) - lightness).max() < _SAME_READING:
             return
-    count, title = len(table.fields), table.title_of(candidate.place)
-    as_percent = ""
+    count, place = len(table.fields), candidate.place
+    choices = [naming(count, {place: "skip"}, "patches that are evenly spaced from paper to black")]
     if candidate.values.min() >= 0 and candidate.values.max() <= 100:
-        as_percent = (
-            f"If it is the percentage of black, name it GRAY or add {flag_for(count, {candidate.place: 'step'})}. "
-        )
-    raise InputError(
-        f"{table.name}: {title} ({_first_values(candidate)}) may hold the steps, but does not run from 0 to 100 or "
-        f"255, or count the patches. {as_percent or 'Give the steps in percent. '}If the patches are evenly spaced "
-        f"from paper to black, remove it or add {flag_for(count, {candidate.place: 'skip'})}."
+        choices.insert(0, naming(count, {place: "step"}, "the percentage of black"))
+    raise AmbiguousError.between(
+        f"{table.name}: {table.title_of(place)} ({_first_values(candidate)}) may hold the steps, but does not run from "
+        "0 to 100 or 255, or count the patches.",
+        choices,
     )
 
 
-def _even(measurements: Measurements, count: _Candidate | None) -> Steps:
+def _even(measurements: Measurements, count: _Candidate | None, repeats: int) -> Steps:
     table, lab = measurements.table, np.nan_to_num(measurements.lab)
-    order = np.arange(len(lab), dtype=np.float64) if count is None else count.values
-    rows = np.argsort(order, kind="stable")
+    numbers = np.arange(len(lab), dtype=np.float64) if count is None else count.values
+    rows = np.argsort(numbers, kind="stable")
     changes = np.diff(lab[rows], axis=0)
     if len(jumps := np.flatnonzero(np.hypot(*changes[:, 1:].T) > _MOST_COLOUR_JUMP + np.abs(changes[:, 0]))):
         raise InputError(
             f"{table.name}, line {table.lines[rows[jumps[0] + 1]]}: this patch is of quite another colour than the one "
             "before, so the file is not a grey wedge. Measure a grey step wedge."
         )
-    if len(lab) < 2 or not look.runs_with(order, lab[:, 0]):
+    is_numbered_by_patch = len(np.unique(numbers)) < len(numbers)
+    order = (
+        Order(numbers[rows].astype(np.int64)) if is_numbered_by_patch else order_of(lab[rows, 0], table.name, repeats)
+    )
+    if not order:
         raise InputError(
             f"{table.name}: has no grey values, and its readings do not run from paper to black in order. "
-            "Add a GRAY column with each patch's percentage of black."
+            "Add a GRAY column with each patch's percentage of black, or name its .ti1 or .ti2 with --patches."
         )
-    _refuse_a_patch_beside(measurements)
+    steps = np.where(order.steps < 0, np.nan, order.steps)[np.argsort(rows)]
+    if not (order.words or np.isnan(steps).any()):
+        _refuse_a_patch_beside(measurements)
     fields = () if count is None else (table.fields[count.place],)
-    return Steps((order - order.min()) / np.ptp(order), False, fields, EVEN)
+    return Steps((steps - np.nanmin(steps)) / (np.nanmax(steps) - np.nanmin(steps)), False, fields, EVEN + order.words)
 
 
 def _refuse_a_patch_beside(measurements: Measurements) -> None:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ _SPELLINGS = {
 _FIELDS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!|#{3,}[\t,;]\s*\d)")
 _FILLED_LINE = re.compile(r'^[ \t,;"]*+[^ \t,;"\n].*', re.MULTILINE)
+_NAMES_A_PATCH = re.compile(r"PATCH|FELD|SAMPLE|STEP|GRAY_")
 _BAND = re.compile(r"(?:SPECTRALNM|SPECTRAL|SPEC|NM|R)(\d{3})(?:NM)?|(\d{3})NM")
 
 
@@ -89,11 +90,25 @@ class Table:
                 if value is None and self.headings and not self.headings[self.fields.index(name)]:
                     place = f"{self.name}, line {self.lines[index]}"
                     raise InputError(f"{place}: {quoted(word)} is not a number. Correct it, or remove the line.")
+                column = self.fields.index(name)
+                title = self.title_of(column)
+                title = title[1:-1] if re.fullmatch(r"'[\w*%]+'", title) else title
                 raise InputError(
-                    f"{self.name}, line {self.lines[index]}: {name} is {quoted(word)}, but must be a number "
-                    f"from {low:g} to {high:g}. Correct the value or measure the patch again."
+                    f"{self.name}, line {self.lines[index]}: {title} is "
+                    f"{quoted(word)}, but must be a number from {low:g} to {high:g}. Correct the value, or measure "
+                    f"patch {self._label_of(index, column)} again."
                 )
         return values
+
+    def _label_of(self, row: int, besides: int) -> str:
+        """What the file calls that patch, or else its number."""
+        named = [self.fields.index(name) for name in ("SAMPLE_LOC", "SAMPLE_NAME", "SAMPLE_ID") if self.has(name)]
+        called = [place for place, field in enumerate(self.fields) if _NAMES_A_PATCH.match(field)]
+        labels = [self.rows[row][place] for place in (*named, *called) if place != besides]
+        return next((quoted(label) for label in labels if label), f"number {row + 1}")
+
+    def _only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[row] for row in rows], lines=[self.lines[row] for row in rows])
 
 
 def is_spreadsheet_error(word: str) -> bool:

@@ -5,19 +5,29 @@ from pathlib import Path
 
 import numpy as np
 
-from inkd.arrays import FloatArray, IntArray
+from inkd.arrays import BoolArray, FloatArray, IntArray
 from inkd.curves._polarity import polarity_of
 from inkd.curves.targets import Target
 from inkd.errors import InputError
+from inkd.formats.readings._choices import AmbiguousError, Choice
+from inkd.formats.readings._patch_list import joined, list_beside
 from inkd.formats.readings.account import ignored_columns, readings_in_words
-from inkd.formats.readings.measurements import NO_HINTS, Hints, fields_read, read_measurements
+from inkd.formats.readings.measurements import NO_HINTS, Hints, Measurements, fields_read, read_measurements
 from inkd.formats.readings.steps import EVEN, Steps, find_steps
 
 MAX_STEPS = 1024
 _FEWEST_STEPS = 3
 _LEAST_RANGE = 5.0
+_FEWEST_GREYS, _NO_COLOUR = 5, 0.01
 # Repeats needed to tell the noise, and how many of a step's own the whole wedge counts for.
 _FEWEST_SPARE, _POOLED = 5, 4
+# By --reverse and --negative.
+_WAYS_ROUND = {
+    (False, False): "an ordinary print, with greys that count from paper",
+    (True, False): "an ordinary print, with greys that count from black",
+    (False, True): "the print of a negative, with the negative's own greys",
+    (True, True): "the print of a negative, with the greys of its positive",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +47,11 @@ class Wedge:
 
 def read_wedge(path: Path, *, reverse: bool = False, negative: bool = False, hints: Hints = NO_HINTS) -> Wedge:
     """`reverse` is for files whose grey column counts from black. In a `negative`'s print, most ink is lightest."""
-    measurements = read_measurements(path, hints)
-    table, found = measurements.table, find_steps(measurements)
+    try:
+        measurements, found = _with_steps(path, replace(hints, negative=negative))
+    except AmbiguousError as doubt:
+        raise AmbiguousError.between(doubt.question, [each.after(hints.columns) for each in doubt.choices]) from None
+    table = measurements.table
     notes = [*table.notes, *ignored_columns(table, [*fields_read(measurements), *found.fields])]
     if conditions := table.keywords.get("CONDITIONS"):
         notes.append(f"{path} was measured in {conditions}; {measurements.condition} is used, unless --condition says")
@@ -48,7 +61,7 @@ def read_wedge(path: Path, *, reverse: bool = False, negative: bool = False, hin
     steps, step_of = np.unique(blackness.round(6), return_inverse=True)
     if len(steps) > MAX_STEPS:
         raise InputError(f"{path}: has {len(steps)} steps, past the limit of {MAX_STEPS}. Use a shorter wedge.")
-    if found.words == EVEN:
+    if found.words.startswith(EVEN):
         notes.append(f"{path} gives no grey values, so its {len(steps)} steps are taken as evenly spaced")
     if not found.is_directed:
         notes += _on_direction(str(path), is_turned, reverse, negative)
@@ -63,6 +76,48 @@ def read_wedge(path: Path, *, reverse: bool = False, negative: bool = False, hin
     )
     error = _standard_error(readings, step_of, lab[:, 0])
     return Wedge(steps, lab, error, tuple(notes), understood, reverse and found.is_directed)
+
+
+def _with_steps(path: Path, hints: Hints) -> tuple[Measurements, Steps]:
+    """Only the patches that are the wedge's. A list of the same name is taken if nothing else gives the steps."""
+    measurements = read_measurements(path, hints)
+    measurements = _greys_of(joined(measurements, hints.patches) if hints.patches else measurements)
+    try:
+        steps = find_steps(measurements, hints.repeats)
+    except InputError as error:
+        if hints.patches or "--patches" not in str(error) or not (listed := list_beside(path)):
+            raise
+        return _with_steps(path, replace(hints, patches=listed))
+    if (is_filler := np.isnan(steps.share)).any():
+        lines = sorted({measurements.table.lines[row] for row in np.flatnonzero(is_filler).tolist()})
+        said = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}: taken for blank patches that fill the row"
+        measurements = _only(measurements, ~is_filler, f"{path}, {said}, and left out")
+    return measurements, replace(steps, share=steps.share[~is_filler])
+
+
+def _greys_of(measurements: Measurements) -> Measurements:
+    """Those of a colour chart, if they are enough for a wedge."""
+    table = measurements.table
+    if table.has("RGB_R", "RGB_G", "RGB_B"):
+        values = np.stack([table.numbers(f"RGB_{band}", 0, 255) for band in "RGB"], axis=1)
+        is_grey, levels = np.ptp(values, axis=1) <= _NO_COLOUR, values[:, 1]
+    elif table.has("CMYK_C", "CMYK_M", "CMYK_Y", "CMYK_K"):
+        values = np.stack([table.numbers(f"CMYK_{ink}", 0, 255) for ink in "CMYK"], axis=1)
+        is_grey, levels = values[:, :-1].max(axis=1) <= _NO_COLOUR, values[:, -1]
+    else:
+        return measurements
+    if is_grey.all() or len(np.unique(levels[is_grey])) < _FEWEST_GREYS or np.ptp(levels[is_grey]) < np.ptp(levels):
+        return measurements
+    note = (
+        f"{table.name} is a colour chart, so only the {is_grey.sum()} greys among its {len(is_grey)} patches are used"
+    )
+    return _only(measurements, is_grey, note)
+
+
+def _only(found: Measurements, is_kept: BoolArray, note: str) -> Measurements:
+    table = replace(found.table._only(np.flatnonzero(is_kept).tolist()), notes=(*found.table.notes, note))
+    repeats = None if found.repeats is None else found.repeats[is_kept]
+    return Measurements(table, found.lab[is_kept], found.wavelengths, found.spectra[is_kept], repeats)
 
 
 def _starts_on_ink(steps: Steps, lightness: FloatArray, negative: bool) -> bool:
@@ -109,7 +164,12 @@ def upright(wedge: Wedge, target: Target, name: str) -> Wedge:
     """Mirrored if it is the print of a negative, so that it runs from paper to black, as it must."""
     first, last = wedge.lab[[0, -1], 0]
     if polarity_of(target).sign * (last - first) > _LEAST_RANGE:
-        raise InputError(f"{name}: {_wrong_way(wedge, target.negative)}")
+        message = f"{name}: {_wrong_way(wedge, target.negative)}"
+        choices = [
+            Choice(_WAYS_ROUND[turned], dict(zip(("reverse", "negative"), turned, strict=True)))
+            for turned in ((not wedge.is_reversed, target.negative), (wedge.is_reversed, not target.negative))
+        ]
+        raise AmbiguousError.between(f"{name}: its readings run the wrong way for its grey values.", choices, message)
     require_paper_to_black(wedge := replace(wedge, lab=target.as_printed(wedge.lab)), name)
     return wedge
 

@@ -4,8 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Container, Iterable, Iterator
+from itertools import islice, product
 from typing import Any
 from xml.parsers import expat
 
@@ -54,7 +54,7 @@ def _has_numbers(text: str) -> bool:
 
 def _sheets(content: bytes, name: str) -> Iterator[tuple[str, _Rows]]:
     if content.startswith(_OLD_EXCEL):
-        return _by_calamine(content)
+        return _by_xlrd(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.namelist()
         if any(member.endswith((".iwa", "Index.zip")) for member in members):
@@ -67,12 +67,11 @@ def _sheets(content: bytes, name: str) -> Iterator[tuple[str, _Rows]]:
             raise InputError(f"{name}: unpacks to over {_UNPACKED_MEGABYTES} MB. Save the readings by themselves.")
         if "content.xml" not in members:
             return _by_openpyxl(content)
-        _Extent(name).check(archive.read("content.xml"))
-    return _by_calamine(content)
+        (extent := _Extent(name)).check(archive.read("content.xml"))
+    return _by_calamine(content, extent.percentages)
 
 
 def _by_openpyxl(content: bytes) -> Iterator[tuple[str, _Rows]]:
-    """Unlike calamine, it says which cells are shown as percentages."""
     from openpyxl import load_workbook
 
     with warnings.catch_warnings():
@@ -91,7 +90,26 @@ def _by_openpyxl(content: bytes) -> Iterator[tuple[str, _Rows]]:
                 )
 
 
-def _by_calamine(content: bytes) -> Iterator[tuple[str, _Rows]]:
+def _by_xlrd(content: bytes) -> Iterator[tuple[str, _Rows]]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), formatting_info=True, ragged_rows=True)
+
+    def shown(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        return _cell(cell.value, number_format.format_str or "" if number_format else "")
+
+    for sheet in book.sheets()[:_MOST_SHEETS]:
+        if not sheet.visibility:
+            yield sheet.name, (list(map(shown, row)) for row in sheet.get_rows())
+
+
+def _by_calamine(content: bytes, percentages: Container[tuple[str, int, int]]) -> Iterator[tuple[str, _Rows]]:
+    """`percentages` has the sheet, row and column of each cell that is shown as one."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -102,7 +120,17 @@ def _by_calamine(content: bytes) -> Iterator[tuple[str, _Rows]]:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             found = book.get_sheet_by_name(sheet.name)
         if found.height:
-            yield sheet.name, ([_cell(value) for value in row] for row in found.iter_rows())
+            rows = enumerate(found.to_python(skip_empty_area=False))
+            yield (
+                sheet.name,
+                [
+                    [
+                        _cell(value, "%" * ((sheet.name, row, column) in percentages))
+                        for column, value in enumerate(cells)
+                    ]
+                    for row, cells in rows
+                ],
+            )
 
 
 def _cell(value: object, number_format: str = "") -> str:
@@ -133,11 +161,16 @@ def _too_large(name: str) -> InputError:
 
 
 class _Extent:
-    """How far an .ods has values. A few bytes can repeat a cell a billion times, and calamine would make each."""
+    """How far an .ods has values, and which are percentages, which calamine does not say.
+
+    A few bytes can repeat a cell a billion times, and calamine would make each.
+    """
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._row = self._column = self._width = 0
+        self._sheet, self._first_row = "", 0
+        self.percentages: set[tuple[str, int, int]] = set()
 
     def check(self, content: bytes) -> None:
         parser = expat.ParserCreate()
@@ -147,12 +180,18 @@ class _Extent:
     def _enter(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self._row = self._width = 0
+            self._sheet = attributes.get("table:name", "")
         elif tag == "table:table-row":
+            self._first_row = self._row
             self._row += int(attributes.get("table:number-rows-repeated", 1))
             self._column = 0
         elif tag.endswith("table-cell"):
+            first_column = self._column
             self._column += int(attributes.get("table:number-columns-repeated", 1))
             if "office:value-type" in attributes:
                 self._width = max(self._width, self._column)
                 if self._width > MAX_COLUMNS or self._width * self._row > MAX_CELLS:
                     raise _too_large(self._name)
+            if attributes.get("office:value-type") == "percentage":
+                cells = product([self._sheet], range(self._first_row, self._row), range(first_column, self._column))
+                self.percentages.update(cells)

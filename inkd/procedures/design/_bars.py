@@ -13,7 +13,7 @@ from inkd.sheets.layout import Layout
 
 _PAPER_AND_GREYS: tuple[Bar, ...] = (Bar(0), Bar(64), Bar(128), Bar(191))
 # None is a step of a check or a flow patch's, nor lies where a scan is searched for automatic contrast.
-_ROWS_FOR_INKS = (95, 165, 225, 29, 91, 161, 221, 99, 169, 21, 234, 16)
+_ROWS_FOR_INKS = (95, 161, 221, 29, 91, 169, 99, 21, 234, 17, 238, 10)
 # An ink of unknown strength gets as much as its curve has of it, but no less than this.
 _LEAST_OF_AN_UNKNOWN_INK = 0.15
 

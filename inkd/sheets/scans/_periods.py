@@ -19,8 +19,8 @@ _BLURRED_FROM, _NOISE_BAND = 4.5, 0.5
 _DUST, _ONE_STREAK, _RECURS, _SURE = 3.0, 7.0, 4.0, 6.5
 # A shorter period that scores this share of the best is the true one, of which the best is a multiple.
 _AS_GOOD = 0.75
-# The least that a line's median depth may be, as a share of its mean.
-_IN_MOST_PERIODS = 0.6
+# The least that a line's usual depth may be, as a share of its mean.
+_IN_MOST_PERIODS = 0.55
 # Bare paper has a pattern where it has this many times the power of its noise, over so many frequencies.
 _PATTERN_POWER, _PATTERN_BINS = 4.5, 5
 _MOST_TIMES, _LENGTH_ERROR = 4, 0.04
@@ -130,8 +130,9 @@ class Profile:
         if (certainty := float(abs(white[line]) / noise)) < _SURE:
             return None
         line_at = length * (line + 0.5) / len(white)
-        # A few hairs may happen to lie a period apart, but a line is in most periods.
-        if np.median(self._each_period(self._white, length, line_at)) / white[line] < _IN_MOST_PERIODS:
+        # A few hairs may happen to lie a period apart, but a line is in most periods, and in all of a few.
+        shares = self._each_period(self._white, length, line_at) / white[line]
+        if np.quantile(shares, 0.5 if len(shares) > 2 * _FEWEST_PERIODS else 0.1) < _IN_MOST_PERIODS:
             return None
         seen = self._filtered(self.halves.mean(axis=0), eye_sensitivity(self._frequencies) * (self._passed > 0))
         depth = np.median(self._each_period(seen, length, line_at)) - np.median(seen)

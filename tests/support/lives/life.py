@@ -27,6 +27,7 @@ from support.lives.changes import Changes
 from support.lives.moves import EDITS, IN_EVERY_LIFE, MOVES
 from support.lives.oracle import Harm, require, version_of
 from support.lives.room_oracle import RoomOracle
+from support.places import AS_DATA
 from support.printers.true_room import SMALL_INKS, TrueRoom
 from support.studio import NO_PICTURES
 from support.trials import write_tables
@@ -444,7 +445,7 @@ class Life(Changes):
         if is_in_its_place := self.dice.random() < 0.5:
             shutil.rmtree(self.state)
         with tarfile.open(archive) as files:
-            files.extractall(self.folder, [each for each in files if each.name != "inkd.toml"], filter="data")
+            files.extractall(self.folder, [each for each in files if each.name != "inkd.toml"], **AS_DATA)
         for name, oracle in self.oracles.items() if is_in_its_place else ():
             oracle.line, oracle.rolled_back_at = list(lines[name][0]), lines[name][1]
             oracle.files = {path: oracle.files[path] for path in oracle.curves()}

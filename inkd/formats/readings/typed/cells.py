@@ -9,7 +9,7 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.formats.readings.table import split_cells
-from inkd.formats.readings.typed.headings import is_known, kind_of
+from inkd.formats.readings.typed.headings import is_known
 from inkd.formats.readings.typed.values import is_count, runs_with
 from inkd.formats.text import parse_number
 
@@ -26,8 +26,8 @@ _BETWEEN_NUMBERS = re.compile(
     r"|(?<=%)[-–](?=\d)|(?<=[\d%])/(?=[\d.,]+$)(?<!/\d/)(?<!/\d\d/)"
 )
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.,]*\d)")
-# In L*: the least that a wedge's readings span, and the range in which its lightest lies.
-_LEAST_SPAN, _PAPER = 20, (50, 110)
+# The least that a wedge's readings span if they are whole numbers, and the least that the largest is.
+_LEAST_SPAN, _LEAST_TOP = 20, 50
 # In L*: whole numbers this near each other on every line are two readings.
 _REPEATS = 3
 
@@ -136,36 +136,32 @@ def _commas_are_decimal(lines: Sequence[str], sample: Sequence[str], columns: in
         return True
     if columns:
         return columns == 1
-    if any(len(after) > 1 and after.startswith("0") for after in pairs[:, 1]):
-        return True
-    if not all(row[0].isdigit() for row in decimal) and _has_two_headings(lines, decimal[0]):
-        return False
-    if _has_two_headings(lines, decimal[0], of_readings=True):
+    if _has_two_headings(lines, decimal[0], of_readings=all(row[0].isdigit() for row in decimal)):
         return False
     every = [found[0] for line in lines if len(found := _DECIMAL_COMMA.findall(line)) == 1]
     before, after = np.array(every if len(every) > len(pairs) else pairs, dtype=np.float64).T
-    if len(before) > _FEWEST_COUNTED and np.ptp(before) > _LEAST_SPAN and np.abs(before - after).max() <= _REPEATS:
+    if _are_steps_and_readings(before, after) or (after.max() in (100, 255) and _are_steps_and_readings(after, before)):
         return False
-    return not (
-        _are_steps_and_lightness(before, after)
-        or (after.max() in (100, 255) and _are_steps_and_lightness(after, before))
-    )
+    if any(len(after) > 1 and after.startswith("0") for after in pairs[:, 1]):
+        return True
+    are_repeats = np.ptp(before) > _LEAST_SPAN and np.abs(before - after).max() <= _REPEATS
+    return not (len(before) > _FEWEST_COUNTED and are_repeats)
 
 
 def _has_two_headings(lines: Sequence[str], row: str, *, of_readings: bool = False) -> bool:
-    """With `of_readings`, the second must name one and the first be known too, which a title would hardly do."""
+    """With `of_readings`, both must be short and known, which the halves of a title would hardly be."""
     first = next(index for index, line in enumerate(lines) if row in line)
     above = [split_cells(line, ",") for line in lines[:first][-_LINES_ABOVE:] if not _DECIMAL_COMMA.search(line)]
     pairs = [cells for cells in above if len(cells) == 2]
     return any(
-        not of_readings or (is_known(one) and kind_of(other) == "L" and len(one) < _LONG_HEADING)
+        not of_readings or (is_known(one) and is_known(other) and len(one) < _LONG_HEADING > len(other) / 2)
         for one, other in pairs
     )
 
 
-def _are_steps_and_lightness(steps: FloatArray, lightness: FloatArray) -> bool:
+def _are_steps_and_readings(steps: FloatArray, readings: FloatArray) -> bool:
     """The decimals of a column would not keep in order with its whole numbers."""
     is_scale = steps.min() == 0 and steps.max() >= _LEAST_SPAN
-    is_lightness = np.ptp(lightness) > _LEAST_SPAN and _PAPER[0] <= lightness.max() <= _PAPER[1]
+    is_wide = np.ptp(readings) > _LEAST_SPAN and readings.max() >= _LEAST_TOP
     is_counted = len(steps) > _FEWEST_COUNTED and is_count(steps) and len(set(steps)) > _FEWEST_COUNTED
-    return bool((is_scale or is_counted or steps.max() == 100) and is_lightness and runs_with(steps, lightness))
+    return bool((is_scale or is_counted or steps.max() == 100) and is_wide and runs_with(steps, readings))

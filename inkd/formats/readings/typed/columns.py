@@ -9,6 +9,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.colour.difference import lightness_of
 from inkd.errors import InputError, suggest
+from inkd.formats.readings._scanned import lightness_of_a_scan
 from inkd.formats.readings.table import field_name
 from inkd.formats.readings.typed import values as look
 from inkd.formats.readings.typed.grid import Grid
@@ -17,8 +18,15 @@ from inkd.formats.text import quoted
 
 # A repeat of a field is named like it, with this and a number after.
 REPEAT = "#"
-READING_FIELDS = {"L": "LAB_L", "density": "DENSITY", "reflectance": "REFLECTANCE"}
-_NAMES = ("step", "L", "a", "b", "density", "reflectance", "count", "ink", "amount", "skip", "auto")
+READING_FIELDS = {
+    "L": "LAB_L",
+    "density": "DENSITY",
+    "reflectance": "REFLECTANCE",
+    "hundredths": "HUNDREDTHS",
+    "scan": "SCAN",
+    "scan%": "SCAN_K",
+}
+_NAMES = ("step", *READING_FIELDS, "a", "b", "count", "ink", "amount", "skip", "auto")
 _AS_HEADING = {"step": "gray", "grey": "gray"}
 MOST_DENSITY = 6
 # Brighteners lift reflectance past 1, but never this far.
@@ -66,6 +74,10 @@ def as_lightness(values: FloatArray, field: str) -> FloatArray:
     if field == "REFLECTANCE":
         share = values / (100 if np.nanmax(values) > PERCENT_ABOVE else 1)
         return lightness_of(-np.log10(np.maximum(share, _LEAST_REFLECTANCE)))
+    if field.startswith("SCAN"):
+        return lightness_of_a_scan(values, is_ink=field == "SCAN_K")
+    if field == "HUNDREDTHS":
+        return as_lightness(values / 100, "DENSITY")
     return lightness_of(np.clip(values, -1, MOST_DENSITY)) if field == "DENSITY" else values
 
 
@@ -99,6 +111,10 @@ def columns_of(grid: Grid, names: Sequence[str] = ()) -> list[Column]:
             continue
         cells, kind = [row[place] for row in grid.rows], kind_of(heading)
         is_told = bool(names) and names[place].lower() != "auto"
+        if is_told and names[place].lower() in ("scan", "scan%"):
+            field = READING_FIELDS[names[place].lower()]
+        elif field in ("SCAN", "SCAN_K"):
+            field = f"COLUMN {place + 1}"
         # Letters alone make a field's name, so "ΔL*" would be L*.
         if kind in ("other", "aside", "skip") or not heading:
             field = f"{kind or 'column'} {place + 1}".upper()

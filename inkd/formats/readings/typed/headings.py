@@ -9,20 +9,23 @@ from inkd.formats.readings.table import field_name
 from inkd.inks import MODELS
 
 # "ink" is steps that count from paper, and "steps" any others. An "aside" is no reading, and "other" no step either.
-Kind = Literal["L", "a", "b", "density", "reflectance", "ink", "steps", "count", "aside", "other", "skip", ""]
+Kind = Literal[
+    "L", "a", "b", "density", "hundredths", "reflectance", "ink", "steps", "count", "aside", "other", "skip", ""
+]
 
 CHANNELS = {channel for channels in MODELS.values() for channel in channels}
 # The first that fits a whole word decides.
 _WORDS: dict[Kind, str] = {
     "skip": "skip|ignored?",
     "other": r"delta|dl|diff\w*|err\w*|dev|deviation|std\w*|sd|sigma|time\w*|date|datum|zeit|temp\w*|humid\w*|rh"
-    r"|chroma|hue|srgb|abweichung|fehler|ecart",
+    r"|chroma|hue|abweichung|fehler|ecart",
     "aside": r"aims?|targets?|ideal\w*|expected|wanted|goal|linear|soll\w*|ziel\w*|cible|objetivo|film|neg|negativ\w*",
-    "L": r"l|lstar|lightness|hell\w*|clarte|luminosi\w*|luminanc\w*",
-    "density": r"dens\w*|\w*dichte|dvis|od",
-    "reflectance": r"refle\w*|remission",
+    "L": r"l|lstar|lightness|hell\w*|clarte|luminosi\w*|luminanc\w*|明度|светлот\w*",
+    "hundredths": "hundredths",
+    "density": r"dens\w*|\w*dichte|dvis|vis|visual|visuell|od",
+    "reflectance": r"refle\w*|riflett\w*|remission",
     "ink": r"black\w*|inks?|k|amount|coverage|schwarz|tinte|noir|encre|negro|tinta|nero|inchiostro",
-    "steps": r"gr[ae]y\w*|steps?|level|tone|tint|input|percent\w*|pct|pixel|rgb|white|zone|grau\w*|\w*stufe|ton\w*"
+    "steps": r"gr[ae]y\w*|steps?|level|tone|tint|input|percent\w*|pct|pixel|s?rgb|white|zone|grau\w*|\w*stufe|ton\w*"
     r"|prozent|gris|grigio|niveau|nivel|livello|paso|passo",
     "count": r"patch|sample|no|nr|num\w*|index|count|id|row|feld",
 }
@@ -69,6 +72,21 @@ def kind_of(heading: str) -> Kind:
         if re.search(rf"\b({words})\b", plain) or (kind == "density" and plain == "d"):
             return kind
     return "steps" if "%" in heading else "count" if heading.strip() == "#" else ""
+
+
+def _names_lightness_itself(heading: str) -> bool:
+    return bool(re.search(r"(?i)l ?\*|lab|l.?star", heading))
+
+
+def _rules_out_lightness(heading: str) -> bool:
+    """No one writes L* with a percent sign, nor calls it K or Y."""
+    return bool("%" in heading or re.search(r"\b[ky]\b", _plain(heading))) and not _names_lightness_itself(heading)
+
+
+def _is_of_a_scan(heading: str) -> bool:
+    return bool(
+        re.search(r"scan|escan|pipette|eyedropper|pixel|rgb|photoshop|gamma", _plain(heading)) or top_of(heading) == 255
+    )
 
 
 def channel_of(heading: str) -> str | None:

@@ -8,11 +8,12 @@ import numpy as np
 
 from inkd.arrays import FloatArray
 from inkd.errors import InputError
+from inkd.formats.readings._choices import AmbiguousError, naming
 from inkd.formats.readings.table import Table
 from inkd.formats.readings.typed import values as look
+from inkd.formats.readings.typed._by_values import readings_by_values
 from inkd.formats.readings.typed.columns import (
     MOST_DENSITY,
-    PERCENT_ABOVE,
     READING_FIELDS,
     REPEAT,
     Column,
@@ -20,7 +21,7 @@ from inkd.formats.readings.typed.columns import (
     flag_for,
 )
 from inkd.formats.readings.typed.grid import Grid
-from inkd.formats.readings.typed.headings import channel_of, is_known, kind_of
+from inkd.formats.readings.typed.headings import _rules_out_lightness, channel_of, is_known
 
 # In L*, r.m.s. and at worst: between repeats, and between columns whose headings differ only by a number.
 _REPEATS_WITHIN, _NUMBERED_WITHIN = (1.5, 3.0), (3.0, 6.0)
@@ -32,21 +33,49 @@ _NOISE = 0.6
 # the second.
 _TONE_SPAN, _PAPERS_TONE, _MOST_TONE = 0.6, 15, 130
 _DEVICES = {"RGB": ("R", "G", "B"), "CMYK": ("C", "M", "Y", "K")}
-_LIGHTEST, _DARKEST_PAPER = 110, 20
+_LIGHTEST = 110
+# A density through a colour filter spans less than this many times the visual one.
+_LIKE_THE_VISUAL = 2.5
+_VISUAL = re.compile(r"(?i)vis|(\b|_)v\b")
 _MOST_CHOICES = 4
 
 
-def table_from(grid: Grid, scale: str = "", names: Sequence[str] = (), *, needs_readings: bool = True) -> Table:
+def table_from(
+    grid: Grid, scale: str = "", names: Sequence[str] = (), *, needs_readings: bool = True, is_negative: bool = False
+) -> Table:
     """`scale` is "L" or "density" where values could be either, and `names` are those of --columns."""
     columns = columns_of(grid, names)
     _name_device_values(columns)
+    if needs_readings:
+        _reopen_measured_colours(columns)
     fields = {column.field for column in columns}
     has_xyz_alone = {"XYZ_X", "XYZ_Y", "XYZ_Z"} <= fields and "LAB_L" not in fields
     if "SPEC_550" not in fields and not has_xyz_alone:
-        _Readings(grid, columns, scale).name(is_needed=needs_readings)
+        _Readings(grid, columns, scale, is_negative).name(is_needed=needs_readings)
     headings = [own or column.heading for own, column in zip(grid.headings, columns, strict=True)]
-    named = [column.field for column in columns]
-    return Table(grid.name, named, grid.rows, grid.lines, headings=headings, notes=grid.notes, beside=grid.beside)
+    named, title = [column.field for column in columns], {"TITLE": grid.title}
+    return Table(grid.name, named, grid.rows, grid.lines, title, "", headings, grid.notes, grid.beside)
+
+
+def _reopen_measured_colours(columns: list[Column]) -> None:
+    """R, G and B were measured and not printed, if they rise and fall together and never reach both ends of a scale,
+    beside nothing but steps or a visual density. Green, or black among inks, then stands for the grey.
+    """
+    colours = [column for column in columns if column.field.startswith(("RGB_", "CMYK_")) and column.values is not None]
+    colours = colours or [c for c in columns if c.values is not None and channel_of(c.heading) in ("C", "M", "Y")]
+    grey = next((c for letter in "GKM" for c in colours if channel_of(c.heading) == letter), None)
+    if len(colours) < len("RGB") or not grey or grey.is_steps or not all(map(grey.runs_with, colours)):
+        return
+    others = [c for c in columns if c.values is not None and c not in colours and not c.is_steps]
+    visual = [c for c in others if c.kind == "density" or c.heading.upper() == "V"]
+    has_spectra = any(column.field.startswith("SPEC_") for column in columns)
+    if has_spectra or any(c not in visual and not look.is_round(c.numbers) for c in others):
+        return
+    if visual and np.ptp(grey.numbers) > _LIKE_THE_VISUAL * np.ptp(visual[0].numbers):
+        return
+    for column in colours:
+        column.field, column.kind = f"OTHER {column.place + 1}", "other"
+    (visual[0] if visual else grey).kind = "density" if visual else ""
 
 
 def _name_device_values(columns: list[Column]) -> None:
@@ -72,15 +101,15 @@ def _name_device_values(columns: list[Column]) -> None:
 class _Readings:
     """Gives the columns of readings their fields."""
 
-    def __init__(self, grid: Grid, columns: list[Column], scale: str) -> None:
-        self._grid, self._columns, self._scale = grid, columns, scale
+    def __init__(self, grid: Grid, columns: list[Column], scale: str, is_negative: bool) -> None:
+        self._grid, self._columns, self._scale, self._is_negative = grid, columns, scale, is_negative
         self._numeric = [column for column in columns if column.values is not None]
 
     def name(self, *, is_needed: bool) -> None:
         kind, readings = self._by_heading()
         is_named = bool(readings)
         if not readings and is_needed:
-            kind, readings = self._by_values()
+            kind, readings = readings_by_values(self._grid, self._columns, self._scale, self._is_negative)
         if not readings:
             return
         readings = self._repeats(kind, readings)
@@ -101,8 +130,10 @@ class _Readings:
             exact = [column for column in self._columns if column.field == field and not self._is_scale(column)]
             hinted = [column for column in self._numeric if column.kind == kind and column not in exact]
             fitting = [column for column in hinted if not column.is_steps and _may_be(kind, column)]
-            if found := sorted([*exact, *fitting], key=lambda column: column.place):
-                return kind, found
+            found = [column for column in (*exact, *fitting) if not _speaks_against(kind, column)]
+            visual = [column for column in found if kind == "density" and _VISUAL.search(column.heading)]
+            if found:
+                return kind, sorted(visual or found, key=lambda column: column.place)
         return "", []
 
     def _is_scale(self, column: Column) -> bool:
@@ -110,65 +141,6 @@ class _Readings:
         if column.values is None or column.is_told or len(self._numeric) < 2:
             return False
         return look.is_scale(column.numbers) and column.numbers.max() > 1
-
-    def _by_values(self) -> tuple[str, list[Column]]:
-        open_ones = [c for c in self._numeric if c.kind in ("", "a", "b", "steps", "count", "L", "density")]
-        open_ones = [
-            c for c in open_ones if not re.match(r"(GRAY|RGB|CMYK?|SAMPLE)_", c.field) or len(self._numeric) == 1
-        ]
-        candidates = [c for c in open_ones if not c.is_steps and not look.has_percent_signs(c.cells)]
-        if not candidates and any(map(self._is_scale, self._numeric)):
-            # With steps beside it, a column headed "Gray" or "K" can only be the readings.
-            greys = [c for c in self._numeric if c.field == "GRAY_K" or c.kind == "ink"]
-            candidates = [c for c in greys if not c.is_steps and not look.is_round(c.numbers)]
-        says_density = self._scale == "density" or (not self._scale and kind_of(self._grid.title) == "density")
-        light = [c for c in candidates if look.may_be_lightness(c.numbers)]
-        dense = [c for c in candidates if look.may_be_density(c.numbers)]
-        if says_density:
-            dense = [c for c in candidates if _may_be("density", c)]
-        elif self._scale == "L" or (len(candidates) == 1 and candidates[0].numbers.min() > _DARKEST_PAPER):
-            light = light or [c for c in candidates or open_ones if _may_be("L", c)]
-        if not any(look.is_scale(c.numbers) or look.has_percent_signs(c.cells) for c in self._numeric):
-            light = _without_partial_steps(light, dense)
-        if (
-            [column.field for column in light] == ["Y"]
-            and not self._scale
-            and not any(c.field == "X" for c in self._columns)
-        ):
-            raise self._lightness_or_reflectance(light[0])
-        if light and not (self._scale == "density" and dense):
-            return "L", light
-        if dense:
-            return "density", dense
-        raise self._no_readings(candidates or open_ones)
-
-    def _lightness_or_reflectance(self, column: Column) -> InputError:
-        flags = [flag_for(len(self._columns), {column.place: kind}) for kind in ("L", "reflectance")]
-        darkest = np.nanmin(column.lightness("reflectance"))
-        return InputError(
-            f"{self._grid.name}: {column.title} may be L*, down to {column.numbers.min():g}, or CIE Y, down to "
-            f"L* {darkest:.0f}. Say which: {flags[0]} for L*; {flags[1]} for Y."
-        )
-
-    def _no_readings(self, candidates: list[Column]) -> InputError:
-        name = self._grid.name
-        if not candidates:
-            return InputError(f"{name}: has no L*, density, XYZ or spectral columns. Export the readings with Lab.")
-        last, count = candidates[-1], len(self._columns)
-        runs = f"{last.title} runs from {last.numbers.min():g} to {last.numbers.max():g}"
-        if last.is_steps:
-            return InputError(f"{name}: {runs}, as steps do, and no column holds readings. Add them beside it.")
-        if last.numbers.max() <= PERCENT_ABOVE:
-            return InputError(
-                f"{name}: {runs}, which may be densities or reflectances. Say which with --scale density or "
-                f"{flag_for(count, {last.place: 'reflectance'})}, or by that word as its heading."
-            )
-        if last.numbers.max() <= _LIGHTEST and len(candidates) == 1:
-            return InputError(
-                f"{name}: {runs}, which is unlike L* or densities. If it is L* all the same, say so with --scale L, or "
-                "by LAB_L as its heading."
-            )
-        return InputError(f"{name}: no column looks like L* or densities: {runs}. Export the readings with Lab.")
 
     def _repeats(self, kind: str, readings: list[Column]) -> list[Column]:
         """Those that are averaged. Columns that differ by more than repeats do are a choice for the user."""
@@ -215,14 +187,12 @@ class _Readings:
         return readings[:-1] if (np.abs(lightness[readings[-1]] - others) <= _MEAN).all() else readings
 
     def _choice(self, options: list[tuple[str, Column]]) -> InputError:
-        ways = []
+        choices, skipped = [], {other.place: "skip" for _, other in options}
         for kind, column in options[:_MOST_CHOICES]:
-            flag = flag_for(len(self._columns), {other.place: "skip" for _, other in options} | {column.place: kind})
-            ways.append(f"{flag} for {column.title}, from {column.numbers[0]:g} to {column.numbers[-1]:g}")
-        return InputError(
-            f"{self._grid.name}: two different columns may be the readings of the print. "
-            f"Say which, or remove the other: {'; '.join(ways)}."
-        )
+            words = f"{column.title}, from {column.numbers[0]:g} to {column.numbers[-1]:g}"
+            choices.append(naming(len(self._columns), skipped | {column.place: kind}, words))
+        question = f"{self._grid.name}: two different columns may be the readings of the print."
+        return AmbiguousError.between(question, choices)
 
     def _tones(self, readings: list[Column], is_named: bool) -> dict[str, list[Column]]:
         """a* and b*, by their headings or else by standing after L*."""
@@ -284,10 +254,13 @@ def _are_within(lightness: FloatArray, typical: float, worst: float) -> bool:
     return bool(np.sqrt((apart**2).mean(axis=1)).max() <= typical and np.abs(apart).max() <= worst)
 
 
-def _without_partial_steps(light: list[Column], dense: list[Column]) -> list[Column]:
-    """Steps that do not begin at 0 are within the range of L* too."""
-    measured = [column for column in light if not (look.is_round(column.numbers) or column.kind in ("steps", "count"))]
-    return measured if measured or any(column.runs_with(other) for column in light for other in dense) else light
+def _speaks_against(kind: str, column: Column) -> bool:
+    """Such a column is weighed like one that has no heading."""
+    if column.values is None:
+        return False
+    if kind == "density":
+        return not _may_be(kind, column)
+    return kind == "L" and not column.is_told and _rules_out_lightness(column.heading)
 
 
 def _may_be(kind: str, column: Column) -> bool:
@@ -295,4 +268,4 @@ def _may_be(kind: str, column: Column) -> bool:
     middle = float(np.median(column.numbers))
     if kind == "density":
         return middle <= MOST_DENSITY
-    return bool(middle <= _LIGHTEST and (kind != "L" or column.numbers.max() > MOST_DENSITY))
+    return kind == "hundredths" or bool(middle <= _LIGHTEST and (kind != "L" or column.numbers.max() > MOST_DENSITY))

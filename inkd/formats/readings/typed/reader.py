@@ -8,11 +8,16 @@ from inkd.formats.readings.table import READINGS, Table, content_lines
 from inkd.formats.readings.typed.grid import Grid
 from inkd.formats.readings.typed.meaning import table_from
 from inkd.formats.readings.typed.page import find_grid
+from inkd.formats.text import quoted
 
 _LAB = ["LAB_L", "LAB_A", "LAB_B"]
-_SPOTREAD = re.compile(
-    r"Result is [^\n]*?\b(?:(\w+) )?Lab: *([^\s,]+(?:,\d+)?),?\s+([^\s,]+(?:,\d+)?),?\s+([-+\d.,]*\d)"
+_SPOTREAD = re.compile(r"Result is [^\n]*?\b(?:\w+ )?Lab: *([^\s,]+(?:,\d+)?),?\s+([^\s,]+(?:,\d+)?),?\s+([-+\d.,]*\d)")
+_DENSITOMETER = re.compile(
+    r'^[ \t"]*(?:(?P<step>\d[\d.]*%?)[ \t:=,;"]+)?'
+    r"(?:(?P<light>[RT])(?P<density>[-+]\d[.,]\d+)D\b|V(?P<visual>-?\d\.\d\d|\d{3})(?![\d.]))",
+    re.MULTILINE,
 )
+_FEWEST_LINES, _CHARACTERS_SEARCHED = 3, 5000
 _QUAD = re.compile(r"##\s*QuadToneRIP|#\s*[A-Z]{1,3} [cC]urve")
 _COLORBURST_COLUMNS = 7
 
@@ -21,6 +26,8 @@ def grid_of(text: str, name: str, columns: int = 0) -> Grid | None:
     """With the headings that some programs leave out of their own files."""
     if "Result is" in text and (pasted := _spotread_lines(text, name)):
         return pasted
+    if lines := _densitometer_lines(text, name):
+        return lines
     grid = find_grid(text.replace("\N{FULLWIDTH COMMA}", ","), name, columns)
     if grid and _QUAD.search(text[:5000]) and not any(grid.headings[1:]):
         return None
@@ -34,10 +41,8 @@ def _spotread_lines(text: str, name: str) -> Grid | None:
     rows, numbers = [], []
     for number, line in content_lines(text, name):
         if found := _SPOTREAD.search(line):
-            if found[1] not in (None, "D50"):
-                raise InputError(f"{name}, line {number}: is Lab under {found[1]}. Measure it under D50, without -i.")
             step = re.match(r'[\s"]*(\d[\d.,]* ?%?)(?<!,)[\s:=,;]*Result', line)
-            rows.append([step[1].replace(" ", "") if step else "", *found.groups()[1:]])
+            rows.append([step[1].replace(" ", "") if step else "", *found.groups()])
             numbers.append(number)
         elif "Result is" in line:
             raise InputError(f"{name}, line {number}: this result has no whole Lab. Paste the line again.")
@@ -45,10 +50,34 @@ def _spotread_lines(text: str, name: str) -> Grid | None:
     return Grid(name, ["", *_LAB][not has_steps :], [row[not has_steps :] for row in rows], numbers) if rows else None
 
 
-def parse_typed(text: str, name: str, scale: str = "", names: Sequence[str] = ()) -> Table | None:
+def _densitometer_lines(text: str, name: str) -> Grid | None:
+    """As a Printalyzer, a Heiland or an X-Rite sends them, each with any step that was typed before it."""
+    if len(_DENSITOMETER.findall(text[:_CHARACTERS_SEARCHED])) < _FEWEST_LINES:
+        return None
+    lines = content_lines(text, name)
+    found = [_DENSITOMETER.match(line) for _, line in lines]
+    used = [index for index, match in enumerate(found) if match]
+    rows = []
+    for (number, line), match in list(zip(lines, found, strict=True))[used[0] : used[-1] + 1] if used else ():
+        if not match:
+            raise InputError(f"{name}, line {number}: {quoted(line)} is no whole reading. Correct or remove it.")
+        if match["light"] == "T":
+            raise InputError(
+                f"{name}, line {number}: is a transmission density, as of a film. Give the print's own densities, "
+                "read by reflection."
+            )
+        density = match["density"] or match["visual"]
+        rows.append([match["step"] or "", density if re.search("[.,]", density) else f"{int(density) / 100}"])
+    first, numbers = int(not any(row[0] for row in rows)), [lines[index][0] for index in used]
+    return Grid(name, ["", "Density"][first:], [row[first:] for row in rows], numbers) if rows else None
+
+
+def parse_typed(
+    text: str, name: str, scale: str = "", names: Sequence[str] = (), *, is_negative: bool = False
+) -> Table | None:
     """None if the text holds no table. `scale` and `names` are what --scale and --columns say."""
     grid = grid_of(text, name, len(names))
-    return table_from(grid, scale, names) if grid else None
+    return table_from(grid, scale, names, is_negative=is_negative) if grid else None
 
 
 def parse_table(text: str, name: str, keys: frozenset[str] = READINGS) -> Table | None:

@@ -26,6 +26,8 @@ _CONTROLS = {
     "--reverse": "“Greys count from black”",
     "--negative": "“Print of a negative”",
     "--columns": "“Columns”",
+    "--repeats": "“Each patch was read”",
+    "--patches": "“Choose the chart's .ti1 or .ti2”",
     "--scale": "“Bare numbers are”",
     "--condition": "“Condition”",
     "--reference": "“Reference”",

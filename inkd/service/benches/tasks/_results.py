@@ -99,6 +99,8 @@ class Corrected(TypedDict, total=False):
     inks_before: Inks
     inks: Inks
     quad: str
+    question: str
+    choices: list[Keys]
 
 
 class Draft(TypedDict):

@@ -16,8 +16,9 @@ from inkd.colour.lab import L_STAR
 from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad, resample
 from inkd.curves.targets import Target
-from inkd.formats.curves.correction import is_correction, read_correction
+from inkd.formats.curves.correction import _holds_a_correction, read_correction
 from inkd.formats.curves.quad import format_quad
+from inkd.formats.readings._choices import AmbiguousError
 from inkd.formats.readings.measurements import Hints
 from inkd.formats.readings.wedge import upright
 from inkd.procedures.offline._linearization import (
@@ -38,9 +39,11 @@ from inkd.sheets.render import tiff_bytes
 
 
 class Correction(Request):
+    """If it `offers_choices`, a file that could be meant in several ways is answered with those, and not refused."""
+
     curve: Upload | None = None
     readings: Upload | None = None
-    reference: Upload | Literal["colorchecker"] | None = None
+    reference: Upload | Literal["colorchecker", "colorchecker-2005", "q13"] | None = None
     target: Literal["linear", "g", "density", "gamma"] = "linear"
     gamma: Annotated[float, Field(ge=LEAST_GAMMA, le=MOST_GAMMA)] = 1.0
     reverse: bool = False
@@ -48,6 +51,9 @@ class Correction(Request):
     scale: Literal["", "L", "density"] = ""
     condition: Literal["", "M0", "M1", "M2", "M3"] = ""
     columns: tuple[str, ...] = ()
+    repeats: Annotated[int, Field(ge=0, le=10)] = 0
+    patches: Upload | None = None
+    offers_choices: bool = False
 
     @property
     def aim(self) -> Target:
@@ -70,13 +76,19 @@ def correct(wishes: Correction, context: Context) -> _results.Corrected:
         base = curve_to_correct(context.path_of(wishes.curve), notes)
         answer["inks_before"] = inks_of(base)
         answer["banding"]["before"] = {"flaws": list(map(str, cliffs_of(base)))}
-    if wishes.readings and is_correction(path := context.path_of(wishes.readings)):
+    if wishes.readings and _holds_a_correction(path := context.path_of(wishes.readings)):
         positions = read_correction(path, negative=wishes.negative)
         answer["understood"] = context.worded(note_on_correction(str(path), positions, negative=wishes.negative))
         notes.append("the correction goes into the curve as it is, whatever the target, so leave it off the picture")
         corrected = base and with_correction(base, positions)
     elif wishes.readings:
-        corrected = _from_a_wedge(wishes, context, context.path_of(wishes.readings), base, answer)
+        try:
+            corrected = _from_a_wedge(wishes, context, context.path_of(wishes.readings), base, answer)
+        except AmbiguousError as error:
+            if not wishes.offers_choices:
+                raise
+            answer["question"] = context.worded(error.question)
+            answer["choices"] = [{"words": each.words, "wishes": each.flags} for each in error.choices]
     if corrected and wishes.curve and wishes.readings:
         after = answer["banding"].setdefault("after", {"flaws": []})
         after["flaws"] += map(str, cliffs_of(corrected))
@@ -89,7 +101,8 @@ def correct(wishes: Correction, context: Context) -> _results.Corrected:
 def _from_a_wedge(
     wishes: Correction, context: Context, path: Path, base: Quad | None, answer: _results.Corrected
 ) -> Quad | None:
-    given, hints = wishes.reference, Hints(wishes.scale, wishes.condition, wishes.columns)
+    given, patches = wishes.reference, context.path_of(wishes.patches) if wishes.patches else None
+    hints = Hints(wishes.scale, wishes.condition, wishes.columns, wishes.repeats, patches)
     reference = context.path_of(given) if isinstance(given, Upload) else Path(given) if given else None
     target, as_read = (
         wishes.aim,

@@ -2,7 +2,7 @@
 
 import { hold, task, watched } from "../parts/bench.js";
 import { download, fileButton, input, select, stemOf, takeDrops, tick } from "../parts/controls.js";
-import { box, button, card, draw, element, fill, notes, table, text, worded } from "../parts/dom.js";
+import { box, button, card, draw, element, fill, notes, sentence, table, text, worded } from "../parts/dom.js";
 import { column, inksFacts, largest, plot } from "../parts/plot.js";
 import { TARGETS } from "../parts/presets.js";
 import { complain, readingsKind } from "../parts/shell.js";
@@ -70,7 +70,7 @@ function wedgeMaker() {
 }
 
 export function correctFiles(page) {
-  const wishes = { curve: null, readings: null, reference: null, target: "linear", gamma: 1, reverse: false, negative: false, scale: "", condition: "", columns: [] };
+  const wishes = { curve: null, readings: null, reference: null, target: "linear", gamma: 1, reverse: false, negative: false, scale: "", condition: "", columns: [], repeats: 0, patches: null, offers_choices: true };
   const [files, options, work, outcome] = [box("drops"), box("stack"), box("work"), box("stack")];
   let isScan = false;
   let drawings = 0;
@@ -87,13 +87,24 @@ export function correctFiles(page) {
     // A result for other files or choices must not be there to download.
     fill(outcome);
     const found = await watched(work, "Reading", (how) => task("correct", wishes, how), { onerror: refuse });
-    if (found) fill(outcome, ...results(found, wishes));
+    if (found) fill(outcome, ...(found.choices ? [question(found)] : results(found, wishes)));
+  }
+
+  function question({ question: words, choices }) {
+    const choose = (choice) => () => {
+      Object.assign(wishes, choice.wishes);
+      update();
+    };
+    const buttons = choices.map((choice, place) => button(`choice ${place}`, sentence(choice.words), choose(choice)));
+    return card("Which is it?", element("p", { role: "alert" }, ...worded(words)), box("buttons", ...buttons));
   }
 
   async function take(chosen) {
     fill(outcome);
     for (const [key, file] of chosen) {
-      const kind = key === "readings" ? readingsKind(file) : key;
+      const kind = { readings: readingsKind(file), patches: "readings" }[key] ?? key;
+      // What was said of one file is no guide to the next.
+      if (key === "readings" && wishes.readings) Object.assign(wishes, { columns: [], repeats: 0, scale: "", patches: null });
       wishes[key] = null;
       wishes[key] = await watched(work, `Sending ${file.name}`, (how) => hold(kind, file, how), { onerror: refuse });
       if (key === "readings") isScan = kind === "scans";
@@ -106,7 +117,7 @@ export function correctFiles(page) {
     const slot = (key, title, hint, label) => box("drop", element("h3", {}, title), text(wishes[key] ? "figure" : "soft", wishes[key]?.name ?? hint), fileButton(label, (file) => take([[key, file]])));
     const own = wishes.reference?.name ? [[wishes.reference, wishes.reference.name]] : [];
     const forScans = [
-      select("Reference", [[null, "The scan's own profile"], ["colorchecker", "A ColorChecker in the scan"], ...own], wishes.reference, set("reference")),
+      select("Reference", [[null, "The scan's own profile"], ["colorchecker", "A ColorChecker in the scan"], ["colorchecker-2005", "One from before November 2014"], ["q13", "A Kodak grey scale"], ...own], wishes.reference, set("reference")),
       box("", fileButton("Choose a grey scale's values", (file) => take([["reference", file]]))),
     ];
     const columns = (names) => set("columns")(names.split(",").map((name) => name.trim()).filter(Boolean));
@@ -114,6 +125,8 @@ export function correctFiles(page) {
       select("Bare numbers are", [["", "As they seem"], ["L", "L*"], ["density", "Density"]], wishes.scale, set("scale")),
       select("Condition", [["", "The usual"], ...["M0", "M1", "M2", "M3"].map((name) => [name, name])], wishes.condition, set("condition")),
       input("Columns", wishes.columns.join(), { onchange: columns, hint: "Such as step,L,skip" }),
+      select("Each patch was read", [[0, "As it seems"], [1, "Once"], ...[2, 3, 4, 5, 6, 7, 8, 9, 10].map((times) => [times, `${times} times running`])], wishes.repeats, set("repeats")),
+      box("", fileButton("Choose the chart's .ti1 or .ti2", (file) => take([["patches", file]])), wishes.patches && text("soft", wishes.patches.name)),
       tick("Greys count from black", wishes.reverse, set("reverse")),
     ];
     draw(files, ++drawings, () => [
@@ -132,7 +145,7 @@ export function correctFiles(page) {
   }
 
   takeDrops((dropped) => {
-    const sorted = dropped.map((file) => [/\.quad$/i.test(file.name) ? "curve" : "readings", file]);
+    const sorted = dropped.map((file) => [/\.quad$/i.test(file.name) ? "curve" : /\.ti[12]$/i.test(file.name) ? "patches" : "readings", file]).sort(([key]) => (key === "patches" ? 1 : -1));
     if (new Map(sorted).size < sorted.length) refuse(new Error("Drop one .quad and one file of readings at most."));
     else take(sorted);
   });
