@@ -73,7 +73,7 @@ def trials(printer, seeds):
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sheets", type=int, default=400)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     arguments = parser.parse_args()
     seeds = np.array_split(arguments.first_seed + np.arange(arguments.sheets), len(PRINTERS))
     with Pool() as pool:

@@ -45,6 +45,15 @@ def scatter(values: Floats | FloatArray) -> float:
     return _DEVIATIONS_IN_A_MAD * float(np.median(np.abs(values)))
 
 
+def _without_hairs(values: FloatArray, step: float) -> FloatArray:
+    """One hair across a bar would drown its lines. So no peak is left higher than is usual, or than several are."""
+    limits = []
+    for signed in (-values, values):
+        peaks = signed[signed == ndimage.maximum_filter1d(signed, round(2 * _SHORTEST / step) | 1)]
+        limits.append(max(np.sort(peaks)[-_FEWEST_PERIODS:][0], _DUST * scatter(values)))
+    return np.asarray(np.clip(values, -limits[0], limits[1]))
+
+
 @dataclass(frozen=True)
 class Period:
     """`length` and `line_at` are in millimetres down the page. `depth` is in L* as it is seen, and positive if pale."""
@@ -74,6 +83,7 @@ class Profile:
             limit = _DUST * scatter((half - middle[:, None])[::4])
             halves.append(middle + np.clip(half - middle[:, None], -limit, limit).mean(axis=1, dtype=np.float64))
         along = np.linspace(-1, 1, len(lightness))
+        halves = [_without_hairs(each - np.median(each), step) for each in halves]
         return cls(np.array([each - np.polyval(np.polyfit(along, each, 3), along) for each in halves]), top, step)
 
     @cached_property
