@@ -60,6 +60,9 @@ VERDICTS = {
     "drifted": Meaning(
         "Drifted", "bad", "drifted", 1, "drifted", "The printer has drifted", (RECALIBRATE, CHECK_AGAIN)
     ),
+    "darkroom": Meaning(
+        "Darkroom changed", "bad", "drifted", 1, "sudden", "The darkroom has changed", (CHECK_AGAIN, _IT_IS_RIGHT)
+    ),
     "starved": _fault("starved", "Short of ink", "A channel is short of ink", CLEAN, CHECK_AGAIN),
     "lines": _fault("lines", _LINES, "The print has lines", CHECK_AGAIN),
     "paper": _fault("paper", "Another paper?", "This may be another paper", _WRONG_PAPER, NEW_BOX),
@@ -107,6 +110,10 @@ WARNINGS = {
     "black_lost": "Run a nozzle check, and shake or replace the black ink.",
     "white_lost": "Check the exposure and the chemistry, and run a nozzle check.",
     "short_of_white": "Shorten the exposure or raise total_ink, and start from nothing.",
+    "underexposed": "An exposure strip finds the time exactly. Change it before the next sheet, or recalibrate.",
+    "overexposed": "An exposure strip finds the time exactly. Change it before the next sheet, or recalibrate.",
+    "uneven_coat": "Coat more evenly, and see that the lamp lights the whole frame alike.",
+    "coatings_vary": "Keep the coating, the humidity and the exposure more alike, or loosen the tolerance.",
     "weak_channel": "If it is the same ink, run a nozzle check.",
     "dead_spare": "Run a nozzle check, or take that channel out of `inks`.",
     "inks_differ": "If the inks or the head have changed, start from nothing, which measures them in full.",

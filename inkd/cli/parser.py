@@ -252,8 +252,13 @@ def _files(group: Group) -> None:
     wedge.add_argument("--layout", choices=_LAYOUTS, default="spot", help="default: spot; the next four are strips")
     wedge.add_argument("--page", default="A4", metavar="SIZE", help="default: A4")
     wedge.add_argument("--mirror", action="store_true", help="for a negative, so that its print reads the right way")
-    wedge.add_argument(
+    kinds = wedge.add_mutually_exclusive_group()
+    kinds.add_argument(
         "--ramps", type=channel_names, nargs="?", const=[], metavar="INKS", help="a ramp of each ink, or of those named"
+    )
+    kinds.add_argument("--exposure", metavar="TIME", help="a strip that finds a negative's exposure, around this guess")
+    kinds.add_argument(
+        "--colours", nargs="?", const="", metavar="R,G,B", help="for a negative: ramps of RGB colours, or of this one"
     )
     wedge.add_argument("--model", metavar="PRINTER", help=f"for --ramps: {MODEL_HELP}")
     wedge.add_argument("--ink-limit", type=number(5, 100), metavar="PERCENT", help="where the ramps end; default: 100")

@@ -114,7 +114,7 @@ class Config:
         return Policy(
             name,
             *self._devices_of(name),
-            tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
+            tolerance=Tolerance(table.lightness_tolerance, table.tolerance.tone),
             paper_name=table.paper_name or name,
             drift_check=table.drift_check,
             on_drift=table.on_drift,

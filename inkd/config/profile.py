@@ -120,6 +120,7 @@ class Settings:
     idle_keys: tuple[str, ...] = ()
     ink_cost: InkCost | None = field(default=None, kw_only=True)
     match: Matching = field(default="values", kw_only=True)
+    darkroom: str = field(default="", kw_only=True)
     like: Look | None = field(default=None, kw_only=True)
     asked_like: str = field(default="", kw_only=True)
     tone_given_up: tuple[tuple[float, ...], tuple[float, ...]] | None = field(default=None, kw_only=True)

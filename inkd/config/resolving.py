@@ -23,6 +23,7 @@ from inkd.sheets._scanning import is_scanned
 from inkd.sheets.layout import Layout, LayoutName
 
 _SHORTEST_REREAD_WAIT = 10.0
+_SMALL_PAGES, _FEWEST_PATCHES = ("8x10", "5x7"), 42
 
 
 def make_profile(
@@ -64,7 +65,17 @@ def _layout_of(instrument: Device, name: LayoutName, table: ProfileTable, settin
         )
     # Only a curve that exists already can be learned from so few patches.
     is_enough = instrument.name == table.check_instrument or (settings.base_curve and not settings.is_toned)
-    return layout.shortened() if own == name == "spot" and is_enough else layout
+    is_contact_print = settings.target.negative and bool(settings.blockers or settings.base_curve)
+    if table.page in _SMALL_PAGES and not is_contact_print:
+        problem = "is too small for a paper's first sheet, and only a negative's charts fit it. Write A4 or Letter"
+        raise BadKeyError(f"{key}.page", problem)
+    if own == name == "spot" and is_enough:
+        return layout.shortened()
+    layout = layout.for_a_contact_print() if is_contact_print else layout
+    if layout.capacity < _FEWEST_PATCHES and table.page in _SMALL_PAGES:
+        problem = f'has room for only {layout.capacity} patches of the layout "{name}". Choose a larger page'
+        raise BadKeyError(f"{key}.page", problem)
+    return layout
 
 
 def make_settings(keys: Mapping[str, Any], channels: tuple[str, ...], folder: Path) -> Settings:
@@ -90,7 +101,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         drying=table.drying,
         reread_wait=max(table.drying, _SHORTEST_REREAD_WAIT) if table.reread_wait is None else table.reread_wait,
         tone="none" if table.negative and table.tone == "paper" else table.tone,
-        tolerance=Tolerance(table.tolerance.lightness, table.tolerance.tone),
+        tolerance=Tolerance(table.lightness_tolerance, table.tolerance.tone),
         total_ink=table.total_ink / 100,
         ink_limits=_ink_limits(table, inks, f"{key}.ink_limit"),
         black_point=None if table.black_point == "auto" else float(table.black_point),
@@ -106,6 +117,7 @@ def _settings(table: SettingsTable, channels: tuple[str, ...], layout: LayoutNam
         checks_share_sheets=table.check_sheet == "shared",
         ink_cost=table.ink_cost,
         match=table.match,
+        darkroom=table.darkroom,
     )
     if table.base_curve:
         profile = with_base_curve(profile, table, folder / table.base_curve.expanduser(), key)
@@ -255,6 +267,7 @@ def _require_a_workable_recipe(profile: Settings, key: str) -> None:
         (recipe.gauss and profile.has_two_families, "curve.gauss", "is for greys of one family. Name only those"),
         (profile.target.negative and profile.tone != "none", "tone", "has no meaning for a negative. Leave it out"),
         (profile.target.negative and profile.black_point is not None, "black_point", "is not for a negative"),
+        (profile.darkroom and not profile.target.negative, "darkroom", "is for negatives. Leave it out"),
         (profile.mirror and not profile.target.negative, "mirror", "is for negatives. Leave it out"),
         (
             profile.target.kind == "as-is" and not profile.base_curve,

@@ -96,6 +96,10 @@ class InkTable(Options):
     family: Family | None = None
 
 
+# In L*: about what two careful hand coatings differ by.
+_BY_HAND_COATING = 2.0
+
+
 class ToleranceTable(Options):
     lightness: Annotated[Number, Field(gt=0, le=50)] = 1.0
     tone: Annotated[Number, Field(gt=0, le=50)] = 1.0
@@ -131,6 +135,12 @@ class SettingsTable(Options):
     on_drift: Literal["notify", "recalibrate", "carry-over"] = "notify"
     on_clog: Literal["ask", "clean"] = "ask"
     release: Literal["automatic", "approval"] = "automatic"
+    darkroom: Annotated[str, Field(max_length=300)] = ""
+
+    @property
+    def lightness_tolerance(self) -> float:
+        is_given = "lightness" in self.tolerance.model_fields_set
+        return self.tolerance.lightness if is_given or not self.negative else _BY_HAND_COATING
 
 
 class ProfileTable(SettingsTable):

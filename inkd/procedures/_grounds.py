@@ -33,6 +33,8 @@ class Grounds:
     def provenance(self) -> dict[str, Any]:
         if self.offer and self.offer.carried:
             return {"proof": None, "accepted_within": None, "carried_over": asdict(self.offer.carried)}
+        if self.offer and self.offer.is_centred:
+            return {"proof": None, "accepted_within": None, "centred_after": self.sheet.id}
         if self.offer:
             return {"proof": None, "accepted_within": asdict(self.offer.tolerance)}
         return {"proof": self.sheet.id, "accepted_within": None}

@@ -70,6 +70,7 @@ class Plan:
     A calibration's first sheet has the printer's `wander`, as it was known then. A proof's `expected` may
     allow for the flow `as_of` a sheet on another paper. The rows of `flow_patches` are printed in place of `quad`'s.
     A proof that is the best known for an earlier curve's look names that as `like`. `bars` are for a scanner.
+    A negative's base wedge has the density that its blocking test gives each row, as `blocked`.
     """
 
     kind: SheetKind
@@ -89,6 +90,7 @@ class Plan:
     flow_patches: tuple[FlowPatches, ...] = ()
     like: str = ""
     bars: tuple[Bar, ...] = ()
+    blocked: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,18 @@ class Fault:
 
 
 @dataclass(frozen=True, eq=False)
+class Coating:
+    """Of a contact print, for each patch: the mirrored L* that it owes to an `uneven` coat, and its a* and b*.
+
+    A check also owes some `by_chance` to the exposure and contrast of its one coating.
+    """
+
+    uneven: FloatArray
+    tone: FloatArray
+    by_chance: FloatArray | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Inspection:
     """Readings put in the sheet's order, with NaN for those set aside, and what was found.
 
@@ -123,6 +137,7 @@ class Inspection:
     is_mirrored: bool = False
     findings: tuple[Finding, ...] = ()
     surface: Surface | None = None
+    coating: Coating | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,9 +207,17 @@ class MeasuredSheet:
         return np.asarray(~np.isnan(self.inspection.lab[:, L_STAR]) & ~np.isin(self.rows, taken))
 
     @cached_property
+    def lab(self) -> FloatArray:
+        """The inspection's, less what a contact print owes to its coating."""
+        if not (coating := self.inspection.coating):
+            return self.inspection.lab
+        owed = coating.uneven if coating.by_chance is None else coating.uneven + coating.by_chance
+        return self.inspection.lab - np.outer(owed, [1.0, 0.0, 0.0])
+
+    @cached_property
     def steps(self) -> Steps:
         read = self.in_steps
-        lab = np.nan_to_num(self.inspection.lab[read])
+        lab = np.nan_to_num(self.lab[read])
         rows, step_of, repeats = np.unique(self.rows[read], return_inverse=True, return_counts=True)
         means = group_means(step_of, lab)
         squares = np.stack([np.bincount(step_of, column) for column in ((lab - means[step_of]) ** 2).T], axis=1)
@@ -223,7 +246,8 @@ class Offer:
     """The best curve for the average print, which no sheet has proved, and the `tolerance` that its prints will keep.
 
     `basis` names the sheets behind it. `coated` is `quad` as it goes to the printer. A curve that is `carried` over
-    from another paper's sheets is in force at once, and loosens no tolerance.
+    from another paper's sheets is in force at once, and loosens no tolerance. Nor does a negative's that `is_centred`
+    on the average contact print, which is as near to a proof as a darkroom allows.
     """
 
     quad: Quad
@@ -232,6 +256,11 @@ class Offer:
     tolerance: Tolerance
     basis: tuple[str, ...]
     carried: CarriedOver | None = None
+    is_centred: bool = False
+
+    @property
+    def needs_accepting(self) -> bool:
+        return not (self.carried or self.is_centred)
 
 
 @dataclass(frozen=True, eq=False)

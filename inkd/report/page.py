@@ -1,5 +1,6 @@
 """Filling in the report's template."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from inkd.config import Profile
 from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS, Quad
 from inkd.models.twin.model import Twin
+from inkd.procedures._darkroom.as_seen import as_seen
 from inkd.procedures._grounds import Grounds
 from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.calibrate import best_curve, method_of
@@ -68,7 +70,7 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
             quad = best.quad if not is_check and (best := best_curve(profile, history)) else None
         if quad:
             twin = with_flows(twin_of(profile, history.trusted()), flows)
-            facts["curve"] = _curve(profile, twin, design, quad)
+            facts["curve"] = _curve(profile, twin, design, quad, history.trusted())
             facts["craft"] = None if profile.target.negative else craft(profile, journal, run, twin, design, quad)
     facts["grain"] = _grain_until(journal, profile.name, run)
     return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
@@ -108,13 +110,13 @@ def _inks(profile: Profile, design: Design) -> dict[str, Any]:
     return {"plot": embedded(plots.ink_responses(design)), "rows": rows, "sheet": design.separation}
 
 
-def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str, Any]:
+def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad, sheets: list[MeasuredSheet]) -> dict[str, Any]:
     assurance = assure(profile, twin, quad)
     lab, greys_alone = assurance.verdict.lab, twin.lab(design.amounts(BLACKNESS, np.zeros(ROWS)))
-    in_order = polarity_of(profile.target).from_white_to_black
-    lab, greys_alone = (in_order(profile.target.as_printed(each)) for each in (lab, greys_alone))
+    lab, greys_alone = (as_seen(profile.target, sheets, each) for each in (lab, greys_alone))
+    in_order = replace(coated := profile.coated(quad), counts=coated.counts[:: polarity_of(profile.target).sign])
     return {
-        "plot": embedded(plots.ink_curves(design, profile.coated(quad))),
+        "plot": embedded(plots.ink_curves(design, in_order)),
         "is_base": design.is_base,
         "assurance": assurance,
         "level_plots": [embedded(plot) for plot in plots.every_level(profile, assurance)],
@@ -122,13 +124,14 @@ def _curve(profile: Profile, twin: Twin, design: Design, quad: Quad) -> dict[str
         "repeatability": repeatability(twin, quad),
         "twin": twin,
         "banding": banding_score(assurance.verdict.lab, profile.target),
-        "cliffs": cliffs_of(quad),
+        "cliffs": () if profile.blockers else cliffs_of(quad),
         "gradient": embedded(pictures.gradient(lab), "png"),
         "bulls_eye": embedded(pictures.bulls_eye(lab), "png"),
         "greys_alone": embedded(pictures.bulls_eye(greys_alone), "png"),
         "toned": design.toner is not None,
         "paper": lab[0],
         "black": lab[-1],
+        "tone_plot": embedded(plots.tone_of_a_process(lab)) if profile.target.negative else None,
         "dmax": -np.log10(max(lab_to_xyz(lab[-1])[1], 1e-4)),
         "most_ink": profile.coated(quad).amounts.sum(axis=1).max(),
     }

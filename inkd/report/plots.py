@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from inkd.arrays import FloatArray
 from inkd.config import Profile
 from inkd.curves._look import Look
+from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, Quad, inked_channels
 from inkd.curves.targets import linear_lightness
 from inkd.curves.tones import TONE_JUDGED_UP_TO, tone_aim
+from inkd.procedures._darkroom.as_seen import as_seen
 from inkd.procedures.design.ink_path import Design
 from inkd.procedures.records import MeasuredSheet
 from inkd.procedures.twin.uncertainty import Assurance
@@ -123,6 +125,9 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
     lightness = _axes("Blackness, %", "ΔL*", (4.4, 2.7))
     aim_of = linear_lightness if plan.kind == "survey" else profile.aim_lightness
     error = lab[:, 0] - aim_of(blackness, lab[0, 0], lab[blackness.argmax(), 0])
+    if profile.target.negative:
+        blackness, error = 1 - blackness, -error
+        lab = as_seen(profile.target, [sheet], lab)[::-1]
     band = profile.tolerance.lightness
     lightness.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
     draw(lightness, error, _BLACK, "ΔL*")
@@ -143,6 +148,14 @@ def wedge_errors(profile: Profile, sheet: MeasuredSheet) -> Sequence[bytes]:
     return _svg(lightness), _svg(tone)
 
 
+def tone_of_a_process(lab: FloatArray) -> bytes:
+    axes = _axes("Blackness, %", "a* and b*", (4.4, 2.7))
+    for name, axis, colour in (("a*", 1, _A), ("b*", 2, _B)):
+        axes.plot(100 * BLACKNESS, lab[:, axis], color=colour, linewidth=1.4, label=name)
+    axes.legend(ncols=2)
+    return _svg(axes)
+
+
 def likeness(look: Look, lab: FloatArray) -> Sequence[bytes]:
     """The shadows of an earlier look and of this curve, and the ΔE between the two everywhere."""
     apart = _axes("Blackness, %", "ΔE", (4.4, 2.7))
@@ -158,8 +171,9 @@ def likeness(look: Look, lab: FloatArray) -> Sequence[bytes]:
 
 def every_level(profile: Profile, assurance: Assurance) -> Sequence[bytes]:
     """The twin's errors in L*, and in tone if that is judged, each with two standard deviations."""
-    verdict, charts = assurance.verdict, []
-    lines = {"ΔL*": [(verdict.lightness_error, 0, _BLACK)]}
+    verdict, charts, polarity = assurance.verdict, [], polarity_of(profile.target)
+    blackness = 100 * polarity.from_white_to_black(BLACKNESS)
+    lines = {"ΔL*": [(polarity.sign * verdict.lightness_error, 0, _BLACK)]}
     if profile.is_toned:
         lines["Δa* and Δb*" if profile.judges_a else "Δb*"] = [(verdict.a_error, 1, _A), (verdict.tone_error, 2, _B)]
     for (name, series), band in zip(lines.items(), (profile.tolerance.lightness, profile.tolerance.tone), strict=False):
@@ -167,8 +181,8 @@ def every_level(profile: Profile, assurance: Assurance) -> Sequence[bytes]:
         axes.axhspan(-band, band, color=_BAND, linewidth=0, zorder=0)
         for error, axis, colour in series:
             doubt = 2 * assurance.doubt[:, axis]
-            axes.fill_between(100 * BLACKNESS, error - doubt, error + doubt, color=colour, alpha=0.18, linewidth=0)
-            axes.plot(100 * BLACKNESS, error, color=colour, linewidth=1.2)
+            axes.fill_between(blackness, error - doubt, error + doubt, color=colour, alpha=0.18, linewidth=0)
+            axes.plot(blackness, error, color=colour, linewidth=1.2)
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, -1.5 * band), max(high, 1.5 * band))
         charts.append(_svg(axes))

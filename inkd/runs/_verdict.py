@@ -24,7 +24,7 @@ def with_verdict(
         "has_lines": bool(fault and fault.lines),
         "step": check and check.step,
         "carried_from": outcome.offer and outcome.offer.carried and outcome.offer.carried.sheet,
-        "tolerance": outcome.offer and not outcome.offer.carried and asdict(outcome.offer.tolerance),
+        "tolerance": outcome.offer and outcome.offer.needs_accepting and asdict(outcome.offer.tolerance),
     }
     code = check.state if check else _code_of(outcome, is_calibration)
     verdict = Finding(code, outcome.message, {name: fact for name, fact in facts.items() if fact})
@@ -32,7 +32,7 @@ def with_verdict(
 
 
 def _code_of(outcome: Outcome, is_calibration: bool) -> str:
-    if outcome.status == "released" and outcome.offer:
+    if outcome.status == "released" and outcome.offer and not outcome.offer.is_centred:
         return "carried" if outcome.offer.carried else "accepted"
     if outcome.status == "released":
         return "released"

@@ -30,6 +30,8 @@ from inkd.runs.releases.curve_library import CurveLibrary
 
 # One run may have several of these. Of any other code, a later finding replaces an earlier one.
 _SEVERAL = ("setting_unmet", "dead_spare")
+# Every contact print is judged for these, so a later one that has none shows that the advice was followed.
+_UNTIL_THE_NEXT_SHEET = ("underexposed", "overexposed")
 # Ten years of weekly checks.
 _RUNS_REMEMBERED = 600
 
@@ -148,8 +150,11 @@ def _made_on_the_way(library: CurveLibrary, journal: Journal, run: Run | None, h
     curves = filter(None, map(journal.in_force, library.profile.neighbours.looks_beside(library.profile.name)))
     behind_curves = {sheet for curve in (released, *curves) if curve for sheet in curve.basis}
     taken_over = [sheet for sheet in history.earlier if sheet.id not in behind_curves]
+    good = [sheet.id for sheet in history.trusted()]
     for sheet in (*taken_over, *history.sheets):
-        yield from (*sheet.plan.findings, *sheet.inspection.findings)
+        for finding in (*sheet.plan.findings, *sheet.inspection.findings):
+            if finding.code not in _UNTIL_THE_NEXT_SHEET or [finding.facts["sheet"]] == good[-1:]:
+                yield finding
     changed_at = journal.pairings.last_change(library.profile.name)
     if run and changed_at and changed_at >= run.started_at:
         yield Finding("instrument_changed", "The kept proof shows that the check instrument has changed.")
@@ -181,7 +186,7 @@ def _on_a_check(
         has_passed = passes and check.state in ("steady", "watch") and not check.is_close
         if has_passed and not is_proved(journal, library.profile.name):
             yield Finding("proves_the_curve", f"That proves curve v{curve.version}, which was carried over.")
-    elif history.accepted:
+    elif history.accepted and history.accepted.needs_accepting:
         yield Finding("accepted_tolerance", "The tolerance is the one that the curve was accepted with.")
     if check.state == "drifted" and "colour_managed" not in library.profile.printer.options.remedies():
         yield Finding("print_path_unseen", "If it was printed with colour management off, a calibration corrects it.")

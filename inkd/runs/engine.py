@@ -351,6 +351,12 @@ class Engine:
                 self.journal.hand_printing.ask(record.sheet.id, self.printer.request_print(record.sheet.id))
             now, drying = self.now(), record.plan.ages[0] if record.plan.ages else self.profile.drying
             self.journal.mark_printed(record.sheet.id, now, now + drying)
+        if self.profile.target.negative:
+            noted = f" ({self.profile.darkroom})" if self.profile.darkroom else ""
+            self.operator.tell(
+                f"once the film of sheet {record.sheet.id} is printed and dry, make a contact print of it{noted}, "
+                "and dry that: it is the print that is read"
+            )
         if record.plan.kind != "swatches" and (gloss := self.library.keep_gloss_curve()):
             command = COAT.for_profile(self.profile.name).command
             self._say(f"feed sheet {record.sheet.id} again and coat it like a print, with `{command}` or {gloss}")

@@ -88,6 +88,7 @@ class Measuring:
     def _read_when_dry(self, request: ReadRequest) -> Wait | None:
         gloss = self._profile.gloss
         words = "printed, to be coated now; dry" if gloss and gloss.is_second_pass else "printed; dry"
+        words = "is on film; its contact print is read" if self._profile.target.negative else words
         if self._journal.hand_printing.request_for(self._sheet.id):
             if self._is_confirmed_at_the_keyboard():
                 return None
@@ -117,7 +118,14 @@ class Measuring:
             return None
         when = datetime.fromtimestamp(until).strftime("%H:%M" if wait < 12 * HOUR else "%H:%M on %a %d %b")
         text = f"sheet {self._sheet.id} {words} at {when}"
-        return Wait("drying", text, self._sheet.id, until, instrument=self._sheet.instrument)
+        return Wait(
+            "drying",
+            text,
+            self._sheet.id,
+            until,
+            instrument=self._sheet.instrument,
+            is_film=self._profile.target.negative,
+        )
 
     def _measure(self, request: ReadRequest, why_again: str = "") -> Wait | None:
         engine, sheet, shared = self._engine, self._sheet, isinstance(self._instrument, TakesFiles)

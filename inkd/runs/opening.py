@@ -88,7 +88,7 @@ def verdict_stands(journal: Journal, profile: Profile, run: Run, now: float) -> 
 def run_with_an_offer(journal: Journal, profile: Profile, now: float) -> Run:
     """The latest calibration, provided that it has a curve on offer and that its sheets still count."""
     run = journal.latest_run(profile.name, "calibrate")
-    if not (run and run.outcome and run.outcome.offer):
+    if not (run and run.outcome and run.outcome.offer) or run.outcome.offer.is_centred:
         raise InputError(f"Profile '{profile.name}' has no curve on offer. Calibrate it.", actions=[CALIBRATE])
     if run.outcome.is_accepted:
         if run.announced or not verdict_stands(journal, profile, run, now):

@@ -40,7 +40,7 @@ class Outcome:
 
     @property
     def is_accepted(self) -> bool:
-        return self.status == "released" and self.offer is not None and not self.offer.carried
+        return self.status == "released" and self.offer is not None and self.offer.needs_accepting
 
     @property
     def exit_status(self) -> int:

@@ -19,7 +19,7 @@ class Wait:
     """Why a run can go no further for now. It holds no device meanwhile.
 
     `lapses_at` is when a proof that waits for approval stops counting. `instrument` is named if the wait is for the
-    profile's second.
+    profile's second. A sheet that `is_film` dries only once a contact print has been made of it.
     """
 
     reason: Reason
@@ -28,6 +28,7 @@ class Wait:
     until: float | None = None
     lapses_at: float | None = None
     instrument: str = ""
+    is_film: bool = False
 
 
 class Supervision:

@@ -78,7 +78,7 @@ class ProfileState:
                 state = replace(state, is_discredited=is_misread(journal, sheet, showed_steady=showed_steady))
                 state = replace(state, is_unconfirmed=is_unconfirmed(journal, sheet))
         offers = {term.version: journal.accepted_offer(term.run) for term in state.terms}
-        accepted = {version: offer.tolerance for version, offer in offers.items() if offer and not offer.carried}
+        accepted = {version: offer.tolerance for version, offer in offers.items() if offer and offer.needs_accepting}
         carried = {version: offer.carried for version, offer in offers.items() if offer and offer.carried}
         passed = journal.printers.versions_that_passed(profile) if carried else set()
         state = replace(state, carried=carried, awaiting_proof=frozenset(carried.keys() - passed))

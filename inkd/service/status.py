@@ -231,6 +231,7 @@ def job_status(supervisor: Supervisor, job: Job) -> JobStatus:
             wait.reason, wait.text
         )
         text = f"waiting for the readings of sheet {wait.sheet}" if wait.reason == "readings" else text
+        text = f"make a contact print of film {wait.sheet}, and let it dry" if wait.is_film else text
         if supervisor.journal.hand_printing.request_for(wait.sheet):
             text = f"waiting for sheet {wait.sheet} to be printed"
         upload = wait.reason in ("readings", "instrument")

@@ -114,6 +114,7 @@ class Supervisor(JobBoard):
         try:
             work = self._inbox.get(timeout=patience)
             while True:
+                self.surviving(self._reopen_journal)
                 self.surviving(work)
                 work = self._inbox.get_nowait()
         except queue.Empty:
@@ -157,8 +158,8 @@ class Supervisor(JobBoard):
         if self.storage_trouble or self.own_trouble:
             self.storage_trouble, self.own_trouble, self.changed = "", "", True
 
-    def _follow_journal(self) -> None:
-        """Commands change it too, and people delete and restore it."""
+    def _reopen_journal(self) -> None:
+        """People delete and restore it."""
         if (old := self.journal).is_replaced():
             for job in self.jobs.values():
                 self.halt(job)
@@ -166,6 +167,10 @@ class Supervisor(JobBoard):
             old.close()
             self.healths, self._revision, self._clock_changes = self._healths_for(self.config), -1, None
             self.log.add("warning", "journal.sqlite has been deleted or replaced, and is opened again")
+
+    def _follow_journal(self) -> None:
+        """Commands change it too."""
+        self._reopen_journal()
         if (revision := self.journal.revision()) == self._revision:
             return
         self.healths.refresh()

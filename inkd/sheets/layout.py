@@ -22,6 +22,8 @@ PAGES = {
     "13x19": (330.2, 482.6),
     "A2": (420.0, 594.0),
     "17x22": (431.8, 558.8),
+    "8x10": (203.2, 254.0),
+    "5x7": (127.0, 177.8),
 }
 # Small Epsons band where only one set of rollers holds the sheet.
 FEED_MARGIN = 25.4
@@ -39,6 +41,7 @@ _MARKS_LANE = MARK_SIZE + MARK_CLEARANCE
 # On a scanner sheet, one patch in so many is paper or black.
 _ANCHOR_EVERY = 16
 _SHORT_STRIP, _MOST_ON_A_SHORT_SHEET = 11, 33
+_CONTACT_PRINT, _MOST_ON_A_CONTACT_PRINT = "8x10", 110
 _SHUFFLES, _FINALISTS = 1500, 8
 # As a share of the paper's luminance: neighbours that are closer than this may be merged.
 _ALIKE = 0.03
@@ -104,6 +107,16 @@ class Layout:
         g = self.geometry
         length = (_SHORT_STRIP + 0.5) * (g.length + g.spacer)
         return replace(self, geometry=replace(g, longest_strip=length, most_patches=_MOST_ON_A_SHORT_SHEET))
+
+    def for_a_contact_print(self) -> "Layout":
+        """Few patches, in a chart that a coating of 8 by 10 inches has room for, whatever the film's size."""
+        if self.name == "scanner":
+            return self
+        g, small = self.geometry, replace(self, page=PAGES[_CONTACT_PRINT])
+        per_strip = min(self.per_strip, small.per_strip)
+        most = min(_MOST_ON_A_CONTACT_PRINT // per_strip * per_strip, small.capacity, g.most_patches)
+        length = (per_strip + 0.5) * (g.length + g.spacer)
+        return replace(self, geometry=replace(g, longest_strip=length, most_patches=most))
 
     @property
     def is_short(self) -> bool:

@@ -54,7 +54,7 @@ def test_a_negative_is_checked_and_brought_back(tmp_path):
     assert run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome.status == "drifted"
     again = run_foreign(tmp_path, lambda _: press, **NEGATIVE)
     assert again.story in (["proof"], ["proof", "proof"]) and off_line(again) < 1
-    press.drift(K=-40)
+    press.drift(K=-80)
     outcome = run_foreign(tmp_path, lambda _: press, "check", **NEGATIVE).outcome
     assert "white_lost" in found(outcome) and "correcting" not in outcome.message
 

@@ -17,7 +17,11 @@ pytestmark = pytest.mark.integration
 
 @pytest.mark.parametrize(
     ("walk", "by"),
-    [*product(("whole_product", "own_printer"), ("mouse", "keyboard")), ("moving_house", "mouse")],
+    [
+        *product(("whole_product", "own_printer"), ("mouse", "keyboard")),
+        ("moving_house", "mouse"),
+        ("negatives", "mouse"),
+    ],
 )
 def test_from_an_empty_folder(tmp_path, walk, by):
     if not (CHROMIUM and AXE.exists() and can_isolate()):

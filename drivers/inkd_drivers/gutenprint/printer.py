@@ -17,7 +17,14 @@ from inkd_drivers.gutenprint.asking import ask_child, driver_for
 from inkd_drivers.gutenprint.discovery import epson_queues
 from inkd_drivers.recorder import recording
 
-_PAGE_NAMES = {"11x14": "w792h1008", "A3+": "A3plus", "13x19": "SuperB", "17x22": "w1224h1584"}
+_PAGE_NAMES = {
+    "11x14": "w792h1008",
+    "A3+": "A3plus",
+    "13x19": "SuperB",
+    "17x22": "w1224h1584",
+    "8x10": "c8x10",
+    "5x7": "w360h504",
+}
 _MEDIA = {"matte": "Matte", "glossy": "GlossyPhoto"}
 _STEPS_PER_MM = 10
 

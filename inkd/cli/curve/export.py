@@ -3,6 +3,7 @@ from argparse import Namespace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from inkd.cli.curve._darkroom import export_colour_negative
 from inkd.cli.curve.corrections import export_correction
 from inkd.cli.support.file_commands import require_safe_output, wedge_of
 from inkd.curves._polarity import polarity_of
@@ -24,6 +25,9 @@ _AS_READ = 0.04
 def run(arguments: Namespace) -> int:
     out = arguments.out
     require_safe_output(out, [arguments.readings], _PROFILES + _TABLES + CORRECTIONS)
+    if getattr(arguments, "colours", False):
+        export_colour_negative(arguments, out)
+        return 0
     if out and is_correction(out):
         export_correction(arguments, out)
         return 0

@@ -133,6 +133,7 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     )
     export.add_argument("readings", type=Path, metavar="READINGS")
     export.add_argument("-o", "--out", type=Path, metavar="FILE", help=".icc, .cgats, .acv or .cube; default: the line")
+    export.add_argument("--colours", action="store_true", help="a negative's .cube, from `wedge --colours`")
     add_target(export)
     add_wedge_flags(export)
     descriptor = task(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from inkd.cli.curve._darkroom import write_colour_chart, write_exposure_strip
 from inkd.cli.curve.ramp_flags import channels_of
 from inkd.cli.support.file_commands import require_safe_output
 from inkd.errors import InputError, suggest
@@ -21,7 +22,22 @@ _LONGEST_NAME = 40
 def run(arguments: Namespace) -> int:
     image: Path = arguments.out
     require_safe_output(image, [], (".tif", ".tiff"))
-    made, has_ramps = _sheet_of(arguments), arguments.ramps is not None
+    if (page := as_known(arguments.page, PAGES)) not in PAGES:
+        raise InputError(f"--page: unknown size '{page}'. Choose from: {', '.join(PAGES)}.")
+    if arguments.ramps is None and (arguments.model or arguments.ink_limit):
+        raise InputError("--model and --ink-limit are for --ramps. Add that, or leave them out.")
+    name = re.sub(r"[^A-Za-z0-9_-]+", "-", image.stem)[:_LONGEST_NAME]
+    if getattr(arguments, "exposure", None) is not None:
+        write_exposure_strip(arguments, page)
+    elif getattr(arguments, "colours", None) is not None:
+        write_colour_chart(arguments, name, page)
+    else:
+        _write_greys(arguments, _sheet_of(arguments, name, page))
+    return 0
+
+
+def _write_greys(arguments: Namespace, made: HandSheet) -> None:
+    image, has_ramps = arguments.out, arguments.ramps is not None
     table, quad = image.with_suffix(".csv"), image.with_suffix(".quad")
     files = {
         "Table to fill in": (table, made.table()),
@@ -45,16 +61,10 @@ def run(arguments: Namespace) -> int:
     if made.sheet.layout.is_marked and not has_ramps:
         print("Or scan it, with the scanner's profile embedded, and give the scan in place of the table.")
     print(*(f"  {what}: {path}" for what, (path, _) in files.items()), sep="\n")
-    return 0
 
 
-def _sheet_of(arguments: Namespace) -> HandSheet:
-    if (page := as_known(arguments.page, PAGES)) not in PAGES:
-        raise InputError(f"--page: unknown size '{page}'. Choose from: {', '.join(PAGES)}.")
-    name = re.sub(r"[^A-Za-z0-9_-]+", "-", arguments.out.stem)[:_LONGEST_NAME]
+def _sheet_of(arguments: Namespace, name: str, page: str) -> HandSheet:
     if arguments.ramps is None:
-        if arguments.model or arguments.ink_limit:
-            raise InputError("--model and --ink-limit are for --ramps. Add that, or leave them out.")
         return step_wedge(name, arguments.steps, arguments.layout, page, mirror=arguments.mirror)
     if arguments.layout == "scanner":
         raise InputError("--ramps cannot be read from a scan. Choose another --layout.")

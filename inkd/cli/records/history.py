@@ -58,10 +58,11 @@ def _history(config: Config, journal: Journal, monitor: HealthMonitor, name: str
     terms, news = journal.terms(name), monitor.news_of(config.policy(name))
     offers = {term.version: journal.accepted_offer(term.run) for term in terms}
     carried = {version for version, offer in offers.items() if offer and offer.carried}
+    accepted = {version for version, offer in offers.items() if offer and offer.needs_accepting}
     awaiting_proof = carried and carried - journal.printers.versions_that_passed(name)
     curves = [
         {"version": t.version, "since": t.since, "released_at": t.released_at, "quad": str(config.state_dir / t.file)}
-        | {"accepted": bool(offers[t.version]) and t.version not in carried, "carried": t.version in carried}
+        | {"accepted": t.version in accepted, "carried": t.version in carried}
         | {"like": Goals(journal.run(t.run).goals).like}
         | {"awaits_proof": t.version in awaiting_proof}
         | {"withdrawn": bool(news.withdrawn) and t.version == terms[0].version}

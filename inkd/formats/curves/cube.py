@@ -52,5 +52,8 @@ def _rows_between_greys(sizes: dict[str, float], rows: int, name: str) -> int:
 
 
 def format_cube(values: FloatArray) -> str:
-    lines = ['TITLE "inkd correction"', f"LUT_1D_SIZE {len(values)}", *(" ".join([f"{v:.6f}"] * 3) for v in values)]
+    """`values` has one column, or red, green and blue."""
+    colours = np.broadcast_to(np.reshape(values, (len(values), -1)), (len(values), 3))
+    lines = ['TITLE "inkd correction"', f"LUT_1D_SIZE {len(values)}"]
+    lines += [" ".join(f"{value:.6f}" for value in colour) for colour in colours]
     return "\n".join(lines) + "\n"

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from inkd._actions import FRESH
 from inkd._findings import Finding, found
 from inkd.colour.lab import L_STAR
 from inkd.config import Profile
@@ -12,6 +11,7 @@ from inkd.curves._polarity import polarity_of
 from inkd.curves.quad import BLACKNESS, ROWS
 from inkd.curves.targets import linear_lightness
 from inkd.models.twin.model import Twin
+from inkd.procedures._darkroom.method import release_or_print
 from inkd.procedures.base_curve.blocking import plan_blocking_sheet, plan_first_negative
 from inkd.procedures.base_curve.sheets import design_of, plan_survey, plan_wedge
 from inkd.procedures.base_curve.solver import move_rows
@@ -29,8 +29,6 @@ from inkd.procedures.verdicts.tolerance import judge, judge_sheet
 _TONE_WILL_DO = 0.8
 # In L*: the error from which a clog is worth a thought.
 _SUSPICIOUSLY_LIGHT = 5.0
-# A negative has not reached paper white if it still gains this much L* after this blackness.
-_STILL_GAINING, _NEARLY_THE_END = 0.5, 0.96
 
 
 def current_design(profile: Profile, history: History) -> Design | None:
@@ -59,9 +57,11 @@ def refine(profile: Profile, history: History) -> Decision:
     if stop := black_point_past(profile, deepest, "the base curve"):
         return stop
     curve = move_rows(profile, twin.lab, design)
-    decision = release_or_prove(profile, history, twin, design, curve)
+    decide = release_or_print if profile.target.negative else release_or_prove
+    decision = decide(profile, history, twin, design, curve)
     if isinstance(decision, Release):
-        return replace(decision, findings=(*decision.findings, *_account(profile, history, design)))
+        noted = found("darkroom_noted", profile.darkroom and f"Darkroom: {profile.darkroom.rstrip('.')}.")
+        return replace(decision, findings=(*decision.findings, *_account(profile, history, design), *noted))
     if profile.base_curve and profile.is_toned and not design.toners and _needs_toning(profile, twin, curve):
         toned = design_of(profile, profile.base_curve, _toners(profile))
         return Print(plan_survey(profile, twin, toned), f"the base curve with more and less {', '.join(toned.toners)}")
@@ -93,10 +93,8 @@ def _needs_toning(profile: Profile, twin: Twin, curve: Curve) -> bool:
 def _account(profile: Profile, history: History, design: Design) -> tuple[Finding, ...]:
     """What became of the base curve, for the run that first saw it."""
     wedge = _base_wedges(history)[0]
-    if wedge not in history.sheets:
+    if wedge not in history.sheets or not profile.base_curve:
         return ()
-    if not profile.base_curve:
-        return _on_paper_white(wedge)
     if profile.target.kind == "as-is":
         return found("look_kept", f"From now on the printer is held to the greys of sheet {wedge.id}.")
     if wedge is history.sheets[-1]:
@@ -111,12 +109,3 @@ def _account(profile: Profile, history: History, design: Design) -> tuple[Findin
         f"and has had its rows moved and {kept}."
     )
     return found("light_base_curve" if error > _SUSPICIOUSLY_LIGHT else "base_curve_moved", account, error=error)
-
-
-def _on_paper_white(wedge: MeasuredSheet) -> tuple[Finding, ...]:
-    steps = wedge.steps
-    lightness = steps.lab[:, L_STAR]
-    if np.interp(_NEARLY_THE_END, BLACKNESS[steps.rows], lightness) - lightness[-1] < _STILL_GAINING:
-        return ()
-    text = "The print was still getting lighter at the most ink, so it probably falls short of paper white."
-    return (Finding("short_of_white", text, more_actions=(FRESH,)),)

@@ -45,11 +45,11 @@ def quad_of(design: Design, amounts: FloatArray) -> Quad:
     return Quad(design.channels, np.rint(FULL * amounts).astype(np.int64))
 
 
-def plan_wedge(profile: Profile, design: Design, expected: FloatArray) -> Plan:
-    """Through the design's own rows, in fine steps."""
+def plan_wedge(profile: Profile, design: Design, expected: FloatArray, room_left: int = 0) -> Plan:
+    """Through the design's own rows, in fine steps, with `room_left` for so many other patches."""
     amounts, layout = design.amounts(BLACKNESS, np.zeros(ROWS)), profile.proof_layout
     repeats = 1 if layout.is_short else _REPEATS
-    patches = min(_WEDGE_PATCHES // layout.per_strip * layout.per_strip, layout.capacity)
+    patches = min(_WEDGE_PATCHES // layout.per_strip * layout.per_strip, layout.capacity) - room_left
     travelled = np.append(0.0, np.cumsum(np.abs(np.diff(amounts, axis=0)).sum(axis=1)))
     progress = (1 - _BY_INK) * BLACKNESS + _BY_INK * travelled / travelled[-1]
     even = np.linspace(0.0, 1.0, (patches - len(EXTRA_END_PATCHES)) // repeats)

@@ -14,6 +14,7 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.durations import DAY
 from inkd.models.twin.residual import SHEET_ERROR
+from inkd.procedures._darkroom.inspection import darkroom_change
 from inkd.procedures.design.wedge import CHECK_ROWS
 from inkd.procedures.drift.forecast import Outlook, look_ahead
 from inkd.procedures.faults._paper import SUSPECT_WHITE, WHICH_PAPER, is_on_other_white, white_change, without_white
@@ -25,7 +26,7 @@ from inkd.procedures.twin.fit import twin_of
 from inkd.procedures.verdicts.aims import as_judged
 from inkd.procedures.verdicts.tolerance import judge_sheet
 
-State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument", "lines"]
+State = Literal["steady", "watch", "drifted", "starved", "paper", "sudden", "unread", "instrument", "lines", "darkroom"]
 CHECKS_REMEMBERED = 60
 
 _DAYS_A_WEEK = 7
@@ -120,8 +121,11 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     weeks = ((faulty[-1].at if faulty else at) - last_good) / _WEEK
     # As known before this sheet, whose jump would otherwise pass for noise.
     noise = good[-1].noise[0] if good and good[-1].noise else 0.0
-    if suspect := _not_gradual(profile, before, sheet, check, noise, weeks):
-        return suspect
+    suspect = _not_gradual(profile, before, sheet, check, noise, weeks)
+    if (suspect or not verdict.passes) and (cause := darkroom_change(before, sheet)):
+        return replace(check, state="darkroom", message=cause)
+    if suspect:
+        return _not_the_exposure(suspect, sheet)
 
     outlook = _outlook(profile, before, sheet, [*good, check])
     looks = 1 + len(list(takewhile(lambda earlier: earlier.is_close, reversed(same_curve))))
@@ -132,10 +136,19 @@ def assess(profile: Profile, history: History, past: Sequence[Assessment], at: f
     if (check.state == "drifted" or not verdict.passes) and (white := white_change(before, sheet)).is_suspect:
         message = f"{check.message} The paper's white has changed too, by {white.first:.1f} ΔE. {WHICH_PAPER}"
         return replace(check, state="paper", message=message, trend=None, lost_at=None, is_close=False)
+    if check.state == "drifted" or not verdict.passes:
+        check = _not_the_exposure(check, sheet)
     if check.state == "drifted" and (weak := _starved_over_time(profile, before, sheet)):
         message = f"{_losses(weak)} since the inks were first measured, while the others have not. {UNCLOG}"
         return replace(check, state="starved", message=message, channels=tuple(weak), lost_at=None)
     return check
+
+
+def _not_the_exposure(check: Assessment, sheet: MeasuredSheet) -> Assessment:
+    if not sheet.inspection.coating or check.channels:
+        return check
+    cause = "The exposure does not explain it, so the film's ink has changed, or else the chemistry's contrast."
+    return replace(check, message=f"{check.message} {cause}")
 
 
 def _not_gradual(

@@ -48,12 +48,11 @@ def _known_whites(history: History) -> tuple[FloatArray, ...]:
 
 def white_change(history: History, sheet: MeasuredSheet) -> WhiteChange:
     """There is none on the first sheet from a box."""
-    whites = () if history.background.is_new_box else _known_whites(history)
+    # Bare film prints the darkroom's black, which says nothing of a box.
+    whites = () if history.background.is_new_box or sheet.inspection.is_mirrored else _known_whites(history)
     distances = [float(np.linalg.norm(sheet.steps.paper - white)) for white in whites] or [0.0]
     noise = min(_SIGNIFICANT * float(np.sqrt(2 * sheet.steps.variance[0].sum())), _ANOTHER_PAPER)
-    # Bare film prints the darkroom's black, which says nothing of a box.
-    first = 0.0 if sheet.inspection.is_mirrored else distances[0]
-    return WhiteChange(first, min(distances), noise)
+    return WhiteChange(distances[0], min(distances), noise)
 
 
 def is_on_other_white(history: History, sheet: MeasuredSheet) -> bool:
@@ -69,7 +68,7 @@ def without_white(sheet: MeasuredSheet, change: FloatArray) -> FloatArray:
 
 
 def other_paper(profile: Profile, history: History, sheet: MeasuredSheet) -> Fault | None:
-    if not (whites := _known_whites(history)):
+    if sheet.inspection.is_mirrored or not (whites := _known_whites(history)):
         return None
     # Once the paper is in doubt, a check that only passed on the other white vouches for nothing.
     whites = whites[:1] if history.background.is_paper_in_doubt else whites
@@ -90,8 +89,8 @@ def _limit(profile: Profile, history: History, sheet: MeasuredSheet) -> float:
         return _MOST_IN_A_NEW_BOX
     if sheet.plan.kind == "check" or sheet.plan.ages:
         return _ANOTHER_PAPER  # A check's assessment names a smaller change.
-    if sheet.inspection.is_mirrored or is_scanned(profile.layout):
-        # A coating's black and a lone scanner's white vary by more than a paper does.
+    if is_scanned(profile.layout):
+        # A lone scanner's white varies by more than a paper does.
         return OTHER_WHITE if history.unattended else _ANOTHER_PAPER
     is_wary = history.unattended or history.background.is_paper_in_doubt
     return max(SUSPECT_WHITE if is_wary else OTHER_WHITE, white_change(history, sheet).noise)

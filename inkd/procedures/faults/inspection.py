@@ -13,6 +13,7 @@ from inkd.config import Profile
 from inkd.curves.quad import ROWS
 from inkd.curves.targets import mirrored
 from inkd.models.twin.model import to_bands
+from inkd.procedures._darkroom.inspection import coating_of, with_darkroom_findings
 from inkd.procedures._printer.flow_patches import as_printed
 from inkd.procedures.faults._lines import fault_in, findings_in
 from inkd.procedures.faults._paper import paper_suspect
@@ -28,6 +29,8 @@ from inkd.sheets.sheet import Readings, Sheet
 
 _SHARE_THAT_MAY_BE_MISREAD = 0.03
 _HEAVY_INK = 0.45
+# In L*: a hand coating, and a steep process's magnifying of the film, part two repeats by less than this.
+_LEAST_ON_A_COAT = 5.0
 _READ_WITH_CARE = "Calibrate the instrument, read slowly, and look for marks on the sheet."
 # In Lab, for each whole channel of ink past that: how much further off a patch may be.
 _FLOODING_ALLOWANCE = 12
@@ -80,6 +83,7 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return Inspection(readings.lab, fault=Fault("scan", *readings.scan.problem))
     if readings.scan and readings.scan.was_stretched and plan.kind == "proof":
         return Inspection(readings.lab, fault=_STRETCHED)
+    as_read = readings.lab
     if is_negative := profile.target.negative:
         readings = replace(readings, lab=np.outer(mirrored(readings.lab[:, L_STAR]), [1.0, 0.0, 0.0]))
     layout, order, how = sheet.layout, np.arange(len(sheet.rows)), ""
@@ -94,12 +98,21 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         return Inspection(readings.lab, readings.condition, fault=Fault("wrong_sheet", finding, remedy))
 
     notes = [f"{how}; put right without a new reading"] if how else []
-    misread = find_misreads(sheet.rows, lab, as_printed(plan).expected)
+    coating = coating_of(sheet, as_read[order]) if is_negative else None
+    evened = lab - np.outer(coating.uneven, [1.0, 0.0, 0.0]) if coating else lab
+    misread = find_misreads(
+        sheet.rows, evened, as_printed(plan).expected, _LEAST_ON_A_COAT if coating else LEAST_MISREAD
+    )
 
     def measured() -> MeasuredSheet:
         kept = np.where(misread[:, None], np.nan, lab)
         inspection = Inspection(
-            kept, readings.condition, tuple(notes), order=order if how else None, is_mirrored=is_negative
+            kept,
+            readings.condition,
+            tuple(notes),
+            order=order if how else None,
+            is_mirrored=is_negative,
+            coating=coating,
         )
         return MeasuredSheet(
             sheet.id, "", plan, sheet.rows, inspection, bands=bands_of(readings, inspection), error=readings.error
@@ -110,8 +123,8 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
     if fault := _too_many_misreads(sheet, misread):
         return replace(measured().inspection, fault=fault)
     if measured().has_every_level:
-        misread |= unsettled(sheet.rows, lab, misread)  # The levels on both sides speak for it.
-    elif plan.kind in ("proof", "check") and (fault := _unjudged_steps(sheet, lab, misread)):
+        misread |= unsettled(sheet.rows, evened, misread)  # The levels on both sides speak for it.
+    elif plan.kind in ("proof", "check") and (fault := _unjudged_steps(sheet, evened, misread)):
         return replace(measured().inspection, fault=fault)
     if misread.any():
         notes.append(f"misread at {_listed(sheet, misread)}; set aside in favour of the rest, without a new reading")
@@ -124,7 +137,10 @@ def _inspect(profile: Profile, history: History, plan: Plan, sheet: Sheet, readi
         fault, warnings = None, (*warnings, weaker)
     if not fault:
         warnings += (*weak_channels(profile, history, measured()), *paper_suspect(history, measured()))
-    return replace(measured().inspection, notes=(*notes, *remarks), fault=fault, findings=warnings)
+    inspection = replace(measured().inspection, notes=(*notes, *remarks), fault=fault, findings=warnings)
+    if coating and not fault and not plan.ages:
+        return with_darkroom_findings(profile, history, replace(measured(), inspection=inspection))
+    return inspection
 
 
 def bands_of(readings: Readings, inspection: Inspection) -> FloatArray | None:

@@ -10,6 +10,7 @@ from inkd.colour.difference import delta_e76
 from inkd.colour.lab import L_STAR
 from inkd.config import Profile
 from inkd.curves.quad import BLACKNESS
+from inkd.procedures._start import keeps_to_one_curve
 from inkd.procedures.design.ramp_sheet import measure_inks
 from inkd.procedures.design.wedge import LEAST_ALLOWANCE
 from inkd.procedures.faults._paper import is_on_other_white, other_paper, without_white
@@ -69,6 +70,8 @@ def diagnose_print(profile: Profile, history: History, sheet: MeasuredSheet) -> 
             return fault, remarks
     if sheet.plan.kind == "survey":
         return _starved_witness(history, sheet), []
+    if sheet.inspection.is_mirrored and not tells_inks_apart(profile, sheet) and teaching_a_twin(history.trusted()):
+        return _without_black(sheet), []  # Any other change may be the darkroom's.
     if sheet.plan.is_base_wedge and not teaching_a_twin(history.trusted()):
         return _without_black(sheet) or _humped(profile, sheet), []
     fault = _clogged(profile, history, sheet) or _without_black(sheet) or _shifted(sheet)
@@ -214,7 +217,7 @@ def _humped(profile: Profile, sheet: MeasuredSheet) -> Fault | None:
 def _shifted(sheet: MeasuredSheet) -> Fault | None:
     plan, steps = sheet.plan, sheet.steps
     residual = (steps.lab - plan.expected[steps.rows])[:, 0]
-    if plan.kind != "proof" or plan.allowance is None:
+    if plan.kind != "proof" or plan.allowance is None or (sheet.inspection.is_mirrored and keeps_to_one_curve(sheet)):
         return None
     if np.sum(np.abs(residual) > plan.allowance[steps.rows]) < _FEWEST_STEPS_SHIFTED:
         return None

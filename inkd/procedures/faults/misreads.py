@@ -84,7 +84,7 @@ def is_another_sheet(rows: IntArray, lightness: FloatArray) -> bool:
     return bool(np.mean(np.abs(lightness[first] - lightness[second]) < _UNRELATED) < _LEAST_SHARE_ALIKE)
 
 
-def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> BoolArray:
+def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray, least: float = LEAST_MISREAD) -> BoolArray:
     """Patches that are unread, or that their repeats contradict. `expected` is Lab for each quad row."""
     misread = np.isnan(lab[:, L_STAR])
     first, second = _pairs(rows)
@@ -95,7 +95,7 @@ def find_misreads(rows: IntArray, lab: FloatArray, expected: FloatArray) -> Bool
         """Deep blacks reflect so little that they can be far noisier than the rest."""
         similar = apart[np.argsort(np.abs(lightness - lab[patches, L_STAR].mean()))[:_SIMILAR_PAIRS]]
         usual = max(np.median(apart), np.median(similar))
-        return float(np.clip(_MISREAD_TIMES * usual, LEAST_MISREAD, _SUREST_MISREAD))
+        return float(np.clip(_MISREAD_TIMES * usual, least, _SUREST_MISREAD))
 
     groups = {int(row): np.flatnonzero((rows == row) & ~misread) for row in np.unique(rows[~misread])}
     agreed: dict[int, FloatArray] = {}

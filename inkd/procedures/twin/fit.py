@@ -15,6 +15,7 @@ from inkd.curves.quad import inked_channels
 from inkd.inks import Ink
 from inkd.models.twin._boxes import on_the_last_box
 from inkd.models.twin.model import Seen, Twin
+from inkd.procedures._darkroom.average import on_the_average_print
 from inkd.procedures.records import MeasuredSheet
 
 # How far each ink's flow may move between two runs, and between a check and the run that follows it.
@@ -28,7 +29,7 @@ _lock = Lock()
 
 def twin_of(profile: Settings, sheets: Sequence[MeasuredSheet]) -> Twin:
     """Fitting takes half a second, and one step of a run asks for the same twin several times."""
-    sheets = teaching_a_twin(sheets)
+    sheets = on_the_average_print(teaching_a_twin(sheets))
     inks, path = _inks_and_path(profile, sheets)
     seen = _as_seen(sheets)
     wander = next((sheet.plan.wander for sheet in reversed(sheets) if sheet.plan.wander), _NO_WANDER)
@@ -110,4 +111,4 @@ def _seen(sheet: MeasuredSheet, drift: float) -> Seen:
         return Seen(sheet.plan.quad.amounts[sheet.steps.rows[kept]], sheet.steps.lab[kept], None, drift)
     read = sheet.in_steps
     bands = None if sheet.bands is None or np.isnan(sheet.bands[read]).any() else sheet.bands[read]
-    return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.inspection.lab[read], bands, drift)
+    return Seen(sheet.plan.quad.amounts[sheet.rows[read]], sheet.lab[read], bands, drift)

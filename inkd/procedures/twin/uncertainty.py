@@ -55,7 +55,7 @@ def assure(profile: Profile, twin: Twin, quad: Quad) -> Assurance:
 
 def cautions(profile: Profile, twin: Twin, quad: Quad, found: Assurance) -> list[str]:
     """What to know before trusting a prediction, or printing by it."""
-    notes = advice_on([*cliffs_of(quad), *found.bands])
+    notes = advice_on([*(() if profile.blockers else cliffs_of(quad)), *found.bands])
     if (most := quad.amounts.sum(axis=1).max()) > profile.total_ink + 0.001:
         notes.append(f"it lays down up to {most:.0%} of ink, past the profile's limit of {profile.total_ink:.0%}")
     if len(unsure := BLACKNESS[found.doubt[:, 0] > _UNSURE]):

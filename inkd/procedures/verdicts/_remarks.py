@@ -87,7 +87,8 @@ def warnings_on(
     if is_proof:
         yield from found("unlike_inks", _unlike_twins(profile, design) if design else "")
         yield from found("setting_unmet", *wishes_unmet(profile, design, quad, levels))
-        yield from banding_warnings(cliffs_of(quad), most=1)
+        # A negative's inks have to leap across the process's toe and shoulder, where the print does not.
+        yield from banding_warnings(() if profile.blockers else cliffs_of(quad), most=1)
     elif moved := tone_moved(profile, wedge, steps.lab - levels[steps.rows]):
         yield Finding("tone_moved", f"{moved} since the release, which moving rows cannot undo.")
     bands = sorted(bands_in(levels, profile.target) or _ripples_read(profile, steps), key=lambda band: -band.depth)

@@ -77,7 +77,9 @@ def is_proved(journal: Journal, profile: str) -> bool:
     if not (curve := journal.in_force(profile)):
         return False
     offer = journal.accepted_offer(curve.run)
-    return not offer or bool(offer.carried and curve.version in journal.printers.versions_that_passed(profile))
+    if not offer or offer.is_centred:
+        return True
+    return bool(offer.carried and curve.version in journal.printers.versions_that_passed(profile))
 
 
 def _as_it_turned_out(sheet: RecentSheet, following: RecentSheet | None, notes: tuple[Note, ...]) -> RecentSheet:

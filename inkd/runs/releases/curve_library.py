@@ -118,6 +118,7 @@ class CurveLibrary:
             "paper_lab": verdict.lab[0].round(2).tolist(),
             "black_lab": None if grounds.carried_flows else verdict.lab[-1].round(2).tolist(),
             **grounds.worst_errors(aims),
+            **({"darkroom": self.profile.darkroom} if self.profile.darkroom else {}),
         }
         if outcome:
             self._keep_sheets(journal, curve, replace(outcome, quad=curve.file), self.profile.goals)
@@ -208,6 +209,10 @@ class CurveLibrary:
         if accepted and accepted.carried:
             return format_quad(
                 accepted.coated, [title, f"Carried over, not proved, from sheet {accepted.carried.sheet}"]
+            )
+        if accepted and accepted.is_centred:
+            return format_quad(
+                accepted.coated, [title, f"For the average contact print, after sheet {curve.basis[-1]}"]
             )
         if accepted:
             return format_quad(accepted.coated, [title, f"Accepted, not proved, after sheet {curve.basis[-1]}"])

@@ -98,7 +98,8 @@ def _from_provenance(shelf: Shelf, journal: Journal, version: int) -> Excerpt | 
     released_at = datetime.fromisoformat(facts["released_at"]).timestamp()
     curve = ReleasedCurve(version, str(facts["run"]), shelf.relative(path), (), released_at, released_at)
     how = "carried over" if facts.get("carried_over") else "accepted"
-    message = f"The curve had been {how}, not proved, and was taken back from its file."
+    how = "made for the average contact print" if facts.get("centred_after") else f"{how}, not proved"
+    message = f"The curve had been {how}, and was taken back from its file."
     outcome = Outcome("released", message, released_at, 0, 0, curve.file)
     # An accepted curve is on none of its sheets, so only its file has it.
     if facts["proof"]:

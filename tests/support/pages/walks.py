@@ -19,14 +19,16 @@ from pathlib import Path
 import numpy as np
 
 from inkd.cli import main
+from inkd.config import load_config
 from inkd.formats.curves.quad import read_quad
 from support.browser import open_page
 from support.files.examples import write_curves
 from support.files.pictures import portrait
 from support.pages.bench import uploads_in
 from support.pages.visitor import DESKTOP, PHONE, Visitor
+from support.printers import darkrooms
 from support.printers.darkroom import wait_for
-from support.trials import run_virtual
+from support.trials import run_foreign, run_virtual
 
 _SIOCSIFFLAGS, _UP_AND_LOOPBACK = 0x8914, 0x9
 _ISOLATED_DEV = {"null", "zero", "urandom", "pts", "ptmx", "bus"}
@@ -309,6 +311,53 @@ def moving_house(visitor, room, files):
     visitor.see("It prints like v1 of rag")
 
 
+def negatives(visitor, room, files):
+    keys = {"negative": True, "paper": "glossy", "inks": "ultrachrome", "darkroom": "6 min, <b>Platine</b>"}
+    run_foreign(files, darkrooms.room("cyanotype", 1, uneven=0.08), **keys)
+    assert main(["backup", str(files / "all.tar.gz"), "--config", str(files / "inkd.toml")]) == 0
+    visitor.upload("Restore a backup", files / "all.tar.gz")
+    visitor.see("The backup is restored")
+    visitor.follow(re.compile("^Printer room"))
+    visitor.see("Download curve v1")
+    assert "readonly" not in visitor.page.locator("body").inner_text()
+    visitor.look("negative-room")
+    visitor.follow("Shape the curve")
+    visitor.page.locator("[data-state=exact]").wait_for()
+    red, _, blue, _ = visitor.page.evaluate(_PIXEL, 550)
+    visitor.move(visitor.page.get_by_role("slider", name="Lightness at blackness 50"), up=4)
+    visitor.page.locator("[data-state=exact]").wait_for()
+    assert blue > red + 30 and visitor.page.evaluate(_PIXEL, 550)[0] > red
+    visitor.look("negative-shape")
+
+    visitor.follow("Curves")
+    visitor.use(visitor.page.get_by_text("Find the exposure, or a blocking colour"))
+    with zipfile.ZipFile(visitor.download("Download an exposure strip").path()) as archive:
+        assert "Stop at 24:00" in archive.read("strip.txt").decode()
+    with zipfile.ZipFile(visitor.download("Download the colour chart").path()) as archive:
+        archive.extract("colours.csv", files)
+    darkrooms.fill_in(files / "colours.csv", darkrooms.YELLOW_BLOCKS)
+    visitor.upload("Choose its readings", files / "colours.csv")
+    visitor.see("blocks best")
+    visitor.look("negative-tools")
+    assert "LUT_1D_SIZE 256" in visitor.download("Download negative.cube").path().read_text()
+
+    visitor.follow("Set-up")
+    visitor.press("Add a paper")
+    for _ in range(3):
+        visitor.press("Next")
+    visitor.type("A name for this paper", "platinum")
+    visitor.choose("What is printed", "Digital negatives")
+    visitor.choose("Size of test sheets", "8x10")
+    visitor.type("Exposure, paper and chemistry", "8 min")
+    visitor.look("negative-paper")
+    visitor.press("6 Save")
+    visitor.press("Save")
+    visitor.see("platinum is ready")
+    profile = load_config(room / "inkd.toml").profile("platinum")
+    assert (profile.target.negative, profile.mirror, profile.darkroom) == (True, True, "8 min")
+    assert profile.tolerance.lightness == 2
+
+
 def raise_loopback():
     assert {path.name for path in Path("/dev").iterdir()} == _ISOLATED_DEV, "Run this inside rig.isolation."
     with socket.socket() as any_socket:
@@ -321,6 +370,5 @@ if __name__ == "__main__":
     write_curves(folder)
     portrait(240).save(folder / "photo.jpg")
     with opened(folder, how == "keyboard") as (visitor, room):
-        {"whole_product": whole_product, "own_printer": own_printer, "moving_house": moving_house}[walk](
-            visitor, room, folder
-        )
+        walks = (whole_product, own_printer, moving_house, negatives)
+        next(each for each in walks if each.__name__ == walk)(visitor, room, folder)

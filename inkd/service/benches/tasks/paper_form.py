@@ -49,6 +49,8 @@ class PaperKeys(Request):
     tone: _Word | float | None = None
     match: Matching | None = None
     negative: bool | None = None
+    mirror: bool | None = None
+    darkroom: Annotated[str, Field(max_length=300)] | None = None
     total_ink: int | float | None = None
     tolerance: dict[Literal["lightness", "tone"], float] | None = None
     drift_check: _Word | None = None
@@ -136,7 +138,10 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
 
     if paper.action == "add":
         given = {key: (value, COMMENTS.get(key, "")) for key, value in keys.items() if value is not None}
-        text += format_table("profiles", paper.name, given | {k: v for k, v in USUAL_GOALS.items() if k not in given})
+        usual = {key: value for key, value in USUAL_GOALS.items() if key not in given}
+        if keys.get("negative"):
+            usual.pop("tolerance", None)  # A negative has a default of its own.
+        text += format_table("profiles", paper.name, given | usual)
     else:
         changes: dict[tuple[str, ...], object] = {tuple(key.split(".")): None for key in paper.without}
         changes |= dict(_leaves(("printer_options",), keys.pop("printer_options", {})))

@@ -20,12 +20,14 @@ from inkd.colour.lab import B_STAR, L_STAR, lab_to_srgb
 from inkd.config import Profile
 from inkd.config.editing import edited, read_for_editing, unchanged_text
 from inkd.curves._paths.choice import FINEST_GRAIN, LEAST_INK, shaping_keys
+from inkd.curves._polarity import polarity_of
 from inkd.curves.limits import handovers_of
 from inkd.curves.quad import BLACKNESS, Quad
 from inkd.curves.tones import ToneCurve, tone_aim
 from inkd.errors import InputError
 from inkd.formats.pictures import read_photograph
 from inkd.models.twin.model import Twin
+from inkd.procedures._darkroom.as_seen import as_seen
 from inkd.procedures.calibrate import calibrate, method_of
 from inkd.procedures.design._path_choice import InkPath, on_path, path_of
 from inkd.procedures.design.ink_path import Design
@@ -117,8 +119,8 @@ def _trial(wishes: Aims, context: Context) -> Iterator[_Trial]:
             raise InputError(f"Profile '{name}' has no twin yet. Calibrate it first.")
         profile = configured_profile(config, name, journal.run(released.run))
         profile = with_look_to_aim_at(config.state_dir, journal, profile, unattended=False)
-        if profile.method != "twin" or profile.target.negative:
-            kind = "a negative" if profile.target.negative else "made by the classic method"
+        if profile.method != "twin":
+            kind = "made by the classic method"
             raise InputError(f"Profile '{name}' is {kind}, so its curve is shaped only by keys in {path.name}.")
         earlier, why_not = sheets_to_start_from(journal, profile, "calibrate")
         if why_not:
@@ -132,14 +134,14 @@ def draft(wishes: Aims, context: Context) -> _results.Draft:
     """The print alone, to follow a drag: without the hand-overs, and with the toners only roughly solved."""
     with _trial(wishes, context) as trial:
         profile = as_judged(trial.profile, trial.history)
-        if profile.base_curve:
-            curve = method_of(profile).best_guess(profile, trial.history, trial.design(profile))
+        if profile.base_curve or profile.blockers:
+            curve = method_of(profile, trial.history).best_guess(profile, trial.history, trial.design(profile))
         else:
             profile = replace(profile, recipe=replace(profile.recipe, handovers={}))
             # Toned to one aim, both paths print alike, and this one is quicker to lay out.
             profile = on_path(profile, LEAST_INK) if profile.is_toned else profile
             curve = solve(profile, partial(_rough_lab, trial.twin), trial.design(profile), _DRAFT_ROUNDS)
-        return _print(profile, trial.twin.lab(curve.quad.amounts))
+        return _print(profile, trial.history, trial.twin.lab(curve.quad.amounts))
 
 
 def shape(wishes: Aims, context: Context) -> _results.Shape:
@@ -156,19 +158,20 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
         in_force = CurveLibrary(context.config.state_dir, profile).quad_of(journal, released)
         lab, last = found.verdict.lab, trial.history.background.flow_as_of or trial.history.trusted()[-1].id
         starts = handovers_of(quad, lab[:, L_STAR])
-        can_hand_over = not (design.is_base or profile.recipe.free or profile.recipe.gauss)
+        can_hand_over = not (design.is_base or profile.target.negative or profile.recipe.free or profile.recipe.gauss)
         notes = [*cautions(profile, twin, quad, found), *wishes_unmet(profile, design, quad, lab)]
         if profile.like:
             notes.append(f"This paper is held to the look of {profile.like.name}. A new target or tone ends that.")
-        old = _print(profile, twin.lab(in_force.amounts))
+        old = _print(profile, trial.history, twin.lab(in_force.amounts))
+        in_order = polarity_of(profile.target).from_white_to_black
         shown: _results.Shape = {
-            **_print(profile, lab),
+            **_print(profile, trial.history, lab),
             "revision": trial.revision,
             "curve": _digest(quad),
             "sheet": {"id": last, "printed_at": journal.sheet(last).printed_at},
             "in_force": {"lab": old["lab"], "srgb": old["srgb"], "version": released.version},
-            "uncertainty": numbers(found.doubt),
-            "inks": inks_of(quad),
+            "uncertainty": numbers(in_order(found.doubt)),
+            "inks": inks_of(replace(quad, counts=quad.counts[:: polarity_of(profile.target).sign])),
             "handovers": {ink: starts[ink] for ink in design.greys[1:] if ink in starts and can_hand_over},
             "asked_handovers": profile.recipe.handovers,
             "tone_points": _tone_points(profile, lab),
@@ -188,7 +191,7 @@ def shape(wishes: Aims, context: Context) -> _results.Shape:
 
 def _paths(trial: _Trial, profile: Profile, design: Design) -> list[_results.InkPath]:
     """Empty if the curve has no choice."""
-    if design.is_base or shaping_keys(profile.recipe):
+    if design.is_base or profile.target.negative or shaping_keys(profile.recipe):
         return []
     paths: list[_results.InkPath] = []
     for name in (FINEST_GRAIN, LEAST_INK):
@@ -229,8 +232,10 @@ def _rough_lab(twin: Twin, path: FloatArray) -> FloatArray:
     return np.column_stack([np.interp(BLACKNESS, BLACKNESS[::_DRAFT_STRIDE], axis) for axis in lab.T])
 
 
-def _print(profile: Profile, lab: FloatArray) -> _results.Draft:
-    lightness = numbers(profile.aim_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR]))
+def _print(profile: Profile, history: History, lab: FloatArray) -> _results.Draft:
+    aim = np.outer(profile.aim_lightness(BLACKNESS, lab[0, L_STAR], lab[-1, L_STAR]), [1.0, 0.0, 0.0])
+    lightness = numbers(as_seen(profile.target, (), aim)[:, L_STAR])
+    lab = as_seen(profile.target, history.trusted(), lab)
     tone = numbers(tone_aim(BLACKNESS, lab[0, B_STAR], profile.aim_b))
     return {"lab": numbers(lab), "srgb": lab_to_srgb(lab).tolist(), "aims": {"lightness": lightness, "tone": tone}}
 

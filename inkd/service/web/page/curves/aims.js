@@ -65,7 +65,7 @@ export function targetAim(edits, edit) {
 
 export function toneAim(edits, edit) {
   const { figure, showChoice, card } = withPresets("Tone", TONES, "tone", edits, edit);
-  const without = text("soft", "This curve has no toner that inkd can steer, so its tone is that of its inks.");
+  const without = text("soft", "This curve has no toner that inkd can steer, so its tone is that of its inks or its process.");
   let range = null;
   card.append(without);
   function show(view) {

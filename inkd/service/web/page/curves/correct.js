@@ -6,6 +6,7 @@ import { box, button, card, draw, element, fill, notes, sentence, table, text, w
 import { column, inksFacts, largest, plot } from "../parts/plot.js";
 import { TARGETS } from "../parts/presets.js";
 import { complain, readingsKind } from "../parts/shell.js";
+import { darkroomTools } from "./darkroom.js";
 
 const LAYOUTS = [["spot", "One patch at a time"], ["colormunki", "ColorMunki strips"], ["i1", "i1Pro strips"], ["table", "An XY table"], ["scanner", "A scanner"]];
 const USUAL_TOLERANCE = 1;
@@ -62,7 +63,7 @@ function wedgeMaker() {
     "fields",
     select("Steps", [21, 51, 101].map((steps) => [steps, `${steps}`]), blank.steps, set("steps")),
     select("Read with", LAYOUTS, blank.layout, set("layout")),
-    select("Page", ["A4", "Letter", "A3", "13x19"].map((size) => [size, size]), blank.page, set("page")),
+    select("Page", ["A4", "Letter", "A3", "13x19", "8x10", "5x7"].map((size) => [size, size]), blank.page, set("page")),
     tick("Mirrored, for a negative", false, set("mirror")),
   );
   const how = text("soft", "Print wedge.tif through your curve at 100%, with colour management off, and let it dry. Then type its readings into wedge.csv, or scan it.");
@@ -149,6 +150,6 @@ export function correctFiles(page) {
     if (new Map(sorted).size < sorted.length) refuse(new Error("Drop one .quad and one file of readings at most."));
     else take(sorted);
   });
-  fill(page, card("Correct any curve", text("soft", "Drop both files anywhere on this page."), files, options, wedgeMaker(), work), outcome);
+  fill(page, card("Correct any curve", text("soft", "Drop both files anywhere on this page."), files, options, wedgeMaker(), work), outcome, darkroomTools());
   redraw();
 }

@@ -40,12 +40,12 @@ export async function shapeCurve(page, { name, health, headline, message }) {
     const { bounds, sheet, tolerance } = view;
     const isEdited = Object.keys(edits).length > 0;
     const mayMiss = bounds.lightness > tolerance.lightness || bounds.tone > tolerance.tone;
-    const [headline, mood] = !view.passes ? ["The inks cannot print this", "bad"] : mayMiss ? ["Likely in tolerance", "warn"] : ["Predicted to be in tolerance", "good"];
+    const [forecast, mood] = !view.passes ? ["The inks cannot print this", "bad"] : mayMiss ? ["Likely in tolerance", "warn"] : ["Predicted to be in tolerance", "good"];
     const canProve = isExact && isEdited && view.passes;
     const within = `${bounds.lightness.toFixed(2)} L*${bounds.tone === null ? "" : ` and ${bounds.tone.toFixed(2)} b*`}`;
     const hint = isEdited ? `Prove saves these aims and prints this very curve. v${view.in_force.version} stays in force until a sheet proves the new one.` : "Drag a point, or use the arrow keys on it.";
     return [
-      box("title", element("h2", { className: isExact ? mood : "" }, problem ? "No prediction" : isExact ? headline : "Solving…"), box("buttons", isEdited && button("undo", "Undo all", undo), Object.assign(button("prove", "Prove", () => canProve && prove(), "main"), { ariaDisabled: `${!canProve}` }))),
+      box("title", element("h2", { className: isExact ? mood : "" }, problem ? "No prediction" : isExact ? forecast : "Solving…"), box("buttons", isEdited && button("undo", "Undo all", undo), Object.assign(button("prove", "Prove", () => canProve && prove(), "main"), { ariaDisabled: `${!canProve}` }))),
       problem ? element("p", { className: "problem", role: "alert" }, ...worded(problem)) : text("soft", `${sentence(view.verdict)}. 19 times in 20 its average print is within ${within} of the aims, if the printer is still as on sheet ${sheet.id} of ${moment(sheet.printed_at)}.`),
       !problem && notes("warn", view.notes.map((note) => note.replace("curve.handovers", "A hand-over"))),
       !["steady", "watch"].includes(health) && text("warn", `${headline}: the printer may no longer be as the twin knows it. `, ...worded(message)),

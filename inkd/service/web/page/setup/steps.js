@@ -9,6 +9,7 @@ import { AS_IT_IS, FROM_THE_CURVE, OWN_INKS } from "./form.js";
 
 const INK_KINDS = [["", "Not used"], ["matte-black", "Matte black"], ["photo-black", "Photo black or grey"], ["toner", "Toner"], ["colour", "Colour"], ["gloss-optimiser", "Gloss optimiser"]];
 const DRYING = [["15m", "15 minutes"], ["1h", "1 hour"], ["4h", "4 hours"], ["1d", "1 day, the safest"]];
+const CONTACT_SIZES = ["8x10", "5x7"];
 const ALL_TONES = [[null, "The usual"], TONES[0], ["none", "No toner"], ...TONES.slice(1)];
 const CHECKS = [[null, "Only when I ask"], ["7d", "Every week"], ["14d", "Every two weeks"], ["30d", "Every month"]];
 
@@ -96,31 +97,40 @@ function inks(form, redraw) {
 function paper(form, redraw) {
   const choice = (...facts) => keySelect(form, redraw, ...facts);
   const number = (label, value, min, max, oninput) => input(label, value, { type: "number", min, max, step: "any", required: true, oninput });
-  const tolerance = () => ({ lightness: 1, tone: 1, ...form.value("tolerance") });
+  const isNegative = Boolean(form.value("negative"));
+  const tolerance = () => ({ lightness: isNegative ? 2 : 1, tone: 1, ...form.value("tolerance") });
   const within = (label, key) => number(label, tolerance()[key], 0.05, 50, (value) => (form.changed.tolerance = { ...tolerance(), [key]: value }));
   const blacks = [...(form.chosenBlack ? [] : [[null, "As it is"]]), ...form.blacks.map((name) => [name, name])];
   const keepHandovers = (isKept) => form.without[isKept ? "delete" : "add"]("curve.handovers");
+  const pages = form.known.pages.filter((size) => isNegative || !CONTACT_SIZES.includes(size));
+  const setNegative = (negative) => {
+    Object.assign(form.changed, negative ? { negative, mirror: true, paper: "glossy", tone: null } : { negative, mirror: null, darkroom: null });
+    if (!negative && CONTACT_SIZES.includes(form.value("page"))) form.changed.page = "A4";
+    redraw();
+  };
   const more = box(
     "fields",
     choice("target", "Target", TARGETS, "linear"),
     within("Tolerance in L*", "lightness"),
-    within("Tolerance in b*", "tone"),
+    !isNegative && within("Tolerance in b*", "tone"),
     number("Most ink, in percent", form.value("total_ink") ?? 120, 10, 1000, (value) => (form.changed.total_ink = value)),
     choice("on_drift", "When it has drifted", [["notify", "Ask me"], ["recalibrate", "Recalibrate"], ["carry-over", "Correct it, without a print if possible"]], "notify"),
     choice("release", "Such a new curve", [["automatic", "Comes into force"], ["approval", "Waits for my approval"]], "automatic"),
     choice("on_clog", "When a nozzle clogs", [["ask", "Ask me"], ["clean", "Clean the head once"]], "ask"),
-    choice("negative", "What is printed", [[false, "Prints"], [true, "Digital negatives"]], false),
     form.paper?.keys.curve?.handovers && tick("Keep my hand-overs", !form.without.has("curve.handovers"), keepHandovers),
   );
   return [
     box(
       "fields",
       !form.paper && input("A name for this paper", form.name, { required: true, maxLength: 80, pattern: ".*\\S.*", oninput: setter(form, null, "name") }),
-      choice("paper", "Kind of paper", [["matte", "Matte"], ["glossy", "Glossy, baryta or pearl"]], "matte"),
+      select("What is printed", [[false, "Prints"], [true, "Digital negatives"]], isNegative, setNegative),
+      choice("paper", "Kind of paper", [["matte", "Matte"], ["glossy", isNegative ? "Film" : "Glossy, baryta or pearl"]], "matte"),
       form.blacks.length > 0 && select("Black ink", blacks, form.chosenBlack, setter(form, null, "black")),
-      choice("page", "Size of test sheets", form.known.pages.map((size) => [size, size]), "A4"),
-      choice("drying", "Drying before reading", DRYING, "1h"),
-      choice("tone", "Tone", ALL_TONES, null, "Usual is the paper's own, or that of your curve."),
+      choice("page", "Size of test sheets", pages.map((size) => [size, size]), "A4"),
+      choice("drying", "Drying before reading", DRYING, "1h", isNegative && "From printing the film until its contact print is dry."),
+      isNegative && input("Exposure, paper and chemistry", form.value("darkroom") ?? "", { maxLength: 300, hint: "Kept with each curve. Curves has an exposure strip.", oninput: (value) => (form.changed.darkroom = value || null) }),
+      isNegative && tick("Mirror the charts, so that their prints read the right way", Boolean(form.value("mirror")), (value) => (form.changed.mirror = value)),
+      !isNegative && choice("tone", "Tone", ALL_TONES, null, "Usual is the paper's own, or that of your curve."),
       choice("match", "Pictures print", MATCHINGS, "values", "Values give more open shadows than the screen shows."),
       choice("drift_check", "Check for drift", CHECKS, null, !form.paper?.keys.drift_check && "One sheet checks every paper of this printer."),
     ),

@@ -1,0 +1,1 @@
+"""Calibrating a digital negative through contact prints, of which no two are alike."""
