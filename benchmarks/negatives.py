@@ -1,6 +1,6 @@
 """Digital negatives in simulated darkrooms, whose coatings vary by 0.015 in log exposure. Exits 1 if a goal is missed.
 
-Half of each process's rooms, from seed 7000, were set aside while the method was developed.
+Half of each process's rooms, from seed 8000, were set aside while the method was developed.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from support.trials import run_foreign
 
 MOST_PRINTS, MOST_PATCHES, WITHIN, SHARE_OF_ROOMS = 3, 330, 1.3, 0.9
 SHARE_NAMED, SHARE_CALLED_WRONG = 0.95, 0.05
-DEVELOPED_ON, SET_ASIDE = range(100, 115), range(7000, 7015)
+DEVELOPED_ON, SET_ASIDE = range(100, 115), range(8000, 8015)
 INKS = ("ultrachrome", "piezography-pro", "piezography-k7")
 
 

@@ -47,6 +47,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "mark": DRAWN_ON_DEMAND,
         "awaits_approval": awaits_approval and AWAITS_APPROVAL,
         "check": journal.assessment(run),
+        "grain": _grain_until(journal, profile.name, run),
         "simulated": profile.printer.is_simulated,
     }
     return fill("report.html", facts | _illustrations(profile, journal, run, history))
@@ -72,7 +73,6 @@ def _illustrations(profile: Profile, journal: Journal, run: Run, history: Histor
             twin = with_flows(twin_of(profile, history.trusted()), flows)
             facts["curve"] = _curve(profile, twin, design, quad, history.trusted())
             facts["craft"] = None if profile.target.negative else craft(profile, journal, run, twin, design, quad)
-    facts["grain"] = _grain_until(journal, profile.name, run)
     return facts | {"sheets": [_sheet(profile, journal, sheet) for sheet in history.sheets]}
 
 

@@ -49,7 +49,7 @@ VALUES = {
     **{"--device": "CMYK", "--patches": "60", "--device-max": "255", "--tolerance": "0", "--use": "green"},
     **{"--from": "orange-021", "--one-of": "green,purple", "--library": "inks.json", "--variation": "H"},
     **{"--mapping": "chroma", "--objective": "published", "--kappa": "1", "--search": "annealing", "--seed": "1"},
-    **{"--misregister": "1", "--name": "Rag"},
+    **{"--misregister": "1", "--name": "Rag", "--exposure": "6m", "--colours": "0,96,0", "--repeats": "3"},
 }
 OWN_VALUES = {
     ("wedge", "--ramps"): "K,C",
@@ -72,7 +72,7 @@ KEYS = {
     **{"curve.greys": "['K']", "curve.shape": "gauss", "curve.power": "2", "curve.asymmetry": "0.7"},
     **{"curve.overlap": "10", "curve.reach": "infinity", "curve.mix": "pigment", "curve.response": "spline"},
     **{"curve.smoothing": "polynomial", "curve.black_boost": "90", "curve.second_black": "true"},
-    **{"curve.path": "least-ink", "ink_cost": "{ml_per_m2=15}"},
+    **{"curve.path": "least-ink", "ink_cost": "{ml_per_m2=15}", "darkroom": "Platine"},
     **{"curve.toner_limit": "hook", "curve.even": "density", "curve.handovers": "{K=30}"},
     **{"curve.free": "{K={height=50}}", "curve.gauss": "{K={centre=100,width=40},M={centre=20,width=40}}"},
 }

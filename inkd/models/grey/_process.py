@@ -20,6 +20,7 @@ _SCALE_BETWEEN = (0.03, 0.97)
 _TYPICAL_DMAX, _TYPICAL_SCALE = (1.5, 1.9), (1.45, 0.9)
 # How far exposure, contrast and depth may be expected to differ, and the error of one step in L*.
 _MOST_LIKELY_WITHIN, _STEP_ERROR = np.array([0.3, 0.1, 0.1]), 0.7
+_LIKELY_WITHIN_IF_FEW = np.array([0.3, 0.015, 0.1])
 # The shoulder is fitted to the densities above this share of the black's.
 _SHADOWS = 0.55
 # As shares of the scale.
@@ -91,12 +92,13 @@ class Process:
         density = density_of(np.asarray(np.interp(felt, self._blocked, self._lightness)))
         return lightness_of(density + print_with.depth * (density - density_of(np.array(self.white))))
 
-    def difference(self, blocked: FloatArray, lightness: FloatArray) -> Difference:
-        """Of the print that has these steps."""
+    def difference(self, blocked: FloatArray, lightness: FloatArray, *, are_few: bool = False) -> Difference:
+        """Of the print that has these steps. If they `are_few`, its contrast is taken to be nearly the same."""
+        likely_within = _LIKELY_WITHIN_IF_FEW if are_few else _MOST_LIKELY_WITHIN
 
         def residuals(values: FloatArray) -> FloatArray:
             of_steps = (self.lightness(blocked, Difference(*values)) - lightness) / _STEP_ERROR
-            return np.concatenate([of_steps, values / _MOST_LIKELY_WITHIN])
+            return np.concatenate([of_steps, values / likely_within])
 
         # The curve is flat at both ends, so a print that is far off gives no slope to follow.
         starts = np.outer(np.linspace(-1.0, 1.0, 41), [1.0, 0.0, 0.0])

@@ -153,4 +153,5 @@ def _of_the_blocking_test(wedge: MeasuredSheet) -> Difference | None:
     if is_telling.sum() < _FEWEST_TELLING:
         return None
     blocked = np.append(0.0, process.blocked_for(lightness[is_telling]))
-    return process.difference(blocked, mirrored(np.append(wedge.plan.expected[0, L_STAR], np.array(then)[is_telling])))
+    as_tested = mirrored(np.append(wedge.plan.expected[0, L_STAR], np.array(then)[is_telling]))
+    return process.difference(blocked, as_tested, are_few=True)
