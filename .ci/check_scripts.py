@@ -1,4 +1,4 @@
-"""Lints, format-checks and type-checks the page's scripts, but for those in older-scripts.txt."""
+"""Lints, format-checks and type-checks the page's scripts, but for those in older-scripts.txt and those of others."""
 
 import subprocess
 import sys
@@ -17,7 +17,8 @@ def _type_errors(scripts: list[str], older: tuple[str, ...]) -> list[str]:
 
 def _main() -> int:
     older = tuple(Path(".ci/older-scripts.txt").read_text().split())
-    scripts = sorted({path.as_posix() for path in Path("inkd").rglob("*.js")} - set(older))
+    own = {path.as_posix() for path in Path("inkd").rglob("*.js") if path.parent.name != "vendor"}
+    scripts = sorted(own - set(older))
     linted = subprocess.run([_TOOLS / "biome", "check", "--error-on-warnings", *sys.argv[1:], *scripts])
     for error in (errors := _type_errors(scripts, older)):
         print(error)

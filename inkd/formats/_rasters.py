@@ -4,7 +4,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +49,19 @@ class Raster:
         embedded = self.info.get("icc_profile")
         return embedded if isinstance(embedded, bytes) and embedded else None
 
+    def reduced_by(self, factor: int) -> "Raster":
+        """Each square of so many pixels to a side becomes their mean."""
+        factor = min(factor, *self.samples.shape[:2])
+        if factor <= 1:
+            return self
+        rows, columns = (side // factor * factor for side in self.samples.shape[:2])
+        # Down and then across, which is several times quicker than one mean over both.
+        bands = np.zeros((rows // factor, columns, self.samples.shape[2]), np.float32)
+        for row in range(factor):
+            bands += self.samples[row:rows:factor, :columns]
+        sums = sum(bands[:, column::factor] for column in range(factor))
+        return replace(self, samples=np.rint(sums / factor**2).astype(self.samples.dtype))
+
 
 def read_raster(path: Path, megapixels: int, *, may_be_cmyk: bool = False, page: int = 0) -> Raster:
     """CMYK is taken only with a profile. Only a TIFF has more than one `page`."""
@@ -64,8 +77,10 @@ def read_raster(path: Path, megapixels: int, *, may_be_cmyk: bool = False, page:
             require_size(path, image.width, image.height, megapixels)
             if may_be_cmyk and image.mode == "CMYK" and image.info.get("icc_profile"):
                 return Raster(np.asarray(ImageOps.exif_transpose(image)), image.info, is_cmyk=True)
+            # First, since asking a PNG for its Exif decodes it, in 8 bits.
+            samples = np.atleast_3d(_samples(path, image))
             space = image.getexif().get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.ColorSpace)
-            return Raster(np.atleast_3d(_samples(path, image)), image.info | {EXIF_COLOUR_SPACE: space})
+            return Raster(samples, image.info | {EXIF_COLOUR_SPACE: space})
 
 
 @contextmanager

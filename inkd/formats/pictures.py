@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from inkd.arrays import Floats
 from inkd.colour.lab import D50
 from inkd.formats._greys import as_they_are, damaged_profile, source_profile
-from inkd.formats._rasters import STRIP, read_raster
+from inkd.formats._rasters import STRIP, Raster, read_raster
 
 MEGAPIXELS, COLOUR_MEGAPIXELS = 150, 65
 
@@ -28,7 +28,10 @@ def read_samples(path: Path, megapixels: int) -> tuple[NDArray[Any], dict[Any, A
 
 def read_colours(path: Path) -> Floats:
     """Upright XYZ (3, rows, columns), with the picture's white at D50's. Without a profile it is taken for sRGB."""
-    raster = read_raster(path, COLOUR_MEGAPIXELS, may_be_cmyk=True)
+    return _colours_of(read_raster(path, COLOUR_MEGAPIXELS, may_be_cmyk=True), path)
+
+
+def _colours_of(raster: Raster, path: Path) -> Floats:
     samples, colours = raster.samples, raster.colours
     profile, space = source_profile(raster, path)
     channels = np.array(0) if space == "gray" else np.arange(max(colours, 3)) % colours

@@ -13,6 +13,11 @@ _SAMPLE, _COLOURS = 60_000, 1000
 _SHADE = np.array([0.4, 1.0, 1.0])
 
 
+def _sampled(pixels: int) -> IntArray:
+    """Those of so many pixels that a palette is made from."""
+    return np.random.default_rng(0).integers(pixels, size=_SAMPLE) if pixels > _SAMPLE else np.arange(pixels)
+
+
 @dataclass(frozen=True, eq=False)
 class Palette:
     """`weights` add up to one. `sample` is many of the pixels themselves, to show how far the colours reach."""
@@ -26,8 +31,7 @@ class Palette:
     def of(cls, picture: Floats) -> "Palette":
         """Median cut, always of the box with the most squared error."""
         sample = picture.reshape(3, -1)
-        if sample.shape[1] > _SAMPLE:
-            sample = sample[:, np.random.default_rng(0).integers(sample.shape[1], size=_SAMPLE)]
+        sample = sample[:, _sampled(sample.shape[1])]
         lab = xyz_to_lab(sample.T)
 
         def box(pixels: IntArray) -> tuple[float, int, int, IntArray]:

@@ -34,6 +34,7 @@ _FEW_SETS = 150
 _PILOTS_SHARE = 0.35
 # In ΔE: an order of inks must gain this much to be taken.
 _WORTH_A_SWAP = 0.005
+_PERFECT_WHITE = np.array([100.0, 0.0, 0.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,10 @@ class Selection:
             starts = list(search(pilot.choices, pilot.rough_error, method, seed, lambda done: progress(share * done)))
             starts = self._varied(starts, _STARTS)
         candidates = []
-        for done, paper in enumerate(self.library.papers, start=1):
+        # The whitest first: they are the likeliest, and a search may be stopped early.
+        off_white = delta_e76(self.choices.papers, _PERFECT_WHITE)
+        papers = [self.library.papers[index] for index in np.argsort(off_white, kind="stable")]
+        for done, paper in enumerate(papers, start=1):
             one = self._on(paper)
             finalists = self._varied(improved(one.choices, one.rough_error, starts), _FINALISTS_A_PAPER)
             best, *others = sorted((self._real(one._press(choice)) for choice in finalists), key=attrgetter("cost"))

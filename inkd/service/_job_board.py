@@ -91,6 +91,10 @@ class JobBoard:
         self.log.add(level, text, job.profile, job.id)
         self.changed = True
 
+    def warn(self, text: str) -> None:
+        self.log.add("warning", text)
+        self.changed = True
+
     def halt(self, job: Job) -> None:
         self.troubles.pop(job.id, None)
         if running := self.workers.pop(job.id, None):

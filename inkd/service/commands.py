@@ -150,6 +150,8 @@ class Commands:
             supervisor.say(supervisor.jobs[need.job], "info", f"answered: {answer or 'go on'}")
         elif answer in ("done", "dry") and need.job:
             self._done(supervisor.jobs[need.job], has_dried=answer == "dry")
+        elif answer == "installed":
+            supervisor.save(marks={f"installed {need.profile}": need.id})
         elif answer == "dismiss":
             supervisor.care.dismiss_clog(self.policy(need.profile))
             supervisor.save(marks={f"dismissed {need.profile}": need.id})

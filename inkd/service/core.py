@@ -11,6 +11,7 @@ from inkd.config.editing import save_if_unchanged
 from inkd.config.loading import parse_config
 from inkd.errors import EXPECTED_ERRORS, DeviceError, InputError, explained
 from inkd.service import notify
+from inkd.service._config_file import ConfigFile
 from inkd.service._looks import Looks
 from inkd.service._memory import give_memory_back
 from inkd.service.commands import Commands
@@ -48,8 +49,9 @@ class Service:
         self.looks = Looks(self.supervisor, self.save_config)
         self.commands = Commands(self.supervisor, self.looks)
         self._notified: set[str] = set()
+        self._file = ConfigFile(config.path)
         self._written: tuple[Status | None, str] = None, ""
-        self._status, self._taken_at, self._ticked_at = take_status(self.supervisor), 0.0, time.monotonic()
+        self._status, self._taken_at, self._ticked_at = self._present_status(), 0.0, time.monotonic()
 
     @property
     def config(self) -> Config:
@@ -103,6 +105,7 @@ class Service:
         self._ticked_at = time.monotonic()
 
     def _publish(self) -> None:
+        self.supervisor.changed |= self._file.look()
         if not self.supervisor.changed and time.monotonic() - self._taken_at < _STATUS_KEEPS / self._speed:
             return
         if not self.supervisor.surviving(self._take_status):
@@ -119,8 +122,12 @@ class Service:
         self._notified = {topic for topic in self._notified if topic.startswith(jobs)}
         self._notified |= {need.topic for need in status.needs} | ({"problem"} if status.problem else set())
 
+    def _present_status(self) -> Status:
+        of_the_file = {"config_revision": self._file.revision, "config_is_edited": self._file.text != self.config.text}
+        return take_status(self.supervisor).model_copy(update=of_the_file)
+
     def _take_status(self) -> None:
-        self._status = take_status(self.supervisor)
+        self._status = self._present_status()
         self._taken_at, self.supervisor.changed = time.monotonic(), False
         give_memory_back()
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from inkd._actions import CLEAN_ONLY, NOZZLE_CHECK, NOZZLES_CLEAR, Action
 from inkd.config import Policy
 from inkd.config.profile import slug
-from inkd.devices import ANY_TEXT
+from inkd.devices import ANY_TEXT, HandsOver, load_driver
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._results import actions_in
 from inkd.runs.supervision import Wait
@@ -43,7 +43,7 @@ class Need(BaseModel):
     """The `id` changes with the request, so that a late answer cannot be taken for an answer to the next.
 
     The first choice is the usual one. With `takes_upload`, a measurement file answers it too; with `takes_text`,
-    whatever is typed.
+    whatever is typed, which is for the sheet's `patch` of that number. A `download` is the file that it is about.
     """
 
     id: str
@@ -57,11 +57,14 @@ class Need(BaseModel):
     report: str | None = None
     topic: str
     takes_text: bool = False
+    patch: int | None = None
+    download: str | None = None
 
 
 def all_needs(supervisor: Supervisor) -> list[Need]:
     """Those that hold up a run come first."""
     needs = [need for policy in supervisor.policies.values() for need in _needs(supervisor, policy)]
+    needs += filter(None, (_to_install(supervisor, policy) for policy in supervisor.policies.values()))
     return sorted(needs, key=lambda need: need.kind == "concern")
 
 
@@ -95,6 +98,19 @@ def _needs(supervisor: Supervisor, policy: Policy) -> Iterator[Need]:
         yield concern
 
 
+def _to_install(supervisor: Supervisor, policy: Policy) -> Need | None:
+    """inkd cannot put a curve into a RIP that it only hands sheets to."""
+    name, state = policy.name, supervisor.state_of(policy.name)
+    if not (state.terms and isinstance(load_driver("printers", policy.printer.driver), HandsOver)):
+        return None
+    version = state.terms[0].version
+    text = f"Curve v{version} is in force. Install it in your RIP, and print with it from now on."
+    need = _need("concern", name, None, text, f"install {state.term}", installed="It is installed")
+    if supervisor.store.mark(f"installed {name}") == need.id:
+        return None
+    return need.model_copy(update={"download": f"/api/profiles/{slug(name)}/curves/{version}"})
+
+
 def _look_at_the_nozzles(supervisor: Supervisor, policy: Policy) -> Need | None:
     """It is the printer's request, and goes by its first profile."""
     printer = policy.printer.name
@@ -123,12 +139,14 @@ def _is_in_hand(supervisor: Supervisor, policy: Policy, found: Diagnosis) -> boo
 def _in_the_way(supervisor: Supervisor, policy: Policy, job: Job) -> Need | None:
     """While nothing is known of the printer, a job that is not finding out."""
     is_paused = job.state == "paused"
-    if (
-        not (is_paused or OPERATIONS[job.kind].reads_wet_sheets)
-        or not (found := supervisor.healths.diagnose(policy)).objection
-    ):
+    if not (is_paused or OPERATIONS[job.kind].reads_wet_sheets):
         return None
-    text = f"{found.message} Checks wait for the {job.kind}" + (", which is paused." if is_paused else ".")
+    if (found := supervisor.healths.diagnose(policy)).objection:
+        text = f"{found.message} Checks wait for the {job.kind}" + (", which is paused." if is_paused else ".")
+    elif is_paused and not supervisor.state_of(policy.name).terms:
+        text = f"The {OPERATIONS[job.kind].title.lower()} is paused, and this paper has no curve yet."
+    else:
+        return None
     labels = {"resume": "Resume it"} if is_paused else {}
     return _need("concern", policy.name, job, text, found.run, **labels, cancel="Cancel it", dismiss="Dismiss")
 
@@ -140,8 +158,10 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
         labels = {choice: _LABELS.get(choice, choice.capitalize()) for choice in request.choices if choice != ANY_TEXT}
         kind = "question" if request.kind == "ask" else "request"
         need = _need(kind, job.profile, job, request.text, topic, serial, **labels)
+        takes_text, shown = ANY_TEXT in request.choices, supervisor.sheets.get(job.profile)
+        patch = shown.next[0] if takes_text and shown and shown.next else None
         return need.model_copy(
-            update={"takes_upload": running.step == "reading", "takes_text": ANY_TEXT in request.choices}
+            update={"takes_upload": running.step == "reading", "takes_text": takes_text, "patch": patch}
         )
     if trouble:
         return _need("trouble", job.profile, job, trouble.text, trouble.text, resume="Try again now", cancel="Cancel")
@@ -159,9 +179,26 @@ def _of_job(supervisor: Supervisor, job: Job) -> Need | None:
         return _need("request", job.profile, job, text, f"{wait.sheet} reading").model_copy(
             update={"takes_upload": True}
         )
+    if wait and wait.reason == "instrument" and (refused := _to_read_again(supervisor, job)):
+        return refused
     if job.reminders:
         return _need("request", job.profile, job, "; then ".join(job.reminders), job.reminders[0], done="Done")
     return None
+
+
+def _to_read_again(supervisor: Supervisor, job: Job) -> Need | None:
+    """A reading was refused, and the instrument is not free to ask for another."""
+    journal = supervisor.journal
+    sheets = journal.sheet_ids(journal.run(job.run)) if job.run and journal.has_run(job.run) else []
+    readings = journal.sheet(sheets[-1]).readings if sheets else ()
+    if not (readings and (inspection := readings[-1].inspection) and (fault := inspection.fault)):
+        return None
+    text = (
+        f"The reading of sheet {sheets[-1]} was refused: {fault.finding}. {fault.remedy} "
+        "Upload a new one, or wait until the instrument is free."
+    )
+    need = _need("request", job.profile, job, text, f"{sheets[-1]} refused {len(readings)}")
+    return need.model_copy(update={"takes_upload": True})
 
 
 def _to_print(job: Job, wait: Wait, request: str) -> Need:

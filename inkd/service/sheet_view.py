@@ -14,6 +14,7 @@ class SheetView(BaseModel):
     """Lengths are in millimetres, and patches in reading order. `read` has the colour of each that has been.
 
     `good` and `bad` count the readings that went well and wrong, so that whoever asks now and then misses none.
+    `go_aheads` counts the instrument's own signals to start sliding. It `has_signalled` for the patches that are next.
     """
 
     id: str = ""
@@ -26,9 +27,17 @@ class SheetView(BaseModel):
     misread: str = ""
     good: int = 0
     bad: int = 0
+    go_aheads: int = 0
+    has_signalled: bool = False
 
     def after(self, changes: dict[str, Any], verdict: str) -> "SheetView":
-        """`verdict` is "good", "bad" or empty."""
+        """`verdict` is "good", "bad", "beep" or empty."""
+        if verdict == "beep":
+            # Any later beep is the instrument's verdict, which has a sound of its own.
+            is_go_ahead = bool(self.next) and not self.has_signalled
+            return self.model_copy(update={"go_aheads": self.go_aheads + is_go_ahead, "has_signalled": True})
+        if "next" in changes:
+            changes = changes | {"has_signalled": False}
         counts = {"good": self.good + (verdict == "good"), "bad": self.bad + (verdict == "bad")}
         is_mended = verdict == "good" or changes.get("id", self.id) != self.id
         return SheetView.model_validate(dict(self) | ({"misread": ""} if is_mended else {}) | changes | counts)

@@ -163,7 +163,10 @@ class PrinterStatus(BaseModel):
 
 
 class Status(BaseModel):
-    """`speed` is how much faster than real time `now` runs."""
+    """`speed` is how much faster than real time `now` runs.
+
+    `config_revision` changes with the configuration's file, which `config_is_edited` until the service has taken it.
+    """
 
     version: str = __version__
     now: float
@@ -176,6 +179,8 @@ class Status(BaseModel):
     profiles: list[ProfileStatus]
     printers: list[PrinterStatus]
     events: list[Event]
+    config_revision: str = ""
+    config_is_edited: bool = False
 
 
 _NOTES_SHOWN = 30

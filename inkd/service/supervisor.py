@@ -52,6 +52,7 @@ class Supervisor(JobBoard):
         self._last_now = clock.now()
         self._messages, self._last_traceback = MessageHandler(self), ""
         self._held_up_at: dict[str, int] = {}
+        self._terms_seen: dict[str, int] = {}
         self.policies: dict[str, Policy] = {}
         self.configure(config)
         # The clock may have been set while the service was down.
@@ -175,6 +176,7 @@ class Supervisor(JobBoard):
             return
         self.healths.refresh()
         self._revision, self.changed = revision, True
+        self._log_rollbacks()
         for job in self.jobs.values():
             if (
                 job.wait
@@ -182,6 +184,15 @@ class Supervisor(JobBoard):
                 and not self._still_waits(job)
             ):
                 self.jobs[job.id] = replace(job, wait=None, reminders=())
+
+    def _log_rollbacks(self) -> None:
+        """They are made by other processes: a page's, or a command's."""
+        for name in self.policies:
+            state = self.state_of(name)
+            is_new = state.term > self._terms_seen.get(name, state.term)
+            self._terms_seen[name] = state.term
+            if is_new and state.terms[0].since != state.terms[0].released_at:
+                self.log.add("notice", f"rolled back: curve v{state.terms[0].version} is in force", name)
 
     def _still_waits(self, job: Job) -> bool:
         if job.id in self.workers:

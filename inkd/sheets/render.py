@@ -70,7 +70,8 @@ def render(sheet: Sheet, labels: Sequence[str] = ()) -> ByteArray:
     if sheet.bars:
         _add_bars(page, sheet, ink)
     strips, per_strip = sheet.shape
-    words = "    ".join(filter(None, [sheet.id, sheet.profile, sheet.kind, f"{strips} rows of {per_strip} columns"]))
+    grid = f"{strips} {'row' if strips == 1 else 'rows'} of {per_strip} columns"
+    words = "    ".join(dict.fromkeys(filter(None, [sheet.id, sheet.profile, sheet.kind, grid])))
     title = np.rot90(_text(words, _TITLE_HEIGHT), -1)
     title_left = _TITLE_LEFT + (layout.shift + g.left_margin - SIDE_MARGIN if layout.shift else 0.0)
     _stamp(page, title[: len(page) - 2 * pixels(FEED_MARGIN)], pixels(title_left), pixels(FEED_MARGIN), ink)

@@ -140,5 +140,5 @@ def test_a_quiet_connection_is_closed_but_not_one_that_awaits_its_answer(impatie
 
 
 def test_the_page_knows_the_limits_that_the_service_keeps():
-    (table,) = re.findall(rb"MOST_MEGABYTES = \{(.*?)\}", page_parts()["/parts/shell.js"][0])
+    (table,) = re.findall(rb"MOST_MEGABYTES = \{(.*?)\}", page_parts()["/parts/files.js"][0])
     assert {kind.decode(): int(most) for kind, most in re.findall(rb"(\w+): (\d+)", table)} == MOST_MEGABYTES

@@ -83,6 +83,9 @@ def _answer(config: Config, name: str | None, choice: str) -> int:
     needs = [need for need in needs if not name or need["profile"] == config.policy(name).name]
     if name and not needs:
         raise InputError(f"Profile '{config.policy(name).name}' is not waiting for an answer.")
+    if len({need["profile"] for need in needs}) == 1:
+        # A curve may wait to be installed beside the request that holds work up, which comes first.
+        needs = [next((need for need in needs if choice in (each["answer"] for each in need["choices"])), needs[0])]
     if len(needs) != 1:
         names = ", ".join(need["profile"] for need in needs)
         raise InputError(f"Name the profile: {names}." if needs else "Nothing is waiting for an answer.")

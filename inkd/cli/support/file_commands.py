@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from inkd.curves.targets import Target
 from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad, read_quad
+from inkd.formats.readings._idle_hints import idle_hints, is_the_same
 from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.colour_chart import Chart, Space, notes_on, read_chart, read_table
 from inkd.formats.readings.measurements import Hints, read_measurements
@@ -77,7 +77,10 @@ def ramps_of(arguments: Namespace) -> Ramps:
     say([*ramps.understood, *ramps.notes])
     paths, order = arguments.ramps, arguments.order
     say_idle_hints(hints_of(arguments), paths[0], lambda hints: read_ramps(paths, order, 1.0, hints).lab)
-    if order and _is_the_same(
+    for name in ("repeats", "patches"):
+        if getattr(arguments, name, None) and not getattr(arguments, "printed", None):
+            say([f"--{name} has no effect on {paths[0]}, since it is only for a wedge."])
+    if order and is_the_same(
         np.array(ramps.channels), lambda: read_ramps(paths, (), 1.0, hints_of(arguments)).channels
     ):
         say([f"--order has no effect on {paths[0]}, which names its inks."])
@@ -100,19 +103,7 @@ def hints_of(arguments: Namespace) -> Hints:
 
 
 def say_idle_hints(hints: Hints, path: Path, read: Callable[[Hints], ArrayLike]) -> None:
-    """A hint is idle if the file reads the same with another."""
-    for name, values in (("scale", ("L", "density")), ("condition", ("M0", "M3"))):
-        if given := getattr(hints, name):
-            other = replace(hints, **{name: values[given == values[0]]})  # type: ignore[arg-type]
-            if _is_the_same(read(hints), partial(read, other)):
-                say([f"--{name} has no effect on {path}, which leaves no choice."])
-
-
-def _is_the_same(found: ArrayLike, read: Callable[[], ArrayLike]) -> bool:
-    try:
-        return np.asarray(found).tobytes() == np.asarray(read()).tobytes()
-    except InputError:
-        return False
+    say(idle_hints(hints, path, read))
 
 
 def wedge_of(arguments: Namespace, path: Path, negative: bool = False, *, with_account: bool = True) -> Wedge:

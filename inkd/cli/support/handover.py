@@ -53,7 +53,7 @@ def _follow(client: Client, job: dict[str, Any], seen: int) -> dict[str, Any]:
 
     def need_now() -> dict[str, Any] | None:
         time.sleep(_POLL)
-        return next((need for need in client.get("/api/status")["needs"] if need["profile"] == job["profile"]), None)
+        return next((need for need in client.get("/api/status")["needs"] if need["job"] == job["id"]), None)
 
     def is_over(need: dict[str, Any]) -> bool:
         return need_now() != need

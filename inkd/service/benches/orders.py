@@ -18,24 +18,26 @@ class Task:
     """The function of its name in `module` does it.
 
     One that `is_quick` runs in the bench's resident process, which keeps twin and picture at hand. Any other has a
-    process to itself.
+    process to itself. One that `is_binding` changes what is stored, and is finished even if its page has gone.
     """
 
     module: str
     is_quick: bool = False
+    is_binding: bool = False
 
 
 TASKS = {
     "papers": Task("setting_up", is_quick=True),
     "find": Task("setting_up"),
     "review": Task("setting_up", is_quick=True),
-    "save": Task("setting_up", is_quick=True),
+    "base_curve": Task("setting_up", is_quick=True),
+    "save": Task("setting_up", is_quick=True, is_binding=True),
     "examine": Task("setting_up"),
     "history": Task("versions", is_quick=True),
     "version": Task("versions", is_quick=True),
     "report": Task("versions"),
-    "roll_back": Task("versions"),
-    "take_aims": Task("versions", is_quick=True),
+    "roll_back": Task("versions", is_binding=True),
+    "take_aims": Task("versions", is_quick=True, is_binding=True),
     "correct": Task("correcting", is_quick=True),
     "wedge": Task("correcting", is_quick=True),
     "strip": Task("_darkroom", is_quick=True),
@@ -44,15 +46,15 @@ TASKS = {
     "photograph": Task("shaping"),
     "draft": Task("shaping", is_quick=True),
     "shape": Task("shaping", is_quick=True),
-    "prove": Task("shaping", is_quick=True),
+    "prove": Task("shaping", is_quick=True, is_binding=True),
     "print_log": Task("_printing", is_quick=True),
     "print_log_csv": Task("_printing", is_quick=True),
     "soft_proof": Task("_printing", is_quick=True),
     "queue_print": Task("_printing", is_quick=True),
     "back_up": Task("_moving"),
-    "restore": Task("_moving"),
+    "restore": Task("_moving", is_binding=True),
     "stock": Task("separating", is_quick=True),
-    "picture": Task("separating"),
+    "picture": Task("separating", is_quick=True),
     "preview": Task("separating", is_quick=True),
     "nearest": Task("separating", is_quick=True),
     "plates": Task("separating"),

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import threading
 import time
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
@@ -48,11 +48,12 @@ class Bench:
         self.resident: _Process | None = None
         self.turn = asyncio.Lock()
         self.expiry: asyncio.TimerHandle | None = None
+        self.binding_tasks = 0
 
-    def keep_only(self, upload: Path, kind: str) -> None:
+    def keep_only(self, upload: Path, kind: str, beside: Sequence[str] = ()) -> None:
         """What was made from an upload is named after it, and goes with it."""
         for path in self.folder.glob(f"{kind}-*"):
-            if path != upload:
+            if path != upload and path.name.removesuffix(".npz") not in beside:
                 with suppress(OSError):
                     path.unlink()
 
@@ -63,8 +64,11 @@ class Bench:
             self.resident = None
 
     def clear(self) -> None:
+        """While a binding task is under way, its end does this."""
         if self.expiry:
             self.expiry.cancel()
+        if self.binding_tasks:
+            return
         for process in list(self.processes):
             self.end(process)
         threading.Thread(target=shutil.rmtree, args=(self.folder, True)).start()
@@ -86,7 +90,7 @@ class Benches:
             bench.clear()
 
     @contextmanager
-    def using(self, name: str) -> Iterator[Bench]:
+    def using(self, name: str, *, is_binding: bool = False) -> Iterator[Bench]:
         if name not in self._benches:
             if len(self._benches) >= _MOST_BENCHES:
                 if not (idle := [each for each, bench in self._benches.items() if not bench.users]):
@@ -98,10 +102,12 @@ class Benches:
         if bench.expiry:
             bench.expiry.cancel()
         bench.users += 1
+        bench.binding_tasks += is_binding
         try:
             yield bench
         finally:
             bench.users, bench.used_at = bench.users - 1, time.monotonic()
+            bench.binding_tasks -= is_binding
             if self._benches.get(name) is not bench:
                 bench.clear()  # Once more, for what was under way when it was cleared.
             elif not bench.users:

@@ -24,6 +24,7 @@ from inkd.runs._results import ListedNote
 from inkd.runs.releases._looks import icc_path
 from inkd.runs.releases.curve_library import report_path
 from inkd.runs.releases.on_disk import Shelf
+from inkd.service._downloads import profile_stem
 from inkd.service._notes import NewNote, record_note
 from inkd.service.commands import ConflictError, UnknownError
 from inkd.service.core import Service
@@ -206,14 +207,15 @@ def _add_files(app: FastAPI, service: Service) -> None:
         terms = service.call(lambda: service.supervisor.journal.terms(name))
         if not (term := next((term for term in terms if term.version == version), None)):
             raise UnknownError(f"Profile '{name}' has no version {version}.")
-        headers = {"Content-Disposition": f'attachment; filename="{slug(name)}-v{version}.quad"'}
+        headers = {"Content-Disposition": f'attachment; filename="{profile_stem(name)}-v{version}.quad"'}
         return Response(content_of(service.config.state_dir / term.file), 200, headers, "application/octet-stream")
 
     @app.get("/api/profiles/{profile}/curves/{version}/{kind}.icc", summary="Its ICC profile", response_class=Response)
     def icc(profile: str, version: _Number, kind: Literal["grey", "rgb"]) -> Response:
         name = service.commands.policy(profile).name
         path = icc_path(Shelf(service.config.state_dir, name).curve_path(version), kind)
-        headers = {"Content-Disposition": f'attachment; filename="{path.name}"'}
+        file_name = path.name.replace(slug(name), profile_stem(name), 1)
+        headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
         return Response(content_of(path), 200, headers, "application/vnd.iccprofile")
 
     @app.get("/api/profiles/{profile}/reports/{run}", summary="A run's HTML report", response_class=Response)

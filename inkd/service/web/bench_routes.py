@@ -22,16 +22,24 @@ from inkd.service.core import Service
 from inkd.service.web.uploads import MOST_MEGABYTES, save_upload
 
 _BenchId = Annotated[str, Path(pattern="^[0-9a-f]{16,32}$")]
+_MOST_BESIDE = 4
+_JSON_LINES = "application/x-ndjson"
 
 
 def add_benches(app: FastAPI, service: Service) -> None:
     """A page makes up an id for its bench, which then exists."""
     benches = app.state.benches = Benches(service.config.state_dir / "uploads")
+    under_way: set[asyncio.Task[None]] = set()
 
     @app.post("/api/benches/{bench}/files/{kind}", summary="For the page: upload a file in place of the last such")
     async def upload(
-        bench: _BenchId, kind: str, request: Request, name: Annotated[str, Query(max_length=255)] = ""
+        bench: _BenchId,
+        kind: str,
+        request: Request,
+        name: Annotated[str, Query(max_length=255)] = "",
+        beside: Annotated[tuple[str, ...], Query(max_length=_MOST_BESIDE)] = (),
     ) -> dict[str, str]:
+        """`beside` has the ids of earlier uploads of this kind that are to stay."""
         if kind not in MOST_MEGABYTES:
             raise UnknownError(f"A bench takes no '{kind}'.")
         # Of the user's name only the suffix reaches the disk, since some readers go by it.
@@ -39,31 +47,59 @@ def add_benches(app: FastAPI, service: Service) -> None:
         with benches.using(bench) as own:
             path = own.folder / f"{kind}-{secrets.token_hex(8)}{suffix[0] if suffix else ''}"
             await save_upload(path, request.stream())
-            own.keep_only(path, kind)
+            own.keep_only(path, kind, beside)
         return {"id": path.name, "name": name or kind}
 
     @app.post("/api/benches/{bench}/tasks/{task}", summary="For the page: work that goes on while the request does")
     async def work(bench: _BenchId, task: str, request: Request, wishes: Annotated[dict[str, Any], Body()]) -> Response:
         if task not in TASKS:
             raise UnknownError(f"There is no task '{task}'.")
-        return StreamingResponse(answers(bench, task, wishes, request), media_type="application/x-ndjson")
+        lines = answers(bench, task, wishes, request)
+        return StreamingResponse(to_the_end(lines) if TASKS[task].is_binding else lines, media_type=_JSON_LINES)
+
+    def to_the_end(lines: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+        """They are worked through whether or not anybody reads them."""
+        waiting: asyncio.Queue[bytes | None] = asyncio.Queue()
+
+        async def work_through() -> None:
+            try:
+                async for line in lines:
+                    waiting.put_nowait(line)
+            finally:
+                waiting.put_nowait(None)
+
+        async def passed_on() -> AsyncIterator[bytes]:
+            while line := await waiting.get():
+                yield line
+
+        under_way.add(working := asyncio.create_task(work_through()))
+        working.add_done_callback(under_way.discard)
+        return passed_on()
 
     async def answers(bench: str, task: str, wishes: dict[str, Any], request: Request) -> AsyncIterator[bytes]:
         """A line for each report of progress, and last the result or the error. Empty lines are signs of life."""
         config, busy = service.config, [profile.name for profile in service.status().profiles if profile.jobs]
+        is_binding = TASKS[task].is_binding
         try:
-            with benches.using(bench) as own:
+            with benches.using(bench, is_binding=is_binding) as own:
                 order = Order(task, wishes, str(config.path.absolute()), config.text, str(own.folder), busy)
                 async with aclosing(benches.perform(own, order)) as lines:
                     async for kind, content in lines:
                         if kind == b"change":
                             yield await changed(content)
-                        elif await request.is_disconnected():
+                        elif not is_binding and await request.is_disconnected():
                             return
                         else:
+                            if kind == b"error":
+                                await log_if_unheard(request, json.loads(content)["text"])
                             yield b'{"%s":%s}\n' % (kind, content) if kind else b"\n"
         except InkdError as error:
+            await log_if_unheard(request, str(error))
             yield _line(error={"text": str(error)})
+
+    async def log_if_unheard(request: Request, refusal: str) -> None:
+        if await request.is_disconnected():
+            service.supervisor.post(lambda: service.supervisor.warn(f"not done after its page was left: {refusal}"))
 
     async def changed(content: bytes) -> bytes:
         change = Change.model_validate_json(content)

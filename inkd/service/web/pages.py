@@ -9,14 +9,14 @@ from inkd.service.core import Service
 
 _FOLDER = Path(__file__).with_name("page")
 _KINDS = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-# Each page's title, body and script.
+# Each page's title, own styles and script.
 _PAGES = {
-    "/": ("inkd", "status.html", "app.js"),
-    "/setup": ("Set-up · inkd", "setup/body.html", "setup/main.js"),
-    "/profile": ("History · inkd", "profile/body.html", "profile/main.js"),
-    "/print": ("Print · inkd", "print/body.html", "print/main.js"),
-    "/curves": ("Curves · inkd", "curves/body.html", "curves/main.js"),
-    "/separate": ("Separate · inkd", "separate/body.html", "separate/main.js"),
+    "/": ("inkd", "", "app.js"),
+    "/setup": ("Set-up · inkd", "setup/setup.css", "setup/main.js"),
+    "/profile": ("History · inkd", "", "profile/main.js"),
+    "/print": ("Print · inkd", "curves/curves.css", "print/main.js"),
+    "/curves": ("Curves · inkd", "curves/curves.css", "curves/main.js"),
+    "/separate": ("Separate · inkd", "separate/separate.css", "separate/main.js"),
 }
 
 
@@ -27,9 +27,9 @@ def page_parts() -> dict[str, tuple[bytes, str]]:
     files["/separate/gamut.js"] = Path(__file__).parents[2] / "report" / "gamut.js"
     parts = {url: (path.read_bytes(), _KINDS[path.suffix]) for url, path in files.items()}
     frame = (_FOLDER / "frame.html").read_text(encoding="utf-8")
-    for url, (title, body, script) in _PAGES.items():
-        page = frame.format(title=title, script=script, body=(_FOLDER / body).read_text(encoding="utf-8"))
-        parts[url] = page.encode(), "text/html"
+    for url, (title, styles, script) in _PAGES.items():
+        link = f'<link rel="stylesheet" href="{styles}">' if styles else ""
+        parts[url] = frame.format(title=title, styles=link, script=script).encode(), "text/html"
     return parts
 
 

@@ -74,6 +74,9 @@ class Line:
         reply = self.call(Message("ask", request, choices=choices), until)
         return reply.answer if reply else None
 
+    def beep(self) -> None:
+        self.send(Message("sheet", "beep"))
+
     def show_next(self, patches: Sequence[int]) -> None:
         self.send(Message("sheet", facts={"next": list(patches)}))
 

@@ -5,6 +5,7 @@ The set-up page looks for devices, so this runs only inside rig.isolation, brows
 
 import fcntl
 import json
+import os
 import re
 import socket
 import struct
@@ -37,6 +38,12 @@ _OVERHEAR = """window.heard = [];
 const start = OscillatorNode.prototype.start;
 OscillatorNode.prototype.start = function (when) { heard.push(this.type); start.call(this, when); };"""
 
+# So that the page does not hear of an edit in time.
+_FREEZE_THE_STATUS = """async () => {
+  const [real, status] = [fetch, await (await fetch("./api/status")).text()];
+  window.fetch = async (url, how) => (url.endsWith("/api/status") ? new Response(status) : real(url, how));
+}"""
+
 
 @contextmanager
 def opened(folder, by_keyboard):
@@ -45,7 +52,7 @@ def opened(folder, by_keyboard):
     with subprocess.Popen(command, cwd=room, stdout=subprocess.PIPE, text=True) as service:
         try:
             with open_page(viewport=DESKTOP) as page:
-                page.set_default_timeout(180_000)
+                page.set_default_timeout(int(os.environ.get("INKD_PATIENCE", 180)) * 1000)
                 visitor = Visitor(page, service.stdout.readline().split()[-1], by_keyboard)
                 page.goto(visitor.url)
                 try:
@@ -249,14 +256,13 @@ def change_it_beside_an_editor(visitor, config):
     visitor.choose("Check for drift", "Every week")
     visitor.press("6 Save")
     visitor.see("needs no new calibration")
+    visitor.page.evaluate(_FREEZE_THE_STATUS)
     config.write_text(by_hand := config.read_text().replace('drying = "1h"', '# Mine.\ndrying = "0s"'))
     visitor.press("Save")
     visitor.see("has been changed since this page read it")
     assert config.read_text() == by_hand
     visitor.page.reload()
-    visitor.press(re.compile("^Change"))
-    visitor.choose("Check for drift", "Every week")
-    visitor.press("6 Save")
+    visitor.see("needs no new calibration")
     visitor.press("Save")
     visitor.see("is ready")
     assert config.read_text().replace('drift_check = "7d"\n', "") == by_hand

@@ -38,6 +38,7 @@ _LIGHTEST = 110
 _LIKE_THE_VISUAL = 2.5
 _VISUAL = re.compile(r"(?i)vis|(\b|_)v\b")
 _MOST_CHOICES = 4
+_LEAST_DENSITY_RANGE = 0.3
 
 
 def table_from(
@@ -108,6 +109,8 @@ class _Readings:
     def name(self, *, is_needed: bool) -> None:
         kind, readings = self._by_heading()
         is_named = bool(readings)
+        if kind == "L" and readings[0].values is not None and not readings[0].is_told:
+            kind = self._under_the_heading_of_lightness(readings[0])
         if not readings and is_needed:
             kind, readings = readings_by_values(self._grid, self._columns, self._scale, self._is_negative)
         if not readings:
@@ -135,6 +138,16 @@ class _Readings:
             if found:
                 return kind, sorted(visual or found, key=lambda column: column.place)
         return "", []
+
+    def _under_the_heading_of_lightness(self, column: Column) -> str:
+        """A densitometer's owner fills in the column that a form has, whatever its heading."""
+        if not (look.may_be_density(column.numbers) and np.ptp(column.numbers) > _LEAST_DENSITY_RANGE):
+            return "L"
+        if self._scale:
+            return self._scale
+        runs = f"{column.title} runs from {column.numbers[0]:g} to {column.numbers[-1]:g}"
+        choice = naming(len(self._columns), {column.place: "density"}, "densities")
+        raise AmbiguousError.between(f"{self._grid.name}: {runs}, which no print's L* does.", [choice])
 
     def _is_scale(self, column: Column) -> bool:
         """From exactly 0 to 100 or more, beside other numbers. No reading is, whatever its heading."""

@@ -1,6 +1,6 @@
 """The Print page's work: a picture's soft proof, handing it to the service, and the log."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,6 +24,7 @@ from inkd.runs._print_queue import queue_picture
 from inkd.runs.recall import configured_profile
 from inkd.runs.releases.curve_library import CurveLibrary
 from inkd.runs.releases.recovery import whole_journal
+from inkd.service._downloads import profile_stem
 from inkd.service._health_now import health_of
 from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Upload
@@ -77,18 +78,16 @@ def print_log(wishes: OfProfile, context: Context) -> _results.PrintLog:
 
 def print_log_csv(wishes: OfProfile, context: Context) -> dict[str, str]:
     config = context.config
-    return {"csv": format_log(PrintLog(config.state_dir, config.policy(wishes.profile).name).entries())}
+    name = config.policy(wishes.profile).name
+    return {"name": f"{profile_stem(name)}-prints.csv", "csv": format_log(PrintLog(config.state_dir, name).entries())}
 
 
 @lru_cache(1)
 def _reduced(path: Path) -> tuple[Raster, tuple[int, ...], str]:
     """The picture at the size of a screen, its own rows and columns, and its checksum."""
     raster = read_raster(path, MEGAPIXELS)
-    factor = min(-(-max(raster.samples.shape) // _PIXELS_SHOWN), *raster.samples.shape[:2])
-    rows, columns = (side // factor for side in raster.samples.shape[:2])
-    squares = raster.samples[: rows * factor, : columns * factor].reshape(rows, factor, columns, factor, -1)
-    few = np.rint(squares.mean(axis=(1, 3), dtype=np.float32)).astype(raster.samples.dtype)
-    return replace(raster, samples=few), raster.samples.shape[:2], checksum_of(path)
+    factor = -(-max(raster.samples.shape) // _PIXELS_SHOWN)
+    return raster.reduced_by(factor), raster.samples.shape[:2], checksum_of(path)
 
 
 def soft_proof(wishes: Printing, context: Context) -> _results.SoftProof:

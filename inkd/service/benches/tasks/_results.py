@@ -99,6 +99,7 @@ class Corrected(TypedDict, total=False):
     inks_before: Inks
     inks: Inks
     quad: str
+    name: str
     question: str
     choices: list[Keys]
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -19,8 +20,10 @@ from inkd.curves.targets import Target
 from inkd.formats.curves.correction import _holds_a_correction, read_correction
 from inkd.formats.curves.quad import format_quad
 from inkd.formats.readings._choices import AmbiguousError
-from inkd.formats.readings.measurements import Hints
+from inkd.formats.readings._idle_hints import idle_hints
+from inkd.formats.readings.measurements import Hints, read_measurements
 from inkd.formats.readings.wedge import upright
+from inkd.formats.scans import is_picture_file
 from inkd.procedures.offline._linearization import (
     comments_for,
     corrected_by,
@@ -30,12 +33,16 @@ from inkd.procedures.offline._linearization import (
     with_correction,
 )
 from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_of
+from inkd.service._downloads import curve_stem
 from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Request, Upload, inks_of, numbers
 from inkd.sheets.by_hand import step_wedge
 from inkd.sheets.chart import format_patch_list, format_ti2
 from inkd.sheets.layout import PAGES, LayoutName
 from inkd.sheets.render import tiff_bytes
+
+# QuadToneRIP lists only names of up to 40 letters.
+_LONGEST_STEM = 36
 
 
 class Correction(Request):
@@ -95,6 +102,7 @@ def correct(wishes: Correction, context: Context) -> _results.Corrected:
         notes += [WARNINGS["cliff"]] * bool(cliffs_of(corrected))
         answer["inks"] = inks_of(corrected)
         answer["quad"] = format_quad(corrected, comments_for(wishes.curve.name, wishes.readings.name))
+        answer["name"] = f"{curve_stem(Path(wishes.curve.name).stem, _LONGEST_STEM)}-lin.quad"
     return answer | {"notes": list(map(context.worded, notes))}
 
 
@@ -113,6 +121,9 @@ def _from_a_wedge(
     sign = polarity_of(target).sign
     answer["understood"] = context.worded(wedge.understood)
     answer["notes"] += [note.removeprefix(wedge.understood).strip() for note in wedge.notes]
+    if not is_picture_file(path):
+        hints = replace(hints, negative=wishes.negative)
+        answer["notes"] += idle_hints(hints, path, lambda other: read_measurements(path, other).lab)
     answer["steps"] = numbers(np.column_stack([100 * steps, as_read.lab]))
     answer["before"] = numbers(sign * (lightness - target.lightness(steps, lightness[0], lightness[-1])))
     if not base:

@@ -15,6 +15,7 @@ from inkd.config.choices import COMMENTS, USUAL_GOALS, Keys
 from inkd.config.editing import edited, format_table
 from inkd.devices import Role
 from inkd.errors import InputError
+from inkd.service._downloads import curve_stem
 from inkd.service.benches.tasks._context import Context, Request, Upload
 from inkd.service.benches.tasks.offers import Offers, devices_found, is_configured_as, offer_id
 from inkd.sheets.layout import LayoutName
@@ -62,7 +63,8 @@ class PaperKeys(Request):
 class DeviceChoice(Request):
     """One that is configured, or else an `offer`, with what its driver could not tell.
 
-    A scanner's `reference` stays as it is if none is given, and an empty one takes it out.
+    A scanner's `reference` stays as it is if none is given, and an empty one takes it out. A `model` or
+    `values` changes a configured device too. An offer that `is_another` printer gets an outbox of its own.
     """
 
     existing: str | None = None
@@ -71,6 +73,8 @@ class DeviceChoice(Request):
     channels: Annotated[tuple[_Word, ...], Field(max_length=12)] = ()
     layout: LayoutName | None = None
     reference: Literal["", "colorchecker", "colorchecker-2005", "q13"] | None = None
+    values: Literal["Lab", "L", "density"] | None = None
+    is_another: bool = False
 
 
 class Paper(Request):
@@ -117,8 +121,8 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
         if choice := getattr(paper, key):
             keys[key], table = _device(role, choice, tomllib.loads(text), context)
             text += table
-            if choice.reference is not None and role == "instruments":
-                text = edited(text, {(role, keys[key], "reference"): choice.reference or None}, path)
+            changed = _changes_to(role, choice)
+            text = edited(text, {(role, keys[key], name): value for name, value in changed.items()}, path)
     if paper.on is not None:
         keys = _of_the_paper(paper.on, tables) | keys
     keys |= paper.keys.model_dump(exclude_unset=True)
@@ -152,6 +156,17 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
     return Draft(text, edited(text, {("profiles", paper.name, "base_curve"): curve[0]}, path), curve)
 
 
+def _changes_to(role: Role, choice: DeviceChoice) -> dict[str, object]:
+    changes: dict[str, object] = {}
+    if role == "printers" and choice.existing and choice.model:
+        changes |= {"model": choice.model, "channels": list(choice.channels) or None}
+    if role == "instruments" and choice.reference is not None:
+        changes["reference"] = choice.reference or None
+    if role == "instruments" and choice.values:
+        changes["values"] = choice.values
+    return changes
+
+
 def _of_the_paper(name: str, tables: dict[str, Any]) -> dict[str, Any]:
     """The keys by which another profile is a look on the same paper. One check serves both."""
     if name not in tables.get("profiles", ()):
@@ -176,6 +191,8 @@ def _device(role: Role, choice: DeviceChoice, tables: dict[str, Any], context: C
     """Its name, and its table if that has to be added."""
     configured = tables.get(role, {})
     if choice.existing is not None:
+        if choice.existing not in configured:
+            raise InputError(f"There is no {role[:-1]} named '{choice.existing}'. Choose another.")
         return choice.existing, ""
     if choice.offer == VIRTUAL_ROOM:
         if name := next((name for name, table in configured.items() if table.get("driver") == "virtual"), None):
@@ -185,9 +202,12 @@ def _device(role: Role, choice: DeviceChoice, tables: dict[str, Any], context: C
     if not (offer := next((each for each in offers if offer_id(*each) == choice.offer and not each[1].problem), None)):
         raise InputError(f"That {role[:-1]} is no longer found. Check that it is on, and look again.")
     driver, found = offer
-    if name := next((name for name, table in configured.items() if is_configured_as(driver, found, table)), None):
-        return name, ""
     keys: Keys = {"driver": (driver, ""), **found.keys}
+    if choice.is_another and "outbox" in keys:
+        usual, comment = keys["outbox"]
+        keys["outbox"] = _unused(str(usual), [table.get("outbox", usual) for table in configured.values()]), comment
+    elif name := next((name for name, table in configured.items() if is_configured_as(driver, found, table)), None):
+        return name, ""
     told = {"model": choice.model, "channels": choice.channels} if role == "printers" else {"layout": choice.layout}
     if not told.keys() & keys.keys():
         keys |= {key: (value, COMMENTS.get(key, "")) for key, value in told.items() if value}
@@ -220,7 +240,7 @@ def _unused(name: str, taken: Container[str]) -> str:
 
 def _place_for(upload: Path, name: str) -> str:
     """Named by its content too, so that it can replace no other curve."""
-    stem = re.sub(r"[^A-Za-z0-9_-]+", "-", name.removesuffix(".quad")).strip("-")[:_LONGEST_STEM] or "curve"
+    stem = curve_stem(name.removesuffix(".quad"), _LONGEST_STEM)
     return f"{_CURVES_FOLDER}/{stem}-{hashlib.sha256(upload.read_bytes()).hexdigest()[:8]}.quad"
 
 

@@ -3,11 +3,12 @@
 The page works on a reduced copy of the picture, but with the colours of the whole. The archive is at full size.
 """
 
+import math
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -18,7 +19,8 @@ from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.errors import InputError
 from inkd.files import publish, staging_path
-from inkd.formats.pictures import read_colours
+from inkd.formats._rasters import read_raster
+from inkd.formats.pictures import COLOUR_MEGAPIXELS, _colours_of, read_colours
 from inkd.report.separations import css_colour, embedded_jpeg, gamut_points, reduced
 from inkd.report.separations_folder import Separated, folder_of
 from inkd.runs.measured_inks import measured_inks
@@ -28,16 +30,18 @@ from inkd.separation._ink_choice import on_offer
 from inkd.separation.ink_library import LIBRARY_FILE, InkLibrary, built_in, named
 from inkd.separation.plates import in_pieces
 from inkd.separation.press import Press, solid_colour
-from inkd.separation.quantize import Palette, shades_of
+from inkd.separation.quantize import Palette, _sampled, shades_of
 from inkd.separation.selection import Candidate, Selection
 from inkd.separation.soft_proof import differences, on_screen, proof
 from inkd.separation.squeeze import Style
 from inkd.service.benches.orders import PLATES_ARCHIVE
 from inkd.service.benches.tasks import _results
-from inkd.service.benches.tasks._context import ClearedAwayError, Context, Request, Upload
+from inkd.service.benches.tasks._context import Context, Request, Upload
 
 _Share = Annotated[float, Field(ge=0, le=1)]
 _WORKING_PIXELS, _CANDIDATE_PIXELS = 700_000, 70_000
+# A picture of more pixels is first reduced by a whole factor.
+_MOST_CONVERTED_PIXELS = 1_200_000
 _CANDIDATES_SHOWN = 8
 # A picked colour is the mean of the pixels this near, and is compared with these tints of each ink.
 _PICKED_RADIUS, _TINTS = 2, np.linspace(0.3, 1.0, 15, dtype=np.float32)
@@ -81,6 +85,7 @@ class Pick(Stock, OfPicture):
 class _WorkingCopy:
     """A preview maps only the `shades`, of which there are several times fewer than pixels."""
 
+    size: tuple[int, ...]
     picture: Floats
     shades: Floats
     places: IntArray
@@ -101,14 +106,9 @@ def stock(wishes: Stock, context: Context) -> _results.InStock:
 
 
 def picture(wishes: OfPicture, context: Context) -> _results.Picture:
-    whole = read_colours(path := context.path_of(wishes.picture))
-    palette, small = Palette.of(whole), reduced(whole, _WORKING_PIXELS)
-    shades, places = shades_of(small)
-    with staging_path(_copy_of(path)).open("wb") as file:
-        np.savez(file, picture=small, shades=shades, places=places, **vars(palette))
-    publish(_copy_of(path))
-    original, colours = embedded_jpeg(on_screen(small)), gamut_points(palette.colours)
-    return {"size": whole.shape[:0:-1], "shown": small.shape[:0:-1], "original": original, "colours": colours}
+    copy = _working_copy(context, wishes.picture)
+    original, colours = embedded_jpeg(on_screen(copy.picture)), gamut_points(copy.palette.colours)
+    return {"size": copy.size, "shown": copy.picture.shape[:0:-1], "original": original, "colours": colours}
 
 
 def preview(wishes: Choice, context: Context) -> _results.Preview:
@@ -187,21 +187,35 @@ def _selection(wishes: Choice, context: Context, *, is_open: bool = False) -> tu
     return copy, Selection(library, count, fixed, copy.palette, style, "balanced", pilot=whole.whitest)
 
 
-def _copy_of(upload: Path) -> Path:
-    return upload.with_name(f"{upload.name}.npz")
-
-
 def _working_copy(context: Context, upload: Upload) -> _WorkingCopy:
-    if not (copy := _copy_of(context.path_of(upload))).exists():
-        raise ClearedAwayError
-    return _loaded(copy)
+    return _copy_of(context.path_of(upload))
 
 
 @lru_cache(1)
-def _loaded(copy: Path) -> _WorkingCopy:
-    with np.load(copy) as file:
-        arrays = dict(file)
-    return _WorkingCopy(arrays.pop("picture"), arrays.pop("shades"), arrays.pop("places"), Palette(**arrays))
+def _copy_of(upload: Path) -> _WorkingCopy:
+    """It is kept in a file too, for the bench's other processes."""
+    if (kept := upload.with_name(f"{upload.name}.npz")).exists():
+        with np.load(kept) as file:
+            arrays = dict(file)
+    else:
+        arrays = _arrays_of(upload)
+        with staging_path(kept).open("wb") as staged:
+            np.savez(staged, **arrays)
+        publish(kept)
+    size, small, shades, places = (arrays.pop(name) for name in ("size", "picture", "shades", "places"))
+    return _WorkingCopy(tuple(size.tolist()), small, shades, places, Palette(**arrays))
+
+
+def _arrays_of(upload: Path) -> dict[str, Any]:
+    """Converting colours is the slow part, so only a reduced picture and the palette's own pixels are converted."""
+    raster = read_raster(upload, COLOUR_MEGAPIXELS, may_be_cmyk=True)
+    rows, columns = raster.samples.shape[:2]
+    sample = raster.samples[np.divmod(_sampled(rows * columns), columns)][None]
+    palette = Palette.of(_colours_of(replace(raster, samples=sample), upload))
+    fewer = raster.reduced_by(math.ceil(math.sqrt(rows * columns / _MOST_CONVERTED_PIXELS)))
+    small = reduced(_colours_of(fewer, upload), _WORKING_PIXELS)
+    shades, places = shades_of(small)
+    return {"size": np.array([columns, rows]), "picture": small, "shades": shades, "places": places, **vars(palette)}
 
 
 def _described(candidate: Candidate, shades: Floats, places: IntArray) -> _results.Ranked:

@@ -8,7 +8,9 @@ from typing import Any
 from inkd.config import Config, Profile
 from inkd.config.choices import _TEACHERS, INK_SETS, LAYOUTS, LOOKS, can_tone
 from inkd.config.editing import format_value, read_for_editing, unchanged_text
+from inkd.curves.quad import inked_channels
 from inkd.errors import DeviceError, InputError
+from inkd.formats.curves.quad import read_quad
 from inkd.inks import MODELS, MODELS_OF_UNKNOWN_CHANNELS, PRESETS, model_name
 from inkd.procedures.verdicts.evidence import objection_to
 from inkd.runs.dating import evidence_of
@@ -18,13 +20,19 @@ from inkd.runs.recall import configured_profile
 from inkd.runs.releases.recovery import whole_journal
 from inkd.service.benches.orders import Change
 from inkd.service.benches.tasks import _results
-from inkd.service.benches.tasks._context import Context, Request
+from inkd.service.benches.tasks._context import Context, Request, Upload
 from inkd.service.benches.tasks.offers import described, look_for_devices
 from inkd.service.benches.tasks.paper_form import Draft, Paper, PaperKeys, draft_of
 from inkd.service.benches.tasks.versions import OfProfile
 from inkd.sheets.layout import PAGES
 
 _KEYS_SHOWN = (*PaperKeys.model_fields, "printer", "instrument", "check_instrument", "base_curve", "curve")
+_KEYS_OF_DEVICES = {"printer": ("drift_check", "model", "channels"), "instrument": ("reference", "values")}
+
+
+class _BaseCurve(Request):
+    curve: Upload
+    channels: tuple[str, ...] = ()
 
 
 def papers(wishes: Request, context: Context) -> _results.Papers:
@@ -63,7 +71,7 @@ def papers(wishes: Request, context: Context) -> _results.Papers:
 def _told(table: dict[str, Any]) -> _results.Keys:
     model = model_name(str(table["model"])) if "model" in table else None
     return {"driver": table["driver"], "model": model} | {
-        k: table.get(k) for k in ("channels", "layout", "drift_check", "reference")
+        k: table.get(k) for k in ("channels", "layout", "drift_check", "reference", "values")
     }
 
 
@@ -85,19 +93,42 @@ def review(wishes: Paper, context: Context) -> _results.Review:
         if old.get(key) != new.get(key)
     ]
     warnings = list(_consequences(wishes, context.config_of(before), context.config_of(draft.trial)))
+    warnings += _others_affected(wishes.name, before, draft.text)
     if context.is_busy(wishes.name):
         warnings.append("This paper has work under way. Sheets that the change makes useless are set aside.")
     return {"changes": changes, "warnings": warnings}
 
 
 def _keys_of(name: str, text: str) -> dict[str, Any]:
-    """With the printer's schedule and the scanner's reference, which the form sets too."""
+    """With those of its devices that the form sets too."""
     tables = tomllib.loads(text)
     keys = tables.get("profiles", {}).get(name, {})
-    schedule = tables.get("printers", {}).get(keys.get("printer"), {}).get("drift_check")
-    reference = tables.get("instruments", {}).get(keys.get("instrument"), {}).get("reference")
-    of_devices = {key: value for key, value in (("drift_check", schedule), ("reference", reference)) if value}
+    of_devices: dict[str, Any] = {}
+    for device, names in _KEYS_OF_DEVICES.items():
+        table = tables.get(f"{device}s", {}).get(keys.get(device), {})
+        of_devices |= {key: table[key] for key in names if table.get(key)}
     return dict(of_devices | keys)
+
+
+def _others_affected(name: str, before: str, after: str) -> Iterator[str]:
+    for other in tomllib.loads(before).get("profiles", ()):
+        old, new = _keys_of(other, before), _keys_of(other, after)
+        changed = [key for key in ("model", "channels", "values") if old.get(key) != new.get(key)]
+        if other != name and changed:
+            yield f"The new {' and '.join(changed)} will hold for {other} too, which may then need a new calibration."
+
+
+def base_curve(wishes: _BaseCurve, context: Context) -> dict[str, tuple[str, ...]]:
+    """Refuses a file that could be no paper's curve, or none for a printer with these `channels`."""
+    quad = read_quad(context.path_of(wishes.curve))
+    if not (inked := inked_channels(quad)):
+        raise InputError(f"{wishes.curve.name}: lays no ink at all. Choose the curve that you print with.")
+    if wishes.channels and (foreign := [channel for channel in inked if channel not in wishes.channels]):
+        raise InputError(
+            f"{wishes.curve.name}: uses {', '.join(foreign)}, which this printer does not have. "
+            "Choose a curve for this printer, or go back and change the model."
+        )
+    return {"channels": quad.channels}
 
 
 def save(wishes: Paper, context: Context) -> Change:

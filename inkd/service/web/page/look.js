@@ -2,65 +2,61 @@
 
 import { task } from "./parts/bench.js";
 import { input, select } from "./parts/controls.js";
-import { box, button, element, fill, text } from "./parts/dom.js";
+import { box, button, dialog, element, text } from "./parts/dom.js";
 import { TARGETS, TONES } from "./parts/presets.js";
-import { post } from "./parts/shell.js";
+import { calibrate, wordsOf } from "./parts/service.js";
+import { kept } from "./parts/view.js";
+import { Deed } from "./parts/work.js";
 
-/** @typedef {{ name: string, paper_name: string }} Profile */
-/** @typedef {{ name: string, tone: string, target: string }} Draft */
+/** @import { Profile, Status } from "./parts/status.js" */
+/** @typedef {{ on: string, name: string, tone: string, target: string }} Draft */
 
-/** @param {Profile} profile @param {Draft} draft @returns {Promise<string>} what went wrong, or nothing */
-async function add(profile, { name, tone, target }) {
+/** @type {{ draft: Draft | null }} */
+const state = kept("look", { draft: null });
+const adding = new Deed();
+// It holds only for the draft that was refused.
+let refusal = { draft: "", text: "" };
+
+/** @param {Draft} draft */
+async function add(draft) {
+  const [{ on, tone, target }, name] = [draft, draft.name.trim()];
   try {
     const { revision } = await task("papers");
-    await task("save", { revision, action: "add", name: name.trim(), on: profile.name, keys: { tone, target } });
-    const { profiles } = await (await fetch("./api/status")).json();
-    const { id } = profiles.find((/** @type {Profile} */ each) => each.name === name.trim());
-    post(`/api/profiles/${id}/jobs`, { kind: "calibrate" });
-    return "";
+    await task("save", { revision, action: "add", name, on, keys: { tone, target } });
   } catch (error) {
-    return error instanceof Error ? error.message : "The service did not answer.";
+    refusal = { draft: JSON.stringify(draft), text: wordsOf(error) };
+    return;
   }
+  close();
+  await calibrate(name);
+}
+
+function close() {
+  document.querySelector("dialog")?.close();
+  state.draft = null;
+  refusal = { draft: "", text: "" };
 }
 
 /** @param {Profile} profile */
 export function openLookForm(profile) {
-  /** @type {Draft} */
-  const draft = { name: "", tone: "warm", target: "linear" };
-  const problem = element("p", { className: "bad", role: "alert" });
-  /** @param {keyof Draft} key */
-  const setter = (key) => (/** @type {string} */ value) => {
-    draft[key] = value;
-  };
+  state.draft = { on: profile.name, name: "", tone: "warm", target: "linear" };
+}
 
-  /** @param {Event} event */
-  async function onsubmit(event) {
-    event.preventDefault();
-    submit.disabled = true;
-    problem.textContent = await add(profile, draft);
-    submit.disabled = false;
-    if (!problem.textContent) dialog.close();
-  }
-
-  const heading = `Another look on ${profile.paper_name}`;
-  const submit = element("button", { className: "main" }, "Add it, and print its proof");
-  const naming = { hint: "", onchange: null, oninput: setter("name"), required: true, maxLength: 80 };
-  const form = element(
-    "form",
-    { className: "stack", onsubmit, oninput: () => fill(problem) },
-    element("h2", {}, heading),
-    input("A name for this look", "", naming),
-    select("Tone", [...TONES, ["none", "No toner"]], draft.tone, setter("tone"), ""),
-    select("Target", TARGETS, draft.target, setter("target"), ""),
+/** @param {Status} status */
+export function lookDialog({ profiles }) {
+  const { draft } = state;
+  const profile = profiles.find(({ name }) => name === draft?.on);
+  if (!draft || !profile) return null;
+  const submit = element("button", { className: "main", disabled: adding.isRunning }, "Add it, and print its proof");
+  return dialog(
+    `Another look on ${profile.paper_name}`,
+    close,
+    () => adding.commit("Adding the look", () => add(draft), { hasSteps: true }),
+    input("A name for this look", draft.name, (name) => (draft.name = name), { required: true, maxLength: 80 }),
+    select("Tone", [...TONES, ["none", "No toner"]], draft.tone, (tone) => (draft.tone = tone)),
+    select("Target", TARGETS, draft.target, (target) => (draft.target = target)),
     text("soft", `It starts from the sheets of ${profile.name}, so it normally takes one proof.`),
-    problem,
-    box(
-      "buttons",
-      submit,
-      button("close", "Cancel", () => dialog.close()),
-    ),
+    refusal.draft === JSON.stringify(draft) && element("p", { className: "bad", role: "alert" }, refusal.text),
+    box("buttons", submit, button("close", "Cancel", close)),
   );
-  const dialog = element("dialog", { ariaLabel: heading, onclose: () => dialog.remove() }, form);
-  document.body.append(dialog);
-  dialog.showModal();
 }

@@ -1,13 +1,20 @@
 // Saying what was done: a refill, a new box, a cleaning, new scanner settings, or anything else.
 
 import { input, select, tick } from "./parts/controls.js";
-import { box, button, element, fill, text } from "./parts/dom.js";
-import { send } from "./parts/shell.js";
+import { box, button, dialog, element, text } from "./parts/dom.js";
+import { refresh, send, wordsOf } from "./parts/service.js";
+import { kept } from "./parts/view.js";
 
-/** @typedef {{ id: string, name: string, printer: string, channels: string[], check_instrument: string | null }} Profile */
-/** @typedef {{ kind: string, channels: string[], lot: string, text: string, day: string }} Draft */
+/** @import { Profile, Status } from "./parts/status.js" */
+/** @typedef {{ profile: string, kind: string, channels: string[], lot: string, text: string, day: string }} Draft */
 
 const DAY_MS = 86_400_000;
+
+/** @type {{ draft: Draft | null }} */
+const state = kept("note", { draft: null });
+// It holds only for the draft that was refused.
+let refusal = { draft: "", text: "" };
+let isSending = false;
 
 /** @param {Profile} profile @returns {[string, string, string][]} each kind, its words, and what it will cost */
 function kindsFor({ name, printer, channels, check_instrument: scanner }) {
@@ -32,90 +39,66 @@ function momentOf(day) {
 
 /** @param {Profile} profile @param {Draft} draft */
 function channelChoices(profile, draft) {
-  /** @param {string} channel */
-  const choice = (channel) =>
-    tick(channel, draft.channels.includes(channel), (/** @type {boolean} */ isOn) => {
+  const choices = profile.channels.map((channel) =>
+    tick(channel, draft.channels.includes(channel), (isOn) => {
       draft.channels = [...draft.channels.filter((each) => each !== channel), ...(isOn ? [channel] : [])];
-    });
-  return element("fieldset", {}, element("legend", {}, "Channels"), box("buttons", ...profile.channels.map(choice)));
+    }),
+  );
+  return element("fieldset", {}, element("legend", {}, "Channels"), box("buttons", choices));
 }
 
-/** @param {Profile} profile @param {Draft} draft @returns {Promise<string>} what went wrong, or nothing */
-async function save(profile, { kind, channels, lot, text: words, day }) {
-  if (kind === "refill" && channels.length === 0) return "Say which channels were refilled.";
-  const hasLot = kind === "refill" || kind === "box";
-  const note = {
-    kind,
-    channels: kind === "refill" ? channels : [],
-    lot: hasLot ? lot : "",
-    text: words,
-    at: momentOf(day),
-  };
+/** @param {Draft} draft */
+const hasLot = ({ kind }) => kind === "refill" || kind === "box";
+
+/** @param {Draft} draft */
+async function save(draft) {
+  if (isSending) return;
+  const { profile, kind, channels, lot, text: words, day } = draft;
+  const note = { kind, channels: kind === "refill" ? channels : [], lot: hasLot(draft) ? lot : "", text: words };
+  isSending = true;
   try {
-    const response = await send(`/api/profiles/${profile.id}/notes`, note, undefined);
-    return response.ok ? "" : (await response.json()).detail;
-  } catch {
-    return "The service did not answer, so the note may not have been kept.";
+    if (kind === "refill" && channels.length === 0) throw new Error("Say which channels were refilled.");
+    await send(`/api/profiles/${profile}/notes`, { ...note, at: momentOf(day) }, { keepalive: true });
+    close();
+    refresh();
+  } catch (error) {
+    refusal = { draft: JSON.stringify(draft), text: wordsOf(error) };
   }
+  isSending = false;
 }
 
-// A dialog of its own, so that nothing typed is lost when the cards behind it are drawn again.
+function close() {
+  // Closed first, so that the browser gives the keyboard back to the button that opened it.
+  document.querySelector("dialog")?.close();
+  state.draft = null;
+  refusal = { draft: "", text: "" };
+}
+
 /** @param {Profile} profile */
 export function openNoteForm(profile) {
+  state.draft = { profile: profile.id, kind: kindsFor(profile)[0][0], channels: [], lot: "", text: "", day: "" };
+}
+
+/** @param {Status} status */
+export function noteDialog({ profiles }) {
+  const { draft } = state;
+  const profile = profiles.find(({ id }) => id === draft?.profile);
+  if (!draft || !profile) return null;
   const kinds = kindsFor(profile);
-  /** @type {Draft} */
-  const draft = { kind: kinds[0]?.[0] ?? "text", channels: [], lot: "", text: "", day: "" };
-  const [details, problem] = [box("stack"), element("p", { className: "bad", role: "alert" })];
-
-  /** @param {string} label @param {"lot" | "text" | "day"} key @param {object} properties */
-  function field(label, key, properties) {
-    /** @param {string} value */
-    const oninput = (value) => {
-      draft[key] = value;
-    };
-    return input(label, draft[key], { hint: "", onchange: null, oninput, ...properties });
-  }
-
-  /** @param {string} kind */
-  function choose(kind) {
-    draft.kind = kind;
-    fill(
-      details,
-      kind === "refill" && channelChoices(profile, draft),
-      (kind === "refill" || kind === "box") && field("Lot number, if any", "lot", { maxLength: 80 }),
-      field(kind === "text" ? "What happened" : "Anything to remember", "text", {
-        maxLength: 500,
-        required: kind === "text",
-      }),
-      field("Day, if not just now", "day", { type: "date" }),
-      text("soft", kinds.find(([each]) => each === kind)?.[2]),
-    );
-  }
-
-  /** @param {Event} event */
-  async function onsubmit(event) {
-    event.preventDefault();
-    problem.textContent = await save(profile, draft);
-    if (!problem.textContent) dialog.close();
-  }
-
-  const heading = `A note for ${profile.name}`;
-  const buttons = box(
-    "buttons",
-    element("button", { className: "main" }, "Keep this note"),
-    button("close", "Cancel", () => dialog.close()),
+  const isPlain = draft.kind === "text";
+  /** @param {string} label @param {"lot" | "text" | "day"} key @param {Record<string, unknown>} properties */
+  const field = (label, key, properties) => input(label, draft[key], (value) => (draft[key] = value), properties);
+  return dialog(
+    `A note for ${profile.name}`,
+    close,
+    () => save(draft),
+    select("What did you do?", kinds, draft.kind, (kind) => (draft.kind = kind)),
+    draft.kind === "refill" && channelChoices(profile, draft),
+    hasLot(draft) && field("Lot number, if any", "lot", { maxLength: 80 }),
+    field(isPlain ? "What happened" : "Anything to remember", "text", { maxLength: 500, required: isPlain }),
+    field("Day, if not just now", "day", { type: "date" }),
+    text("soft", kinds.find(([each]) => each === draft.kind)?.[2]),
+    refusal.draft === JSON.stringify(draft) && element("p", { className: "bad", role: "alert" }, refusal.text),
+    box("buttons", element("button", { className: "main" }, "Keep this note"), button("close", "Cancel", close)),
   );
-  const form = element(
-    "form",
-    { className: "stack", onsubmit, oninput: () => fill(problem) },
-    element("h2", {}, heading),
-    select("What did you do?", kinds, draft.kind, choose, ""),
-    details,
-    problem,
-    buttons,
-  );
-  const dialog = element("dialog", { ariaLabel: heading, onclose: () => dialog.remove() }, form);
-  choose(draft.kind);
-  document.body.append(dialog);
-  dialog.showModal();
 }

@@ -1,12 +1,13 @@
 // A profile's buttons, as the service lists them from its table of operations.
 
-import { box, button, element, text } from "./parts/dom.js";
-import { post } from "./parts/shell.js";
+import { chooseFile } from "./parts/controls.js";
+import { box, button, folded, text } from "./parts/dom.js";
+import { readingsKind, sizeProblem } from "./parts/files.js";
+import { complain, post } from "./parts/service.js";
 
-/** @typedef {{ label: string, purpose: string, question: string, order: { kind: string } }} Button */
-/** @typedef {{ id: string, jobs: object[], buttons: Button[] }} Profile */
+/** @import { Operation, Profile } from "./parts/status.js" */
 
-/** @param {Profile} profile @param {Button} described @param {string} key */
+/** @param {Profile} profile @param {Operation} described @param {string} key */
 function startButton(profile, { label, question, order }, key) {
   return button(key, label, () => (!question || confirm(question)) && post(`/api/profiles/${profile.id}/jobs`, order));
 }
@@ -14,13 +15,23 @@ function startButton(profile, { label, question, order }, key) {
 /** @param {Profile} profile */
 export function everydayButtons(profile) {
   const everyday = profile.jobs.length ? [] : profile.buttons.filter((each) => !each.purpose);
-  return everyday.map((each) => startButton(profile, each, each.order.kind));
+  return everyday.map((each) => startButton(profile, each, each.label));
 }
 
 /** @param {Profile} profile */
 export function moreToDo(profile) {
   const rare = profile.jobs.length ? [] : profile.buttons.filter((each) => each.purpose);
   const rows = rare.map((each) => box("buttons", startButton(profile, each, each.label), text("soft", each.purpose)));
-  const summary = element("summary", { data: { key: "more" } }, "More to do");
-  return rows.length > 0 && element("details", {}, summary, box("stack", ...rows));
+  return rows.length > 0 && folded("More to do", box("stack", rows));
+}
+
+/** @param {string} profileId @param {string} label */
+export function uploadButton(profileId, label, className = "") {
+  /** @param {File} file */
+  function upload(file) {
+    const kind = readingsKind(file);
+    if (sizeProblem(kind, file)) return complain(sizeProblem(kind, file));
+    return post(`/api/profiles/${profileId}/${kind}?name=${encodeURIComponent(file.name)}`, file);
+  }
+  return button("upload", label, () => chooseFile(upload), className);
 }

@@ -1,14 +1,9 @@
 // A printer's card: each channel's flow over time, its ink, its next check, and being away from it.
 
 import { box, button, element, moment, shape, text } from "./parts/dom.js";
-import { post } from "./parts/shell.js";
+import { post } from "./parts/service.js";
 
-/** @typedef {{ kind: string, at: number, text: string, channels: string[] }} Note */
-/**
- * @typedef {{ name: string, ink: Record<string, number | null>, ink_read_at: number | null, flow_times: number[],
- *   flows: Record<string, number[]>, notes: Note[], next_check: number | null, next_paper: string | null,
- *   is_away: boolean, has_plain_paper: boolean, next_keep_alive: number | null, clog: string | null }} Printer
- */
+/** @import { Printer } from "./parts/status.js" */
 
 const WEEKDAY = { weekday: "short", day: "numeric", month: "short" };
 // As shares of the flow: the least that a chart spans to each side, and from where a change is marked.

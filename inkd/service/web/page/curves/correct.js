@@ -1,155 +1,190 @@
-// A .quad and the readings of a wedge through it: how they were understood, and the corrected curve.
+// A .quad and the readings of a wedge through it, and what is said of them.
 
-import { hold, task, watched } from "../parts/bench.js";
-import { download, fileButton, input, select, stemOf, takeDrops, tick } from "../parts/controls.js";
-import { box, button, card, draw, element, fill, notes, sentence, table, text, worded } from "../parts/dom.js";
-import { column, inksFacts, largest, plot } from "../parts/plot.js";
-import { TARGETS } from "../parts/presets.js";
-import { complain, readingsKind } from "../parts/shell.js";
+import { task } from "../parts/bench.js";
+import { fileButton, input, number, outOfRange, select, tick } from "../parts/controls.js";
+import { box, button, card, element, sentence, text, worded } from "../parts/dom.js";
+import { hold, readingsKind } from "../parts/files.js";
+import { plainly, TARGETS } from "../parts/presets.js";
+import { complain } from "../parts/service.js";
+import { kept } from "../parts/view.js";
+import { Result } from "../parts/work.js";
+import { results } from "./corrected.js";
 import { darkroomTools } from "./darkroom.js";
+import { wedgeMaker } from "./wedge.js";
 
-const LAYOUTS = [["spot", "One patch at a time"], ["colormunki", "ColorMunki strips"], ["i1", "i1Pro strips"], ["table", "An XY table"], ["scanner", "A scanner"]];
-const USUAL_TOLERANCE = 1;
-// QuadToneRIP lists only names of up to 40 letters, digits, _ and -.
-const correctedName = (name) => `${stemOf(name).replace(/[^\w-]+/g, "-").slice(0, 36)}-lin.quad`;
+/** @import { Typed } from "../parts/controls.js" */
+/** @import { Held } from "../parts/files.js" */
+/** @import { Corrected } from "./corrected.js" */
+/** @typedef {"curve" | "readings" | "reference" | "patches"} Slot */
+/** What has been said of one file of readings. It is no guide to the next.
+ * @typedef {{ scale: string, condition: string, columns: string, repeats: number, reverse: boolean, patches: Held | null }} Hints */
 
-function understood({ understood: words, notes: remarks, steps }) {
-  const cell = (value) => value?.toFixed(2) ?? "";
-  const rows = steps && table("The steps", ["Blackness", "L*", "a*", "b*"], steps.map((step) => step.map(cell)));
-  if (!words && !remarks.some(Boolean)) return null;
-  return card("How it was understood", words && text("", words), notes("warn", remarks), rows && element("details", {}, element("summary", {}, "Every step"), rows));
-}
+const GAMMAS = { min: 0.3, max: 3, required: true };
+const TYPING_MS = 120;
+/** @type {Hints} */
+const NO_HINTS = { scale: "", condition: "", columns: "", repeats: 0, reverse: false, patches: null };
+/** @type {[string, string][]} */
+const REFERENCES = [
+  ["", "The scan's own profile"],
+  ["colorchecker", "A ColorChecker in the scan"],
+  ["colorchecker-2005", "One from before November 2014"],
+  ["q13", "A Kodak grey scale"],
+];
+/** @type {[number, string][]} */
+const REPEATS = Array.from({ length: 11 }, (_, times) => [
+  times,
+  ["As it seems", "Once"][times] ?? `${times} times running`,
+]);
 
-function errors({ steps, before, after }) {
-  if (!steps) return null;
-  const top = 1.15 * largest(before, after ?? [], USUAL_TOLERANCE);
-  const series = [{ x: column(steps, 0), y: before, className: "earlier", dots: true, name: "Before, as measured" }];
-  if (after) series.push({ y: after, className: "lightness", name: "After, as predicted" });
-  const label = `The error in L* at each step, up to ${largest(before).toFixed(2)}.`;
-  return card("Error in L*", plot({ label, range: [-top, top], limit: USUAL_TOLERANCE, series, remark: "Above zero is too light. Green is within 1." }));
-}
+const state = kept("correct", {
+  curve: /** @type {Held | null} */ (null),
+  readings: /** @type {Held | null} */ (null),
+  reference: /** @type {Held | null} */ (null),
+  teacher: "",
+  target: "linear",
+  gamma: /** @type {Typed} */ (1),
+  negative: false,
+  hints: { ...NO_HINTS },
+});
+/** @type {Result<object, Corrected>} */
+const correction = new Result((wishes, options) => task("correct", wishes, options), { restMs: TYPING_MS });
 
-function banding(found) {
-  const part = ([when, { score, flaws }]) => [
-    element("h3", {}, when === "before" ? "The curve as it is" : "The corrected curve", score != null && `: ripples up to ${score.toFixed(2)}`),
-    notes("warn", flaws) || text("soft", score == null ? "No ink has a cliff." : "Nothing that should show in a smooth sky."),
-  ];
-  const parts = Object.entries(found.banding).flatMap(part);
-  return parts.length > 0 && card("Banding", ...parts, found.steps && text("soft", `A wedge of ${found.steps.length} steps cannot show what lies between them.`));
-}
+const isScan = () => state.readings?.kind === "scans";
 
-function results(found, wishes) {
-  const { inks, inks_before: before, quad, worst } = found;
-  const name = quad && correctedName(wishes.curve.name);
-  const headline = worst ? `Worst ΔL*: ${worst.before.toFixed(2)} as measured, ${worst.after.toFixed(2)} predicted` : "The correction is in the curve";
-  const save = quad && button("download", `Download ${name}`, () => download(name, new Blob([quad])), "main");
-  return [
-    quad && box("card", box("title", box("", element("h2", {}, headline), text("soft", "Print a wedge through the new curve to confirm it.")), save)),
-    box("columns", box("stack", errors(found), understood(found)), box("stack", before && card("Inks", plot(inks ? inksFacts(inks, before, "Dashed: before.") : inksFacts(before))), banding(found))),
-  ];
-}
-
-function wedgeMaker() {
-  const blank = { steps: 21, layout: "spot", page: "A4", mirror: false };
-  const set = (key) => (value) => (blank[key] = value);
-  const make = async () => {
-    try {
-      download("wedge.zip", new Blob([Uint8Array.from(atob((await task("wedge", blank)).zip), (byte) => byte.charCodeAt(0))]));
-    } catch (error) {
-      complain(error.message);
-    }
+// Only what is on show is used.
+function wishes() {
+  const { curve, readings, target, gamma, negative, hints } = state;
+  if (!(curve || readings) || (target === "gamma" && outOfRange(gamma, GAMMAS))) return null;
+  const columns = hints.columns.split(",").flatMap((name) => name.trim() || []);
+  const reference = state.teacher === "own" ? state.reference : state.teacher || null;
+  const aims = target === "gamma" ? { target, gamma } : { target };
+  return {
+    curve,
+    readings,
+    negative,
+    ...aims,
+    ...(isScan() ? { reference } : { ...hints, columns }),
+    offers_choices: true,
   };
-  const fields = box(
-    "fields",
-    select("Steps", [21, 51, 101].map((steps) => [steps, `${steps}`]), blank.steps, set("steps")),
-    select("Read with", LAYOUTS, blank.layout, set("layout")),
-    select("Page", ["A4", "Letter", "A3", "13x19", "8x10", "5x7"].map((size) => [size, size]), blank.page, set("page")),
-    tick("Mirrored, for a negative", false, set("mirror")),
+}
+
+/** @param {Slot} slot @param {File} file */
+function take(slot, file) {
+  try {
+    const held = hold({ readings: readingsKind(file), patches: "readings", curve: slot, reference: slot }[slot], file);
+    if (slot === "readings" && state.readings) state.hints = { ...NO_HINTS };
+    if (slot === "reference") state.teacher = "own";
+    if (slot === "patches") state.hints.patches = held;
+    else state[slot] = held;
+  } catch (error) {
+    complain(error);
+  }
+}
+
+/** @param {File[]} files */
+export function takeFiles(files) {
+  /** @param {File} file @returns {Slot} */
+  const slotOf = ({ name }) => (/\.quad$/i.test(name) ? "curve" : /\.ti[12]$/i.test(name) ? "patches" : "readings");
+  const bySlot = new Map(files.map((file) => [slotOf(file), file]));
+  if (bySlot.size < files.length) return complain("Drop one .quad and one file of readings at most.");
+  for (const slot of /** @type {Slot[]} */ (["curve", "readings", "patches"])) {
+    const file = bySlot.get(slot);
+    if (file) take(slot, file);
+  }
+}
+
+/** @param {Corrected} found */
+function question({ question: words, choices = [] }) {
+  const buttons = choices.map(({ words: label, wishes: { columns, ...others } }) =>
+    button(label, sentence(label), () => Object.assign(state.hints, others, columns && { columns: columns.join() })),
   );
-  const how = text("soft", "Print wedge.tif through your curve at 100%, with colour management off, and let it dry. Then type its readings into wedge.csv, or scan it.");
-  return element("details", {}, element("summary", {}, "I need a wedge to print"), box("stack", fields, how, box("buttons", button("wedge", "Download the wedge", make))));
+  return card("Which is it?", element("p", { role: "alert" }, worded(words)), box("buttons", buttons));
 }
 
-export function correctFiles(page) {
-  const wishes = { curve: null, readings: null, reference: null, target: "linear", gamma: 1, reverse: false, negative: false, scale: "", condition: "", columns: [], repeats: 0, patches: null, offers_choices: true };
-  const [files, options, work, outcome] = [box("drops"), box("stack"), box("work"), box("stack")];
-  let isScan = false;
-  let drawings = 0;
+function scanFields() {
+  /** @type {[string, string][]} */
+  const own = state.reference ? [["own", state.reference.name]] : [];
+  return [
+    select("Reference", [...REFERENCES, ...own], state.teacher, (teacher) => (state.teacher = teacher)),
+    box(
+      "",
+      fileButton("Choose a grey scale's values", (file) => take("reference", file)),
+    ),
+  ];
+}
 
-  const refuse = (error) => fill(outcome, box("card", element("p", { className: "problem", role: "alert" }, ...worded(error.message))));
-  const set = (key) => (value) => {
-    wishes[key] = value;
-    update();
-  };
+function tableFields() {
+  const { hints } = state;
+  const patches =
+    hints.patches &&
+    box(
+      "buttons",
+      text("soft", hints.patches.name),
+      button("without", "Do without it", () => (hints.patches = null)),
+    );
+  return [
+    select(
+      "Bare numbers are",
+      [
+        ["", "As they seem"],
+        ["L", "L*"],
+        ["density", "Density"],
+      ],
+      hints.scale,
+      (scale) => (hints.scale = scale),
+    ),
+    select(
+      "Condition",
+      [["", "The usual"], ...plainly(["M0", "M1", "M2", "M3"])],
+      hints.condition,
+      (name) => (hints.condition = name),
+    ),
+    input("Columns", hints.columns, (names) => (hints.columns = names), { hint: "Such as step,L,skip" }),
+    select("Each patch was read", REPEATS, hints.repeats, (times) => (hints.repeats = times)),
+    box(
+      "",
+      fileButton("Choose the chart's .ti1 or .ti2", (file) => take("patches", file)),
+      patches,
+    ),
+    tick("Greys count from black", hints.reverse, (isOn) => (hints.reverse = isOn)),
+  ];
+}
 
-  async function update() {
-    redraw();
-    if (!wishes.curve && !wishes.readings) return;
-    // A result for other files or choices must not be there to download.
-    fill(outcome);
-    const found = await watched(work, "Reading", (how) => task("correct", wishes, how), { onerror: refuse });
-    if (found) fill(outcome, ...(found.choices ? [question(found)] : results(found, wishes)));
-  }
+function hintsFolded() {
+  const count = (isScan() ? [state.teacher] : Object.values(state.hints)).filter(Boolean).length;
+  const inUse = count > 0 && element("b", {}, ` (${count} ${count > 1 ? "settings" : "setting"} in use)`);
+  const summary = element("summary", {}, "If the wedge is misunderstood", inUse);
+  return element("details", { key: "hints" }, summary, box("fields", isScan() ? scanFields() : tableFields()));
+}
 
-  function question({ question: words, choices }) {
-    const choose = (choice) => () => {
-      Object.assign(wishes, choice.wishes);
-      update();
-    };
-    const buttons = choices.map((choice, place) => button(`choice ${place}`, sentence(choice.words), choose(choice)));
-    return card("Which is it?", element("p", { role: "alert" }, ...worded(words)), box("buttons", ...buttons));
-  }
+/** @param {"curve" | "readings"} slot @param {string} title @param {string} hint @param {string} label */
+function drop(slot, title, hint, label) {
+  const name = state[slot]?.name;
+  return box(
+    "drop",
+    element("h3", {}, title),
+    text(name ? "figure" : "soft", name ?? hint),
+    fileButton(label, (file) => take(slot, file)),
+  );
+}
 
-  async function take(chosen) {
-    fill(outcome);
-    for (const [key, file] of chosen) {
-      const kind = { readings: readingsKind(file), patches: "readings" }[key] ?? key;
-      // What was said of one file is no guide to the next.
-      if (key === "readings" && wishes.readings) Object.assign(wishes, { columns: [], repeats: 0, scale: "", patches: null });
-      wishes[key] = null;
-      wishes[key] = await watched(work, `Sending ${file.name}`, (how) => hold(kind, file, how), { onerror: refuse });
-      if (key === "readings") isScan = kind === "scans";
-      if (!wishes[key]) return redraw();
-    }
-    update();
-  }
-
-  function redraw() {
-    const slot = (key, title, hint, label) => box("drop", element("h3", {}, title), text(wishes[key] ? "figure" : "soft", wishes[key]?.name ?? hint), fileButton(label, (file) => take([[key, file]])));
-    const own = wishes.reference?.name ? [[wishes.reference, wishes.reference.name]] : [];
-    const forScans = [
-      select("Reference", [[null, "The scan's own profile"], ["colorchecker", "A ColorChecker in the scan"], ["colorchecker-2005", "One from before November 2014"], ["q13", "A Kodak grey scale"], ...own], wishes.reference, set("reference")),
-      box("", fileButton("Choose a grey scale's values", (file) => take([["reference", file]]))),
-    ];
-    const columns = (names) => set("columns")(names.split(",").map((name) => name.trim()).filter(Boolean));
-    const forTables = [
-      select("Bare numbers are", [["", "As they seem"], ["L", "L*"], ["density", "Density"]], wishes.scale, set("scale")),
-      select("Condition", [["", "The usual"], ...["M0", "M1", "M2", "M3"].map((name) => [name, name])], wishes.condition, set("condition")),
-      input("Columns", wishes.columns.join(), { onchange: columns, hint: "Such as step,L,skip" }),
-      select("Each patch was read", [[0, "As it seems"], [1, "Once"], ...[2, 3, 4, 5, 6, 7, 8, 9, 10].map((times) => [times, `${times} times running`])], wishes.repeats, set("repeats")),
-      box("", fileButton("Choose the chart's .ti1 or .ti2", (file) => take([["patches", file]])), wishes.patches && text("soft", wishes.patches.name)),
-      tick("Greys count from black", wishes.reverse, set("reverse")),
-    ];
-    draw(files, ++drawings, () => [
-      slot("curve", "The curve", "The .quad that the wedge was printed through.", "Choose a .quad"),
-      slot("readings", "Its wedge", "Readings from any program or spreadsheet, or a scan.", "Choose readings or a scan"),
-    ]);
-    draw(options, drawings, () => [
-      box(
-        "buttons",
-        select("Target", [...TARGETS, ["gamma", "A gamma"]], wishes.target, set("target")),
-        wishes.target === "gamma" && input("Gamma", wishes.gamma, { type: "number", min: 0.3, max: 3, step: 0.05, required: true, onchange: set("gamma") }),
-        tick("Print of a negative", wishes.negative, set("negative")),
-      ),
-      element("details", {}, element("summary", { data: { key: "hints" } }, "If the wedge is misunderstood"), box("fields", ...(isScan ? forScans : forTables))),
-    ]);
-  }
-
-  takeDrops((dropped) => {
-    const sorted = dropped.map((file) => [/\.quad$/i.test(file.name) ? "curve" : /\.ti[12]$/i.test(file.name) ? "patches" : "readings", file]).sort(([key]) => (key === "patches" ? 1 : -1));
-    if (new Map(sorted).size < sorted.length) refuse(new Error("Drop one .quad and one file of readings at most."));
-    else take(sorted);
-  });
-  fill(page, card("Correct any curve", text("soft", "Drop both files anywhere on this page."), files, options, wedgeMaker(), work), outcome, darkroomTools());
-  redraw();
+export function correcting() {
+  const found = correction.of(wishes());
+  const aims = box(
+    "buttons",
+    select("Target", [...TARGETS, ["gamma", "A gamma"]], state.target, (target) => (state.target = target)),
+    state.target === "gamma" && number("Gamma", state.gamma, (gamma) => (state.gamma = gamma), GAMMAS),
+    tick("Print of a negative", state.negative, (isOn) => (state.negative = isOn)),
+  );
+  const files = box(
+    "drops",
+    drop("curve", "The curve", "The .quad that the wedge was printed through.", "Choose a .quad"),
+    drop("readings", "Its wedge", "Readings from any program or spreadsheet, or a scan.", "Choose readings or a scan"),
+  );
+  const hint = text("soft", "Drop both files anywhere on this page.");
+  return [
+    card("Correct any curve", hint, files, aims, hintsFolded(), wedgeMaker(), correction.view("Reading")),
+    found && (found.choices ? question(found) : results(found)),
+    darkroomTools(),
+  ];
 }

@@ -1,96 +1,97 @@
 // For digital negatives: an exposure strip, and a correction for those who print through the maker's own driver.
 
-import { hold, task } from "../parts/bench.js";
-import { download, fileButton, input, select } from "../parts/controls.js";
-import { box, button, card, element, fill, text, worded } from "../parts/dom.js";
+import { task } from "../parts/bench.js";
+import { download, downloadZip, fileButton, number, outOfRange, select } from "../parts/controls.js";
+import { box, button, card, element, folded, text } from "../parts/dom.js";
+import { hold } from "../parts/files.js";
+import { plainly } from "../parts/presets.js";
+import { complain } from "../parts/service.js";
+import { kept } from "../parts/view.js";
+import { Deed, Result } from "../parts/work.js";
 
-const PAGES = ["A4", "Letter", "8x10", "5x7"];
+/** @import { Typed } from "../parts/controls.js" */
+/** @import { Held } from "../parts/files.js" */
+/** @typedef {{ cube: string, account: string[], finer: number[] | null }} Negative */
+
+const PAGES = plainly(["A4", "Letter", "8x10", "5x7"]);
+const MINUTES = { min: 0.2, max: 240, required: true };
 const SECONDS_IN_A_MINUTE = 60;
+const WHY_COLOURS =
+  "Without QuadToneRIP, a chart of colours shows which one blocks best through your printer's own driver.";
+const HOW_COLOURS =
+  "Print colours.tif on film at 100%, and make a contact print. Then type its L* into colours.csv, and choose that file here.";
 
-/** @param {string} name @param {string} zip */
-const save = (name, zip) => download(name, new Blob([Uint8Array.from(atob(zip), (byte) => byte.charCodeAt(0))]));
+const state = kept("darkroom", {
+  page: "A4",
+  minutes: /** @type {Typed} */ (6),
+  readings: /** @type {Held | null} */ (null),
+  // The instructions of the strip that was made last, and what it was made for.
+  strip: { wishes: "", steps: /** @type {string[]} */ ([]) },
+});
+const making = new Deed();
+/** @type {Result<object, Negative>} */
+const negative = new Result((wishes, options) => task("negative", wishes, options));
 
-/** Shows what `work` returns in `place`, or why it failed. @param {HTMLElement} place @param {() => Promise<any[]>} work */
-async function showIn(place, work) {
-  fill(place);
+const stripWishes = () => ({ seconds: Number(state.minutes) * SECONDS_IN_A_MINUTE, page: state.page });
+
+async function makeStrip() {
+  if (outOfRange(state.minutes, MINUTES)) return;
+  const made = await making.run("Making the strip", (options) => task("strip", stripWishes(), options), stripWishes);
+  if (!made) return;
+  downloadZip("strip.zip", made.zip);
+  state.strip = { wishes: JSON.stringify(stripWishes()), steps: made.steps };
+}
+
+/** @param {number[] | null} colour */
+async function makeChart(colour) {
+  const wishes = () => ({ colour, page: state.page });
+  const made = await making.run("Making the chart", (options) => task("colours", wishes(), options), wishes);
+  if (made) downloadZip("colours.zip", made.zip);
+}
+
+/** @param {File} file */
+function take(file) {
   try {
-    fill(place, ...(await work()));
+    state.readings = hold("readings", file);
   } catch (error) {
-    fill(place, element("p", { className: "problem", role: "alert" }, ...worded(/** @type {Error} */ (error).message)));
+    complain(error);
   }
 }
 
+/** @param {Negative} found */
+const correction = ({ cube, account, finer }) => [
+  text("", account.join(" ")),
+  text("soft", "Apply the .cube to the positive, in RGB. It inverts the picture and colours it too."),
+  box(
+    "buttons",
+    button("cube", "Download negative.cube", () => download("negative.cube", new Blob([cube])), "main"),
+    finer && button("finer", "Download a finer wedge of that colour", () => makeChart(finer)),
+  ),
+];
+
 export function darkroomTools() {
-  const wishes = { page: "A4", minutes: 6 };
-  const [instructions, outcome] = [box("stack"), box("stack")];
-
-  const makeStrip = () =>
-    showIn(instructions, async () => {
-      const { zip, steps } = await task("strip", { seconds: wishes.minutes * SECONDS_IN_A_MINUTE, page: wishes.page });
-      save("strip.zip", zip);
-      return [element("ol", {}, ...steps.map((/** @type {string} */ step) => element("li", {}, step)))];
-    });
-  /** @param {number[] | null} colour */
-  const makeChart = (colour) =>
-    showIn(outcome, async () => {
-      save("colours.zip", (await task("colours", { colour, page: wishes.page })).zip);
-      return [
-        text(
-          "soft",
-          "Print colours.tif on film at 100%, and make a contact print. Then type its L* into colours.csv, and choose that file here.",
-        ),
-      ];
-    });
-  /** @param {File} file */
-  const correct = (file) =>
-    showIn(outcome, async () => {
-      const { cube, account, finer } = await task("negative", { readings: await hold("readings", file) });
-      const buttons = [
-        button("cube", "Download negative.cube", () => download("negative.cube", new Blob([cube])), "main"),
-        finer && button("finer", "Download a finer wedge of that colour", () => makeChart(finer)),
-      ];
-      return [
-        text("", account.join(" ")),
-        text("soft", "Apply the .cube to the positive, in RGB. It inverts the picture and colours it too."),
-        box("buttons", ...buttons),
-      ];
-    });
-
-  const guess = input("Likely exposure, in minutes", wishes.minutes, {
-    type: "number",
-    min: 0.2,
-    max: 240,
-    step: "any",
-    required: true,
-    oninput: (/** @type {number} */ minutes) => (wishes.minutes = minutes),
-    hint: "",
-    onchange: undefined,
-  });
-  const size = select(
-    "Size of the film",
-    PAGES.map((page) => [page, page]),
-    wishes.page,
-    (/** @type {string} */ page) => (wishes.page = page),
-    "",
-  );
+  const { readings, strip } = state;
+  const found = negative.of(readings && { readings });
+  const steps = strip.steps.map((step) => element("li", {}, step));
   const tools = box(
     "stack",
-    box("fields", size, guess),
-    box("buttons", button("strip", "Download an exposure strip", makeStrip)),
-    instructions,
-    text(
-      "soft",
-      "Without QuadToneRIP, a chart of colours shows which one blocks best through your printer's own driver.",
+    box(
+      "fields",
+      select("Size of the film", PAGES, state.page, (page) => (state.page = page)),
+      number("Likely exposure, in minutes", state.minutes, (minutes) => (state.minutes = minutes), MINUTES),
     ),
+    box("buttons", button("strip", "Download an exposure strip", makeStrip)),
+    strip.wishes === JSON.stringify(stripWishes()) && element("ol", {}, steps),
+    text("soft", `${WHY_COLOURS} ${HOW_COLOURS}`),
     box(
       "buttons",
       button("colours", "Download the colour chart", () => makeChart(null)),
-      fileButton("Choose its readings", correct, ""),
+      fileButton("Choose its readings", take),
+      readings && text("soft", readings.name),
     ),
-    outcome,
+    making.view(),
+    negative.view("Reading"),
+    found && correction(found),
   );
-  return card(
-    "Digital negatives",
-    element("details", {}, element("summary", {}, "Find the exposure, or a blocking colour"), tools),
-  );
+  return card("Digital negatives", folded("Find the exposure, or a blocking colour", tools));
 }

@@ -1,105 +1,86 @@
-// This page's bench in the service: its uploads, and the work that is done on them.
+// This page's bench in the service: the tasks that are done there, and the files that they need.
 
-import { box, button, element, fill, text } from "./dom.js";
-import { complain, send, sizeProblem } from "./shell.js";
+import { fileOf, randomName } from "./files.js";
+import { send, Unanswered } from "./service.js";
+import { isKept } from "./view.js";
 
-const id = [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-export const BENCH = `/api/benches/${id}`;
-const held = new Map();
-let restoring = null;
+/** @import { Held } from "./files.js" */
+/** @typedef {{ id: string, name: string }} Upload */
+/** @typedef {{ signal?: AbortSignal, keepalive?: boolean, onprogress?: (news: any) => void }} Options */
+
+export const BENCH = `/api/benches/${randomName()}`;
+const MOST_BESIDE = 4;
+
+class ClearedAway extends Error {}
+
+/** What the bench has, by each file's key. @type {Map<string, Upload & { kind: string }>} */
+const uploads = new Map();
+/** @type {Promise<unknown>} */
+let lastUpload = Promise.resolve();
 
 addEventListener("pagehide", () => fetch(`.${BENCH}`, { method: "DELETE", keepalive: true }).catch(() => {}));
 
-async function answer(url, body, signal) {
-  const response = await send(url, body, signal).catch((error) => {
-    if (signal?.aborted) throw error;
-    throw new Error(body instanceof File ? `${body.name} could not be sent. Choose it again.` : "The service did not answer.");
-  });
-  if (!response.ok) throw new Error((await response.json()).detail);
-  return response;
+/** An upload replaces the others of its kind, but for those that the state still names. @param {Held} held @param {AbortSignal} [signal] */
+async function upload(held, signal) {
+  if (uploads.has(held.fileKey)) return;
+  const beside = [...uploads].filter(([key, { kind }]) => kind === held.kind && isKept(key)).slice(-MOST_BESIDE);
+  const query = new URLSearchParams([["name", held.name], ...beside.map(([, { id }]) => ["beside", id])]);
+  const response = await send(`${BENCH}/files/${held.kind}?${query}`, await fileOf(held), { signal });
+  uploads.set(held.fileKey, { ...(await response.json()), kind: held.kind });
 }
 
-// Gives what stands for the file in a task's wishes. `prepare` is run after each upload, also a repeated one.
-export async function hold(kind, file, { signal, prepare } = {}) {
-  if (sizeProblem(kind, file)) throw new Error(sizeProblem(kind, file));
-  let upload = null;
-  const handle = { name: file.name, toJSON: () => upload };
-  const sendIt = async (signal) => {
-    upload = await (await answer(`${BENCH}/files/${kind}?name=${encodeURIComponent(file.name)}`, file, signal)).json();
-    if (prepare) handle.prepared = await once(prepare, { picture: handle }, { signal });
-  };
-  held.delete(kind);
-  await sendIt(signal);
-  held.set(kind, sendIt);
-  return handle;
-}
-
-async function once(name, wishes, { signal, onprogress }) {
-  const response = await answer(`${BENCH}/tasks/${name}`, wishes, signal);
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  let pending = "";
-  let last = {};
-  for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
-    const lines = (pending + piece.value).split("\n");
-    pending = lines.pop();
-    for (const line of lines.filter(Boolean)) {
-      last = JSON.parse(line);
-      if (last.progress) onprogress?.(last.progress);
-    }
+/** One at a time, so that each knows of those before it. @param {Held} held @param {AbortSignal} [signal] */
+async function uploaded(held, signal) {
+  if (!uploads.has(held.fileKey)) {
+    const mine = lastUpload.then(() => upload(held, signal));
+    lastUpload = mine.catch(() => {});
+    await mine;
   }
-  if (last.result) return last.result;
-  throw Object.assign(new Error(last.error?.text ?? "The service stopped in the middle of that."), last.error);
+  const { id, name } = /** @type {Upload} */ (uploads.get(held.fileKey));
+  return { id, name };
 }
 
-// Aborting the `signal` ends the work. Files that the service has cleared away are sent again.
+/** @param {Response} response */
+async function* linesOf(response) {
+  const reader = /** @type {ReadableStream} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
+  const next = () => reader.read().catch(() => ({ done: true, value: "" }));
+  let pending = "";
+  for (let piece = await next(); !piece.done; piece = await next()) {
+    const lines = (pending + piece.value).split("\n");
+    pending = lines.pop() ?? "";
+    for (const line of lines.filter(Boolean)) yield JSON.parse(line);
+  }
+}
+
+/** @param {string} name @param {object} wishes @param {Options} options */
+async function once(name, wishes, { onprogress, ...options }) {
+  /** @type {Record<string, unknown>} */
+  const sent = { ...wishes };
+  const files = Object.entries(wishes).filter(([, value]) => value?.fileKey);
+  for (const [key, held] of files) sent[key] = await uploaded(held, options.signal);
+  const used = files.map(([, held]) => uploads.get(held.fileKey));
+  let last = null;
+  for await (const line of linesOf(await send(`${BENCH}/tasks/${name}`, sent, options))) {
+    last = line;
+    if (line.progress) onprogress?.(line.progress);
+  }
+  options.signal?.throwIfAborted();
+  if (last?.result) return last.result;
+  if (!last?.error) throw new Unanswered("The service stopped in the middle of that.");
+  if (!last.error.is_cleared) throw new Error(last.error.text);
+  for (const [key, each] of uploads) if (used.includes(each)) uploads.delete(key);
+  throw new ClearedAway(last.error.text);
+}
+
+/**
+ * Any files among the `wishes` are sent first, and again if the service has cleared them away.
+ * @param {string} name @param {object} wishes @param {Options} options
+ */
 export async function task(name, wishes = {}, options = {}) {
   try {
     return await once(name, wishes, options);
   } catch (error) {
-    if (!error.is_cleared) throw error;
-    restoring ??= Promise.all([...held.values()].map((sendIt) => sendIt())).finally(() => (restoring = null));
-    await restoring;
+    if (!(error instanceof ClearedAway)) throw error;
     return once(name, wishes, options);
   }
-}
-
-// Runs `work` with a progress bar and a Stop button in `container`, in place of any that is running there.
-// Gives its result, or null if it was stopped or has failed.
-export async function watched(container, words, work, { onerror = (error) => complain(error.message), canStop = true } = {}) {
-  container.stop?.();
-  const stopper = new AbortController();
-  const stop = (container.stop = () => stopper.abort());
-  const bar = element("progress", { ariaLabel: words });
-  const before = document.activeElement;
-  fill(container, box("buttons working", text("soft", words), bar, canStop && button("stop", "Stop", stop)));
-  try {
-    return await work({ signal: stopper.signal, onprogress: ({ share }) => share && (bar.value = share) });
-  } catch (error) {
-    if (!stopper.signal.aborted) onerror(error);
-    return null;
-  } finally {
-    if (container.stop === stop) {
-      if (container.contains(document.activeElement)) before.focus();
-      fill(container);
-    }
-  }
-}
-
-// One run at a time. Calls that come meanwhile make for one more.
-export function inTurn(work) {
-  let isRunning = false;
-  let isWanted = false;
-  return async () => {
-    isWanted = true;
-    if (isRunning) return;
-    isRunning = true;
-    try {
-      while (isWanted) {
-        isWanted = false;
-        await work(() => isWanted);
-      }
-    } finally {
-      isRunning = false;
-    }
-  };
 }

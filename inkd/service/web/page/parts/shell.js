@@ -1,99 +1,126 @@
-// What every page has: the theme, the token, complaints, and the service's status.
+// What every page has: its header, the theme, the token, and word of anything that is wrong with the service.
 
-import { byId, fill, pause, worded } from "./dom.js";
+import { box, button, element, form, link, pause, text, worded } from "./dom.js";
+import { onStatus, post, refresh, service, takeEdits } from "./service.js";
+import { drawFrom, redraw } from "./view.js";
 
-const MOST_MEGABYTES = { readings: 16, reference: 16, scans: 1000, picture: 1000, curve: 1, library: 32, backup: 4000 };
+/** @import { Child } from "./dom.js" */
+/** @import { Status } from "./status.js" */
 
-let asked = 0;
-let onstatus = () => {};
+const PAGES = [
+  ["/", "Printer room"],
+  ["/print", "Print"],
+  ["/curves", "Curves"],
+  ["/separate", "Separate"],
+  ["/setup", "Set-up"],
+];
+const AWAY = "The service is not answering. What is shown may be out of date.";
 
-export const readingsKind = (file) => (/\.(tiff?|png|jpe?g|pdf|hei[cf]|bmp)$/i.test(file.name) ? "scans" : "readings");
-export const sizeProblem = (kind, file) =>
-  file.size > MOST_MEGABYTES[kind] * 2 ** 20 && `${file.name} is larger than the limit of ${MOST_MEGABYTES[kind]} MB. Check that it is the right file.`;
+const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
+const theme = () => localStorage.getItem("theme") ?? (systemIsDark.matches ? "dark" : "light");
 
-export function complain(message) {
-  byId("toast").hidden = !message;
-  fill(byId("toast").firstChild, ...worded(message));
+function switchTheme() {
+  const wantsDark = theme() !== "dark";
+  if (wantsDark === systemIsDark.matches) localStorage.removeItem("theme");
+  else localStorage.setItem("theme", wantsDark ? "dark" : "light");
 }
 
-export function send(url, body, signal) {
-  const isFile = body instanceof File;
-  const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json" };
-  return fetch(`.${url}`, { method: "POST", headers, body: isFile ? body : JSON.stringify(body ?? {}), signal });
+/** @param {string} address @param {Child} extras */
+function header(address, extras) {
+  const waiting = service.status?.needs.length;
+  const links = PAGES.map(([url, name]) =>
+    link(url, url === "/" && waiting ? `${name} (${waiting})` : name, {
+      "aria-current": url === address ? "page" : null,
+    }),
+  );
+  return element(
+    "header",
+    {},
+    element("h1", {}, element("img", { src: "icon.svg", alt: "" }), "inkd"),
+    element("nav", { "aria-label": "Pages" }, links),
+    extras,
+    button("theme", theme() === "dark" ? "Light" : "Dark", switchTheme),
+  );
 }
 
-// Gives whether it was done.
-export async function post(url, body) {
-  let isDone = false;
-  try {
-    const response = await send(url, body);
-    isDone = response.ok;
-    complain(isDone ? "" : (await response.json()).detail);
-  } catch {
-    complain("The service did not answer, so that may not have been done.");
+function login() {
+  function submit() {
+    const field = /** @type {HTMLInputElement} */ (document.getElementById("token"));
+    const token = field.value;
+    field.value = "";
+    return post("/api/login", { token });
   }
-  await refresh();
-  return isDone;
+  return form(
+    submit,
+    { id: "login" },
+    element("input", { autocomplete: "username", value: "inkd", hidden: true }),
+    element("label", { for: "token" }, "This service asks for its token"),
+    element("input", { id: "token", type: "password", autocomplete: "current-password", required: true }),
+    element("button", {}, "Open"),
+  );
 }
 
-export async function refresh() {
-  const turn = ++asked;
-  let status = null;
-  let locked = false;
-  try {
-    const response = await fetch("./api/status", { signal: AbortSignal.timeout(8000) });
-    locked = response.status === 401;
-    if (response.ok) status = await response.json();
-  } catch {
-    // Shown below, and tried again.
-  }
-  if (turn !== asked) return;
-  const alarm = status ? status.problem : !locked && "The service is not answering. What is shown may be out of date.";
-  if (byId("alarm").textContent !== (alarm || "")) byId("alarm").textContent = alarm || "";
-  byId("alarm").hidden = !alarm;
-  byId("login").hidden = !locked;
-  document.body.classList.toggle("offline", !status);
-  document.body.classList.toggle("locked", locked);
-  if (!status) return;
-  byId("waiting").textContent = status.needs.length ? ` (${status.needs.length})` : "";
-  onstatus(status);
+/** @param {Status} status */
+const isAtWork = (status) => status.profiles.some((profile) => profile.jobs.length > 0);
+
+/** An edit that is half made could end a job, so then it waits for a person's word. @param {Status} status */
+function takeEditsIfIdle(status) {
+  if (status.config_is_edited && !isAtWork(status) && service.refusal.revision !== status.config_revision) takeEdits();
 }
 
-function setUpTheme() {
-  const system = matchMedia("(prefers-color-scheme: dark)");
-  const apply = () => {
-    const theme = localStorage.getItem("theme") ?? (system.matches ? "dark" : "light");
-    document.documentElement.dataset.theme = theme;
-    byId("theme").textContent = theme === "dark" ? "Light" : "Dark";
-  };
-  system.onchange = apply;
-  byId("theme").onclick = () => {
-    const wantsDark = document.documentElement.dataset.theme !== "dark";
-    if (wantsDark === system.matches) localStorage.removeItem("theme");
-    else localStorage.setItem("theme", wantsDark ? "dark" : "light");
-    apply();
-  };
-  apply();
+/** @param {Status} status */
+function editedConfiguration(status) {
+  const refusal = service.refusal.revision === status.config_revision && service.refusal.text;
+  if (!(status.config_is_edited && (refusal || isAtWork(status)))) return null;
+  const words = refusal
+    ? `The configuration has been edited and cannot be used, so the old one stays in force. ${refusal}`
+    : "The configuration has been edited. Work is under way, so the old one is still in force.";
+  const use = !refusal && button("edits", "Use the edited one now", takeEdits);
+  return element("div", { className: "caution title", role: "status" }, text("", worded(words)), use);
 }
 
-// `address` is this page's among the links. Gives the first status, which comes once any token has been given.
-export function openPage(address, { show, everyMilliseconds = 2500 } = {}) {
-  setUpTheme();
-  document.querySelector(`nav a[href="${address}"]`)?.setAttribute("aria-current", "page");
-  byId("toast").lastChild.onclick = () => complain("");
-  byId("login").onsubmit = (event) => {
-    event.preventDefault();
-    post("/api/login", { token: byId("token").value });
-    byId("token").value = "";
-  };
-  return new Promise(async (resolve) => {
-    onstatus = (status) => {
-      resolve(status);
-      show?.(status);
-    };
-    while (true) {
-      await refresh();
-      await pause(everyMilliseconds);
-    }
+function toast() {
+  const close = button("close", "Close", () => (service.complaint = ""));
+  return (
+    service.complaint && element("div", { id: "toast", role: "alert" }, text("", worded(service.complaint)), close)
+  );
+}
+
+/** @param {Event} event */
+function forgetComplaint({ type, target }) {
+  if (type !== "click" || (target instanceof Element && target.closest("button"))) service.complaint = "";
+}
+
+/**
+ * Draws `view` for ever, from the first status on. `address` is this page's among the links.
+ * @param {string} address @param {(status: Status) => Child} view
+ * @param {{ everyMilliseconds?: number, inHeader?: (status: Status) => Child }} options
+ */
+export async function openPage(address, view, { everyMilliseconds = 1500, inHeader } = {}) {
+  systemIsDark.onchange = redraw;
+  for (const name of ["click", "input", "drop"]) addEventListener(name, forgetComplaint, true);
+  onStatus.push(takeEditsIfIdle);
+  drawFrom(/** @type {Element} */ (document.getElementById("page")), () => {
+    const { status, isAway, isLocked } = service;
+    const alarm = isAway ? AWAY : status?.problem;
+    document.documentElement.dataset.theme = theme();
+    const content = element(
+      "main",
+      { className: isAway ? "offline" : "" },
+      alarm && element("p", { id: "alarm", className: "alarm", role: "alert" }, alarm),
+      isLocked && login(),
+      status && !isLocked && editedConfiguration(status),
+      status && !isLocked && box("stack", view(status)),
+      toast(),
+    );
+    return [header(address, status && inHeader?.(status)), content];
   });
+  while (true) {
+    await refresh();
+    await pause(everyMilliseconds);
+  }
 }
+
+/** For a page whose address names a paper that there is not. @param {string} id */
+export const noSuchPaper = (id) =>
+  box("card", element("h2", {}, `There is no paper “${id}”`), text("", link("/", "See those that there are")));

@@ -3,7 +3,7 @@
 import { task } from "../parts/bench.js";
 import { download } from "../parts/controls.js";
 import { box, button, element, moment, table, text } from "../parts/dom.js";
-import { complain } from "../parts/shell.js";
+import { complain } from "../parts/service.js";
 
 /** @typedef {{ page: string, size: number | null, copies: number, match: string, invert: boolean, mirror: boolean }} Request */
 /**
@@ -17,13 +17,13 @@ const HEADINGS = ["When", "File", "Size", "Copies", "Curve", "Tones", "Paper's h
 /** @param {{ width: number, height: number }} size in millimetres */
 export const inCentimetres = ({ width, height }) => `${(width / 10).toFixed(1)} × ${(height / 10).toFixed(1)} cm`;
 
-/** @param {{ name: string, id: string }} profile */
-async function exportLog({ name, id }) {
+/** @param {{ name: string }} profile */
+async function exportLog(profile) {
   try {
-    const { csv } = await task("print_log_csv", { profile: name });
-    download(`${id}-prints.csv`, new Blob([csv], { type: "text/csv" }));
+    const { name, csv } = await task("print_log_csv", { profile: profile.name });
+    download(name, new Blob([csv], { type: "text/csv" }));
   } catch (error) {
-    complain(error instanceof Error ? error.message : "The service did not answer.");
+    complain(error);
   }
 }
 

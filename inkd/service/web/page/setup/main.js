@@ -1,120 +1,139 @@
 // Set-up: the papers that there are, and the way from none to a calibration.
 
-import { task, watched } from "../parts/bench.js";
-import { box, button, byId, element, fill, link, sentence, text, worded } from "../parts/dom.js";
-import { complain, openPage, post } from "../parts/shell.js";
-import { backUpControls, restoreButton } from "./moving.js";
-import { walkThrough } from "./wizard.js";
+import { task } from "../parts/bench.js";
+import { box, button, element, link, text } from "../parts/dom.js";
+import { Unanswered } from "../parts/service.js";
+import { openPage } from "../parts/shell.js";
+import { Deed, Result } from "../parts/work.js";
+import { examination, examined } from "./examination.js";
+import { state } from "./form.js";
+import { backUpControls, restoreButton, restored, restoring } from "./moving.js";
+import { goTo, place, screen } from "./places.js";
+import { begin, goOn, nameOf, wizard } from "./wizard.js";
+
+/** @import { Child } from "../parts/dom.js" */
+/** @import { Status } from "../parts/status.js" */
+/** @import { Known, Paper } from "./form.js" */
 
 const VIRTUAL_PAPER = "virtual-room";
-const page = byId("setup");
 
-function show(title, ...children) {
-  const heading = element("h2", { className: "headline large", tabIndex: -1 }, title);
-  const isLater = page.children.length > 0;
-  fill(page, box("card", heading, ...children));
-  if (isLater) heading.focus();
+/** @type {Result<object, Known>} */
+const configured = new Result((wishes, options) => task("papers", wishes, options));
+const changing = new Deed();
+
+/** @param {string} name */
+function examine(name) {
+  examination.forget();
+  goTo({ examined: name });
 }
 
-async function save(paper) {
-  await task("save", paper);
-  // From now on, / is the printer room.
-  history.replaceState(null, "", "setup");
-  return paper.action === "remove" ? start() : examine(paper.name);
-}
-
-async function edit(known, paper) {
-  const work = box("work");
-  show(paper ? `Change ${paper.name}` : "A new paper", work);
-  const found = await watched(work, "Looking for printers and instruments", (options) => task("find", {}, options));
-  if (found) walkThrough(page, { known, found, paper, save, leave: start });
-  else start();
-}
-
-async function tryVirtual(known) {
+/** @param {Known} known */
+async function tryVirtual({ revision }) {
   const device = { offer: "virtual" };
   const keys = { inks: "gcvt", paper: "matte", tone: "paper" };
-  await save({ revision: known.revision, action: "add", name: VIRTUAL_PAPER, printer: device, instrument: device, keys });
+  const paper = { revision, action: "add", name: VIRTUAL_PAPER, printer: device, instrument: device, keys };
+  if (await changing.commit("Adding the virtual room", (options) => task("save", paper, options)))
+    examine(VIRTUAL_PAPER);
 }
 
-async function remove(known, { name }) {
-  const paper = { revision: known.revision, action: "remove", name };
-  const { warnings } = await task("review", paper);
-  if (confirm(`Remove ${name}? ${warnings.join(" ")}`)) await save(paper);
+/** @param {Known} known @param {Paper} paper */
+function remove({ revision }, { name }) {
+  const paper = { revision, action: "remove", name };
+  return changing.commit(`Removing ${name}`, async (options) => {
+    const { warnings } = await task("review", paper);
+    return confirm(`Remove ${name}? ${warnings.join(" ")}`) && task("save", paper, options);
+  });
 }
 
-function finding({ text: words, fix, advice }) {
-  const [verdict, mood] = advice ? ["Note", "warn"] : fix ? ["Fix", "bad"] : ["OK", "good"];
-  const said = box("", text("", ...worded(sentence(words))), fix && text(mood, ...worded(fix)));
-  return element("li", {}, element("b", { className: mood }, verdict), said);
-}
-
-async function examine(name) {
-  const [list, work, onward] = [element("ul", { className: "findings" }), box("work"), box("stack")];
-  show(`Checking ${name}`, list, work, onward);
-  // A fix may have been made in the file.
-  if (!(await post("/api/reload", { if_changed: true }))) return start();
-  const onprogress = ({ findings }) => fill(list, ...findings.map(finding));
-  const result = await watched(work, "Asking the devices", ({ signal }) => task("examine", { profile: name }, { signal, onprogress }));
-  const profile = (await (await fetch("./api/status")).json()).profiles.find((each) => each.name === name);
-  const failures = result?.findings.filter(({ fix, advice }) => fix && !advice).length;
-  const calibrate = async () => (await post(`/api/profiles/${profile.id}/jobs`, { kind: "calibrate" })) && location.assign("./");
-  const isDue = !["steady", "watch"].includes(profile?.health);
-  const verdict = !result ? "The check was not finished." : failures ? `${failures} ${failures > 1 ? "things" : "thing"} to fix before anything is printed.` : "No problem was found.";
-  if (result) onprogress(result);
-  page.querySelector("h2").textContent = failures === 0 ? `${name} is ready` : name;
-  fill(
-    onward,
-    element("p", { role: "status" }, verdict, failures === 0 && isDue && !result.is_simulated && " Calibrating prints a test sheet at once, so load this paper first."),
-    failures > 0 && text("soft", "Any key that a fix names is set with a text editor, in ", element("code", {}, result.path), "."),
-    failures === 0 && isDue && button("calibrate", "Calibrate", calibrate, "big"),
-    box("buttons", button("again", "Check again", () => examine(name)), button("papers", "All papers", start), link("/", "Printer room")),
+function unfinished() {
+  const { draft } = state;
+  if (!draft) return null;
+  const buttons = box(
+    "buttons",
+    button("on", "Go on with it", () => goOn(draft)),
+    button("discard", "Discard it", () => (state.draft = null)),
   );
+  return box("caution title", text("", `What you have entered for ${nameOf(draft)} is not saved yet.`), buttons);
 }
 
-const guarded = (work) => () => work().catch((error) => complain(error.message));
-
+/** @param {Known} known */
 function welcome(known) {
+  /** @param {Child} control @param {string} words */
   const way = (control, words) => box("", control, text("soft", words));
-  show(
+  return screen(
     "Welcome to inkd",
     text("", "inkd makes a neutral, linear curve for your printer, inks and paper, normally from two test sheets."),
+    unfinished(),
     box(
       "ways",
-      way(button("real", "Set up my printer", () => edit(known), "main"), "Five short steps. Turn the printer on and plug the instrument in first."),
-      way(button("virtual", "Try the virtual room", guarded(() => tryVirtual(known))), "A simulated printer and instrument. It uses no paper, and takes half a minute."),
-      way(restoreButton(show, start), "From another computer, with its papers, curves and print log."),
+      way(
+        button("real", "Set up my printer", () => begin(), "main"),
+        "Five short steps. Turn the printer on and plug the instrument in first.",
+      ),
+      way(
+        button("virtual", "Try the virtual room", () => tryVirtual(known)),
+        "A simulated printer and instrument. It uses no paper, and takes half a minute.",
+      ),
+      way(restoreButton(), "From another computer, with its papers, curves and print log."),
     ),
-    text("soft", "Without any set-up you can ", link("/curves", "correct a curve that you have"), " or ", link("/separate", "separate a picture"), "."),
+    changing.view() ?? restoring.view(),
+    text(
+      "soft",
+      "Without any set-up you can ",
+      link("/curves", "correct a curve that you have"),
+      " or ",
+      link("/separate", "separate a picture"),
+      ".",
+    ),
   );
 }
 
+/** @param {Known} known */
 function papers(known) {
-  const row = (paper) => {
-    const named = (label, work) => Object.assign(button(`${label} ${paper.name}`, label, guarded(work)), { ariaLabel: `${label} ${paper.name}` });
-    const facts = box("", element("h3", {}, paper.name), text("soft", `${paper.keys.printer} · ${paper.keys.instrument}`));
-    const actions = [named("Change", () => edit(known, paper)), named("Check", () => examine(paper.name)), named("Remove", () => remove(known, paper))];
-    return box("paper title", facts, box("buttons", ...actions));
-  };
+  const rows = known.papers.map((paper) => {
+    const { name, keys } = paper;
+    /** @param {string} label @param {() => unknown} work */
+    const named = (label, work) => button(label, label, work, "", { "aria-label": `${label} ${name}` });
+    const facts = box("", element("h3", {}, name), text("soft", `${keys.printer} · ${keys.instrument}`));
+    const actions = [
+      named("Change", () => begin(paper)),
+      named("Check", () => examine(name)),
+      named("Remove", () => remove(known, paper)),
+    ];
+    return element("div", { className: "paper title", key: name }, facts, box("buttons", actions));
+  });
   const hasVirtual = known.papers.some(({ name }) => name === VIRTUAL_PAPER);
-  show(
+  return screen(
     "Papers",
-    ...known.papers.map(row),
-    box("buttons paper", button("add", "Add a paper", () => edit(known), "main"), !hasVirtual && button("virtual", "Try the virtual room", guarded(() => tryVirtual(known)))),
-    text("soft", "All of this is kept in ", element("code", {}, known.path), ". You may edit that too; it has more keys than this page."),
+    unfinished(),
+    rows,
+    box(
+      "buttons paper",
+      button("add", "Add a paper", () => begin(), "main"),
+      !hasVirtual && button("virtual", "Try the virtual room", () => tryVirtual(known)),
+    ),
+    changing.view(),
+    text(
+      "soft",
+      "All of this is kept in ",
+      element("code", {}, known.path),
+      ". You may edit that too; it has more keys than this page.",
+    ),
     backUpControls(),
   );
 }
 
-async function start() {
-  try {
-    const known = await task("papers");
-    await post("/api/reload", { if_changed: true });
-    (known.papers.length ? papers : welcome)(known);
-  } catch (error) {
-    show("The configuration cannot be used", text("problem", ...worded(error.message)), box("buttons", button("again", "Read it again", start)));
-  }
+/** @param {Status} status */
+function setUp(status) {
+  const { step, examined: name, restored: done } = place();
+  const known = configured.of({}, status.config_revision) ?? configured.last?.value;
+  if (configured.error && !(configured.error instanceof Unanswered))
+    return screen("The configuration cannot be used", configured.failure());
+  if (done) return restored(done);
+  if (name !== undefined) return examined(name, status);
+  if (!known) return screen("Set-up", configured.view("Reading the configuration"));
+  if (state.draft && step !== undefined) return wizard(state.draft, known, step);
+  return known.papers.length ? papers(known) : welcome(known);
 }
 
-await openPage("setup");
-start();
+openPage("/setup", (status) => element("div", { id: "setup", className: "stack narrow" }, setUp(status)));
