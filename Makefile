@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= calibration paths editions accuracy unsteady luck scanning lines own_inks scaling year papers memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
+BENCHMARKS ?= calibration paths editions accuracy unsteady luck scanning lines own_inks negatives scaling year papers memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
 
-.PHONY: demo demo-rig test test-quick demo-lowest lint benchmark clean
+.PHONY: demo demo-rig test test-quick test-browsers demo-lowest lint benchmark clean
 
 demo: .venv/installed
 	$(BIN)/inkd demo
@@ -15,6 +15,10 @@ test: .venv/installed-dev .venv/axe
 
 test-quick: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not integration and not slow"
+
+# Needs Debian's firefox-esr, webkit2gtk-driver, xvfb and pulseaudio.
+test-browsers: .venv/installed-dev
+	INKD_BROWSERS="firefox webkit" $(BIN)/pytest -n 2 tests/pages/test_walks.py -k empty_folder
 
 # The demo from a wheel, on the oldest release of each library that pyproject.toml allows.
 demo-lowest: | $(BIN)/pip

@@ -1,4 +1,4 @@
-"""Every page in Chromium. support/pages/walks.py has the steps."""
+"""Every page in Chromium, or in the browsers that INKD_BROWSERS names. support/pages/walks.py has the steps."""
 
 import os
 import subprocess
@@ -14,19 +14,25 @@ from support.places import TESTS
 
 pytestmark = pytest.mark.integration
 
+WALKS = ("whole_product", "own_printer", "moving_house", "negatives")
+IN_CHROMIUM = [*product(WALKS, ["mouse"]), *product(WALKS[:2], ["keyboard"])]
+IN_OTHERS = list(product(WALKS, os.environ.get("INKD_BROWSERS", "").split()))
 
-@pytest.mark.parametrize(
-    ("walk", "by"),
-    [
-        *product(("whole_product", "own_printer"), ("mouse", "keyboard")),
-        ("moving_house", "mouse"),
-        ("negatives", "mouse"),
-    ],
-)
+
+@pytest.mark.parametrize(("walk", "by"), IN_OTHERS or IN_CHROMIUM)
 def test_from_an_empty_folder(tmp_path, walk, by):
-    if not (CHROMIUM and AXE.exists() and can_isolate()):
+    run_isolated(tmp_path, "walks", walk, by)
+
+
+@pytest.mark.parametrize("seed", os.environ.get("INKD_SEEDS", "1").split())
+def test_no_input_is_lost_and_every_download_is_what_is_shown(tmp_path, seed):
+    run_isolated(tmp_path, "rambles", seed)
+
+
+def run_isolated(folder, script, *arguments):
+    if not ((IN_OTHERS or (CHROMIUM and AXE.exists())) and can_isolate()):
         pytest.skip("needs Chromium, axe-core (make .venv/axe), and user namespaces")
-    command = isolated(tmp_path, [sys.executable, "-m", "support.pages.walks", walk, by, tmp_path])
+    command = isolated(folder, [sys.executable, "-m", f"support.pages.{script}", *arguments, folder])
     environment = os.environ | {"PYTHONPATH": str(TESTS)}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stdout + done.stderr

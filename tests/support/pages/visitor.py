@@ -5,6 +5,7 @@ import os
 from itertools import product
 from pathlib import Path
 
+from support.pages.driven_page import DrivenPage
 from support.places import PROJECT
 
 AXE = Path(os.environ.get("INKD_AXE") or PROJECT / ".venv/axe/node_modules/axe-core/axe.min.js")
@@ -122,6 +123,10 @@ class Visitor:
     def look(self, name):
         """With axe-core, light and dark, wide and narrow. INKD_PICTURES names a folder to keep what was seen in."""
         if self.by_keyboard:
+            return
+        if isinstance(self.page, DrivenPage):
+            if folder := os.environ.get("INKD_PICTURES"):
+                self.page.screenshot(f"{folder}/{name}-driven.png")
             return
         page, size_before = self.page, self.page.viewport_size
         if not page.evaluate("'axe' in window"):

@@ -26,7 +26,9 @@ from support.browser import open_page
 from support.files.examples import write_curves
 from support.files.pictures import portrait
 from support.pages.bench import uploads_in
+from support.pages.driven_page import open_driven_page
 from support.pages.visitor import DESKTOP, PHONE, Visitor
+from support.pages.webdriver import BROWSERS
 from support.printers import darkrooms
 from support.printers.darkroom import wait_for
 from support.trials import run_foreign, run_virtual
@@ -46,14 +48,16 @@ _FREEZE_THE_STATUS = """async () => {
 
 
 @contextmanager
-def opened(folder, by_keyboard):
+def opened(folder, how):
+    """`how` is "mouse" or "keyboard" for Chromium, or the name of another browser."""
+    browser = open_driven_page(how, folder, DESKTOP) if how in BROWSERS else open_page(viewport=DESKTOP)
     (room := folder / "room").mkdir()
     command = [sys.executable, "-m", "inkd", "open", "--no-browser", "--port", "0"]
     with subprocess.Popen(command, cwd=room, stdout=subprocess.PIPE, text=True) as service:
         try:
-            with open_page(viewport=DESKTOP) as page:
+            with browser as page:
                 page.set_default_timeout(int(os.environ.get("INKD_PATIENCE", 180)) * 1000)
-                visitor = Visitor(page, service.stdout.readline().split()[-1], by_keyboard)
+                visitor = Visitor(page, service.stdout.readline().split()[-1], how == "keyboard")
                 page.goto(visitor.url)
                 try:
                     yield visitor, room
@@ -288,7 +292,7 @@ def read_by_ear(visitor):
     visitor.type("type its", "52 0 1\n")
     visitor.see("Next: patch A2")
     assert page.locator(".sheet rect.read").get_attribute("fill") == "#7d7c7a"
-    (field := page.locator(".need input:focus[aria-label*=A2]")).wait_for()
+    assert (field := page.locator(".need input[aria-label*=A2]")).evaluate("node => node === document.activeElement")
     assert field.bounding_box()["width"] > PHONE["width"] / 2
     page.keyboard.type("grey\n")
     visitor.see("Those are not the values")
@@ -382,6 +386,6 @@ if __name__ == "__main__":
     raise_loopback()
     write_curves(folder)
     portrait(240).save(folder / "photo.jpg")
-    with opened(folder, how == "keyboard") as (visitor, room):
+    with opened(folder, how) as (visitor, room):
         walks = (whole_product, own_printer, moving_house, negatives)
         next(each for each in walks if each.__name__ == walk)(visitor, room, folder)

@@ -41,7 +41,7 @@ _QUANTITIES = {
     "L": _Quantity("L*", 1.0, (0.0, 110.0), False, 0.2),
     "density": _Quantity("densities", 1.0, (-0.1, 5.0), True, 1e-4),
     "reflectance": _Quantity("reflectances (Y)", 0.15, (0.0, 110.0), False, 0.1),
-    "hundredths": _Quantity("densities in hundredths", 0.05, (-10.0, 400.0), True, 0.999),
+    "hundredths": _Quantity("densities in hundredths", 0.2, (-10.0, 400.0), True, 0.999),
     "scan": _Quantity("a scan's RGB or grey values", 0.2, (0.0, 65535.0), False, 0.9),
     "scan%": _Quantity("a scan's K%", 0.2, (0.0, 100.0), True, 0.95),
 }

@@ -52,8 +52,17 @@ def share_out(line: str, columns: Sequence[Sequence[str]]) -> list[str]:
         if (most := max(merits)) >= 0:
             best = [way for way, own in zip(ways, merits, strict=True) if own == most]
             is_plain = len({tuple(map(_meaning, way)) for way in best}) == 1
-            return [heading.strip('"') for heading in best[0]] if is_plain else []
+            are_steps = ["steps" in likely for likely, _ in fitting]
+            return list(map(_surely, zip(*best, strict=True), are_steps)) if is_plain else []
     return []
+
+
+def _surely(headings: Sequence[str], is_of_steps: bool) -> str:
+    """Words that may as well be a neighbour's must not say what an unknown reading is."""
+    words = headings[0].split(" ")
+    if not is_of_steps and _meaning(headings[0]) == ("", None):
+        words = [word for word in words if all(word in other.split(" ") for other in headings)] or words
+    return " ".join(words).strip('"')
 
 
 def _phrases(words: Sequence[str]) -> list[str]:

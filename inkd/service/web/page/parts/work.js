@@ -127,6 +127,7 @@ export class Result {
 export class Deed {
   /** @type {{ words: string, share: number, stopper: AbortController | null, isOutdated: () => boolean } | null} */
   #running = null;
+  #givenUp = "";
 
   get isRunning() {
     return this.#running !== null;
@@ -170,8 +171,9 @@ export class Deed {
     const running = this.#running;
     if (running?.isOutdated() && !running.stopper?.signal.aborted) {
       this.stop();
-      complain(`${running.words} was stopped, because you changed what it was for. Start it again.`);
+      this.#givenUp = `${running.words} was stopped, because you changed what it was for. Start it again.`;
     }
+    if (this.#givenUp) return element("p", { className: "caution", role: "status" }, this.#givenUp);
     return running && progressBar(running.words, running.share, running.stopper && (() => this.stop()));
   }
 
@@ -181,6 +183,7 @@ export class Deed {
    */
   async #follow(running, work) {
     this.#running = running;
+    this.#givenUp = "";
     redraw();
     try {
       return await work();
