@@ -15,6 +15,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import numpy as np
+import tifffile
 from PIL import Image
 from playwright.sync_api import Page
 from skimage import data
@@ -27,6 +28,7 @@ from support.workroom import write_room
 
 INK_SETS = ("gcvt", "piezography-pro", "ultrachrome")
 EDITS, CALIBRATIONS = 20, 3
+SECONDS_TO_CHOOSE = 3
 # In milliseconds, for 95 in 100.
 TONE_GOAL, INK_GOAL, STATUS_GOAL = 300, 500, 100
 # From the key or the click to the frame after the one that has the new picture.
@@ -42,6 +44,11 @@ CLOCK = """() => {
   if (image) image.onload = () => image.decode().then(() => painted("picture"));
   const solved = new MutationObserver(() => bench.dataset.state === "exact" && painted("whole"));
   if (bench) solved.observe(bench, { attributes: true });
+}"""
+UNTIL_THE_PREVIEW = """async () => {
+  const image = () => document.querySelector("#viewer:not(.outdated) #right img[src^=data]");
+  while (!image()) await new Promise((go) => setTimeout(go, 20));
+  await image().decode();
 }"""
 
 
@@ -95,6 +102,27 @@ def ink_changes(visitor: Visitor, count: int) -> list[float]:
     return taken
 
 
+def first_preview_seconds(visitor: Visitor, picture: Path) -> float:
+    """On a page that has just been opened, and is ready."""
+    visitor.page.goto(f"{visitor.url}/separate")
+    time.sleep(SECONDS_TO_CHOOSE)
+    started = time.perf_counter()
+    visitor.upload("Choose a picture", picture)
+    visitor.page.evaluate(UNTIL_THE_PREVIEW)
+    seconds = time.perf_counter() - started
+    visitor.page.evaluate("addEventListener('pagehide', () => sessionStorage.clear())")
+    return seconds
+
+
+def large_pictures(folder: Path) -> list[Path]:
+    """Of 24 megapixels, with a camera's noise."""
+    smooth = np.asarray(Image.fromarray(data.coffee()).resize((6000, 4000), Image.Resampling.LANCZOS), np.float32)
+    noisy = (smooth + np.random.default_rng(0).normal(0, 2, smooth.shape).astype(np.float32)).clip(0, 255)
+    Image.fromarray(noisy.astype(np.uint8)).save(folder / "large.jpg", quality=92)
+    tifffile.imwrite(folder / "large.tif", (257 * noisy).astype(np.uint16), photometric="rgb")
+    return [folder / "large.jpg", folder / "large.tif"]
+
+
 def calibration_seconds(served: Served) -> float:
     started = time.perf_counter()
     job = served.client.post("/api/profiles/gcvt/jobs", kind="calibrate", fresh=True)["id"]
@@ -139,6 +167,11 @@ def main() -> int:
                 for lock in page.get_by_role("checkbox", name="Lock ink").all():
                     lock.uncheck()
                 pairs = [(calibration_seconds(served), beside_a_search(visitor, served)) for _ in range(CALIBRATIONS)]
+            page.evaluate("addEventListener('pagehide', () => sessionStorage.clear())")
+            firsts = {
+                each.suffix: np.median([first_preview_seconds(visitor, each) for _ in range(CALIBRATIONS)])
+                for each in large_pictures(Path(name))
+            }
             assert not visitor.complaints, visitor.complaints
     rows.append((f"Status during all of this, {len(statuses)} times", statuses, STATUS_GOAL))
     print("| Milliseconds | Median | 95% | Worst |\n|---|---|---|---|")
@@ -146,6 +179,7 @@ def main() -> int:
         print(f"| {label} |", " | ".join(f"{value:.0f}" for value in np.percentile(taken, [50, 95, 100])), "|")
     alone, beside = np.median(pairs, axis=0)
     print(f"\nA virtual calibration takes {alone:.1f} s alone, and {beside:.1f} s beside a search for six inks.")
+    print(f"The first preview of 24 megapixels: {firsts['.jpg']:.1f} s of a JPEG, {firsts['.tif']:.1f} s of a TIFF.")
     return int(any(np.percentile(taken, 95) > goal for _, taken, goal in rows))
 
 

@@ -56,11 +56,13 @@ class Raster:
             return self
         rows, columns = (side // factor * factor for side in self.samples.shape[:2])
         # Down and then across, which is several times quicker than one mean over both.
-        bands = np.zeros((rows // factor, columns, self.samples.shape[2]), np.float32)
-        for row in range(factor):
-            bands += self.samples[row:rows:factor, :columns]
-        sums = sum(bands[:, column::factor] for column in range(factor))
-        return replace(self, samples=np.rint(sums / factor**2).astype(self.samples.dtype))
+        channels = self.samples.shape[2]
+        across = np.tile(np.eye(channels, dtype=np.float32), (factor, 1)) / factor**2
+        means = np.empty((rows // factor, columns // factor, channels), self.samples.dtype)
+        for row, own in enumerate(means):
+            band = self.samples[row * factor : (row + 1) * factor, :columns].sum(axis=0, dtype=np.uint32)
+            own[:] = np.rint(band.astype(np.float32).reshape(len(own), -1) @ across)
+        return replace(self, samples=means)
 
 
 def read_raster(path: Path, megapixels: int, *, may_be_cmyk: bool = False, page: int = 0) -> Raster:
@@ -160,5 +162,5 @@ def _samples(path: Path, image: Image.Image) -> NDArray[Any]:
         inverted = image.format == "TIFF" and image.getexif().get(ExifTags.Base.PhotometricInterpretation) == 0
         samples = np.asarray(image).astype(np.uint16)
         return ~samples if inverted else samples
-    plain = "L" if image.mode in ("1", "L", "LA") else "RGB"
-    return np.asarray(image.convert(plain + "A" * image.has_transparency_data))
+    plain = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
+    return np.asarray(image if image.mode == plain else image.convert(plain))

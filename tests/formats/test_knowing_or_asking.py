@@ -51,6 +51,24 @@ def test_of_files_in_every_quantity_none_is_misread_and_plain_ones_are_read(tmp_
     assert np.mean([told == "read" for told, each in zip(outcomes, files, strict=True) if each.is_plain]) > 0.95
 
 
+def test_a_word_that_may_be_a_neighbours_says_nothing_of_a_reading(saved):
+    wedge = read_wedge(saved(table("Niveau de gris % Output", STEPS, LIGHTNESS, mark=" ")))
+    assert wedge.lab[:, 0] == pytest.approx(LIGHTNESS)
+
+
+def test_falling_whole_numbers_may_be_a_scan_or_densities_in_hundredths(saved):
+    values = [236, 207, 191, 173, 160, 146, 133, 123, 111, 102, 92, 83, 75, 67, 59, 51, 44, 36, 28, 20, 10]
+    with pytest.raises(InputError, match="densities in hundredths"):
+        read_wedge(saved(table("Messwert", values)))
+
+
+def test_densities_in_the_column_of_lightness_are_not_taken_for_it(saved):
+    path = saved(table("Black %,L*", STEPS, (-np.log10(LIGHT)).round(3), mark=","))
+    with pytest.raises(InputError, match="--columns auto,density"):
+        read_wedge(path)
+    assert read_wedge(path, hints=Hints("density")).lab[:, 0] == pytest.approx(LIGHTNESS, abs=0.1)
+
+
 @pytest.mark.parametrize(
     ("text", "within"),
     [

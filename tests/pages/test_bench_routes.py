@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import shutil
 import socket
 import threading
 from contextlib import closing, suppress
@@ -20,7 +21,7 @@ from support.files.pictures import portrait
 from support.pages.bench import uploads_in
 from support.printers.darkroom import wait_for
 from support.served import Served
-from support.trials import write_tables
+from support.trials import run_virtual, write_config, write_tables
 
 pytestmark = pytest.mark.integration
 BENCH = "/api/benches/0123456789abcdef"
@@ -68,7 +69,7 @@ def test_an_upload_replaces_the_last_and_is_cleared_away_with_its_process(served
 
 def test_heavy_work_gives_way_in_a_process_of_its_own_and_ends_with_its_request(served):
     picture = upload(served)
-    assert last_line(served, "picture", picture=picture)["result"]["size"] == [36, 42]
+    assert last_line(served, "plates", picture=picture, inks=["Black"])["result"]["plates"]
     wait_for(lambda: not workers(served))
     with closing(HTTPConnection(urlsplit(served.client.url).netloc, timeout=60)) as connection:
         wishes = json.dumps({"picture": picture, "count": 8})
@@ -78,6 +79,21 @@ def test_heavy_work_gives_way_in_a_process_of_its_own_and_ends_with_its_request(
             (worker,) = workers(served)
             assert worker.nice() == min(psutil.Process().nice() + 10, 19)
     wait_for(lambda: not workers(served), 10)
+
+
+def test_a_rollback_is_finished_and_logged_although_its_page_has_gone(calibrated_folder, tmp_path):
+    shutil.copytree(calibrated_folder, tmp_path, dirs_exist_ok=True)
+    run_virtual(tmp_path, tone="cool")
+    with Served(write_config(tmp_path, service={"listen": "127.0.0.1:0"})) as served:
+        for version, words in ((1, "rolled back: curve v1 is in force"), (7, "not done after its page was left")):
+            with closing(HTTPConnection(urlsplit(served.client.url).netloc, timeout=60)) as connection:
+                wishes = json.dumps({"profile": "rag", "version": version})
+                connection.request("POST", f"{BENCH}/tasks/roll_back", wishes, {"Content-Type": "application/json"})
+                connection.getresponse().close()
+            assert served.request("DELETE", BENCH)[0] == 204
+            wait_for(lambda words=words: words in served.log)
+        assert served.status()["profiles"][0]["curves"][0]["version"] == 1
+        wait_for(lambda: not workers(served))
 
 
 @pytest.mark.parametrize(

@@ -169,3 +169,47 @@ def test_the_page_says_what_teaches_a_scanner_but_can_name_no_program(bench, mon
     for told in ({"scan_command": ["x", "{file}"]}, {"reference": "/a/file"}):
         with pytest.raises(InputError, match=next(iter(told))):
             bench.paper("save", "change", "new", instrument={"existing": "scanner"} | told)
+
+
+FOLDER = Found("another RIP", {"outbox": ("outbox", "")})
+TYPED = Found("typed", {"values": ("Lab", ""), "layout": ("spot", "")})
+BY_HAND = {"printer": {"offer": "folder: another RIP", "model": "R2880"}, "instrument": {"offer": "typed: typed"}}
+
+
+@pytest.fixture
+def by_hand(bench, monkeypatch):
+    found = {"printers": [("folder", FOLDER)], "instruments": [("typed", TYPED)]}
+    monkeypatch.setattr("inkd.service.benches.tasks.offers.find_devices", found.get)
+    bench.paper("save", "add", "first", **BY_HAND, keys={"inks": "oem-three-grey"})
+    return bench
+
+
+def test_a_wrong_model_is_changed_and_a_second_printer_gets_its_own_outbox(by_hand):
+    wishes = {"printer": {"existing": "r2880", "model": "3880"}}
+    by_hand.paper("save", "add", "second", **BY_HAND, keys={"inks": "oem-three-grey"})
+    review = by_hand.paper("review", "change", "first", **wishes)
+    assert review["changes"] == [{"key": "model", "old": "R2880", "new": "3880"}]
+    assert "will hold for second too" in review["warnings"][0]
+    by_hand.paper("save", "change", "first", **wishes)
+    another = BY_HAND | {"printer": BY_HAND["printer"] | {"is_another": True}}
+    by_hand.paper("save", "add", "third", **another, keys={"inks": "oem-three-grey"})
+    printers = [(table["model"], table.get("outbox")) for table in tables_of(by_hand)["printers"].values()]
+    assert printers[1:] == [("3880", "outbox"), ("R2880", "outbox-2")]
+
+
+@pytest.mark.parametrize("values", ["L", "density"])
+def test_typed_values_may_be_lightness_alone_or_density(by_hand, values):
+    keys = {"instrument": {"existing": "typed", "values": values}, "printer": {"existing": "r2880"}}
+    by_hand.paper("save", "add", "toned", **keys, keys={"inks": "gcvt"})
+    profile = by_hand.room.service.config.profile("toned")
+    assert profile.instrument.options.values == values and not profile.is_toned
+
+
+def test_a_bad_curve_is_refused_as_soon_as_it_is_chosen(bench, tmp_path):
+    write_curves(tmp_path)
+    curve = bench.upload(tmp_path / "old.quad")
+    assert "LLK" in bench("base_curve", curve=curve)["channels"]
+    with pytest.raises(InputError, match=r"old\.quad: uses M, which this printer does not have"):
+        bench("base_curve", curve=curve, channels=["K", "C"])
+    with pytest.raises(InputError, match=r"^wedge\.txt"):
+        bench("base_curve", curve=bench.upload(tmp_path / "wedge.txt"))

@@ -9,6 +9,9 @@ import pytest
 from PIL import Image
 
 from inkd.errors import InputError
+from inkd.formats.pictures import read_colours
+from inkd.separation.quantize import Palette
+from inkd.service.benches.tasks import separating
 from support.files.examples import write_curves
 from support.files.pictures import portrait
 from support.files.readings import STEPS, write_wedge
@@ -110,3 +113,18 @@ def test_a_colour_in_the_picture_gives_the_nearest_ink_that_is_free(bench):
 
     assert nearest(0, 0) == "Orange 021" and nearest(1, 0) in ("Process Cyan", "Process Blue")
     assert {nearest(0, 1), nearest(0, 1, nearest(0, 1))} == {"Yellow", "Yellow 012"}
+
+
+def test_a_large_picture_is_reduced_early_and_keeps_the_palette_of_the_whole(tmp_path):
+    portrait(1500).save(path := tmp_path / "large.tif")
+    copy, whole = separating._copy_of(path), read_colours(path)
+    assert copy.size == whole.shape[:0:-1] and copy.picture[0].size < whole[0].size / 3
+    assert np.array_equal(copy.palette.colours, Palette.of(whole).colours)
+    assert copy.picture.mean(axis=(1, 2)) == pytest.approx(whole.mean(axis=(1, 2)), rel=0.01)
+
+
+def test_a_search_begins_with_the_whitest_paper(bench, tmp_path):
+    portrait(24).save(tmp_path / "small.png")
+    bench("search", picture=bench.upload(tmp_path / "small.png"), count=1)
+    first = next(news for news in bench.progress if "candidates" in news)
+    assert {each["paper"] for each in first["candidates"]} == {bench("stock")["whitest"]}

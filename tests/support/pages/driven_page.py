@@ -14,7 +14,8 @@ _KEYS = {"Enter": "\ue007", "\n": "\ue007", "Tab": "\ue004", "Space": "\ue00d", 
 _KEYS |= {"ArrowLeft": "\ue012", "ArrowUp": "\ue013", "ArrowRight": "\ue014", "ArrowDown": "\ue015"}
 _CALL = """const [argument, done] = arguments;
 {preparation};
-Promise.resolve().then(() => {{ const value = ({source}); return value instanceof Function ? value(argument) : value; }})
+Promise.resolve()
+  .then(() => {{ const value = ({source}); return value instanceof Function ? value(argument) : value; }})
   .then((value) => ({{ value }}), (error) => ({{ error: `${{error}}` }}))
   .then((answer) => done({{ ...answer, errors: driven.errors.splice(0) }}));"""
 _CHOOSE = """async ([name, bytes]) => {

@@ -12,6 +12,7 @@ import tomllib
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from playwright.sync_api import TimeoutError as NotThereError
@@ -41,7 +42,7 @@ _OF_THE_NETWORK = re.compile("Failed to load resource|net::ERR")
 class Ramble:
     """`fields` has the values that each control may be given, and `entered` those that it has been given."""
 
-    fields = {}
+    fields: ClassVar = {}
 
     def __init__(self, visitor, served, files, chance):
         self.visitor, self.page, self.served, self.files, self.chance = visitor, visitor.page, served, files, chance
@@ -109,7 +110,7 @@ class Ramble:
 
 
 class Correct(Ramble):
-    fields = {"Gamma": ["1.2", "2.22", "0.875", "1"]}
+    fields: ClassVar = {"Gamma": ["1.2", "2.22", "0.875", "1"]}
 
     def begin(self):
         self.visitor.follow("Curves")
@@ -143,7 +144,7 @@ class Correct(Ramble):
 
 
 class Separate(Ramble):
-    fields = {
+    fields: ClassVar = {
         "Most ink, in percent": ["187.5", "150", "240"],
         "Colours are squeezed in": ["Evenly", "By clipping", "Smoothly"],
         "Lock ink 1": [True, False],
@@ -192,7 +193,7 @@ class Separate(Ramble):
 
 
 class Print(Ramble):
-    fields = {
+    fields: ClassVar = {
         "Longer side, in cm": ["12.25", "18", "9.5"],
         "Copies": ["1", "2"],
         "Tones": ["As on the screen", "Grey values as they are"],
@@ -279,7 +280,7 @@ class History(Ramble):
 
 
 class Note(Ramble):
-    fields = {"Lot number, if any": ["2231", "<b>7"], "Anything to remember": ["new bottle", "=1+1"]}
+    fields: ClassVar = {"Lot number, if any": ["2231", "<b>7"], "Anything to remember": ["new bottle", "=1+1"]}
 
     def begin(self):
         self.visitor.press("Note a change")
@@ -300,7 +301,7 @@ class Note(Ramble):
 
 
 class SetUp(Ramble):
-    fields = {
+    fields: ClassVar = {
         "Drying before reading": ["4 hours", "15 minutes"],
         "Size of test sheets": ["Letter", "A3"],
         "Check for drift": ["Every week", "Every month"],

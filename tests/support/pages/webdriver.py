@@ -7,7 +7,7 @@ import subprocess
 import urllib.error
 import urllib.request
 from contextlib import ExitStack, contextmanager, suppress
-from glob import glob
+from pathlib import Path
 
 from support.printers.darkroom import wait_for
 
@@ -101,7 +101,7 @@ def webkit(folder):
         command = ["WebKitWebDriver", f"--port={_WEBKIT_PORT}"]
         stack.enter_context(_running(command, env=settings, stdout=subprocess.DEVNULL))
         wait_for(lambda: (trial := _connected(_WEBKIT_PORT)) and not trial.close())
-        options = {"binary": glob("/usr/lib/*/webkit2gtk-4.*/MiniBrowser")[0], "args": ["--automation"]}
+        options = {"binary": str(next(Path("/usr/lib").glob("*/webkit2gtk-4.*/MiniBrowser"))), "args": ["--automation"]}
         wanted = {"capabilities": {"alwaysMatch": {"webkitgtk:browserOptions": options}}}
         session = f"session/{_request('POST', 'session', wanted)['sessionId']}"
         stack.callback(_request, "DELETE", session)

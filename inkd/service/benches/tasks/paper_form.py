@@ -127,6 +127,9 @@ def draft_of(paper: Paper, text: str, context: Context) -> Draft:
         keys = _of_the_paper(paper.on, tables) | keys
     keys |= paper.keys.model_dump(exclude_unset=True)
     own = tables.get("profiles", {}).get(paper.name, {})
+    reader = tomllib.loads(text).get("instruments", {}).get(keys.get("instrument"), {})
+    if reader.get("values", "Lab") != "Lab" and keys.get("tone") is None:
+        keys["tone"] = "none"  # Nothing else can be steered without b*.
     if "drift_check" in keys and "drift_check" not in own:
         printer = keys.get("printer") or own.get("printer")
         schedule = keys.pop("drift_check")

@@ -5,6 +5,7 @@ The page works on a reduced copy of the picture, but with the colours of the who
 
 import math
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -211,11 +212,13 @@ def _arrays_of(upload: Path) -> dict[str, Any]:
     raster = read_raster(upload, COLOUR_MEGAPIXELS, may_be_cmyk=True)
     rows, columns = raster.samples.shape[:2]
     sample = raster.samples[np.divmod(_sampled(rows * columns), columns)][None]
-    palette = Palette.of(_colours_of(replace(raster, samples=sample), upload))
     fewer = raster.reduced_by(math.ceil(math.sqrt(rows * columns / _MOST_CONVERTED_PIXELS)))
-    small = reduced(_colours_of(fewer, upload), _WORKING_PIXELS)
-    shades, places = shades_of(small)
-    return {"size": np.array([columns, rows]), "picture": small, "shades": shades, "places": places, **vars(palette)}
+    with ThreadPoolExecutor(1) as beside:
+        palette = beside.submit(Palette.of, _colours_of(replace(raster, samples=sample), upload))
+        small = reduced(_colours_of(fewer, upload), _WORKING_PIXELS)
+        shades, places = shades_of(small)
+    arrays = {"size": np.array([columns, rows]), "picture": small, "shades": shades, "places": places}
+    return arrays | vars(palette.result())
 
 
 def _described(candidate: Candidate, shades: Floats, places: IntArray) -> _results.Ranked:
