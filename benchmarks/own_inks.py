@@ -1,4 +1,4 @@
-"""A vendor's curve, each preset and a platinum process, on seeded printers, judged on the truth at 256 levels."""
+"""A vendor's curve and each preset, on seeded printers, judged on the truth at 256 levels."""
 
 import argparse
 import os
@@ -18,7 +18,7 @@ import numpy as np
 from inkd.curves.quad import BLACKNESS
 from inkd.curves.tones import tone_aim
 from inkd.formats.curves.quad import format_quad
-from support.printers.owned import CHANNELS, SHAPES, darkroom, off_its_mixtures, press_holding, vendors_curve
+from support.printers.owned import CHANNELS, SHAPES, off_its_mixtures, press_holding, vendors_curve
 from support.trials import run_foreign
 
 PHYSICS = ("virtual", "dots", "soak", "awkward", "stack")
@@ -28,11 +28,7 @@ GOALS = {
     "piezography-k7": (3, 0.8, None),
     "piezography-pro": (3, 0.8, 0.8),
     "ultrachrome": (3, 0.8, 0.8),
-    "platinum": (3, 1.0, None),
-    "platinum-steady": (3, 1.0, None),
 }
-# A negative shows a change of flow four times as much as a print does, so it is also tried at this share of the noise.
-STEADY = 0.25
 # Rounding to whole counts.
 ON_ITS_MIXTURES = 1
 
@@ -57,11 +53,6 @@ def trial(case: str, seed: int) -> Trial:
             press = make_press(SimpleNamespace(channels=CHANNELS, finish=paper))
             base = vendors_curve(press, preset, 6.0, 0.47 * ((preset, paper) == ("piezography-pro", "glossy")), seed)
             (folder / "vendor.quad").write_text(format_quad(base))
-        elif case.startswith("platinum"):
-            make_press, keys = (
-                darkroom(seed, 1.0 if case == "platinum" else STEADY),
-                {"negative": True, "inks": ("ultrachrome", "gcvt", "piezography-k7")[seed % 3]},
-            )
         else:
             make_press, keys = press_holding(case, physics, seed), {"inks": case}
         result = run_foreign(folder, make_press, paper=paper, **keys)

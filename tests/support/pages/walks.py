@@ -5,7 +5,6 @@ The set-up page looks for devices, so this runs only inside rig.isolation, brows
 
 import fcntl
 import json
-import os
 import re
 import socket
 import struct
@@ -56,7 +55,7 @@ def opened(folder, how):
     with subprocess.Popen(command, cwd=room, stdout=subprocess.PIPE, text=True) as service:
         try:
             with browser as page:
-                page.set_default_timeout(int(os.environ.get("INKD_PATIENCE", 180)) * 1000)
+                page.set_default_timeout(180_000)
                 visitor = Visitor(page, service.stdout.readline().split()[-1], how == "keyboard")
                 page.goto(visitor.url)
                 try:
