@@ -19,8 +19,7 @@ from inkd.separation.plates import separate
 from inkd.separation.quantize import Palette
 from inkd.separation.selection import Candidate, Selection
 from inkd.separation.soft_proof import on_screen, proof
-from inkd.separation.squeeze import Style
-from separations import PHOTOGRAPHS
+from separations import PHOTOGRAPHS, USUAL
 from support.files.pictures import LIBRARY, as_xyz
 
 SIZE, COUNTS = (360, 240), range(1, 5)
@@ -28,7 +27,7 @@ WHITE_PAPERS = replace(LIBRARY, papers=tuple(filter(is_white, LIBRARY.papers)))
 
 
 def best_of(library: InkLibrary, count: int, palette: Palette) -> Candidate:
-    selection = Selection(library, count, (), palette, Style(), "balanced", pilot=LIBRARY.whitest)
+    selection = Selection(library, count, (), palette, USUAL, "balanced", pilot=LIBRARY.whitest)
     return selection.best_first("auto", 0, lambda _: None)[0]
 
 

@@ -15,9 +15,11 @@ import skimage.data
 from PIL import Image
 from scipy.optimize import minimize
 
+from inkd._limits import USUAL_KAPPA
 from inkd.models.colour.neugebauer import mix, with_derivatives
 from inkd.models.colour.overprint import covered
 from inkd.separation.plates import gamut_map, separate
+from inkd.separation.press import Press
 from inkd.separation.quantize import Palette
 from inkd.separation.search import search
 from inkd.separation.selection import Selection
@@ -35,6 +37,8 @@ PHOTOGRAPHS = {
 # For so many inks, the most seconds to choose and to separate.
 GOALS = {4: (15, 15), 6: (np.inf, 45)}
 BASELINE_PIXELS, SEEDS = 1000, 20
+FIRST_SEED, SETS, MOST_RISE = 7000, 50, 0.3
+USUAL = Style.named("nearest", USUAL_KAPPA)
 
 
 def photograph(name, size=SIZE):
@@ -58,7 +62,7 @@ def tried(selection, method, cost=None, seed=0):
 
 
 def best_for(picture, count):
-    selection = Selection(LIBRARY, count, (), Palette.of(picture), Style(), "balanced")
+    selection = Selection(LIBRARY, count, (), Palette.of(picture), USUAL, "balanced")
     return selection.best_first("auto", 0, lambda _: None)[0]
 
 
@@ -114,7 +118,7 @@ def scaling(presses):
         rows = []
         for size in (SIZE, TEN_TIMES):
             picture = as_xyz(np.asarray(image := photograph(name, size)) / 255)
-            separating = timed(separate, press, gamut_map(press, Palette.of(picture).sample, Style()), picture)[1]
+            separating = timed(separate, press, gamut_map(press, Palette.of(picture).sample, USUAL), picture)[1]
             del picture
             with tempfile.TemporaryDirectory() as folder:
                 image.save(path := Path(folder, "photo.tif"))
@@ -132,7 +136,7 @@ def optimum():
     )
     goals_met = True
     for name in PHOTOGRAPHS:
-        selection = Selection(LIBRARY, 3, (), Palette.of(as_xyz(np.asarray(photograph(name)) / 255)), Style())
+        selection = Selection(LIBRARY, 3, (), Palette.of(as_xyz(np.asarray(photograph(name)) / 255)), USUAL)
         costs, seconds = timed(tried, selection, "exhaustive")
         runs = [
             [tried(selection, method, costs.get, seed) for seed in range(SEEDS)] for method in ("genetic", "annealing")
@@ -151,16 +155,33 @@ def smoothness(presses):
     for name in gradients(2):
         steps = []
         for picture in (gradients(length)[name] for length in (1000, 4000)):
-            plates = (separate(p, gamut_map(p, picture.reshape(3, -1), Style()), picture)[1] for p in presses)
+            plates = (separate(p, gamut_map(p, picture.reshape(3, -1), USUAL), picture)[1] for p in presses)
             steps.append(max(np.abs(np.diff(each)).max() for each in plates))
         print(f"| {name} | {steps[0]:.1%} | {steps[1]:.1%} |")
         goals_met &= steps[1] < 0.02
     return goals_met
 
 
+def added_inks():
+    """Each set grows from one ink to five, on a paper taken at random."""
+    random, rises = np.random.default_rng(FIRST_SEED), []
+    for pixels in (*PHOTOGRAPHS.values(), skimage.data.chelsea):
+        (image := Image.fromarray(pixels())).thumbnail((200, 200))
+        selection = Selection(LIBRARY, 1, (), Palette.of(as_xyz(np.asarray(image) / 255)), USUAL)
+        for _ in range(SETS):
+            paper, order = LIBRARY.papers[random.integers(len(LIBRARY.papers))], random.permutation(len(LIBRARY.inks))
+            presses = (Press(paper, [LIBRARY.inks[i] for i in sorted(order[:count])], 3.0) for count in range(1, 6))
+            rises += list(np.diff([selection._real(press).error for press in presses]))
+    too_many = sum(rise > MOST_RISE for rise in rises)
+    print(
+        f"\nAn added ink raises the error by over {MOST_RISE} in {too_many} of {len(rises)}; at most {max(rises):.2f}."
+    )
+    return not too_many
+
+
 def main() -> int:
     goals_met, presses = photographs()
-    return 0 if all([goals_met, scaling(presses), optimum(), smoothness(presses)]) else 1
+    return 0 if all([goals_met, scaling(presses), optimum(), smoothness(presses), added_inks()]) else 1
 
 
 if __name__ == "__main__":

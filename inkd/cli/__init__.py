@@ -12,6 +12,7 @@ from importlib import import_module
 from inkd._findings import Finding, finding_of
 from inkd.cli.parser import build_parser
 from inkd.cli.support._asking import run_asking
+from inkd.cli.support._unread import Arguments
 from inkd.cli.support._verdict import as_command, print_last
 from inkd.errors import EXPECTED_ERRORS, explained
 from inkd.runs._results import result_without_a_run
@@ -23,7 +24,8 @@ _INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
-    arguments = parser.parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    arguments = parser.parse_args(words, Arguments())
     if arguments.command is None:
         parser.epilog = arguments.all_commands or parser.epilog
         parser.print_help(sys.stdout if arguments.all_commands else sys.stderr)
@@ -37,7 +39,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        return int(run_asking(import_module(f"inkd.cli.{arguments.module}").run, arguments))
+        arguments.watch()
+        status = int(run_asking(import_module(f"inkd.cli.{arguments.module}").run, arguments))
+        for flag in arguments.unread_flags(parser, words):
+            print(f"{flag} has no effect here. Leave it out.", file=sys.stderr)
+        return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -16,9 +16,15 @@ def idle_keys(profile: Settings, table: SettingsTable, blacks: Sequence[str]) ->
     has_toner = profile.is_toned and any(ink.kind == "toner" for ink in inks)
     is_power_used = any(drawn.power is None and drawn.peak is not None for drawn in curve.free.values())
     lowest_limit = 100 * min(profile.ink_limits.get(black, 0.0) for black in blacks)
+    is_black_held_back = any(
+        drawn.height > 100 * profile.ink_limits.get(black, 1.0)
+        for black, drawn in curve.free.items()
+        if black in blacks
+    )
     reasons: dict[str, str] = {}
     for applies, keys, reason in (
         (curve.free, (*_SHARING, "response"), "`free` draws the inks"),
+        (curve.free and not is_black_held_back, ("black_boost",), "`free` draws black's height"),
         (curve.free and not is_power_used, ("power",), "each drawn ink has its own"),
         (curve.gauss, _PLACING[curve.shape == "gauss" :], "`gauss` places the inks"),
         (sum(ink.is_grey for ink in inks) < 2, (*_SHARING, "power", "even"), "there is only one grey"),

@@ -28,14 +28,17 @@ def on_offer(
     groups = tuple(tuple(named(library.inks, names, "--one-of")) for names in one_of if names)
     mentioned = [*fixed, *(ink for group in groups for ink in group)]
     if twice := [ink.name for ink in mentioned if mentioned.count(ink) > 1]:
-        raise InputError(f"--one-of: {twice[0]} is also in --use or in another --one-of. Name it once.")
+        other = "--use" if any(ink.name == twice[0] for ink in fixed) else "another --one-of"
+        raise InputError(f"--one-of: {twice[0]} is also in {other}. Name it once.")
     inks = tuple(ink for ink in library.inks if not others or ink in others + mentioned)
     if not (count := count or len(fixed) + len(groups)):
         raise InputError("Say how many inks to choose with --inks, or name them with --use.")
     if len(fixed) > min(count, MOST_INKS):
         raise InputError(f"--use: names {len(fixed)} inks, and {min(count, MOST_INKS)} are allowed. Name fewer.")
     if len(fixed) + len(groups) > min(count, MOST_INKS):
-        raise InputError(f"--one-of: with --use, that is more than {min(count, MOST_INKS)} inks. Name fewer.")
+        asked = f"{'with --use, ' * bool(fixed)}that asks for {len(fixed) + len(groups)} inks"
+        limit = f"--inks is {count}. Raise that, or name" if count < MOST_INKS else f"the most is {MOST_INKS}. Name"
+        raise InputError(f"--one-of: {asked}, and {limit} fewer.")
     if count > len(inks):
         raise InputError(f"--inks: there are only {len(inks)} to choose from. Ask for fewer.")
 

@@ -70,7 +70,7 @@ def _is_sound(contents: Contents) -> bool:
     return bool(contents.plates) and all(_PLATE_NAME.fullmatch(plate.file) for plate in contents.plates)
 
 
-CONTENTS_FILE = StoredKind("list of separations", 2, Contents, _is_sound, SEPARATE)
+CONTENTS_FILE = StoredKind("list of separations", 3, Contents, _is_sound, SEPARATE)
 
 
 def require_room(folder: Path, picture: Path, names: Iterable[str] = (PREVIEW, PROOF, PAGE)) -> list[str]:

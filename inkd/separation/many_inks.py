@@ -6,6 +6,7 @@ from scipy.ndimage import map_coordinates
 from inkd.arrays import Floats
 from inkd.colour.difference import delta_e76
 from inkd.colour.lab import xyz_to_lab
+from inkd.separation._tones import ToneSqueeze
 from inkd.separation.cusps import PUREST_COLOURS, Cusps
 from inkd.separation.geometry import FROM_OPPONENT, TO_OPPONENT
 from inkd.separation.press import Press
@@ -27,10 +28,8 @@ class Ntone:
         self._style, self._bins = style, bins
         # Faces are bilinear, unless an n bends them or they are drawn back to the ink limit.
         faces = press.faces(1 + (press.paper.n != 1) + (press.limits.can_bind and bins == FINE))
-        points = TO_OPPONENT @ faces.reshape(3, -1)
-        dark, light = points[:, points[2].argmin()], points[:, points[2].argmax()]
-        self._span, self._room = (colours[1].min(), colours[1].max()), (dark[2], light[2])
-        self._tint = FROM_OPPONENT[:, :2] @ light[:2, None]
+        self._tones = ToneSqueeze(faces.reshape(3, -1), colours, style.shape)
+        dark, light = TO_OPPONENT @ self._tones.darkest, TO_OPPONENT @ self._tones.lightest
         half = max((light[2] - dark[2]) / 2, np.float32(1e-4))
         shear = np.eye(3, dtype=np.float32)
         shear[:2, 2] = (dark - light)[:2] / (2 * half)
@@ -96,12 +95,7 @@ class Ntone:
 
     def _lit(self, colours: Floats) -> Floats:
         """Placed, with luminance mapped."""
-        luminance = squeeze(colours[1], self._span, self._room, self._style.shape)
-        # Scaled when darkened and veiled with grey when lightened, so that neither adds to its saturation.
-        scaled = colours * np.minimum(luminance / np.maximum(colours[1], np.float32(1e-6)), 1)
-        # The further a highlight had to come down, the more it takes on the paper's tint, and white takes all of it.
-        tinted = np.clip((colours[1] - luminance) / max(1 - self._room[1], np.float32(1e-3)), 0, 1) ** 2
-        return self._placed(scaled + FROM_OPPONENT[:, 2:] * (luminance - scaled[1]) + self._tint * tinted)
+        return self._placed(self._tones(colours))
 
     def _located(self, colours: Floats) -> tuple[Floats, Floats, Floats, tuple[Floats, Floats]]:
         """With luminance mapped: each point, the height of its ray's foot, its r, and its place among the bins."""

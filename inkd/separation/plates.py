@@ -3,28 +3,34 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import correlate1d
 
 from inkd.arrays import Floats
+from inkd.separation._nearest import Nearest, NearestOfTwo
 from inkd.separation.few_inks import Duotone, Monotone
 from inkd.separation.many_inks import FINE, Ntone
-from inkd.separation.press import Press
+from inkd.separation.press import PULL, Press
 from inkd.separation.seams import feather
 from inkd.separation.search import Progress
 from inkd.separation.squeeze import Style
 
-GamutMap = Monotone | Ntone
+GamutMap = Monotone | Ntone | Nearest
 
 # Few enough for the work on them to stay in the processor's cache.
 _PIXELS_AT_A_TIME = 16384
 _LOW_PASS = np.array([1, 4, 6, 4, 1]) / 16
 _MOST_THREADS = 4
+# The nearest colours lie on the gamut's skin, where the neighbourhood's pull can only lead away from them.
+_PULL_IF_NEAREST = PULL / 2
 
 
 def gamut_map(press: Press, colours: Floats, style: Style, bins: tuple[int, int] = FINE) -> GamutMap:
     """Made to measure for a picture with these `colours`."""
+    if style.gives_up_hue and len(press.inks) > 1:
+        return (Nearest if len(press.inks) > 2 else NearestOfTwo)(press, colours, style)
     if len(press.inks) > 2:
         return Ntone(press, colours, style, bins)
     return (Monotone if len(press.inks) == 1 else Duotone)(press, colours, style)
@@ -54,22 +60,23 @@ def separate(
 ) -> tuple[Floats, Floats]:
     """The preview, which is the picture mapped into the gamut, and the plates that print it."""
     preview = in_pieces(mapping, np.empty(picture.shape, np.float32), picture)
-    if isinstance(mapping, Ntone):
-        feather(press, preview, plates := _coarse_to_fine(press, preview, progress))
+    if not isinstance(mapping, Monotone | NearestOfTwo):
+        pull = _PULL_IF_NEAREST if isinstance(mapping, Nearest) else PULL
+        feather(press, preview, plates := _coarse_to_fine(press, preview, pull, progress))
         return preview, plates
     plates = np.empty((len(press.inks), *picture.shape[1:]), dtype=np.float32)
     return preview, in_pieces(mapping.amounts, plates, picture, progress=progress)
 
 
-def _coarse_to_fine(press: Press, colours: Floats, progress: Progress | None = None) -> Floats:
+def _coarse_to_fine(press: Press, colours: Floats, pull: float, progress: Progress | None = None) -> Floats:
     """Each pixel takes the amounts nearest to those of its neighbourhood, so plates are as smooth as the picture."""
     if colours[0].size == 1:
         reference = press.middling(1)[..., None]
     else:
-        reference = _enlarged(_coarse_to_fine(press, _halved(colours)), colours.shape[1:])
+        reference = _enlarged(_coarse_to_fine(press, _halved(colours), pull), colours.shape[1:])
     # Near the paper's white the neighbourhood has no say, or it would leave stray dots there.
     reference *= np.clip(20 * (1 - colours[1] / press.primaries[0, 1]), 0, 1)
-    return in_pieces(press.amounts_for, reference, colours, reference, progress=progress)
+    return in_pieces(partial(press.amounts_for, pull=pull), reference, colours, reference, progress=progress)
 
 
 def _halved(picture: Floats) -> Floats:

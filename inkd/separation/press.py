@@ -1,7 +1,7 @@
 """One paper and some inks: the colour of any amounts, and the amounts for a colour."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
@@ -58,17 +58,10 @@ class Press:
 
     def amounts_for(self, colours: Floats, reference: Floats, pull: float = PULL) -> Floats:
         """Of the amounts that print each colour, or the nearest printable one, those nearest to `reference` (6.3.1)."""
-        primaries, exponents, n = with_derivatives(self._mixed), 1 / self.gammas, self.paper.n
 
         def miss_of(amounts: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-            bare = np.maximum(1 - amounts / self.solids, np.float32(1e-4))
-            uncovered = np.maximum(bare**exponents, np.float32(1e-6))
-            mixed = mix(primaries, 1 - uncovered).reshape(len(amounts) + 1, -1, amounts.shape[1])
-            if n != 1:
-                mixed = _TO_XYZ.T @ (mixed * mixed[0] ** (n - 1))
-                mixed[1:] *= n
+            mixed = self._with_slopes(amounts)
             mixed[0] -= wanted[:3]
-            mixed[1:] *= (np.clip(exponents * uncovered / bare, _LEAST_SLOPE, 50) / self.solids)[:, None]
             x, y, z = (mixed * wanted[3:]).swapaxes(0, 1)
             lab = np.stack([116 * y, 500 * (x - y), 200 * (y - z)], axis=1)
             return lab[0], lab[1:]
@@ -76,6 +69,22 @@ class Press:
         # The source measures the miss in XYZ. Lab's slope at the wanted colour is as quick, and truer to the eye.
         slope = 1 / (3 * _WHITE * np.cbrt(np.maximum(colours / _WHITE, np.float32((6 / 29) ** 3))) ** 2)
         return invert(miss_of, np.vstack([colours, slope]), reference, pull, self.limits, _ENOUGH)
+
+    @cached_property
+    def _derivatives(self) -> Floats:
+        return with_derivatives(self._mixed)
+
+    def _with_slopes(self, amounts: Floats) -> Floats:
+        """(1 + inks, 3, pixels): the colour, and its derivative by each ink's amount."""
+        exponents, n = 1 / self.gammas, self.paper.n
+        bare = np.maximum(1 - amounts / self.solids, np.float32(1e-4))
+        uncovered = np.maximum(bare**exponents, np.float32(1e-6))
+        mixed = mix(self._derivatives, 1 - uncovered).reshape(len(amounts) + 1, -1, amounts.shape[1])
+        if n != 1:
+            mixed = _TO_XYZ.T @ (mixed * mixed[0] ** (n - 1))
+            mixed[1:] *= n
+        mixed[1:] *= (np.clip(exponents * uncovered / bare, _LEAST_SLOPE, 50) / self.solids)[:, None]
+        return mixed
 
 
 def solid_colour(paper: Paper, ink: Film) -> Floats:

@@ -28,7 +28,7 @@ class Palette:
     sample: Floats
 
     @classmethod
-    def of(cls, picture: Floats) -> "Palette":
+    def of(cls, picture: Floats, most_colours: int = _COLOURS) -> "Palette":
         """Median cut, always of the box with the most squared error."""
         sample = picture.reshape(3, -1)
         sample = sample[:, _sampled(sample.shape[1])]
@@ -39,7 +39,7 @@ class Palette:
             return -float(errors.sum()), int(pixels[0]), int(errors.argmax()), pixels
 
         boxes = [box(np.arange(len(lab)))]
-        while len(boxes) < _COLOURS and boxes[0][0] < -1e-6:
+        while len(boxes) < most_colours and boxes[0][0] < -1e-6:
             *_, axis, pixels = heapq.heappop(boxes)
             values = lab[pixels, axis]
             # Equal colours stay together, or a plain background would be mixed with what stands on it.

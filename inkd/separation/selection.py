@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import permutations
 from operator import attrgetter
 from typing import Literal
 
@@ -12,6 +13,7 @@ from inkd.colour.difference import delta_e76
 from inkd.colour.lab import xyz_to_lab
 from inkd.colour.spectra import spectra_to_xyz
 from inkd.models.colour.overprint import Film, Paper
+from inkd.separation._nearest import Nearest
 from inkd.separation.ink_library import InkLibrary
 from inkd.separation.many_inks import ROUGH
 from inkd.separation.objective import Faults, Objective
@@ -34,6 +36,8 @@ _FEW_SETS = 150
 _PILOTS_SHARE = 0.35
 # In ΔE: an order of inks must gain this much to be taken.
 _WORTH_A_SWAP = 0.005
+_FEW_TO_ORDER = 4
+_ROUGH_COLOURS = 100
 _PERFECT_WHITE = np.array([100.0, 0.0, 0.0])
 
 
@@ -91,6 +95,11 @@ class Selection:
     def rough_error(self, choice: Choice) -> float:
         """Quick enough to ask thousands of times."""
         press = self._press(choice)
+        if self.style.gives_up_hue and len(press.inks) > 1:
+            few, faults = _main_colours(self.palette)
+            preview = xyz_to_lab(Nearest(press, self.palette.colours, self.style).roughly(few.colours).T)
+            error = float(delta_e76(few.lab, preview) @ few.weights)
+            return error + (faults(preview) if self.objective == "balanced" else 0.0)
         return self._judged(press, gamut_map(press, self.palette.colours, self.style, ROUGH)).cost
 
     def best_first(
@@ -149,7 +158,13 @@ class Selection:
         return replace(self, library=replace(self.library, papers=(paper,)), pilot=pilot)
 
     def _in_best_order(self, best: Candidate) -> Candidate:
-        """Until no two neighbours gain by changing places."""
+        """Every order of a few inks. Of more, until no two neighbours gain by changing places."""
+        if len(best.press.inks) <= _FEW_TO_ORDER:
+            presses = (
+                Press(best.press.paper, order, self.library.total_ink) for order in permutations(best.press.inks)
+            )
+            better = min(map(self._real, presses), key=attrgetter("cost"))
+            return better if better.cost < best.cost - _WORTH_A_SWAP else best
         while True:
             inks = best.press.inks
             orders = ((*inks[:i], inks[i + 1], inks[i], *inks[i + 2 :]) for i in range(len(inks) - 1))
@@ -171,6 +186,12 @@ class Selection:
         preview = xyz_to_lab(mapping(self.palette.colours).T)
         error = float(delta_e76(self.palette.lab, preview) @ self.palette.weights)
         return Candidate(press, mapping, error, self._faults(preview) if self.objective == "balanced" else 0.0)
+
+
+@lru_cache(1)
+def _main_colours(palette: Palette) -> tuple[Palette, Faults]:
+    few = Palette.of(palette.sample, _ROUGH_COLOURS)
+    return few, Faults(few)
 
 
 def _best_of_each_set(candidates: Sequence[Candidate]) -> list[Candidate]:

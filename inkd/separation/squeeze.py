@@ -17,15 +17,19 @@ class Style:
     """`kappa` runs from 0, which keeps lightness and gives up colour, to 1, which moves both towards mid-grey.
 
     With `keeps_chroma`, a strong colour first takes the lightness at which the inks can print it.
+    A mapping that `gives_up_hue` is inkd's own, and any other the source's.
     """
 
     shape: Shape = "cubic"
     kappa: float = 0.3
     keeps_chroma: bool = False
+    gives_up_hue: bool = False
 
     @classmethod
-    def named(cls, mapping: Shape | Literal["chroma"], kappa: float) -> "Style":
-        return cls("cubic", kappa, keeps_chroma=True) if mapping == "chroma" else cls(mapping, kappa)
+    def named(cls, mapping: Shape | Literal["nearest", "chroma"], kappa: float) -> "Style":
+        if mapping == "nearest" or mapping == "chroma":
+            return cls("cubic", kappa, keeps_chroma=mapping == "chroma", gives_up_hue=True)
+        return cls(mapping, kappa)
 
 
 def squeeze(values: Floats, span: Span, room: Span, shape: Shape) -> Floats:

@@ -50,6 +50,7 @@ VALUES = {
     **{"--from": "orange-021", "--one-of": "green,purple", "--library": "inks.json", "--variation": "H"},
     **{"--mapping": "chroma", "--objective": "published", "--kappa": "1", "--search": "annealing", "--seed": "1"},
     **{"--misregister": "1", "--name": "Rag", "--exposure": "6m", "--colours": "0,96,0", "--repeats": "3"},
+    "--overprints": "chart.ti3",
 }
 OWN_VALUES = {
     ("wedge", "--ramps"): "K,C",
@@ -147,6 +148,7 @@ def test_a_key(result_of, key):
         ("--predict-by pigment", "--overlaps 2,1.5", "--overlaps"),
         ("--inks gcvt", "--toner LM", "--toner"),
         ("--set ink_limit=60", "--set curve.black_boost=40", "curve.black_boost"),
+        ("--set curve.free={K={height=50},M={peak=40,height=9}}", "--set curve.black_boost=90", "curve.black_boost"),
         ("--set tone=none", "--set curve.toner_limit=hook", "curve.toner_limit"),
         ("--set curve.greys=['K']", "--set curve.overlap=20", "curve.overlap"),
         ("--set curve.free={K={height=50},M={peak=40,height=9}} --as-drawn", "--set curve.even=b", "curve.even"),
@@ -157,3 +159,27 @@ def test_one_that_another_makes_idle_changes_no_curve_and_says_so(result_of, con
     plain = f"curve build ramps.csv -o new.quad {' '.join(map(shlex.quote, context.split()))}"
     (before, silence), (after, remarks) = result_of(plain), result_of(f"{plain} {more}")
     assert after[2] == before[2] and after[2] and f"{name} has no effect" in remarks and "no effect" not in silence
+
+
+def test_a_flag_that_a_command_never_reads_is_reported(inkd, monkeypatch):
+    monkeypatch.setattr("inkd.cli.inks.listing.run", lambda arguments: int(arguments.profile is None) - 1)
+    assert inkd("inks", "list", "--variation=D")[2] == "--variation has no effect here. Leave it out.\n"
+    assert not inkd("inks", "list")[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "blamed", "innocent"),
+    [
+        (
+            f'curve build ramps.csv -o new.quad --set "curve.free={KEYS["curve.free"]}" '
+            f'--set "curve.gauss={KEYS["curve.gauss"]}"',
+            "curve.free",
+            "greys",
+        ),
+        ("separate photo.jpg --inks 1 --one-of black,green --one-of yellow -o plates", "--inks is 1", "--use"),
+        ("separate photo.jpg --one-of black,green --one-of green -o plates", "another --one-of", "--use"),
+    ],
+)
+def test_an_error_blames_only_what_was_given(result_of, line, blamed, innocent):
+    (status, _, _), remarks = result_of(line)
+    assert status == 2 and blamed in remarks and innocent not in remarks

@@ -54,6 +54,8 @@ def test_of_files_in_every_quantity_none_is_misread_and_plain_ones_are_read(tmp_
 def test_a_word_that_may_be_a_neighbours_says_nothing_of_a_reading(saved):
     wedge = read_wedge(saved(table("Niveau de gris % Output", STEPS, LIGHTNESS, mark=" ")))
     assert wedge.lab[:, 0] == pytest.approx(LIGHTNESS)
+    twice = table("Niveau de gris % L 1 L 2", STEPS, LIGHTNESS, (LIGHTNESS + 0.4).round(2), mark=" ")
+    assert read_wedge(saved(twice)).lab[:, 0] == pytest.approx(LIGHTNESS + 0.2)
 
 
 def test_falling_whole_numbers_may_be_a_scan_or_densities_in_hundredths(saved):

@@ -122,3 +122,9 @@ def test_a_model_an_ink_library_and_separations_in_format_1():
 def test_separations_in_format_2():
     contents, plates = read_plates(STORED / "colour-2")
     assert contents.style.keeps_chroma and contents.candidates[0].faults > 0 and np.shape(plates) == (3, 7, 6)
+
+
+def test_separations_in_format_3():
+    contents, plates = read_plates(STORED / "colour-3")
+    assert contents.style.gives_up_hue and np.shape(plates) == (3, 7, 6)
+    assert not read_plates(STORED / "colour-2")[0].style.gives_up_hue

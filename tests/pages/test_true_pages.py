@@ -153,10 +153,10 @@ def test_what_is_said_of_one_file_and_of_one_search_holds_for_no_other(tmp_path)
         visitor.upload("Choose a picture", tmp_path / "photo.jpg")
         visitor.choose("Number of inks", "2")
         visitor.press("Keep on the left")
-        visitor.choose("Colours are squeezed in", "Evenly")
+        visitor.choose("Colours are squeezed in", "Keeping hue, evenly")
         visitor.press("Keep on the left")
         names = page.get_by_role("combobox", name="Left").locator("option").all_inner_texts()
-        assert [name.rpartition(", ")[2] for name in names[1:]] == ["smoothly", "evenly"]
+        assert [name.rpartition(", ")[2] for name in names[1:]] == ["to the nearest", "evenly"]
         visitor.tick("Lock paper")
         visitor.press("Search for the rest")
         visitor.see("The best first")

@@ -81,6 +81,7 @@ def test_the_order_is_darkest_first_or_given_or_searched(inkd, tmp_path):
     found = {}
     for order in ("darkest", "given", "search"):
         flags = ("--use", "yellow,warm-red,black", "--paper", "white", "--variation", "H", "--order", order)
+        flags += ("--mapping", "cubic")
         assert inkd("separate", tmp_path / "a.png", *flags, "-o", tmp_path / order)[0] == 0
         found[order] = json.loads((tmp_path / order / "separation.json").read_text())["candidates"][0]
     assert found["given"]["inks"] == found["darkest"]["inks"][::-1] == ["Yellow", "Warm Red", "Black"]

@@ -5,6 +5,7 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.cli.support.file_commands import PLOTS, print_table, ramps_of, require_safe_output, say, say_banding
 from inkd.cli.support.idle_flags import say_idle
+from inkd.curves._ink_limit import limit_of
 from inkd.curves.trajectory import Quantity, Trajectory, steps_between
 from inkd.errors import InputError
 from inkd.files import write_atomically
@@ -13,6 +14,8 @@ from inkd.formats.readings.ramps import Ramps
 from inkd.procedures.verdicts.banding import cliffs_in
 
 _ENTRIES = 256
+# Two channels, and up to two L*.
+_WORDS_OF_A_PAIR = (2, 3, 4)
 # In L*, a* or b*: less change than this is no ramp.
 _NEXT_TO_NOTHING = 3
 # In amount: a curve that ends this much before its limit has turned back.
@@ -30,14 +33,19 @@ def run(arguments: Namespace) -> int:
         say_idle(arguments, "--second", "there is no --pair")
     ramps = ramps_of(arguments)
     paths = {channel: Trajectory.fit(*ramps.ramp(channel)) for channel in ramps.channels}
-    quantities = {channel: _quantity(arguments, ramps, channel, path) for channel, path in paths.items()}
+    for channel in ramps.channels:
+        _require_ink(arguments, ramps, channel)
+    paired = _paired(arguments, ramps)
+    quantities = {c: _quantity(arguments, ramps, path, c) for c, path in paths.items() if c not in paired}
     if arguments.verify:
         return _verify(ramps, quantities)
 
     rows, curves = {}, {}
     for channel, path in paths.items():
-        curves[channel] = path.even_steps(path.hook or path.deepest_at, _ENTRIES, quantities[channel])
-        rows[channel] = _row(ramps, channel, path, curves[channel][-1], quantities[channel])
+        (limit, hooks), quantity = limit_of(*ramps.ramp(channel)), quantities.get(channel, "dE94")
+        curves[channel] = path.even_steps(limit, _ENTRIES, quantity)
+        why = _why(path, curves[channel][-1], limit, hooks=hooks)
+        rows[channel] = _row(ramps, channel, path, curves[channel][-1], quantity, why)
     _pair(arguments, ramps, curves, rows)
     if arguments.out:
         write_atomically(arguments.out, format_cal(curves))
@@ -53,21 +61,41 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _quantity(arguments: Namespace, ramps: Ramps, channel: str, path: Trajectory) -> Quantity:
-    lab = ramps.ramp(channel)[1]
-    if np.ptp(np.nan_to_num(lab), axis=0).max() < _NEXT_TO_NOTHING:
+def _require_ink(arguments: Namespace, ramps: Ramps, channel: str) -> None:
+    if np.ptp(np.nan_to_num(ramps.ramp(channel)[1]), axis=0).max() < _NEXT_TO_NOTHING:
         raise InputError(f"{arguments.ramps[0]}: {channel} prints next to nothing. Run a nozzle check.")
+
+
+def _paired(arguments: Namespace, ramps: Ramps) -> list[str]:
+    named = [channel for pair in arguments.pair for channel in pair[:2]]
+    are_pairs = all(len(pair) in _WORDS_OF_A_PAIR for pair in arguments.pair)
+    if len(set(named)) < len(named) or set(named) - set(ramps.channels) or not are_pairs:
+        raise InputError(
+            f"--pair: name a dark and a light ink of {', '.join(ramps.channels)}, once each, as in M,LM or M,LM,75,55."
+        )
+    return named
+
+
+def _quantity(arguments: Namespace, ramps: Ramps, path: Trajectory, channel: str) -> Quantity:
+    lab = ramps.ramp(channel)[1]
     quantity = path.natural_quantity() if arguments.quantity == "auto" else arguments.quantity
     if quantity == "chroma" and np.isnan(lab).any():
         raise InputError(f"{arguments.ramps[0]}: lacks a* and b*, so it has no chroma. Use --quantity L.")
     return quantity
 
 
-def _row(ramps: Ramps, channel: str, path: Trajectory, end: float, quantity: Quantity) -> list[str]:
+def _why(path: Trajectory, end: float, limit: float, *, hooks: bool) -> str:
+    if end < limit - _CUT_SHORT:
+        return "it turns back"
+    if hooks:
+        return "it hooks"
+    if path.deepest_at < path.top - _CUT_SHORT:
+        return "it saturates"
+    return "it may hook" if end < path.top - _CUT_SHORT else "no hook"
+
+
+def _row(ramps: Ramps, channel: str, path: Trajectory, end: float, quantity: Quantity, why: str) -> list[str]:
     amounts, lab = ramps.ramp(channel)
-    why = "it hooks" if path.hook else "it saturates" if end < path.top - _CUT_SHORT else "no hook"
-    if end < (path.hook or path.deepest_at) - _CUT_SHORT:
-        why = "it turns back"
     misfit = np.linalg.norm(path.lab(amounts) - np.nan_to_num(lab), axis=1).mean()
     solid = (f"{value:z.1f}" for value in path.lab(np.array([end]))[0])
     return [channel, f"{end:.0%}", why, quantity.replace("dE", "ΔE"), *solid, f"{misfit:.2f}"]
@@ -75,16 +103,15 @@ def _row(ramps: Ramps, channel: str, path: Trajectory, end: float, quantity: Qua
 
 def _pair(arguments: Namespace, ramps: Ramps, curves: dict[str, FloatArray], rows: dict[str, list[str]]) -> None:
     """Replaces the curves and rows of the inks that are paired."""
-    named = [channel for pair in arguments.pair for channel in pair]
-    if len(set(named)) < len(named) or set(named) - set(ramps.channels) or any(len(p) != 2 for p in arguments.pair):
-        raise InputError(f"--pair: name a dark and a light ink of {', '.join(ramps.channels)}, once each, as in M,LM.")
-    for dark, light in arguments.pair:
+    for dark, light, *points in arguments.pair:
         from inkd.procedures.offline.ink_pair import pair_inks  # Slow to import.
 
         limits = {channel: float(curves[channel][-1]) for channel in (dark, light)}
-        pair = pair_inks(ramps, str(arguments.ramps[0]), limits, arguments.second)
+        pair = pair_inks(ramps, str(arguments.ramps[0]), limits, arguments.second, list(map(float, points)))
         curves |= pair.curves
         even_in = f"L, then {pair.second}"
+        if len(points) > 1:
+            rows[dark][1:3] = [f"{curves[dark][-1]:.0%}", "it ends as asked"]
         rows[dark][3:7] = [even_in, *(f"{value:z.1f}" for value in pair.lab[-1])]
         rows[light][1:7] = [f"{curves[light].max():.0%}", f"it is with {dark}", even_in, "", "", ""]
         if not pair.knows_mixtures:

@@ -10,6 +10,12 @@ MODEL_HELP = "such as R2880, or its channels in order, such as K,C,M,Y"
 percent = number(0, 100, "a percentage")
 
 
+def _pair(text: str) -> list[str]:
+    """Two channels, and then any L*."""
+    words = text.split(",")
+    return [*channel_names(",".join(words[:2])), *(str(number(0, 100)(word)) for word in words[2:])]
+
+
 def _percents(text: str) -> list[float]:
     return [percent(part) for part in text.split(",")]
 
@@ -103,10 +109,15 @@ def add_curve_commands(curve: argparse.ArgumentParser) -> None:
     channels.add_argument("--quantity", choices=["dE94", "auto", "L", "chroma"], default="dE94", help="to make even")
     channels.add_argument("-o", "--out", type=Path, metavar="OUT.cal", help="for ArgyllCMS")
     channels.add_argument(
-        "--pair", type=channel_names, action="append", default=[], metavar="DARK,LIGHT", help="two inks as one channel"
+        "--pair",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="DARK,LIGHT[,L*[,L*]]",
+        help="two inks as one channel; how far the light one goes alone; the end",
     )
     channels.add_argument(
-        "--second", choices=["a", "b", "chroma", "density"], help="a pair's, after L*; default: a or b"
+        "--second", choices=["a", "b", "chroma", "density", "ink"], help="a pair's, after L*; default: a or b"
     )
     channels.add_argument("--verify", action="store_true", help="judge ramps that were printed through the curves")
     for reader in (build, channels):

@@ -64,7 +64,7 @@ def add_separate(parser: argparse.ArgumentParser) -> None:
         metavar="PERCENT",
         help="all inks together; default: 300, or the profile's",
     )
-    add("--mapping", choices=get_args(GamutMapping), default="cubic", help="how colours are squeezed in")
+    add("--mapping", choices=get_args(GamutMapping), default="nearest", help="how colours are squeezed in")
     add("--objective", choices=["balanced", "published"], default="balanced", help="published: the mean ΔE76 alone")
     add(
         "--kappa",

@@ -18,6 +18,8 @@ from inkd.separation.squeeze import Style
 
 _MOST_TO_TRY, _LISTED = 200_000, 5
 _FEWEST_FOR_A_GAMUT = 3
+# In luminance: about L* 45.
+_PALE = 0.15
 
 
 def run(arguments: Namespace) -> int:
@@ -44,6 +46,8 @@ def run(arguments: Namespace) -> int:
     _summarize(contents)
     if not (arguments.papers or is_white(press.paper)) and any(map(is_white, library.papers)):
         print("That paper is tinted. For brighter highlights, add --paper white.")
+    if style.gives_up_hue and len(press.inks) > 1 and press.primaries[:, 1].min() > _PALE:
+        print("No mixture of these inks is dark, so shadows are pale. --mapping cubic keeps more contrast.")
     print(f"Written: {arguments.out / folder.PAGE}, beside the plates and {folder.PROOF}.")
     return 0
 
@@ -63,9 +67,11 @@ def _summarize(contents: folder.Contents) -> None:
 
 def _say_what_is_idle(arguments: Namespace, selection: Selection) -> None:
     count, choices = selection.count, selection.choices
-    if count < _FEWEST_FOR_A_GAMUT:
-        say_idle(arguments, "--kappa", "it is for three inks or more")
-        say(["--mapping chroma has no effect, since it is for three inks or more."] * selection.style.keeps_chroma)
+    if count == 1:
+        say_idle(arguments, "--kappa", "there is only one ink")
+        say(["--mapping chroma has no effect, since there is only one ink."] * selection.style.keeps_chroma)
+    elif count < _FEWEST_FOR_A_GAMUT and not selection.style.gives_up_hue:
+        say_idle(arguments, "--kappa", "this mapping takes it only for three inks or more")
     if choices.count == len(choices.groups) and arguments.among:
         say(["--from has no effect, since no ink is left to choose."])
     if choices.size == 1:

@@ -22,6 +22,7 @@ def add_model_commands(model: argparse.ArgumentParser) -> None:
     add_chart(fit, "device values and readings")
     fit.add_argument("--plain", action="store_true", help="Zuffi and Schettini's model alone, with nothing learned")
     fit.add_argument("--literal", action="store_true", help="their recipe too: measured primaries, gains from ramps")
+    fit.add_argument("--overprints", type=Path, metavar="CHART", help="for --literal: the chart under a pass of black")
     chart.add_argument("--literal", action="store_true", help="the ramps that `fit --literal` needs")
     fit.add_argument("--no-black-gain", action="store_true", help="leave out their correction of the black")
 

@@ -16,6 +16,8 @@ Residuals = Callable[[Floats, Floats], tuple[Floats, Floats]]
 _MOST_STEPS, _MOST_PASSES = 40, 4
 # Factors on the damping, and where it starts after a failure, as a share of the Hessian's mean diagonal.
 _AFTER_SUCCESS, _AFTER_FAILURE, _FIRST_DAMPING = 0.4, 15, 1e-3
+# As a share of the diagonal: in single precision a smaller pull is lost, and a pivot can come out as 0.
+_ROUNDING = 1e-6
 # An amount this near its limit is at it.
 _AT_LIMIT = 1e-6
 
@@ -39,7 +41,15 @@ class Limits:
         return bool(self.each.sum() > self.total)
 
 
-def invert(miss_of: Residuals, data: Floats, reference: Floats, pull: float, limits: Limits, enough: float) -> Floats:
+def invert(
+    miss_of: Residuals,
+    data: Floats,
+    reference: Floats,
+    pull: float,
+    limits: Limits,
+    enough: float,
+    most_steps: int = _MOST_STEPS,
+) -> Floats:
     """The amounts that minimize |residual|² + pull × |amounts − reference|², starting from `reference`.
 
     A problem is solved once a step would gain less than `enough`.
@@ -49,11 +59,11 @@ def invert(miss_of: Residuals, data: Floats, reference: Floats, pull: float, lim
     residual, jacobian = miss_of(amounts, data)
     cost = _squared(residual) + pull * _squared(amounts - reference)
     damping, multiplier = np.zeros_like(cost), np.zeros_like(cost)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         hessian = np.einsum("ibp,jbp->ijp", jacobian, jacobian)
         diagonal = np.einsum("iip->ip", hessian)
         least_damping = _FIRST_DAMPING * diagonal.mean(axis=0) + pull
-        diagonal += pull + damping
+        diagonal += pull + damping + _ROUNDING * diagonal
         gradient = np.einsum("ibp,bp->ip", jacobian, residual) + pull * (amounts - reference)
         step, multiplier = _step(hessian, gradient, amounts, limits, multiplier)
         trial = limits.hold(amounts + step)

@@ -32,12 +32,24 @@ def literal_chart() -> FloatArray:
 
 
 def fit_literally(
-    device: FloatArray, reflectance: FloatArray, lab_of: Callable[[FloatArray], FloatArray], *, black_gain: bool
+    device: FloatArray,
+    reflectance: FloatArray,
+    lab_of: Callable[[FloatArray], FloatArray],
+    *,
+    black_gain: bool,
+    overprinted: tuple[FloatArray, FloatArray] | None = None,
 ) -> Halftone:
-    """For distinct RGB patches. No RGB chart has an ink printed over black, so black stands for those primaries."""
+    """For distinct RGB patches. Those that are `overprinted` had black printed over them in a second pass.
+
+    Without any, black stands for each colour under black.
+    """
     corners = {cmy: reflectance[_solid(device, name, cmy)] for name, cmy in {"white": _PAPER, **_SOLIDS}.items()}
-    overprints = [(q & 1, q >> 1 & 1, q >> 2 & 1) if q < 8 else _BLACK for q in range(16)]
-    primaries = np.array([corners[cmy] for cmy in overprints])
+    under_black = dict.fromkeys(corners, corners[_BLACK])
+    for name, cmy in _SOLIDS.items():
+        if overprinted and cmy != _BLACK:
+            under_black[cmy] = overprinted[1][_solid(overprinted[0], f"{name} under black, in --overprints", cmy)]
+    in_order = [(q & 1, q >> 1 & 1, q >> 2 & 1) for q in range(8)]
+    primaries = np.array([solids[cmy] for solids in (corners, under_black) for cmy in in_order])
     ramps = {name: _ramp(device, f"white to {name}", _PAPER, cmy) for name, cmy in _SOLIDS.items()}
     of_inks, no_gain = np.concatenate([ramps[ink][0] for ink in _INKS]), DotGain.none(RGB)
 

@@ -107,12 +107,18 @@ def fit_printer(
     learned: bool = True,
     black_gain: bool = True,
     literal: bool = False,
+    overprinted: tuple[FloatArray, FloatArray] | None = None,
 ) -> Fit:
-    """A `literal` fit is the source's recipe for an RGB printer, and leaves no patch out of its predictions."""
+    """A `literal` fit is the source's recipe for an RGB printer, and leaves no patch out of its predictions.
+
+    It takes the device values and the reflectance of any patches that were `overprinted` with black.
+    """
     distinct, first, which = np.unique(device.round(_DEVICE_DECIMALS), axis=0, return_index=True, return_inverse=True)
     means = group_means(which, reflectance)
     if literal:
-        return _literal_fit(distinct, np.maximum(means, _LEAST_REFLECTANCE), first, wavelengths, black_gain)
+        return _literal_fit(
+            distinct, np.maximum(means, _LEAST_REFLECTANCE), first, wavelengths, black_gain, overprinted
+        )
     # The farthest apart alone would all be solids, if there are many inks.
     order = np.concatenate([far_apart(distinct, _FAR_APART), np.random.default_rng(0).permutation(len(distinct))])
     order = np.array(list(dict.fromkeys(order.tolist())))[: MOST_PATCHES if learned else 2 * _FEW_PATCHES]
@@ -143,9 +149,18 @@ def fit_printer(
 
 
 def _literal_fit(
-    device: FloatArray, reflectance: FloatArray, rows: Floats, wavelengths: FloatArray, black_gain: bool
+    device: FloatArray,
+    reflectance: FloatArray,
+    rows: Floats,
+    wavelengths: FloatArray,
+    black_gain: bool,
+    overprinted: tuple[FloatArray, FloatArray] | None,
 ) -> Fit:
     to_xyz = band_weights(wavelengths)
-    halftone = fit_literally(device, reflectance, lambda bands: xyz_to_lab(bands @ to_xyz), black_gain=black_gain)
+    if overprinted:
+        overprinted = overprinted[0], np.maximum(overprinted[1], _LEAST_REFLECTANCE)
+    halftone = fit_literally(
+        device, reflectance, lambda bands: xyz_to_lab(bands @ to_xyz), black_gain=black_gain, overprinted=overprinted
+    )
     # Its errors are the recipe's, and say nothing of a misread patch.
     return Fit(PrinterModel(wavelengths, halftone), rows, reflectance, halftone.reflectance(device), np.ones(len(rows)))

@@ -8,12 +8,12 @@ import numpy as np
 from inkd.arrays import FloatArray
 from inkd.colour.lab import L_STAR
 from inkd.config import Settings
+from inkd.curves._ink_limit import hook_of
 from inkd.curves.blend import blend
 from inkd.curves.evenness import even_out
 from inkd.curves.pigment import fit_pigment
 from inkd.curves.quad import BLACKNESS
 from inkd.curves.response import InkResponse, through_readings
-from inkd.curves.trajectory import Trajectory
 from inkd.models.grey.mixture import MeasuredInk
 
 _SECOND_BLACKS_SHARE, _SECOND_BLACKS_POWER = 0.3, 4.0
@@ -29,7 +29,7 @@ def as_the_recipe_has_it(profile: Settings, channel: str, ink: MeasuredInk) -> M
     floods = ink.lab[-1, L_STAR] > ink.deepest + _FLOODED
     limit = float(ink.amounts[-1]) if channel in profile.ink_limits and not floods else ink.limit
     if profile.recipe.toner_limit == "hook" and profile.inks[channel].kind == "toner":
-        limit = min(limit, Trajectory.fit(ink.amounts, ink.lab).hook or limit)
+        limit = min(limit, hook_of(ink.amounts, ink.lab))
     if profile.recipe.response == "spline":
         ink = replace(ink, response=through_readings(ink.response, ink.amounts, ink.lab[:, L_STAR]))
     return replace(ink, limit=limit)

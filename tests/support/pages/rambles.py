@@ -146,7 +146,7 @@ class Correct(Ramble):
 class Separate(Ramble):
     fields: ClassVar = {
         "Most ink, in percent": ["187.5", "150", "240"],
-        "Colours are squeezed in": ["Evenly", "By clipping", "Smoothly"],
+        "Colours are squeezed in": ["Keeping hue, evenly", "Keeping their strength", "To the nearest"],
         "Lock ink 1": [True, False],
         "Lock paper": [True, False],
     }
@@ -156,7 +156,7 @@ class Separate(Ramble):
         self.visitor.upload("Choose a picture", self.files / "photo.jpg")
         self.enter("Number of inks", "2")
         self.enter("Most ink, in percent", "160")
-        self.enter("Colours are squeezed in", "Smoothly")
+        self.enter("Colours are squeezed in", "To the nearest")
         self.visitor.press("Keep on the left")
         self.entered["Left"] = self.control("Left").evaluate(_SHOWN)
         self.change_an_ink()

@@ -58,11 +58,10 @@ def share_out(line: str, columns: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _surely(headings: Sequence[str], is_of_steps: bool) -> str:
-    """Words that may as well be a neighbour's must not say what an unknown reading is."""
-    words = headings[0].split(" ")
-    if not is_of_steps and _meaning(headings[0]) == ("", None):
-        words = [word for word in words if all(word in other.split(" ") for other in headings)] or words
-    return " ".join(words).strip('"')
+    """Words that may as well be a neighbour's must not say what a reading is."""
+    sure = " ".join(word for word in headings[0].split(" ") if all(word in other.split(" ") for other in headings))
+    is_enough = sure and not is_of_steps and _meaning(sure) == _meaning(headings[0])
+    return (sure if is_enough else headings[0]).strip('"')
 
 
 def _phrases(words: Sequence[str]) -> list[str]:

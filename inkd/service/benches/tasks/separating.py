@@ -67,7 +67,7 @@ class Choice(Stock, OfPicture):
     inks: Annotated[tuple[str, ...], Field(max_length=MOST_INKS)] = ()
     count: Annotated[int, Field(ge=1, le=MOST_INKS)] | None = None
     only_white: bool = False
-    mapping: GamutMapping = "cubic"
+    mapping: GamutMapping = "nearest"
     kappa: _Share = USUAL_KAPPA
     ink_limit: Annotated[float, Field(ge=LEAST_INK_LIMIT, le=MOST_INK_LIMIT)] | None = None
 

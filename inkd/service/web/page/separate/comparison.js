@@ -18,10 +18,11 @@ import { pane, zoomButtons } from "./viewer.js";
 
 /** @type {[string, string][]} */
 export const MAPPINGS = [
-  ["cubic", "Smoothly"],
-  ["linear", "Evenly"],
-  ["clamped", "By clipping"],
+  ["nearest", "To the nearest"],
   ["chroma", "Keeping their strength"],
+  ["cubic", "Keeping hue, smoothly"],
+  ["linear", "Keeping hue, evenly"],
+  ["clamped", "Keeping hue, by clipping"],
 ];
 // After the picture has been painted, which matters more.
 const GAMUT_AFTER_MS = 150;

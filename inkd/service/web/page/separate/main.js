@@ -22,7 +22,7 @@ const KAPPAS = {
   min: 0,
   max: 1,
   step: 0.05,
-  hint: "What is kept of a colour out of reach. For three inks or more.",
+  hint: "What is kept of a colour out of reach. One ink has no choice.",
 };
 const ABOUT =
   "Find the few inks that print a colour picture best, and make a plate for each. Drop a TIFF, PNG or JPEG anywhere on this page.";

@@ -22,7 +22,7 @@ const slotFor = (name) => ({ name, isLocked: false });
 export const state = kept("separate", {
   picture: /** @type {Held | null} */ (null),
   source: /** @type {Source} */ ({ profile: null, library: null }),
-  mapping: "cubic",
+  mapping: "nearest",
   kappa: /** @type {Typed} */ (0.3),
   // Null for the stock's own.
   inkLimit: /** @type {Typed | null} */ (null),
