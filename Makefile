@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= calibration paths editions accuracy unsteady luck scanning lines own_inks negatives scaling year papers memory lives kills service linearize reading speed photograph printer_models separations choices workbenches
 
-.PHONY: demo demo-rig test test-quick test-browsers demo-lowest lint benchmark clean
+.PHONY: demo demo-rig test test-quick test-browsers test-installed test-wine demo-lowest lint benchmark clean
 
 demo: .venv/installed
 	$(BIN)/inkd demo
@@ -19,6 +19,29 @@ test-quick: .venv/installed-dev
 # Needs Debian's firefox-esr, webkit2gtk-driver, xvfb and pulseaudio.
 test-browsers: .venv/installed-dev
 	INKD_BROWSERS="firefox webkit" $(BIN)/pytest -n 2 tests/pages/test_walks.py -k empty_folder
+
+# The tutorial, with inkd installed by uv from a wheel, and then from this repository's last commit.
+test-installed: .venv/installed-dev .venv/axe
+	$(BIN)/pip install --quiet uv
+	rm -rf .venv/wheel && $(BIN)/pip wheel --quiet --no-deps --wheel-dir .venv/wheel .
+	for source in .venv/wheel/*.whl "git+file://$(CURDIR)"; do \
+	  tools=$$(mktemp -d) && \
+	  UV_TOOL_DIR=$$tools UV_TOOL_BIN_DIR=$$tools/bin $(BIN)/uv tool install --quiet --python $(PYTHON) "$$source" && \
+	  INKD_INSTALLED=$$tools/bin $(BIN)/pytest -q tests/pages/test_walks.py -k tutorial && rm -rf $$tools || exit; \
+	done
+
+# Needs Debian's wine and wine64, and micromamba. Wine 8 lacks calls that _wmi and newer libraries make.
+# NumPy needs Microsoft's own C library, which comes with that Python.
+test-wine: | $(BIN)/pip
+	rm -rf .venv/wine && mkdir -p .venv/wine/room
+	micromamba create --yes --quiet --prefix $(CURDIR)/.venv/wine/python --platform win-64 --channel conda-forge python=3.12
+	rm .venv/wine/python/DLLs/_wmi.pyd
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .venv/wine .
+	$(BIN)/pip install --quiet --no-compile --platform win_amd64 --python-version 3.12 --only-binary :all: \
+	  --target .venv/wine/python/Lib/site-packages .venv/wine/*.whl 'pydantic==2.7.0' 'fastapi==0.115.*' colorama tzdata
+	cd .venv/wine/room && WINEPREFIX=$(CURDIR)/.venv/wine/prefix WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;winedbg.exe=d' \
+	  wine ../python/python.exe -P ../../../tests/support/under_wine.py 2>&1 </dev/null | tee ../log
+	grep -q "All has passed" .venv/wine/log
 
 # The demo from a wheel, on the oldest release of each library that pyproject.toml allows.
 demo-lowest: | $(BIN)/pip

@@ -168,6 +168,12 @@ class Finding:
         return replace(meaning, exit_status=self.facts.get("exit_status", meaning.exit_status))
 
     @property
+    def topic(self) -> str:
+        """Its entry in the manual. A run that has stopped is explained by its cause."""
+        cause = self.facts.get("cause") if self.code in ("stopped", "resumable", "failed") else None
+        return str(cause or self.code)
+
+    @property
     def actions(self) -> tuple[Action, ...]:
         usual = VERDICTS[self.code].actions if self.code in VERDICTS else ()
         by_cause = _ACTIONS_BY_CAUSE.get(self.facts.get("cause", ""), ())

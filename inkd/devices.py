@@ -18,6 +18,7 @@ from inkd.curves.quad import Quad
 from inkd.errors import DeviceError
 from inkd.files import can_write_in, publish, stage, staging_path, write_atomically
 from inkd.formats.curves.quad import format_quad
+from inkd.sheets._printable import printable_tiff
 from inkd.sheets.chart import format_patch_list, format_ti2
 from inkd.sheets.layout import LayoutName
 from inkd.sheets.picture import Picture, Plates
@@ -69,6 +70,7 @@ __all__ = [
     "format_quad",
     "format_ti2",
     "misread",
+    "printable_tiff",
     "publish",
     "render",
     "stage",

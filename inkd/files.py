@@ -1,9 +1,14 @@
 """Files that appear whole or not at all."""
 
 import os
+import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
+
+# In seconds, about two in all.
+_PAUSES = (0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8)
 
 
 def staging_path(path: Path) -> Path:
@@ -26,8 +31,19 @@ def stage(path: Path, content: bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from error
 
 
+def _rename(source: Path, target: Path) -> None:
+    """Windows refuses while anything has either file open, as a virus scanner or OneDrive has for a moment."""
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    source.replace(target)
+
+
 def publish(path: Path) -> None:
-    staging_path(path).replace(path)
+    _rename(staging_path(path), path)
     # Windows and some network shares cannot sync a folder.
     with suppress(OSError):
         folder = os.open(path.parent, os.O_RDONLY)

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 
 from inkd._findings import Finding, finding_of
 from inkd.cli.parser import build_parser
@@ -23,6 +24,8 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if sys.stderr is None:  # As under pythonw.exe, which has no console.
+        sys.stdout = sys.stderr = Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
     parser = build_parser()
     words = sys.argv[1:] if argv is None else argv
     arguments = parser.parse_args(words, Arguments())

@@ -19,7 +19,7 @@ from inkd.shipped import example_names
 # Spelt out, since their own module takes NumPy, which is slow to import.
 _LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
 # What `--help` lists, besides the everyday operations.
-_EVERYDAY = {"open", "demo", "init", "doctor", "print", "answer", "note", "history", "serve", "status"}
+_EVERYDAY = {"open", "stop", "demo", "init", "doctor", "print", "answer", "note", "history", "serve", "status"}
 _EVERYDAY |= {"wedge", "linearize", "curve", "separate"}
 
 
@@ -68,6 +68,12 @@ def _setting_up(group: Group) -> None:
     page.set_defaults(command="open_page")
     page.add_argument("--port", type=whole_number(65535), metavar="N", help="default: 8631, or the configuration's")
     page.add_argument("--no-browser", action="store_true", help="only say the page's address")
+    page.add_argument("--no-terminal", action="store_true", help="log to inkd.log, and show a failure in the browser")
+    stop = group.add("stop", "stop the inkd that is running; its work goes on at the next start", "")
+    stop.set_defaults(module="service._stop")
+    launcher = group.add("launcher", "add inkd to this computer's programs, to start with no terminal", "", "_launcher")
+    manual = group.add("manual", "explain a finding, or say where the manual is", "short of ink", "_manual")
+    manual.add_argument("words", metavar="WORD", nargs="*", help="a finding's code, or words of its headline")
     demo = group.add("demo", "a whole calibration in the virtual print room", "--out first-try")
     demo.add_argument("--out", type=Path, default=Path("inkd-demo"), metavar="DIR", help="default: inkd-demo")
     add_json(demo)
@@ -76,12 +82,12 @@ def _setting_up(group: Group) -> None:
     init.add_argument("--example", choices=example_names(), help="write this example instead of asking")
     doctor = group.add("doctor", "check programs, queue, permissions and instrument", "--print")
     doctor.add_argument("profile", metavar="PROFILE", nargs="?", help="default: all")
-    doctor.add_argument("--print", action="store_true", help="also print and read one small sheet")
+    doctor.add_argument("--print", action="store_true", help="also make the first test, with one small sheet")
     doctor.add_argument("--notify", action="store_true", help="also send a test notification")
     printer = group.add("printer", "show a printer's state and ink, check nozzles, or clean", "main nozzle-check")
     printer.add_argument("printer", metavar="PRINTER")
     printer.add_argument("task", choices=["status", "nozzle-check", "clean"], nargs="?", default="status")
-    for command in (page, init, doctor, printer):
+    for command in (page, stop, launcher, init, doctor, printer):
         add_config(command)
 
 

@@ -59,8 +59,13 @@ def find_devices(role: Role) -> list[tuple[str, Found]]:
     """Each with its driver, the likeliest first."""
     offers: list[tuple[str, Found]] = []
     for name in driver_names(role):
-        if isinstance(driver := load_driver(role, name), Discovers):
-            offers += [(name, found) for found in driver.discover()]
+        try:
+            if isinstance(driver := load_driver(role, name), Discovers):
+                offers += [(name, found) for found in driver.discover()]
+        # Whatever goes wrong in one driver, which may be anyone's, must not hide the others.
+        except Exception as error:
+            problem = f"Looking for it failed ({error}). Please report that."
+            offers.append((name, Found(f"any device of the {name} driver", {}, guess=True, problem=problem)))
     return sorted(offers, key=lambda offer: (offer[1].guess, offer[1].fallback, not offer[1].favourite))
 
 

@@ -216,3 +216,8 @@ def _channels(table: PrinterTable, printer: Device) -> tuple[str, ...]:
         )
         raise BadKeyError(f"{key}.channels", problem)
     raise BadKeyError(f"{key}.model", 'is required, such as "R2880", unless `channels` lists the channels')
+
+
+def _load_or_begin(path: Path) -> Config:
+    """With no file there yet, one that has nothing in it."""
+    return load_config(path) if path.exists() else parse_config("", path)

@@ -1,5 +1,6 @@
 """Filling in the report's template."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -7,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from inkd._findings import Finding
+from inkd._manual import Entry, entries
 from inkd.colour.lab import lab_to_xyz
 from inkd.config import Profile
 from inkd.curves._polarity import polarity_of
@@ -42,6 +45,7 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "run": run,
         "outcome": run.outcome,
         "verdict": run.outcome.findings[0],
+        "entries": _entries_for(run.outcome.findings),
         "ended": _moment(run.outcome.ended_at),
         "released": released if run.term in (None, journal.term(profile.name)) else None,
         "mark": DRAWN_ON_DEMAND,
@@ -51,6 +55,12 @@ def render_report(profile: Profile, journal: Journal, run: Run, history: History
         "simulated": profile.printer.is_simulated,
     }
     return fill("report.html", facts | _illustrations(profile, journal, run, history))
+
+
+def _entries_for(findings: Sequence[Finding]) -> list[Entry]:
+    """From the manual, which a report that is sent elsewhere could not link to."""
+    worth_it = (each for each in findings if each.level != "verdict" or each.meaning.mood != "good")
+    return list(dict.fromkeys(entries()[each.topic] for each in worth_it if each.topic in entries()))
 
 
 def _illustrations(profile: Profile, journal: Journal, run: Run, history: History) -> dict[str, Any]:

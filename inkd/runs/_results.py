@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from inkd._actions import Action
 from inkd._findings import VERDICTS, Finding, Mood
+from inkd._manual import address_of
 from inkd.runs._operations import OPERATIONS
 from inkd.runs._operations.definition import Situation
 
@@ -18,13 +19,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ShownFinding:
-    """A finding with its remedy in its `text`, and with only those `actions` that are open to its profile."""
+    """A finding with its remedy in its `text`, and with only those `actions` that are open to its profile.
+
+    `help` is the address of its entry in the manual.
+    """
 
     code: str
     level: str
     text: str
     facts: dict[str, Any]
     actions: tuple[Action, ...]
+    help: str
 
 
 class Result(TypedDict):
@@ -74,7 +79,10 @@ def listed_note(note: Note) -> ListedNote:
 
 
 def shown(findings: Iterable[Finding], now: Situation | None) -> list[ShownFinding]:
-    return [ShownFinding(each.code, each.level, str(each), each.facts, _open_to(now, each)) for each in findings]
+    return [
+        ShownFinding(each.code, each.level, str(each), each.facts, _open_to(now, each), address_of(each.topic))
+        for each in findings
+    ]
 
 
 def _open_to(now: Situation | None, finding: Finding) -> tuple[Action, ...]:

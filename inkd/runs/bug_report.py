@@ -1,4 +1,4 @@
-"""All that someone elsewhere needs to understand a fault, in one archive, without the configuration's secrets."""
+"""All that someone elsewhere needs to understand a fault, in one archive, with nothing secret or personal."""
 
 import json
 import os
@@ -28,6 +28,7 @@ from inkd.files import publish, staging_path
 from inkd.formats.curves.quad import format_quad
 from inkd.formats.text import decode, read_bytes
 from inkd.runs._operations import OPERATIONS
+from inkd.runs._privacy import LEFT_OUT, without_the_personal
 from inkd.runs.journal.entries import Run, SheetRecord
 from inkd.runs.journal.store import Journal
 from inkd.runs.releases.on_disk import profile_folder
@@ -36,7 +37,6 @@ from inkd.sheets.chart import format_ti2
 _RUNS = 3
 _SECRET_KEY = re.compile(r"token|passw|secret|notify|credential|key$", re.IGNORECASE)
 _PASSWORD_IN_A_URL = re.compile(rb"(?<=://)[^/@\s\"]+@")
-_LEFT_OUT = "(left out)"
 # A shorter value would also be found in ordinary words and numbers.
 _SHORTEST_SECRET = 8
 
@@ -74,7 +74,8 @@ def write_bug_report(config_path: Path, path: Path, profile: str | None, more: M
             problems.append(str(error))
     if problems:
         files["problems.txt"] = "\n".join([*dict.fromkeys(problems), ""]).encode()
-    _write(path, {name: _without(secrets, content) for name, content in files.items()})
+    files = without_the_personal({name: _without(secrets, content) for name, content in files.items()}, config_path)
+    _write(path, files)
     return {name: len(content) for name, content in files.items()}
 
 
@@ -92,7 +93,7 @@ def _write(path: Path, files: dict[str, bytes]) -> None:
 def _without(secrets: list[str], content: bytes) -> bytes:
     for secret in secrets:
         if len(secret) >= _SHORTEST_SECRET:
-            content = content.replace(secret.encode(), _LEFT_OUT.encode())
+            content = content.replace(secret.encode(), LEFT_OUT.encode())
     return _PASSWORD_IN_A_URL.sub(b"", content)
 
 
@@ -117,7 +118,7 @@ def _configuration(path: Path, secrets: list[str]) -> Iterator[_File]:
         # A URL is taken for a secret under any key, in case `notify` is misspelt.
         if is_secret or "://" in str(value):
             secrets.append(str(value))
-            return _LEFT_OUT
+            return LEFT_OUT
         return value
 
     with suppress(tomllib.TOMLDecodeError, RecursionError):

@@ -1,17 +1,31 @@
 """All that can be checked of a profile without printing."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 from inkd.config import Config
 from inkd.devices import Examines, Finding
 from inkd.errors import DeviceError, InkdError
-from inkd.files import can_write_in
+from inkd.files import can_write_in, write_atomically
 from inkd.runs._scanner_alone import NeedsATeacher
 from inkd.runs.locks import BusyError, holding
+from inkd.runs.releases.on_disk import profile_folder
 
 
 def findings_of(config: Config, name: str) -> Iterator[Finding]:
+    """Those that need a fix are kept for a bug report."""
+    faults = []
+    for finding in _findings_of(config, name):
+        faults += [f"{finding.text}: {finding.fix}\n"] if finding.fix else []
+        yield finding
+    kept = profile_folder(config.state_dir, name) / "set-up.txt"
+    with suppress(OSError):
+        kept.unlink(missing_ok=True)
+        if faults:
+            write_atomically(kept, "".join(faults))
+
+
+def _findings_of(config: Config, name: str) -> Iterator[Finding]:
     if can_write_in(config.state_dir):
         yield Finding(f"state folder {config.state_dir} can be written")
     else:

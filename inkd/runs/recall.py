@@ -178,3 +178,8 @@ def _nearest_related_profile(journal: Journal, profile: Profile, is_fresh: bool)
     _, name, finish, basis, teaches = min(found, key=lambda entry: entry[0])
     sheets = tuple(journal.sheet(sheet).measured() for sheet in basis)
     return RelatedProfile(name, finish, sheets[-1].plan, sheets if teaches and not is_fresh else ())
+
+
+def _last_measured(journal: Journal, run: Run) -> MeasuredSheet | None:
+    records = (journal.sheet(sheet) for sheet in reversed(journal.sheet_ids(run)))
+    return next((each.measured() for each in records if each.readings and each.readings[-1].inspection), None)

@@ -14,6 +14,7 @@ from inkd.service import notify
 from inkd.service._config_file import ConfigFile
 from inkd.service._looks import Looks
 from inkd.service._memory import give_memory_back
+from inkd.service._speed import speed_of
 from inkd.service.commands import Commands
 from inkd.service.status import Status, in_doubt, take_status
 from inkd.service.supervisor import Supervisor
@@ -49,6 +50,7 @@ class Service:
         self.looks = Looks(self.supervisor, self.save_config)
         self.commands = Commands(self.supervisor, self.looks)
         self._notified: set[str] = set()
+        self._is_to_stop = False
         self._file = ConfigFile(config.path)
         self._written: tuple[Status | None, str] = None, ""
         self._status, self._taken_at, self._ticked_at = self._present_status(), 0.0, time.monotonic()
@@ -157,4 +159,6 @@ class Service:
     def _token_if_usable(self, new: Config) -> str | None:
         if new.state_dir != self.config.state_dir:
             raise InputError(f"{new.path}: state_dir: cannot change while the service runs. Restart it.")
+        if speed_of(new) != speed_of(self.config):
+            raise InputError(f"{new.path}: speed: cannot change while the service runs. Restart it.")
         return usable_token(new, not self._listen.is_loopback)

@@ -18,6 +18,7 @@ from inkd.clock import Clock
 from inkd.config import Config
 from inkd.config.service import Address
 from inkd.errors import DeviceError, InputError
+from inkd.service._hangups import Hangups
 from inkd.service.core import Service
 from inkd.service.systemd import Watchdog, announce
 from inkd.service.web.api import create_app
@@ -35,13 +36,14 @@ def serve(
     on_ready: Callable[[Service, str], None] | None = None,
     port: int | None = None,
 ) -> None:
-    """Returns after SIGTERM or SIGINT. `on_ready` is given the service and its URL. `port` overrides the file's."""
+    """Returns once it is told to stop, or its terminal has closed.
+
+    `on_ready` is given the service and its URL. `port` overrides the file's.
+    """
     stopping, instance = threading.Event(), secrets.token_hex(8)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
-    reload_wanted = threading.Event()
-    if hasattr(signal, "SIGHUP"):
-        signal.signal(signal.SIGHUP, lambda *_: reload_wanted.set())
+    hangups = Hangups()
 
     with (
         _alone(config),
@@ -55,11 +57,10 @@ def serve(
             if on_ready:
                 on_ready(service, url)
             announce("READY=1")
-            while not stopping.is_set():
+            while not (stopping.is_set() or service._is_to_stop or hangups.was_left_alone()):
                 if not http.is_alive():
                     raise DeviceError("The web server has stopped. Start the service again.")
-                if reload_wanted.is_set():
-                    reload_wanted.clear()
+                if hangups.take():
                     service.supervisor.post(lambda: _reload(service))
                 service.tick(_TICK)
                 watchdog.feed()

@@ -15,6 +15,10 @@ SYSTEMD_UNIT, LAUNCHD_AGENT = "inkd.service", "local.inkd.plist"
 _OWN_USER, _OWN_STATE = "inkd", Path("/var/lib/inkd")
 _HIDDEN_BY_PROTECT_HOME = ("/home", "/root", "/run/user")
 _HIDDEN_BY_PRIVATE_TMP = ("/tmp", "/var/tmp")
+_WITHHELD_FROM_AN_AGENT = {name: name for name in ("Desktop", "Documents", "Downloads")} | {
+    "Library/Mobile Documents": "iCloud Drive",
+    "Library/CloudStorage": "a cloud drive",
+}
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,7 @@ def systemd_unit(config: Config, installation: Installation) -> str:
 
 
 def launchd_agent(config: Config, installation: Installation) -> bytes:
+    _require_within_reach(config, installation)
     agent = plistlib.loads(shipped(f"systemd/{LAUNCHD_AGENT}").read_bytes())
     log = shlex.quote(str(installation.home / "Library/Logs/inkd.log"))
     agent["ProgramArguments"][-1] = f"caffeinate -i -w $$ & exec {shlex.join(_command(config, installation))} 2>>{log}"
@@ -76,6 +81,19 @@ def launchd_agent(config: Config, installation: Installation) -> bytes:
     folders = [*installation.search_path.split(":"), *environment["PATH"].split(":")]
     environment["PATH"] = ":".join(dict.fromkeys(filter(None, folders)))
     return plistlib.dumps(agent)
+
+
+def _require_within_reach(config: Config, installation: Installation) -> None:
+    """macOS gives an agent none of Terminal's permissions, and does not ask for them either."""
+    used = [config.path, config.state_dir, *config.named_files(), *config.named_folders(), installation.python]
+    for path in used:
+        for folder, name in _WITHHELD_FROM_AN_AGENT.items():
+            # A Mac's disk takes no notice of letter case.
+            if Path(str(path.resolve()).lower()).is_relative_to(str(installation.home.resolve() / folder).lower()):
+                raise InputError(
+                    f"{path.absolute()}: is in {name}, which macOS withholds from a program that starts at login. "
+                    f"Move it to a folder such as {installation.home / 'inkd'}, and try again."
+                )
 
 
 def _command(config: Config, installation: Installation) -> list[str]:

@@ -101,6 +101,7 @@ class JobFinding(BaseModel):
     ended_at: float
     message: str
     title: str = ""
+    findings: list[ShownFinding] = []
 
 
 class _Button(BaseModel):
@@ -166,6 +167,7 @@ class Status(BaseModel):
     """`speed` is how much faster than real time `now` runs.
 
     `config_revision` changes with the configuration's file, which `config_is_edited` until the service has taken it.
+    That file is in the `folder`.
     """
 
     version: str = __version__
@@ -181,6 +183,7 @@ class Status(BaseModel):
     events: list[Event]
     config_revision: str = ""
     config_is_edited: bool = False
+    folder: str = ""
 
 
 _NOTES_SHOWN = 30
@@ -202,6 +205,7 @@ def take_status(supervisor: Supervisor) -> Status:
         profiles=[_profile(supervisor, policy) for policy in supervisor.policies.values()],
         printers=[_printer(supervisor, name, now) for name in config.printer_names],
         events=list(supervisor.log.recent),
+        folder=str(config.path.absolute().parent),
     )
 
 
@@ -354,9 +358,11 @@ def _buttons(policy: Policy, now: Situation) -> Iterator[_Button]:
 def _finding(last: Job | None) -> JobFinding | None:
     if not (last and (result := last.result)) or (operation := OPERATIONS[result.get("kind", last.kind)]).shows_health:
         return None
-    if operation.speaks_for_the_curve or (result["exit_status"] and not result.get("dry_down")):
+    has_found_a_fault = result.get("dry_down") or (operation.tests_the_print_path and "run" in result)
+    if operation.speaks_for_the_curve or (result["exit_status"] and not has_found_a_fault):
         return None
-    return JobFinding(kind=last.kind, title=operation.title, ended_at=result["ended_at"], message=result["message"])
+    told = {"message": result["message"], "findings": [each for each in result.get("findings", ()) if "help" in each]}
+    return JobFinding(kind=last.kind, title=operation.title, ended_at=result["ended_at"], **told)
 
 
 def _checks(state: ProfileState) -> list[Check]:

@@ -1,18 +1,26 @@
 """The manual's examples, as they stand in it."""
 
+import ast
 import re
 import shlex
 import shutil
 import tomllib
+from typing import get_args
 
 import numpy as np
 import pytest
 
+from inkd._findings import _EXIT_STATUS_BY_CAUSE, VERDICTS, WARNINGS
+from inkd._manual import entries
 from inkd.cli.parser import build_parser
 from inkd.config import load_config
+from inkd.procedures.faults._lines import _NOT_THE_PRINTERS
+from inkd.procedures.records import Cause
+from inkd.service.web._manual import as_html
 from support.files.examples import ROOM, write_examples
 from support.files.readings import STEPS, gcvt, write_ramps, write_wedge
 from support.places import PROJECT
+from support.trials import write_config
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 # These look for devices, need a real print queue, or never end. They are only parsed here, and have tests of their own.
@@ -104,3 +112,51 @@ def test_its_configurations_load_and_its_recipes_give_smooth_curves(inkd, tmp_pa
     if page == "curves.md":
         status, _, remarks = inkd("curve", "build", "ramps.csv", "--profile", "rag", "-o", "new.quad")
         assert status == 0 and "banding" not in remarks and "curve." not in remarks
+
+
+def codes_in_the_source():
+    """Of findings, which the devices' own `Finding` is not."""
+    for path in (PROJECT / "inkd").rglob("*.py"):
+        if "inkd._findings" in (source := path.read_text()):
+            calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call) and node.args)
+            firsts = (call.args[0] for call in calls if getattr(call.func, "id", "") in ("Finding", "found"))
+            yield from (first.value for first in firsts if isinstance(first, ast.Constant))
+
+
+def test_every_finding_and_every_cause_has_an_entry_and_no_entry_is_for_nothing():
+    causes = {word for part in get_args(Cause) for word in get_args(part)} | _EXIT_STATUS_BY_CAUSE.keys()
+    of_scans = {f"scan_{cause}" for cause in _NOT_THE_PRINTERS}
+    assert entries().keys() == {*VERDICTS, *WARNINGS, *codes_in_the_source(), *causes, *of_scans}
+
+
+def test_a_stop_is_explained_by_its_cause_in_the_terminal_and_in_its_report(inkd, tmp_path):
+    config = write_config(tmp_path, printer={"faults": [{"kind": "swapped_inks", "channels": ["K", "LM"]}]})
+    out = inkd("calibrate", "rag", "--config", config)[1]
+    assert "`inkd manual slots`" in out
+    (report,) = tmp_path.rglob("reports/*.html")
+    assert "The inks do not print in the order" in report.read_text()
+    assert "The inks do not print in the order" in inkd("manual", "slots")[1]
+    assert inkd("manual", "Short", "of", "ink")[1].startswith("Short of ink\nOne channel")
+    assert inkd("manual", "nonsense")[0] == 2
+
+
+def test_every_link_leads_somewhere_and_every_page_is_in_the_contents():
+    docs = PROJECT / "docs"
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text()):
+            file, _, anchor = target.partition("#")
+            path = page.parent / file if file else page
+            assert path.exists() and (page.parent != docs or path.parent == docs), (page.name, target)
+            assert not anchor or f'id="{anchor}"' in as_html(path), (page.name, target)
+    contents = (docs / "README.md").read_text()
+    assert [page.name for page in docs.glob("*.md") if f"({page.name})" not in contents] == ["README.md"]
+    for script in (PROJECT / "inkd/service/web/page").rglob("*.js"):
+        for name, anchor in re.findall(r'"/manual/(\w+)#?([\w-]*)"', script.read_text()):
+            assert f'id="{anchor}' in as_html(docs / f"{name}.md"), script.name
+
+
+def test_every_button_that_a_guide_names_is_on_a_page():
+    source = "".join(path.read_text() for kind in ("js", "py") for path in (PROJECT / "inkd").rglob(f"*.{kind}"))
+    text = " ".join((PROJECT / "docs" / name).read_text() for name in ("guides.md", "troubleshooting.md"))
+    names = set(re.findall(r"(?i:press|follow|under|on the)\s\*\*([^*]+)\*\*", text))
+    assert len(names) > 15 and [name for name in names if name.removesuffix("1") not in source] == []

@@ -26,7 +26,7 @@ RELEASED = {
     for module, names in (line.split(" ", 1) for line in path.read_text().splitlines())
     for name in (module, *(f"{module}.{each}" for each in json.loads(names)))
 }
-EXPORTED = set(re.findall(r"^\| `(inkd[\w.]+)` \|", MANUAL.partition("### Exported")[2], re.MULTILINE))
+EXPORTED = set(re.findall(r"^inkd\S+", (STORED / "exported.txt").read_text(), re.MULTILINE))
 
 
 def new_public_names(module):
@@ -34,10 +34,10 @@ def new_public_names(module):
     return {name for name in names - RELEASED if "._" not in name}
 
 
-def test_a_new_public_name_is_one_that_the_manual_exports():
+def test_a_new_public_name_is_one_that_is_listed_as_exported():
     former_attributes = {"inkd.service.supervisor.Supervisor.stints"}
     new = {name for each in module_names() for name in new_public_names(import_module(each))} - former_attributes
-    assert new == EXPORTED, "Begin each new name with an underscore, or list it in docs/development.md."
+    assert new == EXPORTED, "Begin each new name with an underscore, or list it in tests/stored/exported.txt."
 
 
 def test_which_names_count_as_new(tmp_path, monkeypatch):

@@ -1,6 +1,9 @@
 """Strips under the real chartread: beside a port that is no instrument, with a dead black, and played back."""
 
 import json
+import re
+import shutil
+import zipfile
 
 import pytest
 
@@ -10,7 +13,7 @@ from rig.bench import Bench, once
 from rig.hands import Hands
 from rig.instruments import Bystander, Dtp41, Spectrolino, SpectroScan, Swiped
 from rig.quadcurves import CHANNELS
-from rig.replay import Diverged, replay
+from rig.replay import Diverged, replay, replay_report
 from support.printers.presses import Press
 from support.trials import run_foreign, write_config
 
@@ -83,3 +86,54 @@ def test_a_recorded_reading_plays_back_to_the_same_result(tmp_path, emulator, ta
     recorded.write_text("".join(f"{json.dumps(event)}\n" for event in events))
     with pytest.raises(Diverged, match="expected 'q'"):
         replay(recorded)
+
+
+@pytest.fixture
+def as_on_windows(tmp_path, monkeypatch):
+    """On pipes. From 3.1.2, Argyll keeps nothing in a buffer there, which stdbuf gives this older one."""
+    (programs := tmp_path / "bin").mkdir()
+    for name in ("chartread", "spotread"):
+        (programs / name).write_text(f'#!/bin/sh\nexec stdbuf -o0 {shutil.which(name)} "$@"\n')
+        (programs / name).chmod(0o755)
+    monkeypatch.setenv("RIG_PIPES_FROM_VERSION", "2.0")
+    return {"argyll_dir": str(programs)}
+
+
+@pytest.mark.parametrize(
+    ("emulator", "table", "faults"),
+    [(Dtp41, {"driver": "chartread"}, {"RM": ["<27>"]}), (Spectrolino, {"driver": "spotread", "layout": "spot"}, {})],
+    ids=["chartread", "spotread"],
+)
+def test_through_pipes_with_a_newline_after_each_key(tmp_path, as_on_windows, emulator, table, faults):
+    with emulator() as instrument:
+        bench = Bench(tmp_path, instrument, 2 if faults else 1, **table, **as_on_windows)
+        instrument.faults.update(faults)
+        bench.assert_read(within=0.1)
+    assert bench.log.count("misread") == len(faults)
+
+
+def test_an_argyll_that_would_hang_on_pipes_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setenv("RIG_PIPES_FROM_VERSION", "99.1.2")
+    with Dtp41() as reader:
+        bench = Bench(tmp_path, reader, 1, driver="chartread")
+        assert bench.read() == 3 and "Install version 99.1.2 or later" in bench.log
+
+
+def test_a_first_test_leaves_a_report_that_plays_back_without_the_serial_number(tmp_path, cups):
+    instrument = {"driver": "spotread", "device": "/dev/ttyS0", "layout": "spot"}
+    config = write_config(tmp_path, cups.qtr(), instrument, name="Anna Müller's rag", drying="0s")
+    with Spectrolino() as reader:
+        status, out, log = Hands(tmp_path, reader, Layout.of("spot", "A4"), cups).inkd(
+            "doctor", "--print", "--config", config
+        )
+    assert status == 0, out + log
+    (recorded,) = (tmp_path / "state/dialogues").glob("*.reading.jsonl")
+    heard = "".join(json.loads(line).get("heard", "") for line in recorded.read_text().splitlines())
+    serial = re.search(r"Serial No: +[1-9]\d*", heard)[0]
+    with zipfile.ZipFile(tmp_path / "state/first-test.zip") as archive:
+        texts = [f"{name} {archive.read(name).decode()}" for name in archive.namelist()]
+    assert [word for word in (serial, "TILE-1", "Anna", "anna", str(tmp_path)) if word in "".join(texts)] == []
+    readings, links = replay_report(tmp_path / "state/first-test.zip")
+    (((played,), _),) = readings.values()
+    assert (played.lab == replay(recorded)[0][0].lab).all()
+    assert [set(states.values()) for states in links.values()] == [{"passed"}]

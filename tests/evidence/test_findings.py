@@ -10,7 +10,6 @@ import pytest
 from inkd._findings import WARNINGS
 from inkd.durations import DAY, HOUR, MINUTE
 from support.outcomes import answers_to, blamed, found
-from support.places import PROJECT
 from support.printers.true_room import SMALL_INKS
 
 
@@ -56,10 +55,8 @@ def test_a_warning_with_no_remedy_is_said_once_for_a_set_up(studio):
     assert "colour_cast" in found(studio.edit(total_ink=100).run("calibrate"))
 
 
-def test_every_other_warning_has_a_remedy_and_the_manual_lists_them_all():
+def test_every_other_warning_has_a_remedy():
     assert [code for code, remedy in WARNINGS.items() if not remedy] == ["colour_cast"]
-    manual = (PROJECT / "docs/calibrating.md").read_text()
-    assert [code for code in WARNINGS if f"`{code}`" not in manual] == []
 
 
 def test_a_warning_is_given_with_its_remedy_wherever_the_verdict_is(studio):

@@ -29,6 +29,10 @@ def test_no_input_is_lost_and_every_download_is_what_is_shown(tmp_path, seed):
     run_isolated(tmp_path, "rambles", seed)
 
 
+def test_the_tutorial_can_be_followed_by_its_words(tmp_path):
+    run_isolated(tmp_path, "tutorial")
+
+
 def run_isolated(folder, script, *arguments):
     if not ((IN_OTHERS or (CHROMIUM and AXE.exists())) and can_isolate()):
         pytest.skip("needs Chromium, axe-core (make .venv/axe), and user namespaces")

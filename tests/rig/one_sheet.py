@@ -1,6 +1,7 @@
 """Has a profile's instrument read one known sheet, and saves the readings: one_sheet CONFIG STRIPS OUT."""
 
 import logging
+import os
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from inkd.devices import ReadRequest, Sheet
 from inkd.errors import InkdError
 from inkd.procedures.design.ramp_sheet import plan_ramp_sheet
 from inkd.runs.console import Console
+from inkd_drivers.argyll import _pipes
 
 
 def known_sheet(config, strips):
@@ -28,6 +30,8 @@ def known_sheet(config, strips):
 
 if __name__ == "__main__":
     logging.basicConfig(level=logging.INFO, format="%(message)s")
+    if least := os.environ.get("RIG_PIPES_FROM_VERSION"):
+        _pipes.ARE_NEEDED, _pipes.LEAST_VERSION = True, tuple(map(int, least.split(".")))
     profile, sheet = known_sheet(sys.argv[1], int(sys.argv[2]))
     try:
         readings = profile.instrument.open().read_sheet(ReadRequest(sheet), Console("rag", SystemClock()))

@@ -1,18 +1,27 @@
-"""Playing a recorded reading back to today's driver, with no program or device: python -m rig.replay FILE."""
+"""Playing a bug report or one recorded reading back to today's code, with no device: python -m rig.replay FILE."""
 
 import json
 import sys
 import tempfile
+import zipfile
 from collections import deque
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import tomlkit
 from pydantic import TypeAdapter
 
-from inkd.devices import Context, ReadRequest, load_driver
+from inkd.config import load_config
+from inkd.config.profile import slug
+from inkd.devices import Context, Readings, ReadRequest, load_driver
 from inkd.errors import InkdError
+from inkd.procedures._first_test import links_of
+from inkd.procedures.faults.inspection import inspect
+from inkd.procedures.records import History
+from inkd.runs.journal.entries import SheetRecord
 from inkd_drivers.spectroscan.jig import Jig
 
 
@@ -134,8 +143,43 @@ def standing_in(tape):
     return stack
 
 
+def replay_report(archive):
+    """`replay` of each recorded reading, and the state of each link by each first test's sheet. Both by file name."""
+    with tempfile.TemporaryDirectory() as name, zipfile.ZipFile(archive) as files:
+        files.extractall(folder := Path(name))
+        readings = {path.name: replay(path) for path in folder.glob("dialogues/*.reading.jsonl")}
+        sheets = (TypeAdapter(SheetRecord).validate_json(p.read_bytes()) for p in folder.glob("profiles/*/*-*.json"))
+        tests = [record for record in sheets if record.sheet.tests_the_path and record.readings]
+        return readings, {record.sheet.id: judged_again(folder, record) for record in tests}
+
+
+def judged_again(folder, record):
+    sheet, last = record.sheet, record.readings[-1]
+    profiles = json.loads((folder / "configuration.json").read_text())["profiles"]
+    own = next(keys for name, keys in profiles.items() if slug(name) == sheet.profile)
+    # The report holds none of the user's own files, and the sheet says what their inks are.
+    keys = {key: own[key] for key in ("inks", "paper", "page", "tone", "negative", "total_ink") if key in own}
+    inks = {channel: {"kind": ink.kind, "dilution": 100 * ink.strength} for channel, ink in sheet.stock.inks.items()}
+    if "base_curve" in own:
+        keys.setdefault("inks", inks)
+    tables = {
+        "printers": {"p": {"driver": "folder", "channels": list(sheet.quad.channels)}},
+        "instruments": {"i": {"driver": "folder", "layout": sheet.layout.name}},
+        "profiles": {"replayed": {"printer": "p", "instrument": "i"} | keys},
+    }
+    (path := folder / "inkd.toml").write_text(tomlkit.dumps(tables))
+    profile = load_config(path).profile("replayed")
+    readings = Readings(last.inspection.lab) if last.readings.scan else last.readings
+    again = replace(last, inspection=inspect(profile, History(), record.plan, sheet, readings))
+    return {link.name: link.state for link in links_of(profile, replace(record, readings=(again,)).measured())}
+
+
 if __name__ == "__main__":
-    endings, said = replay(Path(sys.argv[1]))
-    print(*said, sep="\n")
-    for ending in endings:
-        print("Ends:", "cut off" if ending is None else ending if isinstance(ending, InkdError) else "read")
+    given = Path(sys.argv[1])
+    readings, links = replay_report(given) if zipfile.is_zipfile(given) else ({given.name: replay(given)}, {})
+    for name, (endings, said) in readings.items():
+        print(name, *said, sep="\n")
+        for ending in endings:
+            print("Ends:", "cut off" if ending is None else ending if isinstance(ending, InkdError) else "read")
+    for sheet, states in links.items():
+        print(sheet, states)

@@ -11,7 +11,7 @@ from inkd.formats.readings.measurements import read_measurements
 from inkd.sheets.chart import format_ti2
 from inkd_drivers.argyll.dialogue import failure
 from inkd_drivers.argyll.ports import Port
-from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, better_layout, plugged_in
+from inkd_drivers.argyll.program import ArgyllOptions, ArgyllProgram, _look_on_usb, better_layout
 from inkd_drivers.argyll.session import Session
 from inkd_drivers.argyll.talks import ChangeOfPlanError, SpotTalk, Talk
 from inkd_drivers.recorder import recorded_reading
@@ -31,7 +31,10 @@ class Chartread(ArgyllProgram):
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        for name, layout in plugged_in():
+        instruments, why_not = _look_on_usb()
+        if not instruments:
+            yield Found("a ColorMunki, i1Studio or i1Pro", {}, problem=why_not)
+        for name, layout in instruments:
             device = {"device": (name, "its name or its port")}
             yield Found(f"{name} on USB, reading strips", device | {"layout": (layout, "")})
             if layout == "colormunki":

@@ -9,14 +9,14 @@ from inkd_drivers.argyll.session import Session
 from inkd_drivers.tally import GO_ON
 
 _RECONNECT = f"Check its cable and power, {GO_ON}"
+_NO_ANSWER = (
+    r"No instrument at port|no instrument detected|communications with instrument|Initialising instrument failed"
+    r"|initialisation failed"
+)
 _FATAL = (
     (r"[Ll]amp failure", f"The instrument reports a lamp failure. Let it cool or have it serviced, {GO_ON}"),
     (r"communication problem|Communications failure", f"The instrument stopped answering. {_RECONNECT}"),
-    (
-        r"No instrument at port|no instrument detected|communications with instrument|Initialising instrument failed"
-        r"|initialisation failed",
-        f"No instrument answers on that port. Close other programs that use it. {_RECONNECT}",
-    ),
+    (_NO_ANSWER, f"No instrument answers on that port. Close other programs that use it. {_RECONNECT}"),
     (
         r"filter not supported|Setting requested filter",
         "The instrument cannot measure in that `condition`. Leave the key out.",
@@ -53,6 +53,11 @@ def failure(session: Session, text: str) -> DeviceError:
         return DeviceError(
             f"{session.name} was killed as it started. On a Mac that is Gatekeeper: if you trust the download, run "
             f"`xattr -dr com.apple.quarantine {folder}`. Otherwise install ArgyllCMS again."
+        )
+    if "Device being used" in session.transcript and re.search(_NO_ANSWER, text):
+        return DeviceError(
+            "Another program holds the instrument. On a Mac that may be X-Rite's device service, which runs unseen: "
+            f"turn it off under X-Rite Devices in System Settings, {GO_ON}"
         )
     if "Ready to read patch" in text:
         return DeviceError('This instrument reads single patches. Set driver = "spotread" and layout = "spot".')

@@ -2,20 +2,24 @@
 
 import os
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from inkd.devices import DeviceError
+from inkd_drivers.argyll import _pipes
+from inkd_drivers.argyll._installations import version_in
 from inkd_drivers.argyll.dialogue import failure
 from inkd_drivers.argyll.session import Session
 
 _DEVICES = Path("/dev")
 # The ports that Argyll writes to in search of an instrument. That takes seconds each, and one over Bluetooth can hang.
 _PROBED = ("cu.*", "ttyUSB*", "ttyACM*", "ttyHS*", "rfcomm*")
-_WIRED = re.compile(r"usb|ACM", re.IGNORECASE)
+_WIRED = re.compile(r"usb|ACM|^COM\d", re.IGNORECASE)
 # These measure only screens, and one of them is listed as "i1 DisplayPro, ColorMunki Display".
 _COLORIMETER = re.compile(r"display|smile|spyder|huey|colorhug|i1monitor|dtp9[24]|chroma4|k-10")
+_ON_THIS_SYSTEM = " On Windows it needs ArgyllCMS's own USB driver, in place of X-Rite's." * (sys.platform == "win32")
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,10 @@ def _plain(name: str) -> str:
 
 
 def _serial_ports() -> list[str]:
+    if sys.platform == "win32":
+        from serial.tools.list_ports import comports
+
+        return sorted(port.device for port in comports())
     return sorted(str(path) for pattern in _PROBED for path in _DEVICES.glob(pattern))
 
 
@@ -58,6 +66,9 @@ def list_ports(program: str, patience: float, probed: Sequence[str] = ()) -> lis
     listing = re.findall(r"^\s+(\d+) = '(.+?)(?: \((.+)\))?'\s*$", session.transcript, re.MULTILINE)
     if not (version or listing):
         raise failure(session, session.transcript)
+    if _pipes.ARE_NEEDED and version and version_in(version[1]) < _pipes.LEAST_VERSION:
+        least = ".".join(map(str, _pipes.LEAST_VERSION))
+        raise DeviceError(f"ArgyllCMS {version[1]} cannot be driven on Windows. Install version {least} or later.")
     return [Port(int(number), path, name, version[1] if version else "", excluded) for number, path, name in listing]
 
 
@@ -80,4 +91,5 @@ def find_port(program: str, wanted: str | None, patience: float) -> Port:
         return matching[0]
     seen = ", ".join(f"{p.path} ({p.instrument})" if p.instrument else p.path for p in ports) or "none"
     problem = "finds several instruments" if matching else f"finds no instrument{f' {wanted!r}' if wanted else ''}"
-    raise DeviceError(f"ArgyllCMS {problem}; its ports are: {seen}. Plug it in, or set `device` to its name or port.")
+    remedy = "Plug it in, or set `device` to its name or port." + ("" if matching else _ON_THIS_SYSTEM)
+    raise DeviceError(f"ArgyllCMS {problem}; its ports are: {seen}. {remedy}")

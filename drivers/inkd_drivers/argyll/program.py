@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -14,8 +13,9 @@ from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Stock
 from inkd.errors import InputError
 from inkd_drivers.access import device_access
+from inkd_drivers.argyll._installations import NOT_FOUND, find_program
 from inkd_drivers.argyll.dialogue import failure
-from inkd_drivers.argyll.ports import Port, find_port, list_ports
+from inkd_drivers.argyll.ports import _ON_THIS_SYSTEM, Port, find_port, list_ports
 from inkd_drivers.argyll.session import Session
 from inkd_drivers.recorder import recording
 from inkd_drivers.tally import Passes
@@ -48,13 +48,22 @@ class ArgyllOptions(devices.Options):
 
 def plugged_in() -> list[tuple[str, str]]:
     """Name and layout of each instrument on USB: by Argyll, which needs no libusb, and else by libusb."""
-    with suppress(DeviceError):
-        if program := shutil.which("chartread"):
+    return _look_on_usb()[0]
+
+
+def _look_on_usb() -> tuple[list[tuple[str, str]], str]:
+    """Also why Argyll has found none, if it has not."""
+    why_not = NOT_FOUND
+    if program := find_program("chartread"):
+        why_not = f"ArgyllCMS in {Path(program).parent} sees none. Plug it in, and look again.{_ON_THIS_SYSTEM}"
+        try:
             ports = [port for port in list_ports(program, _LISTING_TIME) if port.reads_prints]
-            if found := [(port.instrument, "colormunki" if "munki" in port.model else "i1") for port in ports]:
-                return list(dict.fromkeys(found))
+        except DeviceError as error:
+            ports, why_not = [], str(error)
+        if found := [(port.instrument, "colormunki" if "munki" in port.model else "i1") for port in ports]:
+            return list(dict.fromkeys(found)), ""
     ids = ((device.idVendor, device.idProduct) for device in usb_devices())
-    return list(dict.fromkeys(USB_INSTRUMENTS[key] for key in ids if key in USB_INSTRUMENTS))
+    return list(dict.fromkeys(USB_INSTRUMENTS[key] for key in ids if key in USB_INSTRUMENTS)), why_not
 
 
 def better_layout(stock: Stock, banner: str) -> str:
@@ -78,9 +87,11 @@ class ArgyllProgram:
 
     def _path(self) -> str:
         folder = self._argyll.argyll_dir
-        if path := shutil.which(self._name, path=self._context.path(folder) if folder else None):
+        if path := shutil.which(self._name, path=self._context.path(folder)) if folder else find_program(self._name):
             return str(Path(path).absolute())
-        raise DeviceError(f"{self._name} is not installed. Install ArgyllCMS, or set argyll_dir to its bin folder.")
+        if folder:
+            raise DeviceError(f"{self._name} is not installed in {folder}. Correct argyll_dir, or leave it out.")
+        raise DeviceError(f"{self._name} is not installed. {NOT_FOUND.partition('. ')[2]}")
 
     def _port(self) -> Port:
         return find_port(self._path(), self._argyll.device, self._argyll.timeout)
@@ -124,7 +135,7 @@ class ArgyllProgram:
             f"ArgyllCMS is version {port.version or 'unknown'}", "" if known else "Install version 2 or 3.", not known
         )
         yield Finding(f"it sees {port.instrument or 'a serial port'} at {port.path}")
-        if Path(port.path).exists():
+        if Path(port.path).is_absolute() and Path(port.path).exists():
             yield device_access(port.path)
         # spotread needs no chart, and its first prompt shows that the instrument is alive.
         spotread = str(Path(self._path()).with_name("spotread"))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from inkd.devices import DeviceError
+from inkd_drivers.argyll import _pipes
 from inkd_drivers.argyll.terminal import Terminal
 from inkd_drivers.recorder import record
 
@@ -23,8 +24,6 @@ _USB_FOLDERS = (Path("/dev/bus/usb"), Path("/proc/bus/usb"))
 
 def require_usb_bus() -> None:
     """Without one, Argyll opens and reads every device in /dev in search of an instrument, and hangs."""
-    if sys.platform == "win32":
-        raise DeviceError("inkd cannot drive ArgyllCMS on Windows. Use the folder driver.")
     if sys.platform == "linux" and not any(folder.is_dir() and any(folder.iterdir()) for folder in _USB_FOLDERS):
         raise DeviceError(
             "This machine shows no USB bus, and ArgyllCMS is not safe to start without one. In a container, pass "
@@ -48,13 +47,13 @@ class Session:
         self.patience, self._unread, self._ended = patience, "", False
         self.exit_status: int | None = None
         self.on_beep: Callable[[], None] = lambda: None
-        self._port = Path(port) if port and Path(port).exists() else None
+        self._port = Path(port) if Path(port).is_absolute() and Path(port).exists() else None
         self._folder = folder
         environment = {"ARGYLL_NOT_INTERACTIVE": "1"}
         if left_alone := list(filter(None, [os.environ.get(_EXCLUDE), *excluded])):
             environment[_EXCLUDE] = ";".join(left_alone)
         record("started", {"command": list(command), "environment": environment})
-        self._terminal = Terminal(command, folder, environment)
+        self._terminal = (_pipes.Pipes if _pipes.ARE_NEEDED else Terminal)(command, folder, environment)
 
     def __enter__(self) -> "Session":
         return self

@@ -16,7 +16,7 @@ _TIME_TO_END = 3
 if sys.platform == "win32":
 
     def _open_terminal() -> tuple[int, int]:
-        raise DeviceError("inkd cannot drive ArgyllCMS on Windows. Use the folder driver.")
+        raise DeviceError("Windows has no terminal to give a program. Use pipes.")
 
     def _take_terminal() -> None: ...
 

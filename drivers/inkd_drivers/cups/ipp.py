@@ -1,5 +1,6 @@
 """The few IPP operations that inkd needs (RFC 8010 and 8011), over a unix socket or TCP."""
 
+import errno
 import http.client
 import os
 import socket
@@ -25,6 +26,10 @@ _LARGEST_REPLY = 16 * 2**20
 Value = int | str
 Attribute = tuple[int, str, Value | Sequence[str]]
 Group = dict[str, list[Value]]
+_NO_LOCAL_NETWORK = (
+    "If that computer is on, macOS is keeping inkd off the local network. Allow Python under Privacy & Security, "
+    "Local Network, in System Settings, or start inkd from Terminal."
+)
 
 
 class UnreachableError(DeviceError):
@@ -122,9 +127,9 @@ class Server:
                 content = response.read(_LARGEST_REPLY)
         except (OSError, http.client.HTTPException) as error:
             reason = getattr(error, "strerror", None) or type(error).__name__
-            raise UnreachableError(
-                f"CUPS does not answer at {self.address} ({reason}). Start it, or check `server`."
-            ) from None
+            is_withheld = sys.platform == "darwin" and getattr(error, "errno", None) == errno.EHOSTUNREACH
+            remedy = _NO_LOCAL_NETWORK if is_withheld else "Start it, or check `server`."
+            raise UnreachableError(f"CUPS does not answer at {self.address} ({reason}). {remedy}") from None
         if response.status not in (200, 404):
             raise DeviceError(
                 f"CUPS at {self.address} refuses: {response.status} {response.reason}. "

@@ -8,7 +8,7 @@ from pathlib import Path
 from inkd import devices
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Readings, ReadRequest, Stock, folder_access
 from inkd.errors import InputError
-from inkd.files import age_by_its_disk
+from inkd.files import _rename, age_by_its_disk
 from inkd.formats.readings.account import advising_headings
 from inkd.formats.readings.measurements import MEGABYTES, parse_measurements
 from inkd.formats.text import read_bytes
@@ -119,4 +119,4 @@ class FolderInstrument:
     def _move_aside(self, path: Path, source: str, folder: str) -> None:
         """Out of the way of the new reading, but never deleted."""
         (aside := self._inbox / folder).mkdir(exist_ok=True)
-        path.replace(aside / f"{path.stem}-{source[:6]}{path.suffix}")
+        _rename(path, aside / f"{path.stem}-{source[:6]}{path.suffix}")

@@ -15,11 +15,11 @@ from inkd.devices import (
     format_patch_list,
     format_quad,
     format_ti2,
+    printable_tiff,
     publish,
     render,
     stage,
     staging_path,
-    tiff_bytes,
     write_atomically,
 )
 
@@ -44,7 +44,7 @@ class FolderPrinter:
                 write_atomically(image.with_suffix(".ti2"), format_ti2(sheet))
                 # Not ID.txt, which would pass for readings if the outbox is also the inbox.
                 write_atomically(self._outbox / f"{sheet.id}-patches.txt", format_patch_list(sheet))
-                stage(image, tiff_bytes(render(sheet)))
+                stage(image, printable_tiff(render(sheet)))
                 write_atomically(receipt, "")
             if staging_path(image).exists():
                 publish(image)
@@ -56,12 +56,12 @@ class FolderPrinter:
         operator.tell(self.request_print(sheet.id))
 
     def request_print(self, sheet: str) -> str:
-        return f"print {self._outbox / sheet}.tif through {sheet}.quad, at 100% and with colour management off"
+        return f"print {self._outbox / sheet}.tif through {sheet}.quad, centred, at 100% and with colour management off"
 
     def print_picture(self, picture: Picture, operator: Operator) -> None:
         image = self._outbox / f"{picture.id}.tif"
         write_atomically(image.with_suffix(".quad"), format_quad(picture.quad))
-        write_atomically(image, tiff_bytes(picture.page))
+        write_atomically(image, printable_tiff(picture.page))
         operator.tell(self.request_print(picture.id))
 
     @classmethod

@@ -1,4 +1,5 @@
 import re
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -55,7 +56,10 @@ class GutenprintPrinter(QueuePrinter):
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        return epson_queues()
+        yield from (queues := list(epson_queues()))
+        if not queues and sys.platform == "linux":
+            why = "CUPS has no queue for an Epson that inkd knows. Add the printer to this computer, and look again."
+            yield Found("an Epson through Gutenprint", {}, problem=why)
 
     def _manual_feed(self) -> str:
         slot = self._options.input_slot or ""

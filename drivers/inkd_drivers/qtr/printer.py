@@ -15,6 +15,7 @@ from pydantic import Field
 from inkd.arrays import ByteArray
 from inkd.devices import Context, DeviceError, Finding, Found, Operator, Picture, Quad, Sheet, Stock, folder_access
 from inkd.errors import InputError, suggest
+from inkd.sheets._printable import is_exact
 from inkd.sheets.render import PPI, tiff_bytes
 from inkd_drivers.cups.printer import QueueOptions, QueuePrinter
 from inkd_drivers.cups.spooler import Document
@@ -28,7 +29,11 @@ from inkd_drivers.recorder import recording
 _SET_BY_INKD = ("ripCurve1", "ripCurve2", "ripCurve3", "PageSize", "PageRegion")
 # A default left on the queue must not blend in other curves or adjust this one.
 _NEUTRAL = {"ripCurve2": "-", "ripCurve3": "-", "ripLimit": "0", "ripGamma": "0"}
-_NO_COMMAND = "Install QuadToneRIP, or set install_command to what its Install scripts call, which may be quadinstall."
+_NO_COMMAND = "Install QuadToneRIP, or set install_command to this queue's own Install script, by its whole path."
+_WHY_NO_QUEUE = {
+    "darwin": "None was found. Install QuadToneRIP, run its Install script for your printer, and look again.",
+    "win32": "It has none on Windows. Choose the outbox folder, and print each sheet with QTRgui.",
+}
 _NEVER_CHANGE_THE_INK = ("ripFeed",)
 # Without ppi an image is turned and enlarged, and with print-scaling as well it is split over two pages.
 _EXACT_TIFF: dict[str, str | int] = {"ppi": PPI, "cm-calibration": "true"}
@@ -77,7 +82,9 @@ class QtrPrinter(QueuePrinter):
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        return quadtonerip_queues()
+        yield from (queues := list(quadtonerip_queues()))
+        if not queues and sys.platform in _WHY_NO_QUEUE:
+            yield Found("a queue of QuadToneRIP's", {}, problem=_WHY_NO_QUEUE[sys.platform])
 
     def channels(self) -> tuple[str, ...]:
         return Ppd.of(self._queue).channels
@@ -135,9 +142,8 @@ class QtrPrinter(QueuePrinter):
     def install(self, name: str, quad: Quad, operator: Operator) -> None:
         with recording(self._context, "install"):
             kept = self._curves.install(name, quad, keep_old=True, wait=partial(self._wait_for_the_queue, operator))
-        operator.note(
-            f"queue {self._queue.name} offers the curve as {name}" + (f", and the one before as {kept}" if kept else "")
-        )
+        before = f", and the one before as {kept}" if kept else ""
+        operator.note(f"queue {self._queue.name} offers the curve as {name}{before}; reopen Print-Tool to see it")
 
     def _job_options(self, ppd: Ppd, stock: Stock, calibration_mode: bool) -> dict[str, str | int]:
         queue, key = self._queue.name, f"printers.{self._context.name}.options"
@@ -224,9 +230,7 @@ class QtrPrinter(QueuePrinter):
 
 
 def _exact_length(most: int) -> int:
-    """CUPS goes from pixels to inches and back in single precision. If that loses a pixel, it resamples the image."""
-    ppi = np.float32(PPI)
-    return next(length for length in range(most, 0, -1) if int(np.float32(length) / ppi * ppi) == length)
+    return next(filter(is_exact, range(most, 0, -1)))
 
 
 def _calibration_colours(quad: Quad) -> ByteArray:

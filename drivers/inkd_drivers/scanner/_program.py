@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from inkd.devices import DeviceError
+from inkd.files import _rename
 
 FILE, RESOLUTION = "{file}", "{resolution}"
 SECONDS_TO_SCAN = 1800
@@ -23,7 +24,7 @@ def arriving_in(folder: Path) -> Iterator[Path]:
         yield Path(scratch).absolute()
         name = f"scan-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
         for page in Path(scratch).iterdir():
-            page.replace(folder / f"{name}-{page.name}")
+            _rename(page, folder / f"{name}-{page.name}")
 
 
 class ScanProgram:

@@ -36,7 +36,9 @@ class SpectroScan:
     @classmethod
     def discover(cls) -> Iterator[Found]:
         """Only lists the ports: writing to one that belongs to something else could do harm."""
-        for port in sorted(list_ports.comports()):
+        if not (ports := sorted(list_ports.comports())):
+            yield Found("a SpectroScan table", {}, guess=True, problem="There is no serial port. Plug in its adapter.")
+        for port in ports:
             keys: dict[str, tuple[object, str]] = {"port": (port.device, "the serial port"), "layout": ("table", "")}
             yield Found(f"a SpectroScan table, if one is on {port.device} ({port.description})", keys, guess=True)
 

@@ -42,10 +42,13 @@ class Densitometer:
 
     @classmethod
     def discover(cls) -> Iterator[Found]:
-        for port in sorted(list_ports.comports()):
-            if (port.vid, port.pid) == _PRINTALYZER:
-                keys = {"port": (port.device, "the serial port"), "layout": ("spot", "")}
-                yield Found(f"a Printalyzer densitometer on {port.device}", keys)
+        ports = [port for port in sorted(list_ports.comports()) if (port.vid, port.pid) == _PRINTALYZER]
+        for port in ports:
+            keys = {"port": (port.device, "the serial port"), "layout": ("spot", "")}
+            yield Found(f"a Printalyzer densitometer on {port.device}", keys)
+        if not ports:
+            why = "No Printalyzer is plugged in. With any other, you can type the values."
+            yield Found("a densitometer", {}, guess=True, problem=why)
 
     def examine(self, stock: Stock) -> Iterator[Finding]:
         with open_serial(self._options.port, self._options.baud, 0):

@@ -69,6 +69,7 @@ class VirtualPrinter:
 
     def __init__(self, options: Options, context: Context) -> None:
         self._options, self._name, self._room = options, context.name, Room(context.state_dir, options.speed)
+        self._room._keep_its_speed()
         self.feeds_itself, self._prints = options.feeds_itself, context.state_dir / "virtual-prints"
 
     @property

@@ -54,6 +54,14 @@ class Room:
                 self._file.write(state := self._file.read() or _State(time.time(), speed=self._speed))
         return state
 
+    def _keep_its_speed(self) -> None:
+        """In a room that was first opened at another. The clock goes on from where it is."""
+        if (state := self._file.read()) and state.speed != self._speed:
+            with self._alone():
+                state = self._state()
+                gained = (time.time() - state.opened_at) * ((state.speed or 1) - (self._speed or 1))
+                self._file.write(replace(state, skipped=state.skipped + gained, speed=self._speed))
+
     def _alone(self) -> FileLock:
         self._folder.mkdir(parents=True, exist_ok=True)
         return FileLock(self._folder / ".lock")

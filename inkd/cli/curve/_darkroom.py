@@ -11,7 +11,7 @@ from inkd.errors import InputError
 from inkd.files import write_atomically
 from inkd.procedures.offline._colour_negative import colour_negative
 from inkd.sheets._darkroom import Colour, colour_chart, exposure_instructions, exposure_strip, exposure_times
-from inkd.sheets.render import tiff_bytes
+from inkd.sheets._printable import printable_tiff
 
 _SHORTEST_GUESS, _LONGEST_GUESS = 8.0, 4 * HOUR
 _WHITE, _PALEST = 255, 235
@@ -22,7 +22,7 @@ def write_exposure_strip(arguments: Namespace, page: str) -> None:
     if guess is None or not _SHORTEST_GUESS <= guess <= _LONGEST_GUESS:
         raise InputError(f"--exposure: '{arguments.exposure}' is no time from 8s to 4h. Give your guess, such as 6m.")
     times = exposure_times(guess)
-    write_atomically(arguments.out, tiff_bytes(exposure_strip(times, page, mirror=arguments.mirror)))
+    write_atomically(arguments.out, printable_tiff(exposure_strip(times, page, mirror=arguments.mirror)))
     print(*exposure_instructions(times), f"  Exposure strip: {arguments.out}", sep="\n")
 
 
@@ -34,7 +34,7 @@ def write_colour_chart(arguments: Namespace, name: str, page: str) -> None:
     chart = colour_chart(name, colour, arguments.steps, arguments.layout, page, mirror=arguments.mirror)
     if table.exists() and table.read_bytes() != chart.table().encode():
         raise InputError(f"{table}: exists, and may hold your work. Move it away, or give another name.")
-    write_atomically(image, tiff_bytes(chart.page()))
+    write_atomically(image, printable_tiff(chart.page()))
     write_atomically(table, chart.table())
     print(f"Print {image} on film at 100%, with the driver's settings that your negatives will have.")
     print(f"Make a contact print, dry it, and fill in the L* of its {len(chart.sheet.rows)} patches in {table}.")

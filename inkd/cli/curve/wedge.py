@@ -10,10 +10,10 @@ from inkd.cli.support.file_commands import require_safe_output
 from inkd.errors import InputError, suggest
 from inkd.files import write_atomically
 from inkd.formats.curves.quad import format_quad
+from inkd.sheets._printable import printable_tiff
 from inkd.sheets.by_hand import HandSheet, ink_ramps, step_wedge
 from inkd.sheets.chart import format_patch_list, format_ti2
 from inkd.sheets.layout import PAGES
-from inkd.sheets.render import tiff_bytes
 from inkd.spelling import as_known
 
 _LONGEST_NAME = 40
@@ -49,13 +49,13 @@ def _write_greys(arguments: Namespace, made: HandSheet) -> None:
     for path, text in files.values():
         if path in (table, quad) and path.exists() and path.read_bytes() != text.encode():
             raise InputError(f"{path}: exists, and may hold your work. Move it away, or give another name.")
-    write_atomically(image, tiff_bytes(made.page()))
+    write_atomically(image, printable_tiff(made.page()))
     for path, text in files.values():
         write_atomically(path, text)
 
     through = quad.name if has_ramps else "your curve"
     command = f"curve build {table} --model {arguments.model}" if has_ramps else f"linearize CURVE.quad {table}"
-    print(f"Print {image} through {through}, at 100% and with colour management off, and let it dry.")
+    print(f"Print {image} through {through}, centred, at 100% and with colour management off, and let it dry.")
     print(f"Read its {len(made.sheet.rows)} patches in the table's order, and fill in L*; a* and b* may stay empty.")
     print(f"Then: inkd {command}{' --negative' if arguments.mirror else ''} -o NEW.quad")
     if made.sheet.layout.is_marked and not has_ramps:

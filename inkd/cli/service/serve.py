@@ -2,10 +2,10 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from inkd.clock import SystemClock
 from inkd.config import load_config
 from inkd.errors import InputError
 from inkd.files import write_atomically
+from inkd.service._speed import clock_and_speed
 from inkd.service.core import Service
 from inkd.service.server import serve
 from inkd.shipped import shipped
@@ -18,7 +18,8 @@ def run(arguments: Namespace) -> int:
     if not arguments.demo:
         if arguments.port is not None:
             raise InputError("--port is for --demo. Otherwise set `listen` under [service].")
-        serve(load_config(arguments.config), SystemClock())
+        config = load_config(arguments.config)
+        serve(config, *clock_and_speed(config))
         return 0
     with tempfile.TemporaryDirectory(prefix="inkd-demo-", ignore_cleanup_errors=True) as folder:
         text = shipped("config/demo/service.toml").read_text(encoding="utf-8")
@@ -33,5 +34,5 @@ def run(arguments: Namespace) -> int:
             for name in config.profile_names:
                 service.commands.start(name, "calibrate")
 
-        serve(config, config.printer("r2880").open().clock, _DEMO_SPEED, begin)
+        serve(config, *clock_and_speed(config), begin)
     return 0

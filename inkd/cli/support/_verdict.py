@@ -32,9 +32,17 @@ def as_command(action: Action) -> str:
     return f"{action.label}: `{action.command}`"
 
 
+def _topics(summary: dict[str, Any]) -> list[str]:
+    """Of the findings that may worry someone."""
+    levels = ("warning",) if summary.get("mood") == "good" else ("warning", "verdict")
+    worrying = (each for each in summary.get("findings", ()) if each["level"] in levels and "help" in each)
+    return list(dict.fromkeys(each["help"].rpartition("#")[2] for each in worrying))
+
+
 def _lines(summary: dict[str, Any]) -> list[str]:
     message = textwrap.wrap(summary["message"], 100, break_on_hyphens=False)
     advice = [f"  {as_command(action)}" for action in actions_in(summary.get("findings", ()))]
+    advice += [f"  What it means: `inkd manual {topic}`" for topic in _topics(summary)]
     if "run" not in summary:
         return [*message, *advice]
     name, sheets = summary["profile"], f"{summary['sheets']} sheet{'s' * (summary['sheets'] != 1)}"

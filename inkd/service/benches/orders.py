@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 PLATES_ARCHIVE = "plates.zip"
 _BACKUP_ARCHIVE = "backup.tar.gz"
+_BUG_REPORT = "bug-report.zip"
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ TASKS = {
     "base_curve": Task("setting_up", is_quick=True),
     "save": Task("setting_up", is_quick=True, is_binding=True),
     "examine": Task("setting_up"),
+    "first_test": Task("_first_steps", is_quick=True),
+    "bug_report": Task("_first_steps"),
+    "launcher": Task("_first_steps", is_binding=True),
     "history": Task("versions", is_quick=True),
     "version": Task("versions", is_quick=True),
     "report": Task("versions"),

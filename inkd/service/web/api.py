@@ -32,6 +32,7 @@ from inkd.service.log import one_line
 from inkd.service.sheet_view import SheetView
 from inkd.service.status import JobStatus, Status, job_status
 from inkd.service.store import Event
+from inkd.service.web._manual import add_manual
 from inkd.service.web._reports import draw_report
 from inkd.service.web.auth import Guard, cookie_for, matches
 from inkd.service.web.bench_routes import add_benches
@@ -66,6 +67,7 @@ def create_app(service: Service, instance: str) -> FastAPI:
     app.add_middleware(Guard, service=service, listen=service.config.service.listen)
     _add_errors(app)
     add_pages(app, service)
+    add_manual(app)
     _add_login(app, service)
     add_benches(app, service)
     _add_watching(app, service, instance)
@@ -188,6 +190,10 @@ def _add_commands(app: FastAPI, service: Service) -> None:
     @app.post("/api/needs/{need}", status_code=204, summary="Answer a request with one of its choices")
     def answer(need: str, answer: Annotated[str, Body(embed=True)]) -> None:
         service.call(lambda: commands.answer(need, answer))
+
+    @app.post("/api/stop", status_code=204, summary="Stop the service. Its jobs go on at the next start")
+    async def stop() -> None:
+        service._is_to_stop = True
 
     @app.post("/api/reload", status_code=204, summary="Read the configuration file again")
     def reload(if_changed: Annotated[bool, Body(embed=True)] = False) -> None:

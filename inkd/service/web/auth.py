@@ -14,6 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inkd.config.service import Address, ip_address, is_loopback
 from inkd.service.core import Service
+from inkd.service.web import _manual
 from inkd.service.web.pages import page_parts
 from inkd.service.web.uploads import MOST_MEGABYTES
 
@@ -90,7 +91,8 @@ class Guard:
             crosses_sites and not is_link
         ):
             return 403, "Requests from other web pages are refused."
-        is_open = request.scope["path"] in _OPEN_TO_ALL or request.scope["path"] in page_parts()
+        path = request.scope["path"]
+        is_open = path in _OPEN_TO_ALL or path in page_parts() or f"{path}/".startswith(f"{_manual.PREFIX}/")
         if (token := self._service.token) and not is_open:
             scheme, _, given = request.headers.get("authorization", "").partition(" ")
             name, value = cookie_for(token)

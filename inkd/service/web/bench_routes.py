@@ -15,7 +15,7 @@ from fastapi.responses import FileResponse, StreamingResponse
 
 from inkd.errors import InkdError
 from inkd.service.benches.changes import apply_change
-from inkd.service.benches.orders import _BACKUP_ARCHIVE, PLATES_ARCHIVE, TASKS, Change, Order
+from inkd.service.benches.orders import _BACKUP_ARCHIVE, _BUG_REPORT, PLATES_ARCHIVE, TASKS, Change, Order
 from inkd.service.benches.pool import Benches
 from inkd.service.commands import UnknownError
 from inkd.service.core import Service
@@ -106,19 +106,25 @@ def add_benches(app: FastAPI, service: Service) -> None:
         await asyncio.shield(run_in_threadpool(service.call, lambda: apply_change(service, change)))
         return _line(result=change.result)
 
+    def made_last(bench: str, name: str, media_type: str, if_gone: str) -> Response:
+        with benches.using(bench) as own:
+            if not (path := own.folder / name).exists():
+                raise UnknownError(if_gone)
+        return FileResponse(path, media_type=media_type)
+
     @app.get("/api/benches/{bench}/plates", summary="For the page: the plates made last", response_class=Response)
     async def plates(bench: _BenchId) -> Response:
-        with benches.using(bench) as own:
-            if not (path := own.folder / PLATES_ARCHIVE).exists():
-                raise UnknownError("Those plates have been cleared away. Make them again.")
-        return FileResponse(path, media_type="application/zip")
+        if_gone = "Those plates have been cleared away. Make them again."
+        return made_last(bench, PLATES_ARCHIVE, "application/zip", if_gone)
 
     @app.get("/api/benches/{bench}/backup", summary="For the page: the backup made last", response_class=Response)
     async def backup(bench: _BenchId) -> Response:
-        with benches.using(bench) as own:
-            if not (path := own.folder / _BACKUP_ARCHIVE).exists():
-                raise UnknownError("That backup has been cleared away. Make it again.")
-        return FileResponse(path, media_type="application/gzip")
+        if_gone = "That backup has been cleared away. Make it again."
+        return made_last(bench, _BACKUP_ARCHIVE, "application/gzip", if_gone)
+
+    @app.get("/api/benches/{bench}/bug-report", summary="For the page: the one made last", response_class=Response)
+    async def bug_report(bench: _BenchId) -> Response:
+        return made_last(bench, _BUG_REPORT, "application/zip", "That report has been cleared away. Make it again.")
 
     @app.delete("/api/benches/{bench}", status_code=204, summary="For the page: end its work, and clear its files away")
     async def clear(bench: _BenchId) -> None:

@@ -36,6 +36,7 @@ from inkd.runs.journal.store import Run
 from inkd.runs.locks import BusyError
 from inkd.runs.opening import verdict_stands
 from inkd.runs.supervision import Step, Supervision, Wait
+from inkd.service._bug_reports import leave_first_test_report
 from inkd.service._profile_state import ProfileState
 from inkd.service._transport import Parent
 from inkd.service.sheet_view import drawing_of, screen_colours
@@ -141,6 +142,15 @@ class _Supervised(Supervision):
 
 def perform(order: Order, line: Line) -> Message:
     """Returns the last word."""
+    last = _performed(order, line)
+    is_a_first_test = order.kind in OPERATIONS and OPERATIONS[order.kind].tests_the_print_path
+    if is_a_first_test and last.kind != "wait":
+        ending = last.facts.get("traceback") or last.facts.get("message") or last.text
+        leave_first_test_report(parse_config(order.config, Path(order.config_path)), order.subject, ending)
+    return last
+
+
+def _performed(order: Order, line: Line) -> Message:
     try:
         config = parse_config(order.config, Path(order.config_path))
         if order.kind == "ink":

@@ -12,8 +12,8 @@ from inkd.formats.readings.measurements import Hints
 from inkd.procedures.offline._colour_negative import colour_negative
 from inkd.service.benches.tasks._context import Context, Request, Upload
 from inkd.sheets._darkroom import colour_chart, exposure_instructions, exposure_strip, exposure_times
+from inkd.sheets._printable import printable_tiff
 from inkd.sheets.layout import PAGES
-from inkd.sheets.render import tiff_bytes
 
 _Page = Annotated[str, Field(pattern=f"^({'|'.join(PAGES)})$")]
 _Count = Annotated[int, Field(ge=0, le=255)]
@@ -38,7 +38,7 @@ def strip(wishes: _Strip, context: Context) -> dict[str, object]:
     times = exposure_times(wishes.seconds)
     steps = exposure_instructions(times)
     files: dict[str, bytes | str] = {
-        "strip.tif": tiff_bytes(exposure_strip(times, wishes.page, mirror=True)),
+        "strip.tif": printable_tiff(exposure_strip(times, wishes.page, mirror=True)),
         "strip.txt": "\n".join(steps),
     }
     return {"zip": _zipped(files), "steps": steps}
@@ -46,7 +46,7 @@ def strip(wishes: _Strip, context: Context) -> dict[str, object]:
 
 def colours(wishes: _Colours, context: Context) -> dict[str, object]:
     chart = colour_chart("colours", wishes.colour, _FINE_STEPS, "spot", wishes.page, mirror=True)
-    return {"zip": _zipped({"colours.tif": tiff_bytes(chart.page()), "colours.csv": chart.table()})}
+    return {"zip": _zipped({"colours.tif": printable_tiff(chart.page()), "colours.csv": chart.table()})}
 
 
 def negative(wishes: _Negative, context: Context) -> dict[str, object]:

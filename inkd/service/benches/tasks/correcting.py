@@ -36,10 +36,10 @@ from inkd.procedures.verdicts.banding import banding_score, bands_in, cliffs_of
 from inkd.service._downloads import curve_stem
 from inkd.service.benches.tasks import _results
 from inkd.service.benches.tasks._context import Context, Request, Upload, inks_of, numbers
+from inkd.sheets._printable import printable_tiff
 from inkd.sheets.by_hand import step_wedge
 from inkd.sheets.chart import format_patch_list, format_ti2
 from inkd.sheets.layout import PAGES, LayoutName
-from inkd.sheets.render import tiff_bytes
 
 # QuadToneRIP lists only names of up to 40 letters.
 _LONGEST_STEM = 36
@@ -145,7 +145,7 @@ def _from_a_wedge(
 def wedge(wishes: Blank, context: Context) -> dict[str, str]:
     made, content = step_wedge("wedge", wishes.steps, wishes.layout, wishes.page, mirror=wishes.mirror), io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("wedge.tif", tiff_bytes(made.page()))
+        archive.writestr("wedge.tif", printable_tiff(made.page()))
         archive.writestr("wedge.csv", made.table())
         archive.writestr("wedge.ti2", format_ti2(made.sheet))
         archive.writestr("wedge-patches.txt", format_patch_list(made.sheet))

@@ -44,6 +44,8 @@ def offer_id(driver: str, found: Found) -> str:
 
 def is_configured_as(driver: str, found: Found, table: dict[str, Any]) -> bool:
     """By its first key, which is its queue, its port or its folder. Two names for one device would not take turns."""
+    if found.problem:
+        return False
     key, (value, _) = next(iter(found.keys.items()), ("", ("", "")))
     return table.get("driver") == driver and table.get(key, value) == value
 
@@ -56,6 +58,7 @@ def described(driver: str, found: Found, tables: dict[str, Any]) -> Keys:
         "driver": driver,
         "description": found.description,
         "problem": found.problem,
+        "is_rare": found.guess,
         "model": keys.get("model"),
         "channels": keys.get("channels"),
         "layout": keys.get("layout"),

@@ -31,6 +31,7 @@ function needCard(need, index, all) {
       need.takes_upload && uploadButton(need.profile_id, upload, size(choices.length)),
       need.download && link(need.download, "Download it"),
       need.report && link(need.report, "See the report"),
+      need.kind === "trouble" && link("/manual/troubleshooting#error", "What can I do?"),
     ),
   );
 }

@@ -5,6 +5,7 @@ import { openLookForm } from "./look.js";
 import { openNoteForm } from "./note.js";
 import { everydayButtons, moreToDo, uploadButton } from "./operations.js";
 import { box, button, element, folded, link, moment, sentence, text, worded } from "./parts/dom.js";
+import { helpOn } from "./parts/help.js";
 import { post } from "./parts/service.js";
 
 /** @import { Job, Lines, Profile, Term } from "./parts/status.js" */
@@ -137,6 +138,8 @@ export function paperCard(profile, now) {
         element("span", { className: "warn" }, remarks.warnings.join(" ")),
       ),
     finding && text("", `${finding.title}, ${moment(finding.ended_at)}: `, worded(finding.message)),
+    helpOn(profile.findings, profile.headline),
+    finding && helpOn(finding.findings, finding.title),
     box(
       "buttons",
       everydayButtons(profile),

@@ -19,7 +19,7 @@ const LAYOUTS = [
 const STEPS = [21, 51, 101].map((steps) => [steps, `${steps}`]);
 const PAGES = plainly(["A4", "Letter", "A3", "13x19", "8x10", "5x7"]);
 const HOW =
-  "Print wedge.tif through your curve at 100%, with colour management off, and let it dry. Then type its readings into wedge.csv, or scan it.";
+  "Print wedge.tif through your curve, centred and at 100%, with colour management off, and let it dry. Then type its readings into wedge.csv, or scan it.";
 
 const blank = kept("wedge", { steps: 21, layout: "spot", page: "A4", mirror: false });
 const making = new Deed();

@@ -15,6 +15,8 @@ export const service = {
   status: null,
   takenAt: 0,
   isAway: false,
+  /** From this page, so that its being away is no fault. */
+  wasStopped: false,
   isLocked: false,
   /** Why the last thing that a person did has failed. Their next action clears it. */
   complaint: "",
@@ -80,6 +82,7 @@ export async function refresh() {
   /** @type {Status | null} */
   const status = response?.ok ? await response.json().catch(() => null) : null;
   if (turn !== asked) return;
+  if (status && service.isAway) service.wasStopped = false;
   service.isLocked = response?.status === LOCKED;
   service.isAway = !status && !service.isLocked;
   if (status) {
@@ -103,11 +106,14 @@ export async function takeEdits() {
   await refresh();
 }
 
-/** Gives whether it has been started. @param {string} name a profile's, which may be newer than the status */
-export async function calibrate(name, options = {}) {
+/** Gives whether it has been started. @param {string} name a profile's, which may be newer than the status @param {object} order */
+export async function startJob(name, order) {
   const response = await fetch("./api/status").catch(() => null);
   /** @type {Pick<Status, "profiles">} */
   const { profiles } = response?.ok ? await response.json() : { profiles: [] };
   const id = profiles.find((profile) => profile.name === name)?.id ?? encodeURIComponent(name);
-  return post(`/api/profiles/${id}/jobs`, { kind: "calibrate", ...options });
+  return post(`/api/profiles/${id}/jobs`, order);
 }
+
+/** @param {string} name */
+export const calibrate = (name, options = {}) => startJob(name, { kind: "calibrate", ...options });

@@ -2,6 +2,7 @@
 
 import { box, button, element, form, link, pause, text, worded } from "./dom.js";
 import { onStatus, post, refresh, service, takeEdits } from "./service.js";
+import { switchTheme, systemIsDark, theme } from "./theme.js";
 import { drawFrom, redraw } from "./view.js";
 
 /** @import { Child } from "./dom.js" */
@@ -15,15 +16,7 @@ const PAGES = [
   ["/setup", "Set-up"],
 ];
 const AWAY = "The service is not answering. What is shown may be out of date.";
-
-const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
-const theme = () => localStorage.getItem("theme") ?? (systemIsDark.matches ? "dark" : "light");
-
-function switchTheme() {
-  const wantsDark = theme() !== "dark";
-  if (wantsDark === systemIsDark.matches) localStorage.removeItem("theme");
-  else localStorage.setItem("theme", wantsDark ? "dark" : "light");
-}
+const STOPPED = "inkd has stopped, and you can close this page. Its work goes on when you start it again.";
 
 /** @param {string} address @param {Child} extras */
 function header(address, extras) {
@@ -40,6 +33,23 @@ function header(address, extras) {
     element("nav", { "aria-label": "Pages" }, links),
     extras,
     button("theme", theme() === "dark" ? "Light" : "Dark", switchTheme),
+  );
+}
+
+/** @param {Status} status */
+function footer(status) {
+  const cost = isAtWork(status)
+    ? "Work that is under way goes on when you start it again."
+    : "No checks are made meanwhile.";
+  async function stop() {
+    if (confirm(`Stop inkd? ${cost}`)) service.wasStopped = await post("/api/stop");
+  }
+  return element(
+    "footer",
+    { className: "buttons soft" },
+    text("", "Your files are in ", element("code", {}, status.folder)),
+    link("/manual/README", "Manual"),
+    !service.isAway && button("stop", "Stop inkd", stop),
   );
 }
 
@@ -102,7 +112,8 @@ export async function openPage(address, view, { everyMilliseconds = 1500, inHead
   onStatus.push(takeEditsIfIdle);
   drawFrom(/** @type {Element} */ (document.getElementById("page")), () => {
     const { status, isAway, isLocked } = service;
-    const alarm = isAway ? AWAY : status?.problem;
+    const whyAway = service.wasStopped ? STOPPED : AWAY;
+    const alarm = isAway ? whyAway : status?.problem;
     document.documentElement.dataset.theme = theme();
     const content = element(
       "main",
@@ -113,7 +124,7 @@ export async function openPage(address, view, { everyMilliseconds = 1500, inHead
       status && !isLocked && box("stack", view(status)),
       toast(),
     );
-    return [header(address, status && inHeader?.(status)), content];
+    return [header(address, status && inHeader?.(status)), content, status && !isLocked && footer(status)];
   });
   while (true) {
     await refresh();

@@ -7,6 +7,12 @@ export interface Note {
   channels: string[];
 }
 
+export interface Finding {
+  code: string;
+  level: string;
+  help: string;
+}
+
 export interface Need {
   id: string;
   kind: string;
@@ -23,6 +29,7 @@ export interface Need {
 
 export interface Job {
   id: number;
+  kind: string;
   title: string;
   run: string | null;
   automatic: boolean;
@@ -84,7 +91,8 @@ export interface Profile {
   buttons: Operation[];
   lines: Lines | null;
   evidence: { remarks: { black: number; dmax: number; warnings: string[] } | null } | null;
-  finding: { kind: string; title: string; ended_at: number; message: string } | null;
+  finding: { kind: string; title: string; ended_at: number; message: string; findings: Finding[] } | null;
+  findings: Finding[];
 }
 
 export interface Printer {
@@ -115,4 +123,5 @@ export interface Status {
   events: { at: number; level: string; profile: string; text: string }[];
   config_revision: string;
   config_is_edited: boolean;
+  folder: string;
 }

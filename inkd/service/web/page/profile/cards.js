@@ -14,7 +14,7 @@ import { column, inksFacts, largest, plot, ramp } from "../parts/plot.js";
  *   other_goal: string, other_aims: string[], like: [string, number] | null, proof: Proof | null, today: Today | null }} Version
  * @typedef {{ id: string, title: string, headline: string, message: string, cause: string | null, ended_at: number,
  *   report: string | null, sheets: number, worst_lightness: number | null, worst_tone: number | null,
- *   findings: { code: string, facts: { mid_grey?: number } }[] }} Run
+ *   findings: { code: string, help: string, facts: { mid_grey?: number } }[] }} Run
  * @typedef {{ in_force: number | null, versions: { version: number, released_at: number }[], runs: Run[],
  *   rollbacks: { version: number, at: number }[], notes: { at: number, text: string }[],
  *   prints: { at: number, text: string }[], like: [string, number] | null }} History
@@ -129,7 +129,8 @@ export function historyCard({ runs, rollbacks, prints, notes: noted }) {
     ...prints.map(({ at, text: words }) => ({ at, cells: ["Print", words] })),
     ...runs.map((run) => {
       const name = `${run.title} ${run.id}`;
-      const result = run.cause && run.cause !== "cancelled" ? `${run.headline}. ${run.message}` : run.headline;
+      const why = run.cause && run.cause !== "cancelled" && `. ${run.message}`;
+      const result = [link(run.findings[0].help, run.headline), why];
       const figures = [run.worst_lightness, run.worst_tone, grainOf(run)].map(figure);
       return {
         at: run.ended_at,

@@ -4,6 +4,8 @@ import { task } from "../parts/bench.js";
 import { box, button, element, link, sentence, text, worded } from "../parts/dom.js";
 import { calibrate, send } from "../parts/service.js";
 import { Result } from "../parts/work.js";
+import { startFirstTest } from "./first-test.js";
+import { bugReportControls } from "./moving.js";
 import { goTo, screen } from "./places.js";
 
 /** @import { Status } from "../parts/status.js" */
@@ -41,7 +43,8 @@ export function examined(name, status) {
     ? `${failures} ${failures > 1 ? "things" : "thing"} to fix before anything is printed.`
     : "No problem was found.";
   const caution =
-    isDue && !result?.is_simulated && " Calibrating prints a test sheet at once, so load this paper first.";
+    failures === 0 && !result?.is_simulated && " Each sheet is printed at once, so load this paper first.";
+  const begin = async () => (await calibrate(name)) && location.assign("./");
   return screen(
     failures === 0 ? `${name} is ready` : examination.isWorking ? `Checking ${name}` : name,
     element("ul", { className: "findings" }, findings.map(finding)),
@@ -49,9 +52,13 @@ export function examined(name, status) {
     result && element("p", { role: "status" }, verdict, caution),
     failures &&
       text("soft", "Any key that a fix names is set with a text editor, in ", element("code", {}, result?.path), "."),
-    isDue && button("calibrate", "Calibrate", async () => (await calibrate(name)) && location.assign("./"), "big"),
+    failures && text("soft help", link("/manual/troubleshooting#setting-up", "About faults in a set-up")),
+    isDue && text("", "A first test takes one small sheet, and proves each step from inkd to the paper and back."),
+    failures === 0 && button("test", "Print a first test", () => startFirstTest(name), isDue ? "big" : ""),
+    failures && bugReportControls(),
     box(
       "buttons",
+      isDue && button("calibrate", "Calibrate", begin),
       result && button("again", "Check again", () => examination.forget()),
       button("papers", "All papers", () => goTo({})),
       link("/", "Printer room"),

@@ -8,6 +8,7 @@ import { kept } from "../parts/view.js";
  * @typedef {Record<string, any>} Keys of the configuration, as the file has them.
  * @typedef {{ name: string, keys: Keys }} Paper
  * @typedef {{ id: string, driver: string, description: string, existing?: string | null, offer?: string, problem?: string,
+ *   is_rare?: boolean,
  *   model?: string | null, channels?: string[] | null, layout?: string | null, reference?: string | null,
  *   values?: string | null, drift_check?: string | null, blacks?: Record<string, string[]>, is_another?: boolean,
  *   knowsItsModel?: boolean }} Device

@@ -6,8 +6,10 @@ import { Unanswered } from "../parts/service.js";
 import { openPage } from "../parts/shell.js";
 import { Deed, Result } from "../parts/work.js";
 import { examination, examined } from "./examination.js";
+import { firstTest } from "./first-test.js";
 import { state } from "./form.js";
-import { backUpControls, restoreButton, restored, restoring } from "./moving.js";
+import { launcherControls } from "./launcher.js";
+import { backUpControls, bugReportControls, restoreButton, restored, restoring } from "./moving.js";
 import { goTo, place, screen } from "./places.js";
 import { begin, goOn, nameOf, wizard } from "./wizard.js";
 
@@ -79,7 +81,8 @@ function welcome(known) {
     changing.view() ?? restoring.view(),
     text(
       "soft",
-      "Without any set-up you can ",
+      link("/manual/start", "Start here"),
+      " leads you to a first print. Without any set-up you can ",
       link("/curves", "correct a curve that you have"),
       " or ",
       link("/separate", "separate a picture"),
@@ -119,17 +122,20 @@ function papers(known) {
       element("code", {}, known.path),
       ". You may edit that too; it has more keys than this page.",
     ),
+    launcherControls(),
     backUpControls(),
+    bugReportControls(),
   );
 }
 
 /** @param {Status} status */
 function setUp(status) {
-  const { step, examined: name, restored: done } = place();
+  const { step, examined: name, tested, restored: done } = place();
   const known = configured.of({}, status.config_revision) ?? configured.last?.value;
   if (configured.error && !(configured.error instanceof Unanswered))
     return screen("The configuration cannot be used", configured.failure());
   if (done) return restored(done);
+  if (tested !== undefined) return firstTest(tested, status);
   if (name !== undefined) return examined(name, status);
   if (!known) return screen("Set-up", configured.view("Reading the configuration"));
   if (state.draft && step !== undefined) return wizard(state.draft, known, step);

@@ -1,4 +1,4 @@
-// Moving house: downloading a backup, and restoring one.
+// Archives: a backup to download or to restore, and a bug report.
 
 import { BENCH, task } from "../parts/bench.js";
 import { download, fileButton } from "../parts/controls.js";
@@ -8,6 +8,7 @@ import { Deed } from "../parts/work.js";
 import { goTo, screen } from "./places.js";
 
 const backingUp = new Deed();
+const reporting = new Deed();
 export const restoring = new Deed();
 /** @type {string[]} */
 let leftOut = [];
@@ -28,6 +29,17 @@ export function backUpControls() {
     backingUp.view(),
     said && element("p", { className: "soft", role: "status" }, said),
   );
+}
+
+async function report() {
+  if (await reporting.run("Making a bug report", (options) => task("bug_report", {}, options)))
+    download("inkd-bug-report.zip", `.${BENCH}/bug-report`);
+}
+
+export function bugReportControls() {
+  const words = "It holds nothing private, and nothing is sent. Reports from real printers help most, good or bad.";
+  const controls = box("buttons", button("report", "Download a bug report", report), text("soft", words));
+  return box("stack", controls, reporting.view());
 }
 
 /** @param {File} file */

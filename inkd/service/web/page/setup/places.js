@@ -4,8 +4,8 @@ import { element } from "../parts/dom.js";
 import { focusOn } from "../parts/view.js";
 
 /** @import { Child } from "../parts/dom.js" */
-/** A `step` of the wizard, the paper that is `examined`, or what was `restored`. With none, the list of papers.
- * @typedef {{ step?: number, examined?: string, restored?: { profiles: string[], notes: string[] } }} Place */
+/** A `step` of the wizard, the paper that is `examined` or `tested`, or what was `restored`. With none, the list of papers.
+ * @typedef {{ step?: number, examined?: string, tested?: string, restored?: { profiles: string[], notes: string[] } }} Place */
 
 /** @returns {Place} */
 export const place = () => history.state ?? {};

@@ -5,12 +5,12 @@ import { fileButton, input, number, radios, select, tick } from "../parts/contro
 import { box, button, folded, notes, sentence, text } from "../parts/dom.js";
 import { hold } from "../parts/files.js";
 import { MATCHINGS, plainly, TARGETS, TONES } from "../parts/presets.js";
-import { Deed } from "../parts/work.js";
+import { Deed, Result } from "../parts/work.js";
 import { AS_IT_IS, FROM_THE_CURVE, OWN_INKS } from "./form.js";
 
 /** @import { Child } from "../parts/dom.js" */
 /** @import { Named } from "../parts/presets.js" */
-/** @import { Device, Form } from "./form.js" */
+/** @import { Device, Form, Found } from "./form.js" */
 /** @typedef {[unknown, string][]} Choices */
 
 /** @type {Named} */
@@ -46,16 +46,28 @@ const CHECKS = [
 ];
 const CONTACT_SIZES = ["8x10", "5x7"];
 
+/** @type {Result<object, Found>} */
+export const devices = new Result((wishes, options) => task("find", wishes, options), { isLong: true });
 const reading = new Deed();
 
-/** @param {Device[]} devices @returns {Named} */
-const offered = (devices) => devices.map(({ id, description }) => [id, sentence(description)]);
+/** @param {Device[]} some @returns {Named} */
+const offered = (some) => some.map(({ id, description }) => [id, sentence(description)]);
 /** @param {Device[]} offers */
-const notOffered = (offers) =>
-  notes(
-    "warn",
-    offers.map(({ description, problem }) => problem && `Not offered: ${description}. ${problem}`),
+function notOffered(offers) {
+  /** @param {Device[]} some */
+  const reasons = (some) =>
+    some.map(({ description, problem }) => problem && `Not offered: ${description}. ${problem}`);
+  const rare = notes("soft", reasons(offers.filter((offer) => offer.is_rare)));
+  return box(
+    "stack",
+    notes("warn", reasons(offers.filter((offer) => !offer.is_rare))),
+    rare && folded("Why is mine not listed?", rare),
+    box(
+      "buttons",
+      button("look", "Look again", () => devices.forget()),
+    ),
   );
+}
 /** @param {Record<string, string>} described @returns {Named} */
 const listed = (described) => Object.entries(described).map(([name, words]) => [name, sentence(words)]);
 /** @param {unknown} value */
@@ -98,7 +110,6 @@ function printerStep(form) {
       form.asksForChannels &&
         input("Channels", form.typedChannels, (names) => (draft.typedChannels = names), { required: true, hint }),
     ),
-    text("soft", "A printer is listed once it has a queue on this computer, from QuadToneRIP or for Gutenprint."),
   ];
 }
 

@@ -6,16 +6,14 @@ import { box, button, element, form as formOf, problem, table, text } from "../p
 import { Deed, Result } from "../parts/work.js";
 import { Form, newDraft, state } from "./form.js";
 import { goTo, heading, place, screen } from "./places.js";
-import { STEPS, takeCurve } from "./steps.js";
+import { devices, STEPS, takeCurve } from "./steps.js";
 
-/** @import { Draft, Found, Known, Paper } from "./form.js" */
+/** @import { Draft, Known, Paper } from "./form.js" */
 /** @typedef {{ changes: { key: string, old: string | null, new: string | null }[], warnings: string[] }} Review */
 
 const TITLES = [...STEPS.map(([title]) => title), "Save"];
 const [PAPER_STEP, CURVE_STEP, LAST] = ["Paper", "Your curve", "Save"].map((title) => TITLES.indexOf(title));
 
-/** @type {Result<object, Found>} */
-const devices = new Result((wishes, options) => task("find", wishes, options), { isLong: true });
 /** @type {Result<object, Review>} */
 const review = new Result((wishes, options) => task("review", wishes, options));
 const saving = new Deed();
