@@ -19,7 +19,7 @@ from inkd.shipped import example_names
 # Spelt out, since their own module takes NumPy, which is slow to import.
 _LAYOUTS = ("spot", "colormunki", "colormunki-wide", "i1", "i1-plus", "table", "scanner")
 # What `--help` lists, besides the everyday operations.
-_EVERYDAY = {"open", "stop", "demo", "init", "doctor", "print", "answer", "note", "history", "serve", "status"}
+_EVERYDAY = {"open", "stop", "demo", "doctor", "print", "answer", "note", "history", "serve", "status"}
 _EVERYDAY |= {"wedge", "linearize", "curve", "separate"}
 
 

@@ -20,6 +20,7 @@ from inkd.service.web._manual import as_html
 from support.files.examples import ROOM, write_examples
 from support.files.readings import STEPS, gcvt, write_ramps, write_wedge
 from support.places import PROJECT
+from support.printers import darkrooms
 from support.trials import write_config
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
@@ -27,7 +28,7 @@ PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 NOT_RUN = ("init", "doctor", "printer", "print", "open", "serve", "service-file")
 SAME_FILES = {
     "wedge.txt": ("wedge.csv", "wedge1.txt"),
-    "chart.ti3": ("colours.csv", "other-chart.txt", "painting.cxf"),
+    "chart.ti3": ("mixtures.csv", "other-chart.txt", "painting.cxf"),
     "old.quad": ("K7-PhotoRag.quad",),
 }
 COLOURED = """
@@ -71,10 +72,12 @@ def test_its_commands_run(inkd, tmp_path, monkeypatch, page):
             continue
         measure(tmp_path, "--negative" in words)
         if words[0] == "wedge":
-            (tmp_path / words[-1]).with_suffix(".csv").unlink(missing_ok="--exposure" in words)
+            (tmp_path / words[-1]).with_suffix(".csv").unlink(missing_ok=True)
         if (words[0] == "predict" or "--like" in words) and not (tmp_path / "state").exists():
             assert inkd("calibrate", "matte")[0] == 0
         status, _, remarks = inkd(*words)
+        if words[:2] == ["wedge", "--colours"]:
+            darkrooms.fill_in(tmp_path / "colours.csv", darkrooms.YELLOW_BLOCKS)
         # The ramps here were printed through no curves, and so are uneven. Nor is the curve to predict linear.
         assert status == ("--verify" in words or words[0] == "predict") and "no effect" not in remarks, (words, remarks)
 
