@@ -56,7 +56,7 @@ class Trajectory:
         def misfit(path: "Trajectory") -> float:
             return float(np.linalg.norm(path.lab(amounts) - lab))
 
-        plain, saturating = quartic(0.0), min(map(quartic, _RATES), key=misfit)
+        plain, saturating = quartic(0.0), quartic(_best_rate(amounts / top, lab - lab[0]))
         path = saturating if misfit(saturating) < _CLEARLY_BETTER * misfit(plain) else plain
         errors = np.full(len(amounts), _READING_ERROR)
         missed = np.column_stack([smooth_within_noise(amounts, axis, errors) for axis in (lab - path.lab(amounts)).T])
@@ -124,6 +124,14 @@ class Trajectory:
 
     def _lengths(self, amounts: FloatArray, quantity: Quantity = "dE94") -> FloatArray:
         return np.concatenate([[0.0], np.cumsum(steps_between(self.lab(amounts), quantity))])
+
+
+def _best_rate(share: FloatArray, way: FloatArray) -> float:
+    """The rate of saturation whose quartic fits this way from the paper best. All are fitted at once."""
+    covered = np.array([_covered(share, rate)[0] for rate in _RATES])
+    powers = covered[:, :, None] ** np.arange(1, 5)
+    missed = powers @ (np.linalg.pinv(powers) @ way) - way
+    return float(_RATES[np.linalg.norm(missed, axis=(1, 2)).argmin()])
 
 
 def _covered(share: FloatArray, rate: float) -> tuple[FloatArray, FloatArray, FloatArray]:

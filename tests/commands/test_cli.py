@@ -149,7 +149,7 @@ def test_linearize_lightens_a_dark_middle_in_either_direction(inkd, tmp_path, ra
     [
         ("0 15\n50 55\n100 95", "new.quad", "--reverse"),
         ("0 95\n50 55\n90 20", "new.quad", "including paper (0) and black (100)"),
-        ("0 0.05\n50 0.6\n100 1.6", "new.quad", "not density"),
+        ("0 0.05\n50 0.6\n100 1.6", "new.quad", "--columns auto,density for densities"),
         ("0 95\n50 55\n100 15", "base.quad", "would be lost"),
     ],
 )

@@ -93,7 +93,8 @@ def test_curves_and_reports_can_be_downloaded(served, tmp_path):
     (profile,) = served.status()["profiles"]
     _, headers, text = served.request("GET", profile["curves"][0]["download"], **BEARER)
     (tmp_path / "got.quad").write_text(text)
-    assert read_quad(tmp_path / "got.quad").counts.any() and slug(NAME) in headers["Content-Disposition"]
+    assert read_quad(tmp_path / "got.quad").counts.any()
+    assert headers["Content-Disposition"] == f'attachment; filename="rag-b-e-b-s-{slug(NAME)[-6:]}-v1.quad"'
     _, headers, text = served.request("GET", profile["runs"][0]["report"], **BEARER)
     assert "&lt;b&gt;é" in text and "<b>é" not in text and "sandbox" in headers["Content-Security-Policy"]
     assert served.request("GET", f"{PROFILE}/reports/..%2F..%2Fjournal", **BEARER)[0] in (404, 422)
