@@ -37,7 +37,7 @@ PHOTOGRAPHS = {
 # For so many inks, the most seconds to choose and to separate.
 GOALS = {4: (15, 15), 6: (np.inf, 45)}
 BASELINE_PIXELS, SEEDS = 1000, 20
-FIRST_SEED, SETS, MOST_RISE = 7000, 50, 0.3
+FIRST_SEED, SETS, MOST_RISE = 9000, 50, 0.3
 USUAL = Style.named("nearest", USUAL_KAPPA)
 
 

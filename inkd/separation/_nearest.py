@@ -1,8 +1,8 @@
 """Gamut mapping that gives up some hue where that keeps more colour.
 
-Luminance is squeezed as the source does. Each colour then moves to the nearest printable one. More inks only add
-printable colours, so they cannot move it further. The way is found on a coarse grid and interpolated, which keeps
-gradients smooth, and eases colours into the gamut's skin where a clip would flatten them.
+Luminance is squeezed as the source does. Each colour then moves to the nearest printable one. The way is found on a
+coarse grid and interpolated, which keeps gradients smooth, and eases colours into the gamut's skin where a clip would
+flatten them.
 """
 
 import threading
@@ -49,10 +49,13 @@ _LAB_TO_ROOTS = np.linalg.inv(_ROOTS_TO_LAB)
 
 
 class Nearest:
-    """For three inks or more. Its Lab has 16 added to L*, which no difference shows."""
+    """For three inks or more. Its Lab has 16 added to L*, which no difference shows.
 
-    def __init__(self, press: Press, colours: Floats, style: Style) -> None:
-        self._press, self._style = press, style
+    `emphasis` multiplies the weight of lightness.
+    """
+
+    def __init__(self, press: Press, colours: Floats, style: Style, emphasis: float = 1.0) -> None:
+        self._press, self._style, self._emphasis = press, style, emphasis
         self._starts = press.limits.hold(_mixtures(len(press.inks)) * press.solids)
         printable = press.colour(self._starts)
         self._tones = ToneSqueeze(press.faces(1 + (press.paper.n != 1)).reshape(3, -1), colours, "cubic")
@@ -137,7 +140,7 @@ class Nearest:
         # Pale inks squeeze lightness, so each step of it stands for more of the picture. That counts for less with
         # each further ink, or one that only deepens the shadows would add to the error.
         squeezed = np.clip(_USUAL_RANGE / self._range, 1, _MOST_SQUEEZED) ** (_FADING ** (len(self._press.inks) - 2))
-        return float(weight * squeezed)
+        return float(weight * squeezed * self._emphasis)
 
     def _solved(self, lab: Floats, lightness_weight: float, steps: int = _MOST_STEPS) -> Floats:
         """The amounts that print nearest to each colour."""

@@ -10,6 +10,7 @@ from scipy.ndimage import correlate1d
 
 from inkd.arrays import Floats
 from inkd.separation._nearest import Nearest, NearestOfTwo
+from inkd.separation._no_worse import nearest_map
 from inkd.separation.few_inks import Duotone, Monotone
 from inkd.separation.many_inks import FINE, Ntone
 from inkd.separation.press import PULL, Press
@@ -30,7 +31,7 @@ _PULL_IF_NEAREST = PULL / 2
 def gamut_map(press: Press, colours: Floats, style: Style, bins: tuple[int, int] = FINE) -> GamutMap:
     """Made to measure for a picture with these `colours`."""
     if style.gives_up_hue and len(press.inks) > 1:
-        return (Nearest if len(press.inks) > 2 else NearestOfTwo)(press, colours, style)
+        return nearest_map(press, colours, style)
     if len(press.inks) > 2:
         return Ntone(press, colours, style, bins)
     return (Monotone if len(press.inks) == 1 else Duotone)(press, colours, style)

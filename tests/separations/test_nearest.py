@@ -60,6 +60,20 @@ def test_an_added_ink_never_raises_the_error(astronaut, seed):
     assert np.diff([selection._real(press).error for press in presses]).max() <= 0.3
 
 
+@pytest.mark.parametrize(
+    ("paper", "fewer", "more"),
+    [
+        ("Productolith Dull", "Orange 021,Yellow 012", "Orange 021,Yellow 012,Yellow"),
+        ("Aqua Exact", "Yellow 012", "Green,Yellow 012"),
+    ],
+)
+def test_nor_does_one_that_moves_every_tone(paper, fewer, more):
+    palette = Palette.of(as_xyz(np.asarray(reduced(skimage.data.coffee())) / 255))
+    selection = Selection(LIBRARY, 1, (), palette, USUAL)
+    before, after = (selection._real(press_of(inks, paper=paper)).error for inks in (fewer, more))
+    assert after < before + 0.3
+
+
 @pytest.mark.slow
 def test_with_a_free_choice_three_inks_do_better_than_two(astronaut):
     palette = Palette.of(astronaut)
