@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.files.crossings import crossing, outcome
 from support.files.spellings import outcomes
 
-FIRST_SEED, COUNTS = 3_000_000, {"wedge": 10_000, "ramps": 2000, "chart": 2000}
+FIRST_SEED, COUNTS = 4_000_000, {"wedge": 10_000, "ramps": 2000, "chart": 2000}
 CROSSINGS = 5000
 LEAST_SHARE_READ, MOST_SECONDS, MOST_MEGABYTES = 0.95, 2, 200
 OVERSIZED = {

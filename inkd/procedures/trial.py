@@ -15,7 +15,7 @@ _OTHER_CURVE = (
 
 def trial(profile: Profile, history: History) -> Decision:
     if not history.sheets:
-        return Print(plan_ramp_sheet(profile, most_steps=_STEPS), "a short trial of the print path")
+        return Print(plan_ramp_sheet(profile, most_steps=_STEPS), "the first test of the print path")
     sheet = history.sheets[-1]
     if sheet.fault and sheet.fault.kind == "colour_managed" and went_through_another_curve(sheet):
         return Stop(sheet.fault.kind, f"Sheet {sheet.id} {_OTHER_CURVE}")

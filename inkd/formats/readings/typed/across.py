@@ -91,6 +91,9 @@ def _runs_across(labels: list[str], rows: list[list[str]]) -> bool:
     values = [found[~np.isnan(found)] for row in rows if (found := numbers_in(row)) is not None]
     if len(rows) == 1:
         return True
+    # Where only spaces divide them, the 1 and 2 of "Density 1" and "Density 2" stand among the values.
+    if labels[0] and len(set(labels)) == 1 and {row[0] for row in rows} == {str(n + 1) for n in range(len(rows))}:
+        values = [each[1:] for each in values]
     in_order = sum(
         runs_with(np.arange(len(each), dtype=np.float64), each) and len(set(each)) > len(each) / 2 for each in values
     )

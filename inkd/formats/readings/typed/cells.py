@@ -30,6 +30,8 @@ _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.,]*\d)")
 _LEAST_SPAN, _LEAST_TOP = 20, 50
 # In L*: whole numbers this near each other on every line are two readings.
 _REPEATS = 3
+# Decimals may count up so far by chance.
+_MOST_TENTHS = 9
 
 
 def numeric_places(cells: Sequence[str]) -> tuple[int, ...]:
@@ -140,7 +142,8 @@ def _commas_are_decimal(lines: Sequence[str], sample: Sequence[str], columns: in
         return False
     every = [found[0] for line in lines if len(found := _DECIMAL_COMMA.findall(line)) == 1]
     before, after = np.array(every if len(every) > len(pairs) else pairs, dtype=np.float64).T
-    if _are_steps_and_readings(before, after) or (after.max() in (100, 255) and _are_steps_and_readings(after, before)):
+    may_end_in_steps = after.max() in (100, 255) or (len(after) > _MOST_TENTHS and is_count(after))
+    if _are_steps_and_readings(before, after) or (may_end_in_steps and _are_steps_and_readings(after, before)):
         return False
     if any(len(after) > 1 and after.startswith("0") for after in pairs[:, 1]):
         return True

@@ -240,6 +240,15 @@ class _Readings:
     def _is_density_of(self, column: Column, lightness: Column) -> bool:
         return bool(np.nanmax(np.abs(column.lightness("density") - lightness.lightness("L"))) <= _REPEATS_WITHIN[1])
 
+    def _may_run_across(self, kind: str, reading: Column) -> InputError:
+        skipped = {column.place: "skip" for column in self._numeric}
+        flag = flag_for(len(self._columns), skipped | {reading.place: kind})
+        return InputError(
+            f"{self._grid.name}: has more columns than rows, and nothing says what they are. If each patch is a "
+            f"column, begin each row with its name, such as L* or Density. If {reading.title} is the readings, "
+            f"add {flag}."
+        )
+
     def _refuse_nameless_leftovers(self, kind: str, readings: list[Column]) -> None:
         """With no heading to go by, a column that is not understood may be the real reading, or its decimals."""
         reading = readings[0]
@@ -249,6 +258,8 @@ class _Readings:
                 continue
             if kind == "L" and self._is_density_of(column, reading):
                 continue
+            if not column.heading and len(self._numeric) > len(self._grid.rows):
+                raise self._may_run_across(kind, reading)
             if kind == "L" and look.may_be_density(column.numbers):
                 raise self._choice([("L", reading), ("density", column)])
             may_be_steps = look.has_percent_signs(column.cells) or look.is_round(column.numbers)

@@ -33,9 +33,8 @@ function linkRow({ title, to_see: toSee, state }, hasEnded) {
 
 /** @param {Profile} profile @param {Job} job */
 function progress(profile, job) {
-  const words = job.step === "drying" ? `${job.text}, for five minutes at most` : job.text;
   const cancel = button("cancel", "Cancel the test", () => post(`/api/profiles/${profile.id}/cancel`));
-  const step = element("p", { role: "status" }, job.step === "trouble" ? "In trouble" : sentence(words));
+  const step = element("p", { role: "status" }, job.step === "trouble" ? "In trouble" : sentence(job.text));
   return box("job title", step, job === profile.jobs[0] && cancel);
 }
 
@@ -44,7 +43,7 @@ function ending(name, { message, has_passed: hasPassed, findings }) {
   const goOn = async () => (await calibrate(name)) && location.assign("./");
   return [
     element("p", { role: "status", className: hasPassed ? "good" : "bad" }, worded(message)),
-    !hasPassed && helpOn(findings, "What went wrong"),
+    !hasPassed && helpOn(findings, "Stopped"),
     hasPassed && text("", "Calibrating prints a test sheet at once, so load this paper first."),
     hasPassed && button("calibrate", "Calibrate", goOn, "big"),
     !hasPassed && button("again", "Print the test again", () => startFirstTest(name), "big"),
