@@ -7,6 +7,8 @@ import pytest
 from inkd.durations import DAY, HOUR
 from inkd.runs.engine import open_engine
 from inkd.runs.journal.approvals import AwaitsApprovalError
+from inkd.service.workers.messages import Order
+from inkd.service.workers.worker import _run_for
 from support.outcomes import answers_to
 
 TIGHT = {"max_sheets": 2, "tolerance": {"lightness": 0.01}}
@@ -34,6 +36,16 @@ def test_asking_for_a_new_run_neither_repeats_a_verdict_nor_continues(studio, ho
 def test_an_untold_release_is_still_told_after_the_tolerance_is_loosened(studio):
     released = ended_untold(studio)
     assert opened(studio.edit(tolerance={"lightness": 2})).id == released.id
+
+
+def test_a_fresh_job_that_was_killed_before_it_learned_of_its_run_goes_on_with_that(studio):
+    order = Order(str(studio.path), "", "calibrate", "rag", fresh=True)
+    begun = opened(studio, fresh=True)
+    with open_engine(studio.state, studio.profile) as engine:
+        assert _run_for(order, engine).id == begun.id
+    ordinary = opened(studio, anew=True)
+    with open_engine(studio.state, studio.profile) as engine:
+        assert _run_for(order, engine).id != ordinary.id
 
 
 def test_a_cancelled_run_is_over_whatever_is_edited(studio):

@@ -213,8 +213,10 @@ def _run_for(order: Order, engine: Engine) -> Run | Finding:
         if not operation.judges_the_curve:
             return cancellation(f"Run {run.id} has ended, but its verdict no longer holds. The history has it.")
         run = None
-    # Another run may have taken over from the job's own.
     latest = journal.latest_run(order.subject, order.kind)
+    if order.fresh and not order.run and latest and latest.fresh and not (latest.outcome or journal.sheet_ids(latest)):
+        run = latest  # A kill came between the run's start and the job's learning of it.
+    # Another run may have taken over from the job's own.
     under_way = latest if run and latest and not latest.outcome else None
     if order.cancel:
         return engine.cancel(under_way) if under_way else cancellation()
