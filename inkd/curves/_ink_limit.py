@@ -6,7 +6,6 @@ Whether a path hooks is a yes or a no, which one reading can turn. The mean move
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.stats import trim_mean
 
 from inkd.arrays import FloatArray
 from inkd.curves.trajectory import Trajectory
@@ -24,13 +23,19 @@ def _likely_paths(amounts: FloatArray, lab: FloatArray) -> Iterator[Trajectory]:
         yield from (Trajectory.fit(amounts, lab + sign * errors) for sign in (1, -1))
 
 
+def _trimmed_mean(values: list[float]) -> float:
+    """SciPy has one, but importing its statistics would cost the idle service 20 MB."""
+    cut = int(_WILD * len(values))
+    return float(np.mean(sorted(values)[cut:-cut]))
+
+
 def limit_of(amounts: FloatArray, lab: FloatArray) -> tuple[float, bool]:
     """Where it hooks or else saturates, and whether it more likely hooks than not."""
     paths = list(_likely_paths(amounts, lab))
-    limit = trim_mean([path.hook or path.deepest_at for path in paths], _WILD)
-    return float(limit), 2 * sum(path.hook is not None for path in paths) > len(paths)
+    limit = _trimmed_mean([path.hook or path.deepest_at for path in paths])
+    return limit, 2 * sum(path.hook is not None for path in paths) > len(paths)
 
 
 def hook_of(amounts: FloatArray, lab: FloatArray) -> float:
     """The ramp's end if it has none."""
-    return float(trim_mean([path.hook or path.top for path in _likely_paths(amounts, lab)], _WILD))
+    return _trimmed_mean([path.hook or path.top for path in _likely_paths(amounts, lab)])
