@@ -40,9 +40,10 @@ def ten_years(folder: Path) -> Path:
             week, profile = divmod(number, PROFILES)
             at = time.time() - (WEEKS - week) * 7 * DAY
             names = {"profile": f"paper-{profile}", "at": at, "since": at - week % WEEKS_A_CURVE * 7 * DAY}
-            for kind, model in [("R", calibration)] * (week % WEEKS_A_CURVE == 0) + [("C", check)]:
+            # In lower case, which no real run's id has.
+            for kind, model in [("r", calibration)] * (week % WEEKS_A_CURVE == 0) + [("c", check)]:
                 copy_run(db, names | {"old": model, "new": f"{kind}{number}", "version": week // WEEKS_A_CURVE + 1})
-                parts_of_curves |= {profile: {}} if kind == "R" else {}
+                parts_of_curves |= {profile: {}} if kind == "r" else {}
                 give_own_parts(db, f"{kind}{number}", parts_of_curves[profile])
     store = Store(folder / "state")
     store.add_events(Event(n, 0.0, "info", "paper-0", None, "sheet printed") for n in range(1, 6 * PROFILES * WEEKS))

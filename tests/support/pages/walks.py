@@ -288,6 +288,8 @@ def read_by_ear(visitor):
     page.set_viewport_size(PHONE)
     visitor.press("Calibrate")
     visitor.see("Next: patch A1")
+    # A browser's sound may take seconds to start.
+    visitor.see("Mute")
     visitor.type("type its", "52 0 1\n")
     visitor.see("Next: patch A2")
     assert page.locator(".sheet rect.read").get_attribute("fill") == "#7d7c7a"
