@@ -288,9 +288,10 @@ def read_by_ear(visitor):
     page.set_viewport_size(PHONE)
     visitor.press("Calibrate")
     visitor.see("Next: patch A1")
-    # A browser's sound may take seconds to start.
+    visitor.type("type its", "52 0 1")
+    # A browser's sound starts at the first key, and may take seconds to.
     visitor.see("Mute")
-    visitor.type("type its", "52 0 1\n")
+    page.keyboard.type("\n")
     visitor.see("Next: patch A2")
     assert page.locator(".sheet rect.read").get_attribute("fill") == "#7d7c7a"
     assert (field := page.locator(".need input[aria-label*=A2]")).evaluate("node => node === document.activeElement")
