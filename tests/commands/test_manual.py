@@ -72,7 +72,7 @@ def test_its_commands_run(inkd, tmp_path, monkeypatch, page):
             continue
         measure(tmp_path, "--negative" in words)
         if words[0] == "wedge":
-            (tmp_path / words[-1]).with_suffix(".csv").unlink(missing_ok=True)
+            (tmp_path / words[-1]).with_suffix(".csv").unlink(missing_ok="--exposure" in words or "--colours" in words)
         if (words[0] == "predict" or "--like" in words) and not (tmp_path / "state").exists():
             assert inkd("calibrate", "matte")[0] == 0
         status, _, remarks = inkd(*words)
